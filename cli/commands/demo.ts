@@ -1,0 +1,93 @@
+import { EventEmitter, on } from 'node:events';
+import { mkdir, rm, stat, writeFile } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
+import { CONTAINERS } from '../../shared/storage/names.js';
+import { Store } from '../../shared/storage/store.js';
+import { packagePath } from '../../shared/util/files.js';
+import { MINUTE_MS } from '../../shared/util/time.js';
+import { describeFileError, type InputFile, listFiles } from '../files.js';
+import { prefetchModel } from '../loadModel.js';
+import { type Mail, subjectOf, toWebPage } from '../local/inbox/mailbox.js';
+import { withLocalAddresses } from '../local/localEmail.js';
+import { DEFAULT_DATA_FOLDER } from '../local/runningStack.js';
+import { type Stack, startStack } from '../local/stack.js';
+import { type FinishedRun, startHost } from '../local/startHost.js';
+import { loadProject, type ProjectOptions } from '../project.js';
+import { pushProject } from '../pushProject.js';
+import { fail, printJson, terminal } from '../terminal.js';
+
+const UPLOAD_TIMEOUT_MS = 2 * MINUTE_MS;
+
+interface DemoOptions extends ProjectOptions {
+  readonly out?: string;
+  readonly camera?: string;
+  readonly json?: boolean;
+}
+
+export async function run(images: string[], options: DemoOptions): Promise<void> {
+  const project = await loadProject({ ...options, config: options.config ?? false });
+  const environment = withLocalAddresses(project.environment, project.setup);
+  const files = await listFiles(images.length > 0 ? images : [packagePath('assets', 'sample-scene.jpg')]);
+  const camera = options.camera ?? (images.length === 0 ? 'drive' : files.length === 1 ? 'demo' : undefined);
+  const outFolder = resolve(options.out ?? join(DEFAULT_DATA_FOLDER, 'demo'));
+  if (!options.out) await rm(outFolder, { recursive: true, force: true });
+  await mkdir(outFolder, { recursive: true });
+  await prefetchModel(project);
+
+  terminal.info('Starting storage, the function host and a local inbox...');
+  const stack = await startStack({ environment });
+  try {
+    const store = new Store(stack.account);
+    await pushProject(project, store);
+    await processUploads(stack, files, camera);
+    for (const mail of stack.mailbox.mails) await save(mail, outFolder, options);
+    await conclude(store, stack.mailbox.mails.length);
+  } finally {
+    await stack.stop();
+  }
+}
+
+/** One at a time, so that the emails are numbered in the order of the files. */
+async function processUploads(stack: Stack, files: readonly InputFile[], camera?: string): Promise<void> {
+  const runs = new EventEmitter();
+  const host = await startHost({ environment: stack.environment, log: terminal, onFinished: (run) => runs.emit('run', run) });
+  host.process.once('exit', () => runs.listenerCount('error') > 0 && runs.emit('error', new Error('The function host stopped.')));
+  const inbox = stack.account.blobs.getContainerClient(CONTAINERS.inbox);
+
+  try {
+    for (const [index, { path, name }] of files.entries()) {
+      const isReadable = await stat(path).catch((error: unknown) => fail(`${path}: ${describeFileError(error)}`));
+      if (!isReadable) continue;
+      const blobName = `${camera ?? `demo-${index + 1}`}/${name}`;
+      const finished = on(runs, 'run', { signal: AbortSignal.timeout(UPLOAD_TIMEOUT_MS) }) as AsyncIterable<[FinishedRun]>;
+      await inbox.getBlockBlobClient(blobName).uploadFile(path);
+      for await (const [{ subject, error }] of finished) {
+        if (subject !== blobName) continue;
+        if (error !== undefined) process.exitCode = 1;
+        break;
+      }
+    }
+  } finally {
+    await host.stop();
+  }
+}
+
+async function save(mail: Mail, folder: string, { json }: DemoOptions): Promise<void> {
+  const paths = { json: join(folder, `${mail.number}.json`), html: join(folder, `${mail.number}.html`) };
+  await writeFile(paths.json, mail.body);
+  await writeFile(paths.html, await toWebPage(mail));
+  if (json) printJson({ subject: subjectOf(mail), ...paths });
+  else console.log(`\nEmail ${mail.number}: ${subjectOf(mail)}\n  Open ${paths.html}`);
+}
+
+async function conclude(store: Store, mailCount: number): Promise<void> {
+  const events = await store.readAllEvents();
+  for (const { id, channels, outcome } of events) {
+    const receipts = await Promise.all(channels.map((channel) => store.readReceipt(id, channel)));
+    if (outcome === 'unreadable' || receipts.some((receipt) => receipt?.value.state !== 'sent')) process.exitCode = 1;
+  }
+  if (mailCount === 0) terminal.info('\nThe demo completed, and no email was sent.');
+  else if (events.some(({ outcome }) => outcome === 'not-analysed')) {
+    terminal.warn('\nThe demo completed without a model, so its email is marked "not analysed". The cause is above.');
+  } else terminal.info('\nThe demo completed.');
+}

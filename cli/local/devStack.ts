@@ -1,0 +1,75 @@
+import { once } from 'node:events';
+import { join, resolve } from 'node:path';
+import { watch } from 'chokidar';
+import { readVariable } from '../../shared/config/references.js';
+import { readEmailSettings } from '../../shared/config/settings.js';
+import { CONTAINERS } from '../../shared/storage/names.js';
+import { Store } from '../../shared/storage/store.js';
+import { ConfigError, messageOf } from '../../shared/util/errors.js';
+import { prefetchModel } from '../loadModel.js';
+import { loadProject, type Project, type ProjectOptions } from '../project.js';
+import { pushProject } from '../pushProject.js';
+import { terminal } from '../terminal.js';
+import { watchDropFolder } from './dropFolder.js';
+import { withLocalAddresses } from './localEmail.js';
+import { announceStack, findRunningStack } from './runningStack.js';
+import { type Stack, startStack } from './stack.js';
+
+export interface DevOptions extends ProjectOptions {
+  readonly port: number;
+  readonly data: string;
+}
+
+/** A function host, ours or Microsoft's. */
+export interface RunningHost {
+  readonly url: string;
+  readonly exited: Promise<unknown>;
+  stop(): Promise<void>;
+}
+
+/** Keeps the stack, a host, the drop folder and the configuration going until the user or the host stops. */
+export async function runDevStack(options: DevOptions, startHostOn: (stack: Stack, project: Project) => Promise<RunningHost>): Promise<void> {
+  const project = await loadProject(options);
+  const dataFolder = resolve(options.data);
+  if (await findRunningStack(dataFolder)) {
+    throw new ConfigError(`Watchpost is already running on ${dataFolder}. Stop it, or choose another folder with --data.`);
+  }
+  const sendsRealMail = readVariable(project.environment, 'SENDGRID_API_KEY') !== undefined;
+  if (sendsRealMail) readEmailSettings(project.environment);
+  const environment = sendsRealMail ? project.environment : withLocalAddresses(project.environment, project.setup);
+  await prefetchModel(project);
+
+  const cleanUps: (() => Promise<void>)[] = [];
+  const interrupted = Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')]);
+  try {
+    const stack = await startStack({ environment, dataFolder, sendsRealMail, inboxPort: options.port && options.port + 1 });
+    cleanUps.push(() => stack.stop(), await announceStack(dataFolder, stack.connectionString));
+    const store = new Store(stack.account);
+    await pushProject(project, store);
+    const host = await startHostOn(stack, project);
+    const dropFolder = join(dataFolder, 'drop');
+    const watchers = [
+      await watchDropFolder(dropFolder, stack.account.blobs.getContainerClient(CONTAINERS.inbox), terminal),
+      watch(project.configPath, { ignoreInitial: true, awaitWriteFinish: { stabilityThreshold: 200 } }).on('all', () => void reload(options, store)),
+    ];
+    cleanUps.push(() => host.stop(), ...watchers.map((watcher) => () => watcher.close()));
+
+    console.log(`Watchpost is running. Stop it with Ctrl+C.
+  Drop pictures in  ${dropFolder}  (a subfolder is a camera)
+  Read the mail at  ${stack.inboxUrl ?? 'your own inbox: SENDGRID_API_KEY is set, so mail is really sent'}
+  Functions         ${host.url}/api/`);
+    await Promise.race([interrupted, host.exited.then(() => Promise.reject(new Error('The function host stopped.')))]);
+  } finally {
+    for (const cleanUp of cleanUps.reverse()) await cleanUp();
+  }
+}
+
+async function reload(options: ProjectOptions, store: Store): Promise<void> {
+  try {
+    const project = await loadProject(options);
+    await pushProject(project, store);
+    terminal.info(`${project.configPath} changed. It takes effect within 10 s.`);
+  } catch (error) {
+    terminal.error(`${messageOf(error)}\nThe last good configuration stays in use.`);
+  }
+}

@@ -1,0 +1,46 @@
+import { dirname, resolve } from 'node:path';
+import { CONFIG_FILE_NAME, DEFAULT_CONFIG, parseConfig } from '../shared/config/config.js';
+import type { Environment } from '../shared/config/references.js';
+import { readSettings, type Settings } from '../shared/config/settings.js';
+import { combine, type Setup } from '../shared/config/setup.js';
+import { isModelFile } from '../shared/models/catalogue.js';
+import { ConfigError, messageOf } from '../shared/util/errors.js';
+import { readFileIfPresent } from '../shared/util/files.js';
+import { loadEnvironment } from './environment.js';
+
+export interface ProjectOptions {
+  /** false: use none, even if there is one. */
+  readonly config?: string | false;
+  readonly model?: string;
+}
+
+/** What the user's flags, settings and watchpost.yaml come to. */
+export interface Project {
+  readonly environment: Environment;
+  readonly settings: Settings;
+  readonly configPath: string;
+  readonly yaml?: Buffer;
+  /** A model file's path is absolute here. */
+  readonly setup: Setup;
+}
+
+export async function loadProject(options: ProjectOptions): Promise<Project> {
+  const environment = { ...(await loadEnvironment()), ...(options.model && { WATCHPOST_MODEL: options.model }) };
+  const settings = readSettings(environment);
+  const configPath = typeof options.config === 'string' ? options.config : CONFIG_FILE_NAME;
+  const yaml = options.config === false ? undefined : await readConfigFile(configPath, options.config !== undefined);
+  const setup = combine(yaml ? parseConfig(yaml, configPath) : DEFAULT_CONFIG, settings, environment);
+
+  // A path in the file is relative to the file.
+  const base = settings.WATCHPOST_MODEL ? '.' : dirname(configPath);
+  const model = isModelFile(setup.model) ? resolve(base, setup.model) : setup.model;
+  return { environment, settings, configPath, yaml, setup: { ...setup, model } };
+}
+
+async function readConfigFile(path: string, isRequired: boolean): Promise<Buffer | undefined> {
+  const yaml = await readFileIfPresent(path).catch((error: unknown) => {
+    throw new ConfigError(`${path} cannot be read: ${messageOf(error)}`);
+  });
+  if (!yaml && isRequired) throw new ConfigError(`--config: there is no file ${resolve(path)}.`);
+  return yaml;
+}

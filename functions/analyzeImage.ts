@@ -1,0 +1,32 @@
+import { app, type InvocationContext } from '@azure/functions';
+import { CONNECTION, CONTAINERS } from '../shared/storage/names.js';
+import { contextOf } from './context.js';
+
+app.storageBlob('analyzeImage', {
+  path: `${CONTAINERS.inbox}/{name}`,
+  connection: CONNECTION,
+  // Flex Consumption allows only Event Grid, and Azurite raises no events.
+  source: process.env.WATCHPOST_BLOB_SOURCE?.toLowerCase() === 'eventgrid' ? 'EventGrid' : 'LogsAndContainerScan',
+  async handler(blob, invocation) {
+    // Not from {name}: the library would turn a file called 1.50 into the number 1.5.
+    const path = String(invocation.triggerMetadata?.blobTrigger);
+    const prefix = `${CONTAINERS.inbox}/`;
+    // With Event Grid, `path` filters nothing.
+    if (!path.startsWith(prefix)) return invocation.warn(`Ignored an event from outside ${prefix}. Check the subscription's filter.`);
+
+    const { analyzeUpload } = await import('../shared/pipeline/analyzeUpload.js');
+    await analyzeUpload(await contextOf(invocation), {
+      name: path.slice(prefix.length),
+      bytes: Buffer.isBuffer(blob) ? blob : Buffer.alloc(0),
+      uploadedAtMs: lastModifiedMs(invocation),
+    });
+  },
+});
+
+function lastModifiedMs({ triggerMetadata }: InvocationContext): number {
+  const properties = triggerMetadata?.properties;
+  const hasTime = typeof properties === 'object' && properties !== null && 'lastModified' in properties;
+  const timeMs = hasTime ? Date.parse(String(properties.lastModified)) : NaN;
+  // An unset date arrives as the year 1.
+  return timeMs > 0 ? timeMs : Date.now();
+}

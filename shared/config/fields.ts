@@ -1,0 +1,85 @@
+import { IANAZone } from 'luxon';
+import { z } from 'zod';
+import { CATALOGUE, findInCatalogue, isModelFile } from '../models/catalogue.js';
+import { listOf } from '../util/text.js';
+import { formatDuration, parseDurationMs } from '../util/time.js';
+import { parseAddress, splitAddresses } from './addresses.js';
+import { hasReferences } from './references.js';
+
+// Settings and YAML scalars both arrive as text, so "007" and "no" are never taken for a number or a boolean
+// by accident. Each field here reads its own type from that text. Every error is a phrase that follows "expected".
+
+/** A field read by `parse`, which returns undefined for text it does not accept. */
+export function field<T>(wanted: string, parse: (text: string) => T | undefined): z.ZodType<T, string> {
+  return z.string({ error: wanted }).transform((text, context) => {
+    const value = parse(text.trim());
+    if (value === undefined) context.addIssue({ code: 'custom', message: wanted, input: text });
+    return value ?? z.NEVER;
+  });
+}
+
+/** A YAML list, or one comma-separated string. */
+export function list<T>(item: z.ZodType<T>, split = (text: string): string[] => text.split(/[,;\n]/)): z.ZodType<T[]> {
+  const toItems = (value: unknown): unknown =>
+    [value].flat().flatMap((part) => (typeof part === 'string' ? split(part).filter((text) => text.trim()) : [part]));
+  return z.preprocess(toItems, z.array(item).min(1, 'a list of one or more')).meta({ oneOrMany: true });
+}
+
+export function choice<const T extends string>(...options: T[]): z.ZodType<T, string> {
+  const find = (text: string): T | undefined => options.find((option) => option.toLowerCase() === text.toLowerCase());
+  return field(listOf(options, 'disjunction'), find).meta({ examples: options });
+}
+
+export function duration(minMs: number, maxMs: number): z.ZodType<number, string> {
+  const wanted = `a duration from ${formatDuration(minMs)} to ${formatDuration(maxMs)} with its unit, such as 90s or 1.5m`;
+  return field(wanted, (text) => within(parseDurationMs(text), minMs, maxMs));
+}
+
+export function wholeNumber(min: number, max: number): z.ZodType<number, string> {
+  const parse = (text: string): number | undefined => within(/^\d+$/.test(text) ? Number(text) : undefined, min, max);
+  return field(`a whole number from ${min} to ${max}`, parse).meta({ type: ['integer', 'string'] });
+}
+
+export const text = z.string({ error: 'text' });
+
+export const name = field('a name', (value) => value.normalize() || undefined);
+
+export const share = field('a number from 0 to 1, or a percentage such as 50%', (value) => {
+  const [, number, percent] = /^(\d*[.,]?\d+(?:e-?\d+)?)\s*(%)?$/i.exec(value) ?? [];
+  return within(Number(number?.replace(',', '.')) / (percent ? 100 : 1), 0, 1);
+}).meta({ type: ['number', 'string'] });
+
+export const flag = field('true or false', (value) =>
+  /^(true|yes|on|1)$/i.test(value) ? true : /^(false|no|off|0)$/i.test(value) ? false : undefined,
+).meta({ type: ['boolean', 'string'] });
+
+export const timezone = field('a time zone such as Europe/London', (value) =>
+  IANAZone.isValidZone(value) ? value : undefined,
+);
+
+export const httpUrl = field('an http:// or https:// address', (value) =>
+  /^https?:\/\//i.test(value) && URL.canParse(value) ? value : undefined,
+);
+
+export const modelName = field(
+  `a .onnx file or one of ${CATALOGUE.map((model) => model.name).join(', ')}`,
+  (value) => findInCatalogue(value)?.name ?? (isModelFile(value) ? value : undefined),
+).meta({ examples: CATALOGUE.map((model) => model.name) });
+
+export const ADDRESS_WANTED = 'an email address such as ana@example.org';
+
+export const addresses = list(
+  field(ADDRESS_WANTED, (value) => (hasReferences(value) || parseAddress(value) ? value : undefined)),
+  splitAddresses,
+);
+
+export const PLACEHOLDERS = ['what', 'camera', 'time', 'date', 'file', 'size', 'rule'] as const;
+
+export const template = field(`text whose placeholders are among {${PLACEHOLDERS.join('}, {')}}`, (value) => {
+  const used = [...value.matchAll(/\{(\w+)\}/g)].map(([, placeholder]) => placeholder);
+  return used.every((placeholder) => PLACEHOLDERS.some((known) => known === placeholder)) ? value : undefined;
+});
+
+function within(value: number | undefined, min: number, max: number): number | undefined {
+  return value !== undefined && value >= min && value <= max ? value : undefined;
+}

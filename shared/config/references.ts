@@ -1,0 +1,31 @@
+import { ConfigError } from '../util/errors.js';
+
+export type Environment = Readonly<Record<string, string | undefined>>;
+
+const REFERENCE = /\$\{([A-Za-z_]\w*)\}/g;
+
+export function hasReferences(text: string): boolean {
+  return text.search(REFERENCE) >= 0;
+}
+
+/** Fills in each `${NAME}`. Called by the part that needs the value, so that camera passwords can stay on site. */
+export function expand(text: string, environment: Environment): string {
+  return text.replace(REFERENCE, (reference, name: string) => {
+    const value = readVariable(environment, name);
+    if (value === undefined) throw new ConfigError(`watchpost.yaml uses ${reference}, but ${name} is not set.`);
+    return value;
+  });
+}
+
+/** An empty variable counts as unset, as templates and deployments leave them so. */
+export function readVariable(environment: Environment, name: string): string | undefined {
+  const value = environment[name];
+  // When Azure cannot follow a reference it hands over the reference itself, with no error.
+  if (value?.startsWith('@Microsoft.KeyVault(')) {
+    throw new ConfigError(
+      `${name} is an unresolved Key Vault reference. Check that the secret exists and that the app's identity has ` +
+        'the Key Vault Secrets User role, then restart the app.',
+    );
+  }
+  return value?.trim() ? value : undefined;
+}

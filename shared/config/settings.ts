@@ -1,0 +1,69 @@
+import { z } from 'zod';
+import { ConfigError } from '../util/errors.js';
+import { parseAddress } from './addresses.js';
+import { ADDRESS_WANTED, addresses, choice, field, flag, httpUrl, modelName, template, text, timezone } from './fields.js';
+import { describeIssue } from './problems.js';
+import { type Environment, readVariable } from './references.js';
+
+const generalSchema = z.object({
+  WATCHPOST_MODEL: modelName.optional(),
+  WATCHPOST_MODELS_DIR: text.optional(),
+  WATCHPOST_MODELS_URL: httpUrl.optional(),
+  WATCHPOST_TIMEZONE: timezone.optional(),
+  WATCHPOST_ACCESS_KEY: text.optional(),
+});
+
+const emailSchema = z.object({
+  SENDGRID_API_KEY: field('a SendGrid API key, which starts with "SG."', (key) =>
+    /^SG\.[\w.-]+$/.test(key) ? key : undefined,
+  ),
+  WATCHPOST_EMAIL_FROM: field(ADDRESS_WANTED, parseAddress),
+  WATCHPOST_EMAIL_TO: addresses.optional(),
+  WATCHPOST_EMAIL_CC: addresses.optional(),
+  WATCHPOST_EMAIL_BCC: addresses.optional(),
+  WATCHPOST_EMAIL_SUBJECT: template.optional(),
+  WATCHPOST_EMAIL_BODY: template.optional(),
+  WATCHPOST_SENDGRID_REGION: choice('global', 'eu').default('global'),
+  WATCHPOST_SENDGRID_SANDBOX: flag.default(false),
+  WATCHPOST_SENDGRID_URL: httpUrl.optional(),
+});
+
+export type Settings = z.output<typeof generalSchema>;
+export type EmailSettings = z.output<typeof emailSchema>;
+
+export const SETTING_NAMES: readonly string[] = Object.keys({ ...generalSchema.shape, ...emailSchema.shape });
+
+/** Throws on a wrong setting, unless `onProblem` takes the complaint: then that setting counts as unset. */
+export function readSettings(environment: Environment, onProblem?: (problem: string) => void): Settings {
+  const { values, problems } = check(generalSchema, environment);
+  if (onProblem) problems.forEach((problem) => onProblem(problem));
+  else if (problems.length > 0) throw new ConfigError(problems.join('\n'));
+  return generalSchema.parse(values);
+}
+
+/** Read apart from the rest: a mistake here holds up email, and nothing else. */
+export function readEmailSettings(environment: Environment): EmailSettings {
+  const { values, problems } = check(emailSchema, environment);
+  if (problems.length > 0) throw new ConfigError(problems.join('\n'));
+  return emailSchema.parse(values);
+}
+
+function check(
+  { shape }: { shape: Record<string, z.ZodType> },
+  environment: Environment,
+): { values: Environment; problems: string[] } {
+  const values: Record<string, string | undefined> = {};
+  const problems: string[] = [];
+  for (const [name, schema] of Object.entries(shape)) {
+    try {
+      const value = readVariable(environment, name);
+      const { error } = schema.safeParse(value, { reportInput: true });
+      if (error) problems.push(...error.issues.map((issue) => describeIssue(name, issue)));
+      else values[name] = value;
+    } catch (error) {
+      if (!(error instanceof ConfigError)) throw error;
+      problems.push(error.message);
+    }
+  }
+  return { values, problems };
+}

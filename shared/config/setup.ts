@@ -1,0 +1,30 @@
+import { DEFAULT_MODEL } from '../models/catalogue.js';
+import { isSameName } from './block.js';
+import { BUILT_IN_CHANNEL, type Config } from './config.js';
+import type { Environment } from './references.js';
+import type { Settings } from './settings.js';
+
+/** The file, the settings and the defaults, taken together. A setting wins over the file. */
+export interface Setup extends Config {
+  readonly timezone: string;
+  readonly model: string;
+  /** Where a rule without `notify` sends. */
+  readonly allChannels: readonly string[];
+  /** Where notices about Watchpost itself go. */
+  readonly ownerChannels: readonly string[];
+}
+
+export function combine(config: Config, settings: Settings, environment: Environment): Setup {
+  const defined = [...config.channels.keys()];
+  const hasBuiltIn = defined.length === 0 || Boolean(environment.WATCHPOST_EMAIL_TO?.trim());
+  const isRedefined = defined.some((name) => isSameName(name, BUILT_IN_CHANNEL));
+  const builtIn = hasBuiltIn && !isRedefined ? [BUILT_IN_CHANNEL] : [];
+  const emails = defined.filter((name) => config.channels.get(name)?.kind === 'email');
+  return {
+    ...config,
+    timezone: settings.WATCHPOST_TIMEZONE ?? config.timezone ?? Intl.DateTimeFormat().resolvedOptions().timeZone,
+    model: settings.WATCHPOST_MODEL ?? config.model ?? DEFAULT_MODEL,
+    allChannels: [...builtIn, ...defined],
+    ownerChannels: [builtIn, emails].find((channels) => channels.length > 0) ?? defined,
+  };
+}

@@ -1,0 +1,54 @@
+import type { EmailChannelConfig } from '../../config/channelSchema.js';
+import { readEmailSettings } from '../../config/settings.js';
+import type { Channel, ChannelContext } from '../channel.js';
+import type { Message } from '../message.js';
+import { localTime } from '../wording.js';
+import { composeContent } from './content.js';
+import { resolveRecipients } from './recipients.js';
+import { contentIdOf, renderHtml, renderText } from './render.js';
+import { sendThroughSendGrid } from './sendGrid.js';
+
+/** Without `config`, this is the built-in channel that the WATCHPOST_EMAIL_ settings describe. */
+export function emailChannel(config: EmailChannelConfig | undefined, context: ChannelContext): Channel {
+  const { environment, timezone, loadPicture } = context;
+  const settings = readEmailSettings(environment);
+  const recipients = resolveRecipients(
+    config
+      ? { to: config.email, cc: config.cc, bcc: config.bcc }
+      : { to: settings.WATCHPOST_EMAIL_TO, cc: settings.WATCHPOST_EMAIL_CC, bcc: settings.WATCHPOST_EMAIL_BCC },
+    environment,
+  );
+  const templates = {
+    subject: config?.subject ?? settings.WATCHPOST_EMAIL_SUBJECT,
+    body: config?.body ?? settings.WATCHPOST_EMAIL_BODY,
+  };
+
+  return {
+    async send(message) {
+      const content = composeContent(message, templates, timezone);
+      const loaded = await Promise.all(
+        content.pictures.map(async (picture) => ({ ...picture, jpeg: await loadPicture(picture.eventId) })),
+      );
+      // An alert whose picture has expired is still worth sending.
+      const pictures = loaded.flatMap(({ jpeg, ...picture }) => (jpeg ? [{ ...picture, jpeg }] : []));
+      return sendThroughSendGrid(settings, {
+        ...recipients,
+        subject: content.subject,
+        text: renderText(content),
+        html: await renderHtml({ ...content, pictures }),
+        pictures: pictures.map(({ eventId, jpeg }, index) => ({
+          jpeg,
+          contentId: contentIdOf(eventId),
+          fileName: pictureFileName(message, index, timezone),
+        })),
+      });
+    },
+  };
+}
+
+/** Only letters, digits and hyphens: SendGrid refuses some punctuation, and mail programs trust the rest. */
+function pictureFileName(message: Message, index: number, timezone: string): string {
+  const words = (message.kind === 'alert' ? message.camera : '').normalize('NFKD').replace(/\p{M}/gu, '').match(/[a-z\d]+/gi);
+  const time = localTime(message.at, timezone).toFormat('yyyyMMdd-HHmmss');
+  return `${words?.join('-').slice(0, 40) ?? 'picture'}-${time}${index > 0 ? `-${index + 1}` : ''}.jpg`;
+}

@@ -1,0 +1,66 @@
+import { html } from 'hono/html';
+import type { EmailContent } from './content.js';
+
+export const contentIdOf = (eventId: string): string => `${eventId}@watchpost`;
+
+export function renderText({ heading, when, warning, paragraphs, facts }: EmailContent): string {
+  const table = facts.map(([name, value]) => `${name}: ${value}`).join('\n');
+  return `${[`${heading}\n${when}`, warning, ...paragraphs, table].filter(Boolean).join('\n\n')}\n`;
+}
+
+const FONT = 'font-family:-apple-system,Segoe UI,Roboto,Inter,Helvetica,Arial,sans-serif';
+const WRAP = 'overflow-wrap:anywhere;word-break:break-word';
+
+/** Tables and inline styles, since mail programs drop most else. The `html` tag escapes every value. */
+export async function renderHtml(content: EmailContent): Promise<string> {
+  const { subject, heading, when, warning, paragraphs, pictures, facts } = content;
+  const page = await html`<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta name="color-scheme" content="light dark">
+<title>${subject}</title>
+<style>
+  @media (prefers-color-scheme: dark) {
+    .page { background: #0b1120 !important }
+    .card { background: #182234 !important }
+    .ink { color: #f1f5f9 !important }
+    .soft { color: #a5b2c5 !important }
+    .rule { border-color: #2b384e !important }
+  }
+</style>
+</head>
+<body class="page" style="margin:0;padding:12px 8px;background:#eef1f5;${FONT}">
+<!--[if mso]><table role="presentation" align="center" width="640"><tr><td><![endif]-->
+<table role="presentation" class="card" align="center" width="100%" cellpadding="0" cellspacing="0" style="max-width:640px;background:#ffffff;border-radius:12px;overflow:hidden;${FONT}">
+  <tr><td style="padding:20px 20px 16px">
+    <h1 class="ink" style="margin:0;font-size:22px;line-height:28px;color:#0f172a;${WRAP}">${heading}</h1>
+    <p class="soft" style="margin:4px 0 0;font-size:14px;line-height:20px;color:#526077">${when}</p>
+    ${warning && html`<p style="margin:14px 0 0;padding:10px 12px;border-radius:8px;background:#fef3c7;color:#713f12;font-size:14px;line-height:20px;${WRAP}">${warning}</p>`}
+    ${paragraphs.map((text) => html`<p class="ink" style="margin:14px 0 0;font-size:16px;line-height:23px;color:#0f172a;${WRAP}">${text}</p>`)}
+  </td></tr>
+  ${pictures.map(renderPicture)}
+  ${facts.length > 0 && html`<tr><td style="padding:8px 20px 10px"><table width="100%" cellpadding="0" cellspacing="0">${facts.map(renderFact)}</table></td></tr>`}
+</table>
+<!--[if mso]></td></tr></table><![endif]-->
+<p class="soft" style="margin:14px 0 6px;text-align:center;font-size:12px;color:#526077">Sent by Watchpost</p>
+</body>
+</html>
+`;
+  return page.toString();
+}
+
+type Fragment = ReturnType<typeof html>;
+
+function renderPicture({ eventId, description }: EmailContent['pictures'][number]): Fragment {
+  return html`<tr><td><img src="cid:${contentIdOf(eventId)}" alt="${description}" width="640" style="display:block;width:100%;height:auto;border:0"></td></tr>`;
+}
+
+function renderFact([name, value]: EmailContent['facts'][number], index: number): Fragment {
+  const cell = `padding:9px 0;font-size:14px;line-height:20px;vertical-align:top;border-top:${index ? 1 : 0}px solid #e5e9f0`;
+  return html`<tr>
+    <th class="soft rule" scope="row" align="left" width="80" style="${cell};font-weight:400;color:#526077">${name}</th>
+    <td class="ink rule" style="${cell};color:#0f172a;${WRAP}">${value}</td>
+  </tr>`;
+}

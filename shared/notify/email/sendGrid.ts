@@ -1,0 +1,109 @@
+import { Client } from '@sendgrid/client';
+import { MailService } from '@sendgrid/mail';
+import { z } from 'zod';
+import type { EmailSettings } from '../../config/settings.js';
+import { codeOf, messageOf } from '../../util/errors.js';
+import { oneLine } from '../../util/text.js';
+import { formatDuration, SECOND_MS } from '../../util/time.js';
+import { type Accepted, SendError } from '../channel.js';
+import type { Recipients } from './recipients.js';
+
+const TIMEOUT_MS = 15 * SECOND_MS;
+
+export interface Email extends Recipients {
+  readonly subject: string;
+  readonly text: string;
+  readonly html: string;
+  readonly pictures: readonly { readonly jpeg: Buffer; readonly contentId: string; readonly fileName: string }[];
+}
+
+export function createClient(settings: EmailSettings): Client {
+  const client = new Client();
+  // In this order: setting the key resets the address.
+  client.setApiKey(settings.SENDGRID_API_KEY);
+  client.setDataResidency(settings.WATCHPOST_SENDGRID_REGION);
+  if (settings.WATCHPOST_SENDGRID_URL) client.setDefaultRequest('baseUrl', settings.WATCHPOST_SENDGRID_URL);
+  return client;
+}
+
+export async function sendThroughSendGrid(settings: EmailSettings, email: Email, timeoutMs = TIMEOUT_MS): Promise<Accepted> {
+  const service = new MailService();
+  service.setClient(createClient(settings));
+  service.setTimeout(timeoutMs);
+
+  const { to, cc, bcc, subject, text, html, pictures } = email;
+  const isSandbox = settings.WATCHPOST_SENDGRID_SANDBOX;
+  try {
+    const [response] = await service.send({
+      from: { name: 'Watchpost', ...settings.WATCHPOST_EMAIL_FROM },
+      personalizations: [{ to, ...(cc.length > 0 && { cc }), ...(bcc.length > 0 && { bcc }) }],
+      subject,
+      text,
+      html,
+      attachments: pictures.map(({ jpeg, contentId, fileName }) => ({
+        content: jpeg.toString('base64'),
+        filename: fileName,
+        type: 'image/jpeg',
+        disposition: 'inline',
+        // The library's type says contentId, but it does not convert keys inside arrays.
+        content_id: contentId,
+      })),
+      trackingSettings: { clickTracking: { enable: false, enableText: false }, openTracking: { enable: false } },
+      ...(isSandbox && { mailSettings: { sandboxMode: { enable: true } } }),
+    });
+    const reference = headersSchema.parse(response.headers)['x-message-id'];
+    return { reference, remark: isSandbox ? 'Sandbox mode: SendGrid checked it and delivered nothing.' : undefined };
+  } catch (error) {
+    // No cause is attached: the library's errors hold the API key.
+    throw explain(error, settings, timeoutMs);
+  }
+}
+
+const headersSchema = z
+  .object({
+    'x-message-id': z.string().optional(),
+    'x-ratelimit-reset': z.coerce.number().optional().catch(undefined),
+  })
+  .catch({});
+
+const refusalSchema = z.object({
+  code: z.number(),
+  response: z.object({
+    headers: headersSchema,
+    body: z.object({ errors: z.array(z.object({ message: z.string(), field: z.string().nullish() })) }).catch({ errors: [] }),
+  }),
+});
+
+function explain(error: unknown, settings: EmailSettings, timeoutMs: number): SendError {
+  const withoutKey = (text: string): string => oneLine(text.replaceAll(settings.SENDGRID_API_KEY, '[key]'), 500);
+  const { data: refusal } = refusalSchema.safeParse(error);
+  if (!refusal) {
+    return codeOf(error) === 'ECONNABORTED'
+      ? new SendError(`SendGrid did not answer within ${formatDuration(timeoutMs)}.`, {})
+      : new SendError(`SendGrid cannot be reached (${withoutKey(messageOf(error))}).`, {});
+  }
+
+  const { code: status, response } = refusal;
+  const details = response.body.errors.map(({ message, field }) => (field ? `${field}: ${message}` : message)).join(' ');
+  const answer = `SendGrid answered ${status}${details && ` "${withoutKey(details)}"`}.`;
+  if (status === 429) {
+    const resetSeconds = response.headers['x-ratelimit-reset'];
+    return new SendError(`${answer} Its rate limit was reached.`, { notBeforeMs: resetSeconds && resetSeconds * SECOND_MS });
+  }
+  if (status >= 500 || status === 408) return new SendError(answer, {});
+  return new SendError(`${answer} ${adviceFor(status, details, settings)}`, false);
+}
+
+function adviceFor(status: number, details: string, settings: EmailSettings): string {
+  if (status === 401 && /credits/i.test(details)) {
+    return "The account's sending allowance is used up. Wait for it to reset, or change the plan.";
+  }
+  if (status === 401) {
+    return `Check SENDGRID_API_KEY: it is wrong, revoked, or not for the ${settings.WATCHPOST_SENDGRID_REGION} region.`;
+  }
+  if (status === 403) {
+    const sender = settings.WATCHPOST_EMAIL_FROM.email;
+    return `Verify ${sender} (WATCHPOST_EMAIL_FROM) under Sender Authentication, and give the key Mail Send access.`;
+  }
+  return 'Check the addresses and the subject in the email settings.';
+}

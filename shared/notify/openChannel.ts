@@ -1,0 +1,16 @@
+import { isSameName, lookUp } from '../config/block.js';
+import { BUILT_IN_CHANNEL, type Config } from '../config/config.js';
+import { ConfigError } from '../util/errors.js';
+import { suggest } from '../util/text.js';
+import { type Channel, type ChannelContext, SendError } from './channel.js';
+
+/** Loads a channel's code only when it is used. */
+export async function openChannel(name: string, { channels }: Config, context: ChannelContext): Promise<Channel> {
+  const config = lookUp(channels, name);
+  if (!config && !isSameName(name, BUILT_IN_CHANNEL)) {
+    throw new ConfigError(`There is no channel "${name}". ${suggest(name, [BUILT_IN_CHANNEL, ...channels.keys()])}`);
+  }
+  if (config && config.kind !== 'email') throw new SendError(`This version cannot send by ${config.kind}.`, false);
+  const { emailChannel } = await import('./email/emailChannel.js');
+  return emailChannel(config, context);
+}

@@ -1,0 +1,50 @@
+import { DateTime } from 'luxon';
+import type { PLACEHOLDERS } from '../config/fields.js';
+import { describeSightings } from '../rules/labels.js';
+import { capitalise, formatBytes, listOf, oneLine } from '../util/text.js';
+import type { Alert, Message } from './message.js';
+
+type Placeholders = Record<(typeof PLACEHOLDERS)[number], string>;
+
+export function localTime(at: string, timezone: string): DateTime {
+  return DateTime.fromISO(at, { zone: timezone, locale: 'en-GB' });
+}
+
+/** "2 people and a car at drive" */
+export function headline(message: Message): string {
+  if (message.kind === 'notice') return oneLine(message.title);
+  const what = whatOf(message);
+  const isSighting = message.sightings.length > 0;
+  const suffix = message.outcome === 'not-analysed' ? ' (not analysed)' : '';
+  // A file's name keeps its case.
+  const start = isSighting || message.outcome === 'not-analysed' ? capitalise(what) : what;
+  return `${start} at ${oneLine(message.camera, 60)}${suffix}`;
+}
+
+/** One line for a lock screen: "2 people and a car at drive, 21:04". */
+export function summary(message: Message, timezone: string): string {
+  if (message.kind === 'notice') return headline(message);
+  return `${headline(message)}, ${localTime(message.at, timezone).toFormat('HH:mm')}`;
+}
+
+/** One pass, so that braces in a file's name stay as they are. */
+export function fillTemplate(template: string, alert: Alert, timezone: string): string {
+  const time = localTime(alert.at, timezone);
+  const isUnanalysed = alert.outcome === 'not-analysed';
+  const values: Placeholders = {
+    what: whatOf(alert) + (isUnanalysed ? ' (not analysed)' : ''),
+    camera: oneLine(alert.camera, 60),
+    time: time.toFormat('HH:mm'),
+    date: time.toFormat('yyyy-MM-dd'),
+    file: oneLine(alert.file.name),
+    size: formatBytes(alert.file.bytes),
+    rule: listOf(alert.rules),
+  };
+  return template.replace(/\{(\w+)\}/g, (_, name: keyof Placeholders) => values[name]);
+}
+
+function whatOf({ sightings, outcome, file }: Alert): string {
+  if (sightings.length > 0) return oneLine(describeSightings(sightings));
+  if (outcome === 'not-analysed') return 'a picture';
+  return `${oneLine(file.name.split('/').at(-1) ?? '', 60)} uploaded`;
+}

@@ -1,0 +1,34 @@
+import type { Environment } from '../config/references.js';
+import { readSettings } from '../config/settings.js';
+import { openAccount } from '../storage/account.js';
+import { Store } from '../storage/store.js';
+import type { Log } from '../util/log.js';
+import { DetectorSource } from './detectorSource.js';
+import { SetupSource } from './setupSource.js';
+
+/** What one process keeps between runs. */
+export interface Services {
+  readonly environment: Environment;
+  readonly store: Store;
+  readonly setups: SetupSource;
+  readonly detectors: DetectorSource;
+  readonly nowMs: () => number;
+}
+
+/** What one run works with. */
+export interface Context extends Services {
+  readonly log: Log;
+}
+
+export async function createServices(environment: Environment, log: Log, nowMs = Date.now): Promise<Services> {
+  // A mistyped time zone must not silence the cameras.
+  const settings = readSettings(environment, (problem) => log.error(`${problem} It is being ignored.`));
+  const store = new Store(await openAccount(environment));
+  return {
+    environment,
+    store,
+    setups: new SetupSource(store.config, settings, environment, nowMs),
+    detectors: new DetectorSource(store.config, settings, nowMs),
+    nowMs,
+  };
+}

@@ -1,0 +1,76 @@
+import { z } from 'zod';
+import { messageSchema, outcomeSchema } from '../notify/message.js';
+import { detectionJsonSchema } from '../vision/detectionJson.js';
+
+// Everything that outlives a process. What one release wrote, every later one must read: add optional fields, or
+// raise the version and migrate.
+
+export const eventSchema = z.object({
+  version: z.literal(1),
+  id: z.string(),
+  camera: z.string(),
+  at: z.iso.datetime(),
+  upload: z.object({ name: z.string(), bytes: z.number(), sha256: z.string() }),
+  outcome: outcomeSchema,
+  problem: z.string().optional(),
+  model: z.string().optional(),
+  width: z.number().optional(),
+  height: z.number().optional(),
+  detections: z.array(detectionJsonSchema),
+  alert: z.boolean(),
+  reasons: z.array(z.string()),
+  channels: z.array(z.string()),
+});
+
+/** The queue message. It has no top-level `id`, which the host would copy over its own. */
+export const deliverySchema = z.object({
+  version: z.literal(1),
+  channel: z.string(),
+  message: messageSchema,
+});
+
+export const receiptSchema = z.object({
+  version: z.literal(1),
+  delivery: deliverySchema,
+  state: z.enum(['sending', 'retrying', 'sent', 'failed']),
+  attempts: z.number(),
+  firstAttemptAt: z.iso.datetime(),
+  updatedAt: z.iso.datetime(),
+  /** No one else may try before this. */
+  nextAttemptAt: z.iso.datetime().optional(),
+  /** Tells a sender that a write whose answer was lost is its own. */
+  sender: z.string().optional(),
+  reference: z.string().optional(),
+  detail: z.string().optional(),
+});
+
+export const cameraStateSchema = z.object({
+  version: z.literal(1),
+  camera: z.string(),
+  /** The latest pictures judged, so that a repeated trigger changes nothing. */
+  recentPictureIds: z.array(z.string()),
+  /** Decided, but not yet known to be on the queue. */
+  outbox: z.array(
+    z.object({
+      id: z.string(),
+      decidedAt: z.iso.datetime(),
+      event: eventSchema.optional(),
+      deliveries: z.array(deliverySchema),
+    }),
+  ),
+});
+
+export const failureSchema = z.object({
+  version: z.literal(1),
+  queue: z.string(),
+  at: z.iso.datetime(),
+  /** The queue message as it arrived. */
+  message: z.unknown(),
+});
+
+export type CameraEvent = z.infer<typeof eventSchema>;
+export type Delivery = z.infer<typeof deliverySchema>;
+export type Receipt = z.infer<typeof receiptSchema>;
+export type CameraState = z.infer<typeof cameraStateSchema>;
+export type OutboxEntry = CameraState['outbox'][number];
+export type Failure = z.infer<typeof failureSchema>;

@@ -1,0 +1,35 @@
+export const CONTAINERS = {
+  /** Uploads. Watchpost never changes or deletes them. */
+  inbox: 'inbox',
+  events: 'events',
+  pictures: 'pictures',
+  receipts: 'receipts',
+  cameras: 'cameras',
+  config: 'config',
+  /** Evidence from the poison queues. */
+  failures: 'failures',
+} as const;
+
+export const QUEUES = {
+  deliveries: 'deliveries',
+  /** The Functions host chooses the names of both poison queues. */
+  failedDeliveries: 'deliveries-poison',
+  failedUploads: 'webjobs-blobtrigger-poison',
+} as const;
+
+/** The setting, or prefix of settings, that says where storage is. */
+export const CONNECTION = 'AzureWebJobsStorage';
+
+const DEFAULT_CAMERA = 'default';
+
+/** The first folder of an upload's name. */
+export function cameraOf(uploadName: string): string {
+  const [first, ...rest] = uploadName.split('/').filter(Boolean);
+  return first !== undefined && rest.length > 0 ? first.normalize() : DEFAULT_CAMERA;
+}
+
+/** Storage lists names only in rising order, so each digit of the time is turned over: the newest event is first. */
+export function eventIdOf(atMs: number, pictureId: string): string {
+  const digits = new Date(atMs).toISOString().replace(/\D/g, '');
+  return `${digits.replace(/\d/g, (digit) => String(9 - Number(digit)))}-${pictureId}`;
+}

@@ -1,0 +1,96 @@
+import { shortHash } from '../util/hash.js';
+import type { Account } from './account.js';
+import { Blobs, Documents, type Unchanged, type Versioned } from './blobs.js';
+import { ConfigStore } from './configStore.js';
+import {
+  type CameraEvent,
+  type CameraState,
+  cameraStateSchema,
+  eventSchema,
+  type Failure,
+  failureSchema,
+  type Receipt,
+  receiptSchema,
+} from './formats.js';
+import { CONTAINERS, QUEUES } from './names.js';
+import { Queue } from './queue.js';
+
+/** All of Watchpost's state. */
+export class Store {
+  readonly inbox: Blobs;
+  readonly config: ConfigStore;
+  readonly deliveries: Queue;
+  readonly failedDeliveries: Queue;
+  private readonly events: Documents<CameraEvent>;
+  private readonly pictures: Blobs;
+  private readonly receipts: Documents<Receipt>;
+  private readonly cameras: Documents<CameraState>;
+  private readonly failures: Documents<Failure>;
+
+  constructor({ blobs, queues }: Account) {
+    this.inbox = new Blobs(blobs.getContainerClient(CONTAINERS.inbox));
+    this.config = new ConfigStore(new Blobs(blobs.getContainerClient(CONTAINERS.config)));
+    this.deliveries = new Queue(queues.getQueueClient(QUEUES.deliveries));
+    this.failedDeliveries = new Queue(queues.getQueueClient(QUEUES.failedDeliveries));
+    this.events = new Documents(blobs.getContainerClient(CONTAINERS.events), eventSchema);
+    this.pictures = new Blobs(blobs.getContainerClient(CONTAINERS.pictures));
+    this.receipts = new Documents(blobs.getContainerClient(CONTAINERS.receipts), receiptSchema);
+    this.cameras = new Documents(blobs.getContainerClient(CONTAINERS.cameras), cameraStateSchema);
+    this.failures = new Documents(blobs.getContainerClient(CONTAINERS.failures), failureSchema);
+  }
+
+  hasEvent(id: string): Promise<boolean> {
+    return this.events.exists(id);
+  }
+
+  async readEvent(id: string): Promise<CameraEvent | undefined> {
+    return (await this.events.read(id))?.value;
+  }
+
+  /** Newest first. Reads every one, so it is for small accounts. */
+  readAllEvents(): Promise<CameraEvent[]> {
+    return this.events.readAll();
+  }
+
+  async writeEvent(event: CameraEvent, ifUnchanged?: Unchanged): Promise<void> {
+    await this.events.write(event.id, event, { ifUnchanged });
+  }
+
+  async readPicture(eventId: string): Promise<Buffer | undefined> {
+    return (await this.pictures.read(`${eventId}.jpg`))?.value;
+  }
+
+  async writePicture(eventId: string, jpeg: Buffer): Promise<void> {
+    await this.pictures.write(`${eventId}.jpg`, jpeg, 'image/jpeg');
+  }
+
+  readReceipt(messageId: string, channel: string): Promise<Versioned<Receipt> | undefined> {
+    return this.receipts.read(`${messageId}.${keyOf(channel)}`);
+  }
+
+  writeReceipt(receipt: Receipt, ifUnchanged?: Unchanged): Promise<string | undefined> {
+    const { message, channel } = receipt.delivery;
+    return this.receipts.write(`${message.id}.${keyOf(channel)}`, receipt, { ifUnchanged });
+  }
+
+  readCamera(camera: string): Promise<Versioned<CameraState> | undefined> {
+    return this.cameras.read(keyOf(camera));
+  }
+
+  writeCamera(state: CameraState, ifUnchanged: Unchanged): Promise<string | undefined> {
+    return this.cameras.write(keyOf(state.camera), state, { ifUnchanged });
+  }
+
+  /** Returns where the evidence is kept. */
+  async writeFailure(failure: Failure): Promise<string> {
+    const key = `${failure.queue}-${shortHash(JSON.stringify(failure.message))}`;
+    await this.failures.write(key, failure);
+    return `${CONTAINERS.failures}/${key}.json`;
+  }
+}
+
+/** A user's name as part of a blob's: recognisable, safe whatever it holds, and the same in any letter case. */
+function keyOf(name: string): string {
+  const lowered = name.normalize().toLowerCase();
+  return `${lowered.replace(/[^a-z\d]+/g, '-').slice(0, 40)}-${shortHash(lowered).slice(0, 12)}`;
+}

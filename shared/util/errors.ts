@@ -1,0 +1,14 @@
+/** A setting, file or argument that its owner must correct. Trying again does not help. */
+export class ConfigError extends Error {
+  override name = 'ConfigError';
+}
+
+/** Only the message: whole errors of HTTP clients carry request headers, API keys included. */
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message || (codeOf(error) ?? error.name) : String(error);
+}
+
+/** The `code` of a system or SDK error, such as ENOENT. */
+export function codeOf(error: unknown): string | undefined {
+  return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined;
+}

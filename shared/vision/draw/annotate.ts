@@ -1,0 +1,60 @@
+import sharp from 'sharp';
+import type { Detection, Size } from '../detection.js';
+import { clamp, scaleBox } from '../geometry/box.js';
+import type { Picture } from '../picture/picture.js';
+import { drawCaptions } from './captions.js';
+
+// Large enough to letter, small enough to mail.
+const MIN_LONG_SIDE = 640;
+const MAX_LONG_SIDE = 1280;
+
+const PERSON_COLOUR = '#fbbf24';
+const OTHER_COLOUR = '#5eead4';
+const MUTED_COLOUR = '#d1d5db';
+
+/** A JPEG with every detection drawn. Those outside `highlighted` get a thin line and no caption. */
+export async function annotate(
+  picture: Picture,
+  detections: readonly Detection[],
+  highlighted: readonly Detection[] = detections,
+): Promise<Buffer> {
+  const longSide = Math.max(picture.width, picture.height);
+  const scale = clamp(longSide, MIN_LONG_SIDE, MAX_LONG_SIDE) / longSide;
+  const { data, width, height } = await picture.pixels({
+    width: Math.max(1, Math.round(picture.width * scale)),
+    height: Math.max(1, Math.round(picture.height * scale)),
+  });
+
+  const image = sharp(data, { raw: { width, height, channels: 3 } });
+  const muted = detections.filter((detection) => !highlighted.includes(detection));
+  if (detections.length > 0) {
+    image.composite([{ input: Buffer.from(drawOverlay(highlighted, muted, { width, height }, scale)) }]);
+  }
+  return image.jpeg({ quality: 82 }).toBuffer();
+}
+
+function drawOverlay(highlighted: readonly Detection[], muted: readonly Detection[], canvas: Size, scale: number): string {
+  // A phone shows the picture about 350 points wide; this keeps captions readable there.
+  const fontSize = Math.max(14, canvas.width / 36);
+  const lineWidth = fontSize / 7 / scale;
+  const colourOf = ({ label }: Detection): string => (label === 'person' ? PERSON_COLOUR : OTHER_COLOUR);
+
+  const shapes = [
+    ...muted.map((detection) => drawOutline(detection, MUTED_COLOUR, lineWidth / 3)),
+    ...highlighted.map((detection) => drawOutline(detection, colourOf(detection), lineWidth)),
+  ];
+  const captions = highlighted.map((detection) => ({
+    detection,
+    box: scaleBox(detection.box, scale),
+    colour: colourOf(detection),
+  }));
+  return (
+    `<svg xmlns="http://www.w3.org/2000/svg" width="${canvas.width}" height="${canvas.height}">` +
+    `<g transform="scale(${scale})">${shapes.join('')}</g>${drawCaptions(captions, canvas, fontSize)}</svg>`
+  );
+}
+
+function drawOutline({ box: [x1, y1, x2, y2] }: Detection, colour: string, lineWidth: number): string {
+  const path = `M${x1} ${y1}H${x2}V${y2}H${x1}Z`;
+  return `<path d="${path}" fill="none" stroke="${colour}" stroke-width="${lineWidth}" stroke-linejoin="round"/>`;
+}

@@ -1,0 +1,37 @@
+import { formatPercent, oneLine } from '../../util/text.js';
+import type { Box, Detection, Size } from '../detection.js';
+import { clamp, sharedArea } from '../geometry/box.js';
+import { outlineText } from './lettering.js';
+
+const MAX_LABEL_LENGTH = 28;
+
+export interface CaptionRequest {
+  readonly detection: Detection;
+  /** In pixels of the canvas. */
+  readonly box: Box;
+  readonly colour: string;
+}
+
+/** SVG captions that never cover one another. Earlier requests choose first; one with no room is left out. */
+export function drawCaptions(requests: readonly CaptionRequest[], canvas: Size, fontSize: number): string {
+  const taken: Box[] = [];
+  const height = fontSize * 1.35;
+  const padding = fontSize * 0.35;
+
+  const captions = requests.map(({ detection, box: [x1, y1, , y2], colour }) => {
+    const words = `${oneLine(detection.label, MAX_LABEL_LENGTH)} ${formatPercent(detection.confidence)}`;
+    const text = outlineText(words, fontSize);
+    const width = text.width + 2 * padding;
+    const left = clamp(x1 - fontSize / 14, 0, Math.max(0, canvas.width - width));
+    const place = [y1 - height, y2, y1, y2 - height]
+      .map((top): Box => [left, top, left + width, top + height])
+      .find((spot) => spot[1] >= 0 && spot[3] <= canvas.height && taken.every((other) => !sharedArea(spot, other)));
+    if (!place) return '';
+    taken.push(place);
+    return (
+      `<rect x="${left}" y="${place[1]}" width="${width}" height="${height}" rx="${fontSize / 6}" fill="${colour}"/>` +
+      `<path transform="translate(${left + padding} ${place[1] + fontSize * 1.02})" d="${text.path}" fill="#111827"/>`
+    );
+  });
+  return captions.join('');
+}

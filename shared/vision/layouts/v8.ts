@@ -1,0 +1,33 @@
+import { boxAround } from '../geometry/box.js';
+import { type Candidate, labelAt, type Layout, ULTRALYTICS_INPUT } from './layout.js';
+
+/** `[1, 4 + classes, cells]`, one row per field: centre, size, classes. */
+export const v8: Layout = {
+  input: ULTRALYTICS_INPUT,
+  classCount: ([, fields = 0]) => fields - 4,
+
+  decode({ data, shape: [, , cells = 0] }, { labels, minConfidence }) {
+    // Row by row, so that memory is read in order.
+    const bestScores = new Float32Array(cells);
+    const bestClasses = new Uint16Array(cells);
+    for (let index = 0; index < labels.length; index++) {
+      const start = (4 + index) * cells;
+      for (let cell = 0; cell < cells; cell++) {
+        const score = data[start + cell] ?? 0;
+        if (score > (bestScores[cell] ?? 0)) {
+          bestScores[cell] = score;
+          bestClasses[cell] = index;
+        }
+      }
+    }
+
+    const candidates: Candidate[] = [];
+    bestScores.forEach((confidence, cell) => {
+      if (confidence <= minConfidence) return;
+      const field = (row: number): number => data[row * cells + cell] ?? 0;
+      const box = boxAround(field(0), field(1), field(2), field(3));
+      candidates.push({ label: labelAt(labels, bestClasses[cell] ?? 0), confidence, box });
+    });
+    return candidates;
+  },
+};
