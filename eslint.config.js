@@ -4,7 +4,10 @@ import tseslint from 'typescript-eslint';
 
 /** Forbids static and dynamic imports of the named folders and packages. */
 function forbidImports(files, { folders, packages = [] }, message) {
-  const regex = [`^(\\.\\.\\x2f)+(shared\\x2f)?(${folders.join('|')})\\x2f`, ...packages.map((name) => `^${name}`)].join('|');
+  const regex = [
+    `^(\\.\\.\\x2f)+(shared\\x2f)?(${folders.join('|')})\\x2f`,
+    ...packages.map((name) => `^${name}`),
+  ].join('|');
   return {
     files,
     rules: {

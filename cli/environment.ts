@@ -21,6 +21,8 @@ export async function loadEnvironment(): Promise<Environment> {
     // The parser's message quotes the file, which holds the API key.
     const position = error instanceof SyntaxError ? /position (\d+)/.exec(error.message)?.[1] : undefined;
     const line = position === undefined ? '' : ` line ${text.slice(0, Number(position)).split('\n').length}`;
-    throw new ConfigError(`${LOCAL_SETTINGS}${line}: expected JSON with the settings under "Values", as in local.settings.sample.json.`);
+    throw new ConfigError(
+      `${LOCAL_SETTINGS}${line}: expected JSON with the settings under "Values", as in local.settings.sample.json.`,
+    );
   }
 }

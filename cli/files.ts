@@ -18,8 +18,11 @@ export const toBlobName = (relativePath: string): string => relativePath.split(s
 /** Files as they were named, and the visible files under each folder. A missing one fails when it is read. */
 export async function listFiles(paths: readonly string[]): Promise<InputFile[]> {
   const lists = paths.map(async (path): Promise<InputFile[]> => {
-    if (!(await stat(path).catch(() => undefined))?.isDirectory()) return [{ path, name: basename(path), isInFolder: false }];
-    const names = (await readdir(path, { recursive: true })).filter((name) => !/(^|[\\/])\./.test(name)).sort(inNameOrder);
+    if (!(await stat(path).catch(() => undefined))?.isDirectory())
+      return [{ path, name: basename(path), isInFolder: false }];
+    const names = (await readdir(path, { recursive: true }))
+      .filter((name) => !/(^|[\\/])\./.test(name))
+      .sort(inNameOrder);
     const kinds = await Promise.all(names.map((name) => stat(join(path, name)).catch(() => undefined)));
     return names
       .filter((_, index) => kinds[index]?.isFile())

@@ -15,6 +15,7 @@ export async function findStorage(environment: Environment, dataFolder: string):
 
   const local = await findRunningStack(dataFolder);
   if (local) return openAccount({ [CONNECTION]: local }, MAX_TRIES);
-  if (configured ?? readVariable(environment, `${CONNECTION}__blobServiceUri`)) return openAccount(environment, MAX_TRIES);
+  if (configured ?? readVariable(environment, `${CONNECTION}__blobServiceUri`))
+    return openAccount(environment, MAX_TRIES);
   throw new ConfigError(`No storage was found. Start "watchpost dev", or set ${CONNECTION} to a connection string.`);
 }

@@ -12,7 +12,8 @@ export function readWith<T>(schema: z.ZodType<T>): (text: string) => T {
   };
 }
 
-export const configOption = (): Option => new Option('--config <file>', 'the configuration (default: ./watchpost.yaml, if it exists)');
+export const configOption = (): Option =>
+  new Option('--config <file>', 'the configuration (default: ./watchpost.yaml, if it exists)');
 
 export const modelOption = (): Option =>
   new Option('--model <name|file>', 'a catalogue name or a .onnx file').argParser(readWith(modelName));
@@ -20,6 +21,9 @@ export const modelOption = (): Option =>
 export const jsonOption = (): Option => new Option('--json', 'print one JSON object a line');
 
 export const portOption = (): Option =>
-  new Option('--port <port>', 'the port of the functions; the inbox takes the next').argParser(readWith(wholeNumber(0, 65_534))).default(7071);
+  new Option('--port <port>', 'the port of the functions; the inbox takes the next')
+    .argParser(readWith(wholeNumber(0, 65_534)))
+    .default(7071);
 
-export const dataOption = (): Option => new Option('--data <dir>', 'where the local stack keeps its data').default(DEFAULT_DATA_FOLDER);
+export const dataOption = (): Option =>
+  new Option('--data <dir>', 'where the local stack keeps its data').default(DEFAULT_DATA_FOLDER);

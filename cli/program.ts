@@ -6,7 +6,9 @@ import { packagePath } from '../shared/util/files.js';
 import { configOption, dataOption, jsonOption, modelOption, portOption, readWith } from './options.js';
 
 /** A command's code is loaded only when it runs, so that each starts fast and loads no library it does not use. */
-function lazily<Args extends unknown[]>(load: () => Promise<{ run: (...args: Args) => Promise<void> }>): (...args: Args) => Promise<void> {
+function lazily<Args extends unknown[]>(
+  load: () => Promise<{ run: (...args: Args) => Promise<void> }>,
+): (...args: Args) => Promise<void> {
   return async (...args) => (await load()).run(...args);
 }
 
@@ -14,7 +16,11 @@ export function createProgram(): Command {
   const { version, description } = z
     .object({ version: z.string(), description: z.string() })
     .parse(JSON.parse(readFileSync(packagePath('package.json'), 'utf8')));
-  const program = new Command('watchpost').description(description).version(version).exitOverride().showHelpAfterError('Add --help for usage.');
+  const program = new Command('watchpost')
+    .description(description)
+    .version(version)
+    .exitOverride()
+    .showHelpAfterError('Add --help for usage.');
 
   program
     .command('demo')

@@ -50,8 +50,15 @@ export async function run(images: string[], options: DemoOptions): Promise<void>
 /** One at a time, so that the emails are numbered in the order of the files. */
 async function processUploads(stack: Stack, files: readonly InputFile[], camera?: string): Promise<void> {
   const runs = new EventEmitter();
-  const host = await startHost({ environment: stack.environment, log: terminal, onFinished: (run) => runs.emit('run', run) });
-  host.process.once('exit', () => runs.listenerCount('error') > 0 && runs.emit('error', new Error('The function host stopped.')));
+  const host = await startHost({
+    environment: stack.environment,
+    log: terminal,
+    onFinished: (run) => runs.emit('run', run),
+  });
+  host.process.once(
+    'exit',
+    () => runs.listenerCount('error') > 0 && runs.emit('error', new Error('The function host stopped.')),
+  );
   const inbox = stack.account.blobs.getContainerClient(CONTAINERS.inbox);
 
   try {
@@ -59,7 +66,9 @@ async function processUploads(stack: Stack, files: readonly InputFile[], camera?
       const isReadable = await stat(path).catch((error: unknown) => fail(`${path}: ${describeFileError(error)}`));
       if (!isReadable) continue;
       const blobName = `${camera ?? `demo-${index + 1}`}/${name}`;
-      const finished = on(runs, 'run', { signal: AbortSignal.timeout(UPLOAD_TIMEOUT_MS) }) as AsyncIterable<[FinishedRun]>;
+      const finished = on(runs, 'run', { signal: AbortSignal.timeout(UPLOAD_TIMEOUT_MS) }) as AsyncIterable<
+        [FinishedRun]
+      >;
       await inbox.getBlockBlobClient(blobName).uploadFile(path);
       for await (const [{ subject, error }] of finished) {
         if (subject !== blobName) continue;

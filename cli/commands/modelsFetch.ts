@@ -27,5 +27,10 @@ export async function run(names: string[], options: ProjectOptions & { readonly 
 function requireInCatalogue(name: string): CatalogueModel {
   const model = findInCatalogue(name);
   if (model) return model;
-  throw new ConfigError(`"${name}" is not in the catalogue. ${suggest(name, CATALOGUE.map((known) => known.name))}`);
+  throw new ConfigError(
+    `"${name}" is not in the catalogue. ${suggest(
+      name,
+      CATALOGUE.map((known) => known.name),
+    )}`,
+  );
 }

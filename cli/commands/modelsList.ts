@@ -13,7 +13,12 @@ export async function run({ json }: { readonly json?: boolean }): Promise<void> 
     if (json) {
       printJson({ name, bytes, licence, summary, sha256, url: baseUrl + fileName, path });
     } else {
-      const columns = [name.padEnd(12), formatBytes(bytes).padStart(7), licence.padEnd(10), (path ? 'fetched' : '').padEnd(7)];
+      const columns = [
+        name.padEnd(12),
+        formatBytes(bytes).padStart(7),
+        licence.padEnd(10),
+        (path ? 'fetched' : '').padEnd(7),
+      ];
       console.log(`${columns.join('  ')}  ${summary}${name === DEFAULT_MODEL ? ' (the default)' : ''}`);
     }
   }

@@ -28,11 +28,16 @@ export interface RunningHost {
 }
 
 /** Keeps the stack, a host, the drop folder and the configuration going until the user or the host stops. */
-export async function runDevStack(options: DevOptions, startHostOn: (stack: Stack, project: Project) => Promise<RunningHost>): Promise<void> {
+export async function runDevStack(
+  options: DevOptions,
+  startHostOn: (stack: Stack, project: Project) => Promise<RunningHost>,
+): Promise<void> {
   const project = await loadProject(options);
   const dataFolder = resolve(options.data);
   if (await findRunningStack(dataFolder)) {
-    throw new ConfigError(`Watchpost is already running on ${dataFolder}. Stop it, or choose another folder with --data.`);
+    throw new ConfigError(
+      `Watchpost is already running on ${dataFolder}. Stop it, or choose another folder with --data.`,
+    );
   }
   const sendsRealMail = readVariable(project.environment, 'SENDGRID_API_KEY') !== undefined;
   if (sendsRealMail) readEmailSettings(project.environment);
@@ -42,7 +47,12 @@ export async function runDevStack(options: DevOptions, startHostOn: (stack: Stac
   const cleanUps: (() => Promise<void>)[] = [];
   const interrupted = Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')]);
   try {
-    const stack = await startStack({ environment, dataFolder, sendsRealMail, inboxPort: options.port && options.port + 1 });
+    const stack = await startStack({
+      environment,
+      dataFolder,
+      sendsRealMail,
+      inboxPort: options.port && options.port + 1,
+    });
     cleanUps.push(() => stack.stop(), await announceStack(dataFolder, stack.connectionString));
     const store = new Store(stack.account);
     await pushProject(project, store);
@@ -50,7 +60,10 @@ export async function runDevStack(options: DevOptions, startHostOn: (stack: Stac
     const dropFolder = join(dataFolder, 'drop');
     const watchers = [
       await watchDropFolder(dropFolder, stack.account.blobs.getContainerClient(CONTAINERS.inbox), terminal),
-      watch(project.configPath, { ignoreInitial: true, awaitWriteFinish: { stabilityThreshold: 200 } }).on('all', () => void reload(options, store)),
+      watch(project.configPath, { ignoreInitial: true, awaitWriteFinish: { stabilityThreshold: 200 } }).on(
+        'all',
+        () => void reload(options, store),
+      ),
     ];
     cleanUps.push(() => host.stop(), ...watchers.map((watcher) => () => watcher.close()));
 

@@ -8,7 +8,11 @@ import type { Log } from '../../shared/util/log.js';
 import { toBlobName } from '../files.js';
 
 /** Uploads what is put in `folder`, under the same relative name. Files stay where they are. */
-export async function watchDropFolder(folder: string, inbox: ContainerClient, log: Log): Promise<{ close(): Promise<void> }> {
+export async function watchDropFolder(
+  folder: string,
+  inbox: ContainerClient,
+  log: Log,
+): Promise<{ close(): Promise<void> }> {
   await mkdir(folder, { recursive: true });
 
   async function upload(path: string): Promise<void> {

@@ -18,13 +18,17 @@ type Handler = (request: Request) => Response | Promise<Response>;
 export async function listen(handler: Handler, port = 0): Promise<Listening> {
   // A web page can point its own host name at loopback; its requests still carry that name.
   const guarded: Handler = (request) =>
-    [LOOPBACK, 'localhost'].includes(new URL(request.url).hostname) ? handler(request) : new Response(null, { status: 421 });
+    [LOOPBACK, 'localhost'].includes(new URL(request.url).hostname)
+      ? handler(request)
+      : new Response(null, { status: 421 });
   const listener = getRequestListener(guarded, { overrideGlobalObjects: false });
   const server = createServer((request, response) => void listener(request, response));
   try {
     await once(server.listen(port, LOOPBACK), 'listening');
   } catch (error) {
-    throw new ConfigError(`Port ${port} cannot be used (${codeOf(error) ?? 'unknown cause'}). Choose another with --port.`);
+    throw new ConfigError(
+      `Port ${port} cannot be used (${codeOf(error) ?? 'unknown cause'}). Choose another with --port.`,
+    );
   }
   const bound = (server.address() as AddressInfo).port;
   return { url: `http://${LOOPBACK}:${bound}`, port: bound, close: () => close(server) };

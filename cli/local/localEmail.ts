@@ -8,7 +8,8 @@ export function withLocalAddresses(environment: Environment, { channels, rules }
   const filled = {
     ...environment,
     WATCHPOST_EMAIL_FROM: readVariable(environment, 'WATCHPOST_EMAIL_FROM') ?? 'watchpost@example.org',
-    WATCHPOST_EMAIL_TO: readVariable(environment, 'WATCHPOST_EMAIL_TO') ?? (usesBuiltIn ? 'owner@example.org' : undefined),
+    WATCHPOST_EMAIL_TO:
+      readVariable(environment, 'WATCHPOST_EMAIL_TO') ?? (usesBuiltIn ? 'owner@example.org' : undefined),
   };
   readEmailSettings({ ...filled, SENDGRID_API_KEY: 'SG.any' });
   return filled;

@@ -31,7 +31,12 @@ export interface Stack {
   stop(): Promise<void>;
 }
 
-export async function startStack({ environment, dataFolder, sendsRealMail, inboxPort = 0 }: StackOptions): Promise<Stack> {
+export async function startStack({
+  environment,
+  dataFolder,
+  sendsRealMail,
+  inboxPort = 0,
+}: StackOptions): Promise<Stack> {
   const mailbox = dataFolder ? await Mailbox.open(join(dataFolder, 'mail')) : new Mailbox();
   const azurite = await startAzurite(dataFolder && join(dataFolder, 'storage'));
   const connectionString = connectionStringFor(azurite.endpoints);
@@ -45,7 +50,11 @@ export async function startStack({ environment, dataFolder, sendsRealMail, inbox
     connectionString,
     environment: {
       ...environment,
-      ...(inbox && { SENDGRID_API_KEY: LOCAL_API_KEY, WATCHPOST_SENDGRID_URL: inbox.url, WATCHPOST_SENDGRID_SANDBOX: 'false' }),
+      ...(inbox && {
+        SENDGRID_API_KEY: LOCAL_API_KEY,
+        WATCHPOST_SENDGRID_URL: inbox.url,
+        WATCHPOST_SENDGRID_SANDBOX: 'false',
+      }),
       [CONNECTION]: connectionString,
       WATCHPOST_BLOB_SOURCE: 'LogsAndContainerScan',
     },

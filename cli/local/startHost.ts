@@ -31,7 +31,8 @@ export interface Host {
 export function startHost(options: HostOptions): Promise<Host> {
   const { environment, log, port = 0, appFolder = packagePath(), leaseMs = 10 * MINUTE_MS, onFinished } = options;
   const child = forkScript('local/host/main.js', [appFolder, String(port), String(leaseMs)], environment);
-  for (const stream of [child.stdout, child.stderr]) stream?.on('data', (chunk: Buffer) => log.warn(chunk.toString().trimEnd()));
+  for (const stream of [child.stdout, child.stderr])
+    stream?.on('data', (chunk: Buffer) => log.warn(chunk.toString().trimEnd()));
 
   return new Promise((resolve, reject) => {
     child.once('close', () => reject(new Error('The local host stopped while it was starting.')));

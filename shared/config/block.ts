@@ -6,7 +6,9 @@ export function block<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Sh
   const known = Object.keys(shape).filter((key) => key !== 'kind');
   return z.strictObject(shape, {
     error: (issue) =>
-      issue.code === 'unrecognized_keys' ? suggest(issue.keys[0] ?? '', known) : `settings such as "${known[0] ?? ''}: ..."`,
+      issue.code === 'unrecognized_keys'
+        ? suggest(issue.keys[0] ?? '', known)
+        : `settings such as "${known[0] ?? ''}: ..."`,
   });
 }
 

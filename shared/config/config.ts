@@ -38,6 +38,9 @@ function findUnknownNames({ rules, channels }: Config): Problem[] {
   return rules.flatMap((rule, index) =>
     (rule.notify ?? [])
       .filter((name) => !known.some((channel) => isSameName(channel, name)))
-      .map((name) => ({ path: ['rules', index, 'notify'], text: `there is no channel "${name}". ${suggest(name, known)}` })),
+      .map((name) => ({
+        path: ['rules', index, 'notify'],
+        text: `there is no channel "${name}". ${suggest(name, known)}`,
+      })),
   );
 }

@@ -7,7 +7,8 @@ const SECRET_NAME = /password|secret|key|source|webhook|sip|url/i;
 /** The one form of every complaint about a value: its name, what was wanted and what arrived. */
 export function describeProblem(name: string, wanted: string, found: unknown): string {
   if (found === undefined) return `${name} is not set: expected ${wanted}.`;
-  const isSecret = SECRET_NAME.test(name.split('.').at(-1) ?? '') || (typeof found === 'string' && /SG\.\S{8}/.test(found));
+  const isSecret =
+    SECRET_NAME.test(name.split('.').at(-1) ?? '') || (typeof found === 'string' && /SG\.\S{8}/.test(found));
   return `${name}: expected ${wanted}, but found ${describeValue(found, isSecret)}.`;
 }
 

@@ -14,7 +14,9 @@ export const ruleSchema = block({
   confidence: share.prefault('0.4').describe('The least confidence that counts.'),
   zones: list(name).optional().describe('Alert only inside these zones.'),
   schedule: list(text).optional().describe('When the rule applies. Default: always.'),
-  cooldown: duration(0, 7 * DAY_MS).prefault('2m').describe('The quiet time after an alert, per camera and label.'),
+  cooldown: duration(0, 7 * DAY_MS)
+    .prefault('2m')
+    .describe('The quiet time after an alert, per camera and label.'),
   notify: list(name).optional().describe('Channels to alert. Default: all of them.'),
 });
 

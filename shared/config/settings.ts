@@ -1,7 +1,18 @@
 import { z } from 'zod';
 import { ConfigError } from '../util/errors.js';
 import { parseAddress } from './addresses.js';
-import { ADDRESS_WANTED, addresses, choice, field, flag, httpUrl, modelName, template, text, timezone } from './fields.js';
+import {
+  ADDRESS_WANTED,
+  addresses,
+  choice,
+  field,
+  flag,
+  httpUrl,
+  modelName,
+  template,
+  text,
+  timezone,
+} from './fields.js';
 import { describeIssue } from './problems.js';
 import { type Environment, readVariable } from './references.js';
 

@@ -48,7 +48,8 @@ async function receive(
     }
     return Buffer.concat(chunks);
   } catch (error) {
-    if (abort.signal.aborted) throw new Error(`nothing arrived for ${formatDuration(stallTimeoutMs)}`, { cause: error });
+    if (abort.signal.aborted)
+      throw new Error(`nothing arrived for ${formatDuration(stallTimeoutMs)}`, { cause: error });
     // fetch reports every network fault as a TypeError, with the real one as its cause.
     if (!(error instanceof TypeError)) throw error;
     const cause =

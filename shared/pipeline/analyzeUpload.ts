@@ -34,7 +34,12 @@ export async function analyzeUpload(context: Context, { name, bytes, uploadedAtM
   // Cameras overwrite one name and repeat base names, so a picture is its whole path and its bytes.
   const upload = { name, bytes: bytes.length, sha256: sha256(bytes) };
   const pictureId = shortHash(name, upload.sha256);
-  const identity: EventIdentity = { id: eventIdOf(uploadedAtMs, pictureId), camera, at: new Date(uploadedAtMs).toISOString(), upload };
+  const identity: EventIdentity = {
+    id: eventIdOf(uploadedAtMs, pictureId),
+    camera,
+    at: new Date(uploadedAtMs).toISOString(),
+    upload,
+  };
   if (await store.hasEvent(identity.id)) {
     log.info(`${oneLine(name)}: already handled.`);
     const stored = await store.readCamera(camera);

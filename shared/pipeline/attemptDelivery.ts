@@ -63,7 +63,9 @@ async function send(context: Context, receipt: Receipt): Promise<Partial<Receipt
     if (retry && nowMs() - Date.parse(receipt.firstAttemptAt) < RETRY_FOR_MS) {
       const delayMs = retryDelayMs(receipt.attempts, (retry.notBeforeMs ?? 0) - nowMs());
       // A hiccup is a warning. Anything longer is an error, which Azure's own alert reports.
-      log[delayMs < MINUTE_MS ? 'warn' : 'error'](`Could not send ${what}. ${detail} Trying again in ${formatDuration(delayMs)}.`);
+      log[delayMs < MINUTE_MS ? 'warn' : 'error'](
+        `Could not send ${what}. ${detail} Trying again in ${formatDuration(delayMs)}.`,
+      );
       return { state: 'retrying', detail, nextAttemptAt: iso(nowMs() + delayMs) };
     }
     log.error(`Could not send ${what}. ${detail} It is kept, but will not be tried again by itself.`);

@@ -34,7 +34,11 @@ export async function decide(
     // First, because once the decision is stored the upload may be overwritten and never seen again.
     const { picture, detections } = examination;
     const matched = [...new Set(decision.matches.flatMap((match) => match.detections))];
-    if (picture) await store.writePicture(identity.id, await annotate(picture, detections, matched.length > 0 ? matched : detections));
+    if (picture)
+      await store.writePicture(
+        identity.id,
+        await annotate(picture, detections, matched.length > 0 ? matched : detections),
+      );
 
     const deliveries = toDeliveries(identity, examination, decision, setup);
     event = toEvent(identity, examination, decision, deliveries, setup);

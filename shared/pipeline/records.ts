@@ -20,7 +20,8 @@ export function toDeliveries(
   setup: Setup,
 ): Delivery[] {
   const channelsOf = ({ rule }: Match): readonly string[] =>
-    rule.notify?.map((name) => setup.allChannels.find((channel) => isSameName(channel, name)) ?? name) ?? setup.allChannels;
+    rule.notify?.map((name) => setup.allChannels.find((channel) => isSameName(channel, name)) ?? name) ??
+    setup.allChannels;
 
   return [...new Set(matches.flatMap(channelsOf))].map((channel) => {
     const own = matches.filter((match) => channelsOf(match).includes(channel));
@@ -30,7 +31,17 @@ export function toDeliveries(
     return {
       version: 1,
       channel,
-      message: { kind: 'alert', id, at, camera, file, outcome, problem: problem && oneLine(problem, 1000), sightings, rules },
+      message: {
+        kind: 'alert',
+        id,
+        at,
+        camera,
+        file,
+        outcome,
+        problem: problem && oneLine(problem, 1000),
+        sightings,
+        rules,
+      },
     };
   });
 }

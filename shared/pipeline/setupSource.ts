@@ -56,7 +56,9 @@ export class SetupSource {
     }
     const lastGood = lastGoodYaml && tryParse(lastGoodYaml);
     const fallback = lastGood instanceof ConfigError ? undefined : lastGood;
-    log.error(`${config.message}\nUsing ${fallback ? 'the last good configuration' : 'the defaults'} until it is fixed.`);
+    log.error(
+      `${config.message}\nUsing ${fallback ? 'the last good configuration' : 'the defaults'} until it is fixed.`,
+    );
     return fallback ?? DEFAULT_CONFIG;
   }
 }

@@ -29,7 +29,9 @@ export function updateCamera(
   };
 
   const result = (turns.get(camera) ?? Promise.resolve()).then(update);
-  const turn: Promise<unknown> = result.catch(() => undefined).then(() => turns.get(camera) === turn && turns.delete(camera));
+  const turn: Promise<unknown> = result
+    .catch(() => undefined)
+    .then(() => turns.get(camera) === turn && turns.delete(camera));
   turns.set(camera, turn);
   return result;
 }

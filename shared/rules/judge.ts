@@ -33,7 +33,9 @@ export function judge({ camera, outcome, detections }: Observation, rules: reado
         ({ label, confidence }) => isWanted(label, rule.labels) && confidence >= rule.confidence,
       ),
     }))
-    .filter((match) => match.detections.length > 0 || match.rule.labels.includes(ANY_UPLOAD) || outcome === 'not-analysed');
+    .filter(
+      (match) => match.detections.length > 0 || match.rule.labels.includes(ANY_UPLOAD) || outcome === 'not-analysed',
+    );
   const reasons = matches.map(
     (match) => `"${match.rule.name}" alerts on ${describeSightings(tally(match.detections)) || 'this upload'}.`,
   );

@@ -11,7 +11,9 @@ const GROUPS: ReadonlyMap<string, readonly string[]> = new Map([
 
 export function isWanted(label: string, wantedLabels: readonly string[]): boolean {
   const lowered = label.toLowerCase();
-  return wantedLabels.some((wanted) => wanted === ANY_UPLOAD || wanted === lowered || GROUPS.get(wanted)?.includes(lowered));
+  return wantedLabels.some(
+    (wanted) => wanted === ANY_UPLOAD || wanted === lowered || GROUPS.get(wanted)?.includes(lowered),
+  );
 }
 
 /** "a car", "an umbrella", "2 people" */

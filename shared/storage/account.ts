@@ -24,7 +24,9 @@ export async function openAccount(environment: Environment, maxTries = PATIENT_T
         queues: QueueServiceClient.fromConnectionString(connectionString, options),
       };
     } catch {
-      throw new ConfigError(`${CONNECTION}: expected a storage connection string, but found something else (not shown).`);
+      throw new ConfigError(
+        `${CONNECTION}: expected a storage connection string, but found something else (not shown).`,
+      );
     }
   }
 

@@ -36,7 +36,12 @@ export class Blobs {
   }
 
   /** Returns the new ETag, or undefined if someone else wrote first. */
-  async write(name: string, bytes: Buffer, contentType: string, options: WriteOptions = {}): Promise<string | undefined> {
+  async write(
+    name: string,
+    bytes: Buffer,
+    contentType: string,
+    options: WriteOptions = {},
+  ): Promise<string | undefined> {
     const { ifUnchanged, metadata } = options;
     const conditions = ifUnchanged && (ifUnchanged.etag ? { ifMatch: ifUnchanged.etag } : { ifNoneMatch: '*' });
     try {

@@ -10,9 +10,12 @@ export class Queue {
 
   /** The message stays hidden for `delayMs`. It is base64 because the host expects that and the SDK does not do it. */
   async add(message: unknown, delayMs = 0): Promise<Enqueued> {
-    const { messageId, popReceipt } = await this.client.sendMessage(Buffer.from(JSON.stringify(message)).toString('base64'), {
-      visibilityTimeout: Math.max(0, Math.ceil(delayMs / SECOND_MS)),
-    });
+    const { messageId, popReceipt } = await this.client.sendMessage(
+      Buffer.from(JSON.stringify(message)).toString('base64'),
+      {
+        visibilityTimeout: Math.max(0, Math.ceil(delayMs / SECOND_MS)),
+      },
+    );
     return {
       withdraw: async () => {
         await this.client.deleteMessage(messageId, popReceipt);

@@ -27,7 +27,9 @@ export async function recognise(session: Session, metadata: ModelMetadata): Prom
   const [, rows = 0, columns = 0] = shape;
   const layout = stridesFor(columns, inputSize) ? v8 : stridesFor(rows, inputSize) ? yolox : undefined;
   if (!layout || shape.length !== 3) {
-    throw new Error(`no YOLO layout has the output ${outputs.map((output) => `[${output.shape.join(', ')}]`).join(' and ')}`);
+    throw new Error(
+      `no YOLO layout has the output ${outputs.map((output) => `[${output.shape.join(', ')}]`).join(' and ')}`,
+    );
   }
   const classCount = layout.classCount(shape);
   const numbered = Array.from({ length: classCount }, (_, index) => `class ${index}`);

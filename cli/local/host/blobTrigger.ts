@@ -62,7 +62,14 @@ export async function startBlobTrigger(hosted: HostedFunction, context: HostCont
 
   async function announce(ContainerName: string, BlobName: string, ETag: string): Promise<void> {
     const FunctionId = `Host.Functions.${hosted.name}`;
-    await new Queue(queue).add({ Type: 'BlobTrigger', FunctionId, BlobType: 'BlockBlob', ContainerName, BlobName, ETag });
+    await new Queue(queue).add({
+      Type: 'BlobTrigger',
+      FunctionId,
+      BlobType: 'BlockBlob',
+      ContainerName,
+      BlobName,
+      ETag,
+    });
     listener.wake();
   }
 

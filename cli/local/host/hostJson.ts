@@ -35,7 +35,10 @@ export function readExtensions(path: string, environment: Environment): Extensio
   const section = (name: string): object => {
     const prefix = `AzureFunctionsJobHost__extensions__${name}__`;
     const overrides = Object.entries(environment).filter(([key]) => key.startsWith(prefix));
-    return { ...extensions[name], ...Object.fromEntries(overrides.map(([key, value]) => [key.slice(prefix.length), value])) };
+    return {
+      ...extensions[name],
+      ...Object.fromEntries(overrides.map(([key, value]) => [key.slice(prefix.length), value])),
+    };
   };
   return extensionsSchema.parse({ blobs: section('blobs'), queues: section('queues') });
 }

@@ -22,7 +22,9 @@ function report(news: Report): void {
 }
 
 async function start([appFolder = '.', port, leaseMs]: string[]): Promise<void> {
-  const { main } = z.object({ main: z.string() }).parse(JSON.parse(readFileSync(join(appFolder, 'package.json'), 'utf8')));
+  const { main } = z
+    .object({ main: z.string() })
+    .parse(JSON.parse(readFileSync(join(appFolder, 'package.json'), 'utf8')));
   const functions = await loadFunctions(join(appFolder, main), report);
   const ofType = (type: string): HostedFunction[] => functions.filter(({ trigger }) => trigger.type === type);
   const context: HostContext = {

@@ -58,7 +58,10 @@ export class QueueListener {
     const { queue, concurrency, leaseMs, onStorageError } = this.options;
     const room = Math.min(concurrency - this.running.size, MAX_BATCH);
     if (room <= 0) return 0;
-    const { receivedMessageItems } = await queue.receiveMessages({ numberOfMessages: room, visibilityTimeout: leaseMs / 1000 });
+    const { receivedMessageItems } = await queue.receiveMessages({
+      numberOfMessages: room,
+      visibilityTimeout: leaseMs / 1000,
+    });
     for (const message of receivedMessageItems) {
       const run: Promise<void> = this.process(message)
         .catch(onStorageError)

@@ -3,7 +3,10 @@ import type { HostContext, Trigger } from './hostContext.js';
 import { QueueListener } from './queueListener.js';
 import type { HostedFunction, TypedData } from './worker.js';
 
-export function startQueueTrigger(hosted: HostedFunction, { account, extensions, leaseMs, onStorageError }: HostContext): Trigger {
+export function startQueueTrigger(
+  hosted: HostedFunction,
+  { account, extensions, leaseMs, onStorageError }: HostContext,
+): Trigger {
   const name = String(hosted.trigger.queueName);
   const { batchSize, maxDequeueCount, visibilityTimeout, maxPollingInterval, messageEncoding } = extensions.queues;
   return new QueueListener({

@@ -8,11 +8,7 @@ import type { Report } from './report.js';
 
 /** A value as the host sends it. */
 export type TypedData =
-  | { string: string }
-  | { json: string }
-  | { bytes: Buffer }
-  | { int: number }
-  | { http: Record<string, unknown> };
+  { string: string } | { json: string } | { bytes: Buffer } | { int: number } | { http: Record<string, unknown> };
 
 export interface Binding {
   readonly name: string;
@@ -54,7 +50,10 @@ export async function loadFunctions(entryPath: string, report: (news: Report) =>
   provideModule('@azure/functions-core', {
     setProgrammingModel: (given: ProgrammingModel) => (model = given),
     getProgrammingModel: () => model,
-    registerFunction: (metadata: FunctionMetadata, handler: unknown) => (registered.push({ metadata, handler }), disposable),
+    registerFunction: (metadata: FunctionMetadata, handler: unknown) => (
+      registered.push({ metadata, handler }),
+      disposable
+    ),
     registerHook: () => disposable,
     log: () => undefined,
   });

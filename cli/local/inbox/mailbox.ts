@@ -45,7 +45,8 @@ export const subjectOf = ({ request }: Mail): string => request.personalizations
 
 /** The email as one file that a browser can show, with its inline pictures embedded. */
 export async function toWebPage({ request: { content, attachments = [] } }: Mail): Promise<string> {
-  const page = content.find(({ type }) => type === 'text/html')?.value ?? String(await html`<pre>${content[0]?.value}</pre>`);
+  const page =
+    content.find(({ type }) => type === 'text/html')?.value ?? String(await html`<pre>${content[0]?.value}</pre>`);
   return page.replace(/src="cid:([^"]+)"/g, (reference, contentId) => {
     const picture = attachments.find(({ content_id }) => content_id === contentId);
     return picture ? `src="data:image/jpeg;base64,${picture.content}"` : reference;

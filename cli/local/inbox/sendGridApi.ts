@@ -13,12 +13,18 @@ export interface SendGridAccount {
 }
 
 function refusal(status: number, ...errors: { message: string; field?: string }[]): Response {
-  return Response.json({ errors: errors.map(({ message, field = null }) => ({ message, field, help: null })) }, { status });
+  return Response.json(
+    { errors: errors.map(({ message, field = null }) => ({ message, field, help: null })) },
+    { status },
+  );
 }
 
 /** SendGrid's v3 mail/send, delivering to a mailbox. */
 export function sendGridApi(mailbox: Mailbox, { apiKey, verifiedSenders }: SendGridAccount): Hono {
-  const limit = bodyLimit({ maxSize: MAX_MESSAGE_BYTES, onError: () => refusal(413, { message: 'Payload too large.' }) });
+  const limit = bodyLimit({
+    maxSize: MAX_MESSAGE_BYTES,
+    onError: () => refusal(413, { message: 'Payload too large.' }),
+  });
   return new Hono().all('/v3/mail/send', limit, async ({ req }) => {
     if (req.method !== 'POST') return refusal(405, { message: 'POST method allowed only.' });
     if (req.header('authorization') !== `Bearer ${apiKey}`) {

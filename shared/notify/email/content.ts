@@ -46,7 +46,8 @@ function warningOf({ outcome, problem = '' }: Alert): string | undefined {
 
 function factsOf({ sightings, camera, rules, file }: Alert): EmailContent['facts'] {
   const seen = sightings.map(
-    ({ label, count, confidence }) => `${countOf(label, count)} (${count > 1 ? 'up to ' : ''}${formatPercent(confidence)})`,
+    ({ label, count, confidence }) =>
+      `${countOf(label, count)} (${count > 1 ? 'up to ' : ''}${formatPercent(confidence)})`,
   );
   const facts: EmailContent['facts'] = [
     ['Seen', capitalise(oneLine(seen.join(', '), 600))],

@@ -48,7 +48,10 @@ export function emailChannel(config: EmailChannelConfig | undefined, context: Ch
 
 /** Only letters, digits and hyphens: SendGrid refuses some punctuation, and mail programs trust the rest. */
 function pictureFileName(message: Message, index: number, timezone: string): string {
-  const words = (message.kind === 'alert' ? message.camera : '').normalize('NFKD').replace(/\p{M}/gu, '').match(/[a-z\d]+/gi);
+  const words = (message.kind === 'alert' ? message.camera : '')
+    .normalize('NFKD')
+    .replace(/\p{M}/gu, '')
+    .match(/[a-z\d]+/gi);
   const time = localTime(message.at, timezone).toFormat('yyyyMMdd-HHmmss');
   return `${words?.join('-').slice(0, 40) ?? 'picture'}-${time}${index > 0 ? `-${index + 1}` : ''}.jpg`;
 }

@@ -26,7 +26,11 @@ export function createClient(settings: EmailSettings): Client {
   return client;
 }
 
-export async function sendThroughSendGrid(settings: EmailSettings, email: Email, timeoutMs = TIMEOUT_MS): Promise<Accepted> {
+export async function sendThroughSendGrid(
+  settings: EmailSettings,
+  email: Email,
+  timeoutMs = TIMEOUT_MS,
+): Promise<Accepted> {
   const service = new MailService();
   service.setClient(createClient(settings));
   service.setTimeout(timeoutMs);
@@ -70,7 +74,9 @@ const refusalSchema = z.object({
   code: z.number(),
   response: z.object({
     headers: headersSchema,
-    body: z.object({ errors: z.array(z.object({ message: z.string(), field: z.string().nullish() })) }).catch({ errors: [] }),
+    body: z
+      .object({ errors: z.array(z.object({ message: z.string(), field: z.string().nullish() })) })
+      .catch({ errors: [] }),
   }),
 });
 
@@ -84,11 +90,15 @@ function explain(error: unknown, settings: EmailSettings, timeoutMs: number): Se
   }
 
   const { code: status, response } = refusal;
-  const details = response.body.errors.map(({ message, field }) => (field ? `${field}: ${message}` : message)).join(' ');
+  const details = response.body.errors
+    .map(({ message, field }) => (field ? `${field}: ${message}` : message))
+    .join(' ');
   const answer = `SendGrid answered ${status}${details && ` "${withoutKey(details)}"`}.`;
   if (status === 429) {
     const resetSeconds = response.headers['x-ratelimit-reset'];
-    return new SendError(`${answer} Its rate limit was reached.`, { notBeforeMs: resetSeconds && resetSeconds * SECOND_MS });
+    return new SendError(`${answer} Its rate limit was reached.`, {
+      notBeforeMs: resetSeconds && resetSeconds * SECOND_MS,
+    });
   }
   if (status >= 500 || status === 408) return new SendError(answer, {});
   return new SendError(`${answer} ${adviceFor(status, details, settings)}`, false);

@@ -33,7 +33,12 @@ export async function annotate(
   return image.jpeg({ quality: 82 }).toBuffer();
 }
 
-function drawOverlay(highlighted: readonly Detection[], muted: readonly Detection[], canvas: Size, scale: number): string {
+function drawOverlay(
+  highlighted: readonly Detection[],
+  muted: readonly Detection[],
+  canvas: Size,
+  scale: number,
+): string {
   // A phone shows the picture about 350 points wide; this keeps captions readable there.
   const fontSize = Math.max(14, canvas.width / 36);
   const lineWidth = fontSize / 7 / scale;

@@ -33,7 +33,8 @@ export function outlineText(text: string, fontSize: number): { path: string; wid
 }
 
 function toPathCommand(command: opentype.PathCommand): string {
-  const controls = 'x1' in command ? [command.x1, command.y1, ...('x2' in command ? [command.x2, command.y2] : [])] : [];
+  const controls =
+    'x1' in command ? [command.x1, command.y1, ...('x2' in command ? [command.x2, command.y2] : [])] : [];
   const end = 'x' in command ? [command.x, command.y] : [];
   return command.type + [...controls, ...end].map((value) => value.toFixed(2)).join(' ');
 }
