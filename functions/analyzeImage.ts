@@ -12,8 +12,10 @@ app.storageBlob('analyzeImage', {
     const path = String(invocation.triggerMetadata?.blobTrigger);
     const prefix = `${CONTAINERS.inbox}/`;
     // With Event Grid, `path` filters nothing.
-    if (!path.startsWith(prefix))
-      return invocation.warn(`Ignored an event from outside ${prefix}. Check the subscription's filter.`);
+    if (!path.startsWith(prefix)) {
+      invocation.warn(`Ignored an event from outside ${prefix}. Check the subscription's filter.`);
+      return;
+    }
 
     const { analyzeUpload } = await import('../shared/pipeline/analyzeUpload.js');
     await analyzeUpload(await contextOf(invocation), {

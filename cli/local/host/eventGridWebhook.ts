@@ -6,7 +6,8 @@ const eventSchema = z.object({ data: z.object({ url: z.url(), eTag: z.string().d
 
 /** POST /runtime/webhooks/blobs, where Event Grid delivers. */
 export function eventGridWebhook(triggers: readonly BlobTrigger[]): Hono {
-  return new Hono().post('/runtime/webhooks/blobs', async (context) => {
+  const routes = new Hono();
+  routes.post('/runtime/webhooks/blobs', async (context) => {
     const body: unknown = await context.req.json().catch(() => undefined);
     const { data: events } = z.array(eventSchema).safeParse([body].flat());
     if (!events || context.req.header('aeg-event-type') !== 'Notification') return context.body(null, 400);
@@ -21,4 +22,5 @@ export function eventGridWebhook(triggers: readonly BlobTrigger[]): Hono {
     }
     return context.body(null, 202);
   });
+  return routes;
 }

@@ -35,7 +35,7 @@ async function start([appFolder = '.', port, leaseMs]: string[]): Promise<void> 
   };
 
   // The port is taken first, so that a second host on it fails before it has claimed any work.
-  let routes = new Hono();
+  let routes: Pick<Hono, 'fetch'> = new Hono();
   const server = await listen((request) => routes.fetch(request), Number(port));
   const blobTriggers = await Promise.all(ofType('blobTrigger').map((hosted) => startBlobTrigger(hosted, context)));
   const triggers = [...blobTriggers, ...ofType('queueTrigger').map((hosted) => startQueueTrigger(hosted, context))];
@@ -45,7 +45,10 @@ async function start([appFolder = '.', port, leaseMs]: string[]): Promise<void> 
     setTimeout(() => process.exit(), DRAIN_TIMEOUT_MS);
     void Promise.all(triggers.map((trigger) => trigger.stop())).finally(() => process.exit());
   };
-  if (!process.connected) return stop();
+  if (!process.connected) {
+    stop();
+    return;
+  }
   process.once('disconnect', stop);
   report({ type: 'ready', url: server.url, functions: functions.map(({ name }) => name) });
 }

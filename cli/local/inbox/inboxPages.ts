@@ -9,7 +9,8 @@ export function inboxPages(mailbox: Mailbox): Hono {
   const find = (number: string): Mail | undefined =>
     number === 'latest' ? mailbox.mails.at(-1) : mailbox.mails.find((mail) => mail.number === Number(number));
 
-  return new Hono()
+  const routes = new Hono();
+  routes
     .get('/', (context) => context.html(FRAMES))
     .get('/list', (context) => context.html(listPage(mailbox.mails)))
     .get('/mail/:number', async (context) => {
@@ -17,6 +18,7 @@ export function inboxPages(mailbox: Mailbox): Hono {
       context.header('Content-Security-Policy', EMAIL_POLICY);
       return context.html(mail ? await toWebPage(mail) : '');
     });
+  return routes;
 }
 
 const FRAMES = html`<!doctype html>

@@ -25,7 +25,8 @@ export function sendGridApi(mailbox: Mailbox, { apiKey, verifiedSenders }: SendG
     maxSize: MAX_MESSAGE_BYTES,
     onError: () => refusal(413, { message: 'Payload too large.' }),
   });
-  return new Hono().all('/v3/mail/send', limit, async ({ req }) => {
+  const routes = new Hono();
+  routes.all('/v3/mail/send', limit, async ({ req }) => {
     if (req.method !== 'POST') return refusal(405, { message: 'POST method allowed only.' });
     if (req.header('authorization') !== `Bearer ${apiKey}`) {
       return refusal(401, { message: 'The provided authorization grant is invalid, expired, or revoked' });
@@ -45,4 +46,5 @@ export function sendGridApi(mailbox: Mailbox, { apiKey, verifiedSenders }: SendG
     await mailbox.add(body, request);
     return new Response(null, { status: 202, headers: { 'X-Message-Id': randomUUID() } });
   });
+  return routes;
 }

@@ -31,6 +31,6 @@ export function readMetadata(model: Uint8Array): ModelMetadata {
     stride: integers('stride')?.at(-1),
     imageSize: integers('imgsz'),
     keypointShape: integers('kpt_shape'),
-    isEndToEnd: entries.get('end2end') === 'True' || /'nms': True/.test(entries.get('args') ?? ''),
+    isEndToEnd: entries.get('end2end') === 'True' || (entries.get('args') ?? '').includes("'nms': True"),
   };
 }

@@ -1,0 +1,53 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { type CliOptions, runCli, startCli } from '../support/cli.js';
+import { colourModel } from '../support/models.js';
+import { still } from '../support/pictures.js';
+import { scratch } from '../support/scratch.js';
+import { startSendGrid } from '../support/sendGrid.js';
+
+const files = {
+  'watchpost.yaml': 'model: colour.onnx',
+  'colour.onnx': colourModel(),
+  'car.jpg': await still(['car', 1, 1]),
+};
+
+async function startDev(options: CliOptions) {
+  const dev = await startCli(['dev', '--port', '0'], options);
+  await expect.poll(() => dev.output.stdout).toContain('Watchpost is running');
+  const inboxUrl = /Read the mail at\s+(\S+)/.exec(dev.output.stdout)![1];
+  const subjects = async () => (await (await fetch(`${inboxUrl}/list`)).text()).match(/A \w+ at \w+/g) ?? [];
+  return { ...dev, subjects };
+}
+
+describe('watchpost dev', () => {
+  it('takes dropped and uploaded files, and keeps its mail between runs without sending it again', async () => {
+    const cwd = scratch(files);
+    const first = await startDev({ cwd });
+    mkdirSync(join(cwd, '.watchpost/drop/porch'));
+    writeFileSync(join(cwd, '.watchpost/drop/porch/a.jpg'), await still(['person', 1, 1]));
+    await expect.poll(first.subjects).toEqual(['A person at porch']);
+    expect(await runCli(['dev', '--port', '0'], { cwd })).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('already running'),
+    });
+    expect(await first.stop()).toBe(0);
+
+    const second = await startDev({ cwd });
+    const upload = await runCli(['upload', 'car.jpg', 'missing.jpg', '--camera', 'yard', '--json'], { cwd });
+    expect(upload.code).toBe(1);
+    expect(upload.json()).toMatchObject([
+      { blob: 'yard/car.jpg' },
+      { file: 'missing.jpg', error: 'There is no such file.' },
+    ]);
+    await expect.poll(second.subjects).toEqual(['A car at yard', 'A person at porch']);
+  });
+
+  it("sends through SendGrid when the user's key is set", async () => {
+    const sendGrid = await startSendGrid();
+    const cwd = scratch({ ...files, '.watchpost/drop/yard/car.jpg': files['car.jpg'] });
+    await startDev({ cwd, env: sendGrid.settings });
+    await expect.poll(sendGrid.subjects).toEqual([expect.stringContaining('A car at yard')]);
+  });
+});

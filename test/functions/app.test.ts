@@ -1,0 +1,82 @@
+import { execFileSync } from 'node:child_process';
+import { pathToFileURL } from 'node:url';
+import { describe, expect, it } from 'vitest';
+import { packagePath } from '../../shared/util/files.js';
+import { still } from '../support/pictures.js';
+import { createRig } from '../support/rig.js';
+import { blobNames } from '../support/storage.js';
+
+const visitor = await still(['person', 2, 3]);
+
+describe('the function app, in the local host', () => {
+  it('mails uploads under awkward names, and leaves them as they were', async () => {
+    const rig = await createRig();
+    await rig.startHost();
+    const names = ['1.50', 'Café & Bar/59[M][0@0][0] #1%20.JPG'];
+    for (const name of names) await rig.put(name, visitor);
+
+    await expect.poll(rig.sendGrid.subjects).toHaveLength(2);
+    expect((await rig.events()).map(({ upload }) => upload.name).sort()).toEqual(names);
+    expect(rig.sendGrid.subjects().sort()).toEqual([
+      expect.stringMatching(/^A person at Café & Bar, \d\d:\d\d$/),
+      expect.stringMatching(/^A person at default, /),
+    ]);
+    for (const name of names) expect((await rig.store.inbox.read(name))!.value.equals(visitor)).toBe(true);
+  });
+
+  it('sends through the queue what SendGrid refused at first', async () => {
+    const rig = await createRig();
+    rig.sendGrid.faults.push(503);
+    const host = await rig.startHost();
+    await rig.put('drive/a.jpg', visitor);
+
+    await expect.poll(() => host.runs.map(({ name }) => name)).toContain('sendAlert');
+    await expect.poll(rig.sendGrid.subjects).toHaveLength(1);
+  });
+
+  it('takes repeated Event Grid events, and ignores those from other containers', async () => {
+    const rig = await createRig({ settings: { WATCHPOST_BLOB_SOURCE: 'EventGrid' } });
+    const host = await rig.startHost();
+    const { blockBlobClient: upload } = await rig.put('drive/a.jpg', visitor);
+    const { blockBlobClient: stray } = await rig.account.blobs
+      .getContainerClient('pictures')
+      .uploadBlockBlob('stray.jpg', visitor, visitor.length);
+    await fetch(`${host.url}/runtime/webhooks/blobs?functionName=Host.Functions.analyzeImage`, {
+      method: 'POST',
+      headers: { 'aeg-event-type': 'Notification' },
+      body: JSON.stringify([upload, upload, stray].map(({ url }) => ({ data: { url } }))),
+    });
+
+    await expect.poll(() => host.runs.filter(({ name }) => name === 'analyzeImage')).toHaveLength(3);
+    expect(rig.sendGrid.subjects()).toHaveLength(1);
+    expect(rig.log.text()).toContain('Ignored an event from outside inbox/');
+  });
+
+  it('tries a failing upload five times, then keeps the evidence and tells the owner', async () => {
+    const rig = await createRig();
+    await rig.account.blobs.deleteContainer('pictures');
+    const host = await rig.startHost();
+    await rig.put('drive/a.jpg', visitor);
+
+    await expect.poll(rig.sendGrid.subjects).toEqual(['An upload from drive could not be processed']);
+    expect(host.runs.filter(({ error }) => error)).toHaveLength(5);
+    expect(await blobNames(rig.account, 'failures')).toHaveLength(1);
+  });
+
+  it('reports a delivery message that is not a delivery', async () => {
+    const rig = await createRig();
+    await rig.startHost();
+    await rig.store.deliveries.add('rubbish');
+    await expect.poll(rig.sendGrid.subjects).toEqual(['An alert could not be sent']);
+  });
+});
+
+describe('the entry point', () => {
+  it('imports with every setting wrong, and loads no native library', () => {
+    const script = `await import('${pathToFileURL(packagePath('dist/functions/index.js'))}');
+      console.log(JSON.stringify(process.report.getReport().sharedObjects.filter((path) => /onnx|sharp|vips/.test(path))));`;
+    const env = { WATCHPOST_MODEL: 'nonsense', WATCHPOST_TIMEZONE: 'Mars', AzureWebJobsStorage: '?' };
+    const output = execFileSync(process.execPath, ['--input-type=module', '-e', script], { env, stdio: 'pipe' });
+    expect(output.toString().trim().split('\n').at(-1)).toBe('[]');
+  });
+});

@@ -1,0 +1,72 @@
+import { floats, integers, node, onnxModel, type Shape } from './onnx.js';
+
+/** What the colour models call each pure colour. */
+export const COLOURS = { person: '#f00', dog: '#0f0', car: '#00f' };
+
+export const MODEL_SIDE = 320;
+const GRID = MODEL_SIDE / 32;
+const COARSE_CELLS = GRID ** 2;
+const FINE_CELLS = 20 * COARSE_CELLS;
+const CELLS = COARSE_CELLS + FINE_CELLS;
+
+/**
+ * A model that really looks: each 32-pixel cell of pure red, green or blue is a person, a dog or a car at 90%.
+ * It takes its pixels and lays out its answer as the named family does.
+ */
+export function colourModel(layout: 'v8' | 'yolox' = 'v8', names = "{0: 'person', 1: 'dog', 2: 'car'}") {
+  const isYolox = layout === 'yolox';
+  const gain = 0.9 / (isYolox ? 255 : 1);
+  const weights = (isYolox ? [2, 1, 0] : [0, 1, 2]).flatMap((own) =>
+    [0, 1, 2].map((channel) => (channel === own ? gain : -gain / 2)),
+  );
+  const row = (valueAt: (cell: number) => number) =>
+    Array.from({ length: CELLS }, (_, cell) => valueAt(Math.max(0, cell - FINE_CELLS)));
+  const leadingRows = isYolox
+    ? [0.5, 0.5, 0, 0, 1].map((value) => row(() => value))
+    : [
+        row((cell) => 32 * (cell % GRID) + 16),
+        row((cell) => 32 * Math.floor(cell / GRID) + 16),
+        row(() => 32),
+        row(() => 32),
+      ];
+
+  return onnxModel({
+    input: [1, 3, MODEL_SIDE, MODEL_SIDE],
+    outputs: { output0: isYolox ? [1, CELLS, 8] : [1, 7, CELLS] },
+    constants: [
+      floats('weights', [3, 3, 1, 1], weights),
+      integers('flat', [1, 3, COARSE_CELLS]),
+      floats('fine', [1, 3, FINE_CELLS], new Float32Array(3 * FINE_CELLS)),
+      floats('leading', [1, leadingRows.length, CELLS], leadingRows.flat()),
+    ],
+    nodes: [
+      node('AveragePool', ['images'], 'pooled', { kernel_shape: [32, 32], strides: [32, 32] }),
+      node('Conv', ['pooled', 'weights'], 'contrast'),
+      node('Relu', ['contrast'], 'grid'),
+      node('Reshape', ['grid', 'flat'], 'coarse'),
+      node('Concat', ['fine', 'coarse'], 'scores', { axis: 2 }),
+      node('Concat', ['leading', 'scores'], 'rows', { axis: 1 }),
+      node('Transpose', ['rows'], 'output0', { perm: isYolox ? [0, 2, 1] : [0, 1, 2] }),
+    ],
+    metadata: { names },
+  });
+}
+
+/** A model that gives the same answer whatever it is shown. Values that are left out are zero. */
+export function constantModel(
+  input: Shape,
+  outputs: { shape: number[]; values?: ArrayLike<number> }[],
+  metadata?: Record<string, string>,
+) {
+  return onnxModel({
+    input,
+    outputs: Object.fromEntries(outputs.map(({ shape }, index) => [`output${index}`, shape])),
+    constants: outputs.map(({ shape, values = [] }, index) => {
+      const data = new Float32Array(shape.reduce((a, b) => a * b));
+      data.set(values);
+      return floats(`answer${index}`, shape, data);
+    }),
+    nodes: outputs.map((_, index) => node('Identity', [`answer${index}`], `output${index}`)),
+    metadata,
+  });
+}

@@ -1,0 +1,28 @@
+import sharp from 'sharp';
+import { COLOURS } from './models.js';
+
+/** A thing that the colour models find, at a column and row of a 10 x 10 grid. */
+export type Thing = readonly [label: keyof typeof COLOURS, column: number, row: number];
+
+export const CELL = 64;
+
+export function drawScene(things: readonly Thing[] = [], { background = '#777', width = 640, height = 640 } = {}) {
+  const squares = things.map(
+    ([label, column, row]) =>
+      `<rect x="${column * CELL}" y="${row * CELL}" width="${CELL}" height="${CELL}" fill="${COLOURS[label]}"/>`,
+  );
+  const svg = `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}">
+    <rect width="100%" height="100%" fill="${background}"/>${squares.join('')}</svg>`;
+  return sharp(Buffer.from(svg)).removeAlpha();
+}
+
+export const still = (...things: Thing[]) => drawScene(things).jpeg({ quality: 92 }).toBuffer();
+
+/** A small JPEG whose header claims another size. */
+export async function jpegClaiming(width: number, height: number) {
+  const jpeg = await still();
+  const frameHeader = jpeg.indexOf(Buffer.from([0xff, 0xc0]));
+  jpeg.writeUInt16BE(height, frameHeader + 5);
+  jpeg.writeUInt16BE(width, frameHeader + 7);
+  return jpeg;
+}

@@ -1,0 +1,14 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { packagePath } from '../../shared/util/files.js';
+
+// Real models, pictures and right answers are other people's, so they live beside the repository and not in it.
+
+export const referencePath = (...segments: string[]) =>
+  resolve(process.env.WATCHPOST_TEST_REFERENCE ?? packagePath('..', 'shared'), ...segments);
+
+export const hasReference = existsSync(referencePath('models', 'yolox_nano.onnx'));
+
+export const readReference = (...segments: string[]) => readFileSync(referencePath(...segments));
+
+export const readReferenceJson = (...segments: string[]) => JSON.parse(readReference(...segments).toString());
