@@ -3,15 +3,17 @@ import type { Environment } from '../shared/config/references.js';
 import { ConfigError } from '../shared/util/errors.js';
 import { readFileIfPresent } from '../shared/util/files.js';
 import { decodeText } from '../shared/util/text.js';
+import { loadAzureEnvironment } from './azure/deployment.js';
 
-const LOCAL_SETTINGS = 'local.settings.json';
+export const LOCAL_SETTINGS = 'local.settings.json';
 
 const localSettingsSchema = z.object({
   Values: z.record(z.string(), z.union([z.string(), z.number(), z.boolean()]).transform(String)).default({}),
 });
 
-/** The process's environment, on top of ./local.settings.json as Core Tools reads it. */
-export async function loadEnvironment(): Promise<Environment> {
+/** The process's environment, on top of ./local.settings.json as Core Tools reads it; or else the deployment's. */
+export async function loadEnvironment({ azure }: { readonly azure?: boolean } = {}): Promise<Environment> {
+  if (azure) return loadAzureEnvironment();
   const bytes = await readFileIfPresent(LOCAL_SETTINGS);
   if (!bytes) return process.env;
   const text = decodeText(bytes, LOCAL_SETTINGS);

@@ -2,20 +2,28 @@ import { type Environment, readVariable } from '../shared/config/references.js';
 import { type Account, openAccount } from '../shared/storage/account.js';
 import { CONNECTION } from '../shared/storage/names.js';
 import { ConfigError } from '../shared/util/errors.js';
-import { findRunningStack } from './local/runningStack.js';
+import { DEFAULT_DATA_FOLDER, findRunningStack } from './local/runningStack.js';
 
 /** Someone is waiting at the terminal. */
 const MAX_TRIES = 2;
 
-/** The storage that the settings name or, failing that, the running local stack's. */
-export async function findStorage(environment: Environment, dataFolder: string): Promise<Account> {
-  const configured = readVariable(environment, CONNECTION);
-  const isEmulator = /^UseDevelopmentStorage=true/i.test(configured ?? '');
-  if (configured && !isEmulator) return openAccount(environment, MAX_TRIES);
+export interface StorageOptions {
+  readonly data?: string;
+  readonly azure?: boolean;
+}
 
-  const local = await findRunningStack(dataFolder);
-  if (local) return openAccount({ [CONNECTION]: local }, MAX_TRIES);
-  if (configured ?? readVariable(environment, `${CONNECTION}__blobServiceUri`))
-    return openAccount(environment, MAX_TRIES);
-  throw new ConfigError(`No storage was found. Start "watchpost dev", or set ${CONNECTION} to a connection string.`);
+/** The storage that the settings name or, failing that, the running local stack's. */
+export async function findStorage(
+  environment: Environment,
+  { data = DEFAULT_DATA_FOLDER }: StorageOptions,
+): Promise<Account> {
+  const configured =
+    readVariable(environment, CONNECTION) ?? readVariable(environment, `${CONNECTION}__blobServiceUri`);
+  const isLocal = configured === undefined || /^UseDevelopmentStorage=true/i.test(configured);
+  const running = isLocal ? await findRunningStack(data) : undefined;
+  if (running) return openAccount({ [CONNECTION]: running }, MAX_TRIES);
+  if (!isLocal) return openAccount(environment, MAX_TRIES);
+  throw new ConfigError(
+    `No storage was found. Start "watchpost dev", add --azure for the deployment, or set ${CONNECTION} to a connection string.`,
+  );
 }

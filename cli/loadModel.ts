@@ -40,3 +40,13 @@ export async function prefetchModel({ setup, settings }: Project): Promise<void>
     terminal.warn(`${messageOf(error)}\nUntil then, pictures are mailed marked "not analysed".`);
   }
 }
+
+/** Throws if the model and the configuration do not fit. A model that cannot be fetched just now is only a warning. */
+export async function checkModelFits(project: Project): Promise<void> {
+  try {
+    await (await loadDetector(project)).close();
+  } catch (error) {
+    if (error instanceof ConfigError) throw error;
+    terminal.warn(`${messageOf(error)}\nThe model was therefore not checked.`);
+  }
+}

@@ -12,6 +12,7 @@ export interface ProjectOptions {
   /** false: use none, even if there is one. */
   readonly config?: string | false;
   readonly model?: string;
+  readonly azure?: boolean;
 }
 
 /** What the user's flags, settings and watchpost.yaml come to. */
@@ -25,7 +26,7 @@ export interface Project {
 }
 
 export async function loadProject(options: ProjectOptions): Promise<Project> {
-  const environment = { ...(await loadEnvironment()), ...(options.model && { WATCHPOST_MODEL: options.model }) };
+  const environment = { ...(await loadEnvironment(options)), ...(options.model && { WATCHPOST_MODEL: options.model }) };
   const settings = readSettings(environment);
   const configPath = typeof options.config === 'string' ? options.config : CONFIG_FILE_NAME;
   const yaml = options.config === false ? undefined : await readConfigFile(configPath, options.config !== undefined);
@@ -35,6 +36,12 @@ export async function loadProject(options: ProjectOptions): Promise<Project> {
   const base = settings.WATCHPOST_MODEL ? '.' : dirname(configPath);
   const model = isModelFile(setup.model) ? resolve(base, setup.model) : setup.model;
   return { environment, settings, configPath, yaml, setup: { ...setup, model } };
+}
+
+/** As if there were no file and no wrong setting. */
+export function projectWithDefaults(environment: Environment): Project {
+  const settings = readSettings(environment, () => undefined);
+  return { environment, settings, configPath: CONFIG_FILE_NAME, setup: combine(DEFAULT_CONFIG, settings, environment) };
 }
 
 async function readConfigFile(path: string, isRequired: boolean): Promise<Buffer | undefined> {

@@ -1,12 +1,16 @@
-import { isModelFile } from '../shared/models/catalogue.js';
+import { findInCatalogue, isModelFile } from '../shared/models/catalogue.js';
+import { findLocalCopy } from '../shared/models/modelFiles.js';
 import type { Store } from '../shared/storage/store.js';
 import { fetchModel } from './loadModel.js';
 import type { Project } from './project.js';
 
-/** Puts the configuration, and the user's own model, where the functions look for them. */
-export async function pushProject(project: Project, store: Store): Promise<void> {
-  const { model } = project.setup;
+/** Puts the configuration and its model where the functions look for them. */
+export async function pushProject({ setup: { model }, settings, yaml }: Project, store: Store): Promise<void> {
   // The model goes first, so that no function finds a configuration whose model is not there yet.
-  if (isModelFile(model)) await store.config.writeModel(model, await fetchModel(model, project.settings));
-  await store.config.writeCurrent(project.yaml ?? Buffer.alloc(0));
+  if (isModelFile(model)) await store.config.writeModel(model, await fetchModel(model, settings));
+  // An official one goes too, so that a cold start never waits on its publisher.
+  const official = findInCatalogue(model);
+  const copy = official && (await findLocalCopy(official, settings.WATCHPOST_MODELS_DIR));
+  if (copy) await store.config.writeModel(copy.path, copy.bytes);
+  await store.config.writeCurrent(yaml ?? Buffer.alloc(0));
 }

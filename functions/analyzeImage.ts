@@ -1,8 +1,8 @@
 import { app, type InvocationContext } from '@azure/functions';
-import { CONNECTION, CONTAINERS } from '../shared/storage/names.js';
+import { CONNECTION, CONTAINERS, UPLOAD_FUNCTION } from '../shared/storage/names.js';
 import { contextOf } from './context.js';
 
-app.storageBlob('analyzeImage', {
+app.storageBlob(UPLOAD_FUNCTION, {
   path: `${CONTAINERS.inbox}/{name}`,
   connection: CONNECTION,
   // Flex Consumption allows only Event Grid, and Azurite raises no events.

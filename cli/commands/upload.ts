@@ -1,18 +1,20 @@
+import { RestError } from '@azure/storage-blob';
+import { explainStorageError } from '../../shared/storage/errors.js';
 import { cameraOf, CONTAINERS } from '../../shared/storage/names.js';
 import { loadEnvironment } from '../environment.js';
 import { describeFileError, listFiles } from '../files.js';
-import { findStorage } from '../findStorage.js';
+import { findInbox } from '../findInbox.js';
+import type { StorageOptions } from '../findStorage.js';
 import { fail, printJson } from '../terminal.js';
 
-interface UploadOptions {
+interface UploadOptions extends StorageOptions {
   readonly camera?: string;
-  readonly data: string;
   readonly json?: boolean;
 }
 
-export async function run(paths: string[], { camera, data, json }: UploadOptions): Promise<void> {
-  const account = await findStorage(await loadEnvironment(), data);
-  const inbox = account.blobs.getContainerClient(CONTAINERS.inbox);
+export async function run(paths: string[], options: UploadOptions): Promise<void> {
+  const { camera, json } = options;
+  const inbox = await findInbox(await loadEnvironment(options), options);
   const files = await listFiles(paths);
   if (files.length === 0) fail(`There are no files in ${paths.join(', ')}.`);
 
@@ -28,8 +30,9 @@ export async function run(paths: string[], { camera, data, json }: UploadOptions
       if (json) printJson({ file, blob, camera: cameraOf(blob) });
       else console.log(`${file} -> ${inbox.accountName}/${CONTAINERS.inbox}/${blob}`);
     } catch (error) {
-      if (json) printJson({ file, error: describeFileError(error) });
-      fail(`${file}: ${describeFileError(error)}`);
+      const problem = error instanceof RestError ? explainStorageError(error) : describeFileError(error);
+      if (json) printJson({ file, error: problem });
+      fail(`${file}: ${problem}`);
     }
   }
 }

@@ -1,12 +1,11 @@
-import { existsSync } from 'node:fs';
 import type { Settings } from '../config/settings.js';
 import { isModelFile } from '../models/catalogue.js';
-import { readModel } from '../models/modelFiles.js';
 import type { ConfigStore } from '../storage/configStore.js';
 import type { Log } from '../util/log.js';
 import { formatDuration, MINUTE_MS, SECOND_MS } from '../util/time.js';
 import { withTimeout } from '../util/timeout.js';
 import { createDetector, type Detector } from '../vision/detector.js';
+import { findModel } from './findModel.js';
 import type { StoredSetup } from './setupSource.js';
 
 /** A picture waits this long for a slow download, which then goes on without it. */
@@ -34,21 +33,11 @@ export class DetectorSource {
     const key = isModelFile(model) ? `${model} ${revision}` : model;
     const isDueAgain = this.nowMs() - (this.attempt?.failedAtMs ?? Infinity) >= RETRY_AFTER_MS;
     if (this.attempt?.key !== key || isDueAgain) {
-      const attempt: Attempt = { key, detector: this.read(model, log).then(createDetector) };
+      const attempt: Attempt = { key, detector: findModel(model, this.store, this.settings, log).then(createDetector) };
       attempt.detector.catch(() => (attempt.failedAtMs = this.nowMs()));
       this.attempt = attempt;
     }
     const complaint = `The model ${model} was still loading after ${formatDuration(MAX_WAIT_MS)}.`;
     return withTimeout(this.attempt.detector, MAX_WAIT_MS, complaint);
-  }
-
-  private async read(model: string, log: Log): Promise<Buffer> {
-    const pushed = isModelFile(model) ? await this.store.readModel(model) : undefined;
-    if (pushed) return pushed;
-    if (isModelFile(model) && !existsSync(model)) {
-      throw new Error(`The model file ${model} is not in storage. Upload it with "watchpost config push".`);
-    }
-    const { WATCHPOST_MODELS_DIR: folder, WATCHPOST_MODELS_URL: mirrorUrl } = this.settings;
-    return readModel(model, { folder, mirrorUrl, log });
   }
 }

@@ -1,9 +1,10 @@
+import { fileNameOf } from '../util/paths.js';
 import type { Blobs, Versioned } from './blobs.js';
 
 const CURRENT = 'watchpost.yaml';
 const LAST_GOOD = 'last-good.yaml';
 
-const modelBlobName = (path: string): string => `models/${path.split(/[\\/]/).at(-1) ?? ''}`;
+const modelBlobName = (path: string): string => `models/${fileNameOf(path)}`;
 
 /** watchpost.yaml and the user's own models, as the functions see them. */
 export class ConfigStore {

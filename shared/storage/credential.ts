@@ -8,10 +8,17 @@ import {
 import type { Environment } from '../config/references.js';
 import { CONNECTION } from './names.js';
 
-/** The app's managed identity where the settings ask for it; otherwise whoever is signed in to azd or az. */
+/** The app's managed identity where the settings ask for it; otherwise the user's. */
 export function createCredential(environment: Environment): TokenCredential {
-  if (environment[`${CONNECTION}__credential`]?.toLowerCase() === 'managedidentity') {
-    return new ManagedIdentityCredential({ clientId: environment[`${CONNECTION}__clientId`] });
-  }
-  return new ChainedTokenCredential(new AzureDeveloperCliCredential(), new AzureCliCredential());
+  return environment[`${CONNECTION}__credential`]?.toLowerCase() === 'managedidentity'
+    ? new ManagedIdentityCredential({ clientId: environment[`${CONNECTION}__clientId`] })
+    : createUserCredential(environment);
+}
+
+/** Whoever is signed in to azd or az. */
+export function createUserCredential({ AZURE_TENANT_ID: tenantId }: Environment): TokenCredential {
+  return new ChainedTokenCredential(
+    new AzureDeveloperCliCredential({ tenantId }),
+    new AzureCliCredential({ tenantId }),
+  );
 }

@@ -10,6 +10,12 @@ export const CONTAINERS = {
   failures: 'failures',
 } as const;
 
+/** Where Event Grid puts the events that it could not deliver. */
+export const DEAD_LETTER_CONTAINER = 'dead-letters';
+
+/** The function that the inbox triggers. */
+export const UPLOAD_FUNCTION = 'analyzeImage';
+
 export const QUEUES = {
   deliveries: 'deliveries',
   /** The Functions host chooses the names of both poison queues. */

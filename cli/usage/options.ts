@@ -1,7 +1,7 @@
 import { InvalidArgumentError, Option } from 'commander';
 import type { z } from 'zod';
-import { modelName, wholeNumber } from '../shared/config/fields.js';
-import { DEFAULT_DATA_FOLDER } from './local/runningStack.js';
+import { modelName, wholeNumber } from '../../shared/config/fields.js';
+import { DEFAULT_DATA_FOLDER } from '../local/runningStack.js';
 
 /** Reads an argument with the same field that reads it in watchpost.yaml. */
 export function readWith<T>(schema: z.ZodType<T>): (text: string) => T {
@@ -27,3 +27,5 @@ export const portOption = (): Option =>
 
 export const dataOption = (): Option =>
   new Option('--data <dir>', 'where the local stack keeps its data').default(DEFAULT_DATA_FOLDER);
+
+export const azureOption = (): Option => new Option('--azure', "act on the deployment in azd's current environment");

@@ -1,0 +1,24 @@
+# Every key is optional. "watchpost config check" finds mistakes, and "watchpost config push" puts this to work.
+timezone: UTC
+model: yolox-nano
+
+# A camera needs an entry only for zones, a silence notice or the capture agent.
+# cameras:
+#   drive:
+#     source: http://192.168.1.64/ISAPI/Streaming/channels/101/picture
+#     username: admin
+#     password: ${DRIVE_PASSWORD}
+#     silentAfter: 30m
+#     zones:
+#       gate: [[0, 0.4], [0.6, 0.4], [0.6, 1], [0, 1]]
+
+# Without channels, alerts go to WATCHPOST_EMAIL_TO.
+# channels:
+#   family:
+#     email: [ana@example.org]
+
+rules:
+  - name: people and vehicles
+    labels: [person, vehicle]
+    # zones: [gate]
+    # schedule: [mon-fri 22:00-06:00, sat-sun]

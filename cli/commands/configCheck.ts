@@ -1,0 +1,28 @@
+import pluralize from 'pluralize';
+import { ConfigError } from '../../shared/util/errors.js';
+import { listOf } from '../../shared/util/text.js';
+import { checkModelFits } from '../loadModel.js';
+import { loadProject, type ProjectOptions } from '../project.js';
+import { printJson } from '../terminal.js';
+
+export async function run(options: ProjectOptions & { readonly json?: boolean }): Promise<void> {
+  const project = await loadProject(options);
+  if (!project.yaml) throw new ConfigError(`There is no ${project.configPath} here. "watchpost init" writes one.`);
+  await checkModelFits(project);
+
+  const { model, timezone, cameras, allChannels, rules } = project.setup;
+  if (options.json) {
+    printJson({
+      model,
+      timezone,
+      cameras: [...cameras.keys()],
+      channels: allChannels,
+      rules: rules.map(({ name }) => name),
+    });
+  } else {
+    const counts = { camera: cameras.size, channel: allChannels.length, rule: rules.length };
+    console.log(
+      `${project.configPath} is good: ${listOf(Object.entries(counts).map(([noun, count]) => pluralize(noun, count, true)))}.`,
+    );
+  }
+}

@@ -1,0 +1,25 @@
+import { parseConfig } from '../../shared/config/config.js';
+import { hasReferences } from '../../shared/config/references.js';
+import { Store } from '../../shared/storage/store.js';
+import { ConfigError } from '../../shared/util/errors.js';
+import { findStorage, type StorageOptions } from '../findStorage.js';
+import { checkModelFits } from '../loadModel.js';
+import { loadProject, type ProjectOptions } from '../project.js';
+import { pushProject } from '../pushProject.js';
+import { terminal } from '../terminal.js';
+
+export async function run(options: ProjectOptions & StorageOptions): Promise<void> {
+  const project = await loadProject(options);
+  if (!project.yaml) throw new ConfigError(`There is no ${project.configPath} here. "watchpost init" writes one.`);
+  await checkModelFits(project);
+
+  for (const [name, { source = '', password }] of parseConfig(project.yaml).cameras) {
+    const secret = password ?? /:\/\/[^/:]*:(.*)@/.exec(source)?.[1];
+    if (secret !== undefined && !hasReferences(secret)) {
+      terminal.warn(`The password of camera "${name}" is uploaded with the file. Write \${NAME} to keep it on site.`);
+    }
+  }
+  const account = await findStorage(project.environment, options);
+  await pushProject(project, new Store(account));
+  console.log(`${project.configPath} is on ${account.blobs.accountName}. It takes effect within 10 s.`);
+}

@@ -1,0 +1,27 @@
+import { readFile, writeFile } from 'node:fs/promises';
+import { CONFIG_FILE_NAME } from '../../shared/config/config.js';
+import { codeOf } from '../../shared/util/errors.js';
+import { packagePath } from '../../shared/util/files.js';
+import { LOCAL_SETTINGS } from '../environment.js';
+import { terminal } from '../terminal.js';
+
+export async function run({ config = CONFIG_FILE_NAME }: { readonly config?: string }): Promise<void> {
+  const starter = await readFile(packagePath('assets', 'starter.yaml'), 'utf8');
+  const { timeZone } = Intl.DateTimeFormat().resolvedOptions();
+  await create(config, starter.replace(/^timezone: .*/m, `timezone: ${timeZone}`));
+  await create(LOCAL_SETTINGS, await readFile(packagePath('local.settings.sample.json'), 'utf8'));
+  terminal.info(
+    `For real email, put the SendGrid key and addresses in ${LOCAL_SETTINGS}. Then run "watchpost doctor".`,
+  );
+}
+
+async function create(path: string, text: string): Promise<void> {
+  try {
+    // Both files come to hold secrets.
+    await writeFile(path, text, { flag: 'wx', mode: 0o600 });
+    console.log(`Wrote ${path}`);
+  } catch (error) {
+    if (codeOf(error) !== 'EEXIST') throw error;
+    terminal.info(`${path} is already there, and was left as it is.`);
+  }
+}

@@ -1,0 +1,59 @@
+import { openChannel } from '../../shared/notify/openChannel.js';
+import { testNotice } from '../../shared/notify/testNotice.js';
+import { explainStorageError } from '../../shared/storage/errors.js';
+import { CONTAINERS, QUEUES } from '../../shared/storage/names.js';
+import { Store } from '../../shared/storage/store.js';
+import { listOf } from '../../shared/util/text.js';
+import { findStorage, type StorageOptions } from '../findStorage.js';
+import { loadDetector } from '../loadModel.js';
+import type { Project } from '../project.js';
+import type { Check } from './check.js';
+
+export function setupChecks(project: Project, options: StorageOptions): Check[] {
+  const { allChannels, channels } = project.setup;
+  const emailChannels = allChannels.filter((name) => (channels.get(name)?.kind ?? 'email') === 'email');
+  return [
+    { name: 'model', run: () => checkModel(project) },
+    { name: 'storage', run: () => checkStorage(project, options) },
+    ...(emailChannels.length > 0 ? [{ name: 'SendGrid', run: () => checkSendGrid(project, emailChannels) }] : []),
+  ];
+}
+
+async function checkModel(project: Project): Promise<string> {
+  const detector = await loadDetector(project);
+  await detector.close();
+  return `${project.setup.model} runs, and knows ${detector.labels.length} labels.`;
+}
+
+async function checkStorage({ environment, yaml, configPath }: Project, options: StorageOptions): Promise<string> {
+  const account = await findStorage(environment, options);
+  const { accountName } = account.blobs;
+  const parts = [
+    ...Object.values(CONTAINERS).map((name) => ({ name, client: account.blobs.getContainerClient(name) })),
+    ...Object.values(QUEUES).map((name) => ({ name, client: account.queues.getQueueClient(name) })),
+  ];
+  const found = await Promise.all(parts.map(({ client }) => client.exists())).catch((error: unknown) => {
+    throw new Error(explainStorageError(error));
+  });
+  const missing = parts.filter((_, index) => !found[index]).map(({ name }) => name);
+  if (missing.length > 0) throw new Error(`${accountName} lacks ${listOf(missing)}. "azd provision" creates them.`);
+
+  const stored = await new Store(account).config.readCurrent();
+  if (yaml && !stored?.value.equals(yaml)) {
+    throw new Error(`${configPath} is not what ${accountName} holds. Run "watchpost config push".`);
+  }
+  return `${accountName} has every container and queue.`;
+}
+
+async function checkSendGrid({ environment, setup }: Project, channelNames: readonly string[]): Promise<string> {
+  const sandboxed = { ...environment, WATCHPOST_SENDGRID_SANDBOX: 'true' };
+  for (const name of channelNames) {
+    const channel = await openChannel(name, setup, {
+      environment: sandboxed,
+      timezone: setup.timezone,
+      loadPicture: () => Promise.resolve(undefined),
+    });
+    await channel.send(testNotice());
+  }
+  return 'It accepted a message in sandbox mode. Nothing was delivered.';
+}

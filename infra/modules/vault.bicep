@@ -1,0 +1,45 @@
+param name string
+param location string
+param tags object
+param appPrincipalId string
+
+@secure()
+@description('By the name of the app setting.')
+param secrets object
+
+var secretsUser = '4633458b-17de-408a-b874-0445c86b69e6'
+
+resource vault 'Microsoft.KeyVault/vaults@2023-07-01' = {
+  name: name
+  location: location
+  tags: tags
+  properties: {
+    tenantId: tenant().tenantId
+    sku: { family: 'A', name: 'standard' }
+    enableRbacAuthorization: true
+  }
+
+  resource entries 'secrets' = [
+    for setting in objectKeys(secrets): {
+      name: secretName(setting)
+      properties: { value: secrets[setting] }
+    }
+  ]
+}
+
+resource reader 'Microsoft.Authorization/roleAssignments@2022-04-01' = {
+  scope: vault
+  name: guid(vault.id, appPrincipalId, secretsUser)
+  properties: {
+    principalId: appPrincipalId
+    principalType: 'ServicePrincipal'
+    roleDefinitionId: subscriptionResourceId('Microsoft.Authorization/roleDefinitions', secretsUser)
+  }
+}
+
+func secretName(setting string) string => replace(setting, '_', '-')
+
+@export()
+@description('The value of an app setting that points at its secret.')
+func referenceTo(vaultName string, setting string) string =>
+  '@Microsoft.KeyVault(VaultName=${vaultName};SecretName=${secretName(setting)})'

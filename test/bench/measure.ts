@@ -1,0 +1,27 @@
+import { readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+
+export const percentile = (values: readonly number[], share: number) =>
+  values.toSorted((a, b) => a - b)[Math.min(values.length - 1, Math.floor(share * values.length))] ?? NaN;
+
+export const median = (values: readonly number[]) => percentile(values, 0.5);
+
+export async function timeMs(work: () => unknown) {
+  const startedMs = performance.now();
+  await work();
+  return performance.now() - startedMs;
+}
+
+/** Resident memory of a process on Linux: now, or at its peak. */
+export function residentMB(pid = process.pid, field: 'VmRSS' | 'VmHWM' = 'VmRSS') {
+  const status = readFileSync(`/proc/${pid}/status`, 'utf8');
+  return (Number(new RegExp(`${field}:\\s+(\\d+)`).exec(status)![1]) * 1024) / 1e6;
+}
+
+export async function until(what: string, isDone: () => unknown, timeoutMs = 60_000) {
+  const deadlineMs = Date.now() + timeoutMs;
+  while (!(await isDone())) {
+    if (Date.now() > deadlineMs) throw new Error(`Gave up waiting for ${what}.`);
+    await sleep(10);
+  }
+}
