@@ -1,9 +1,12 @@
+import { readFile } from 'node:fs/promises';
 import type { SingleBar } from 'cli-progress';
 import type { Settings } from '../shared/config/settings.js';
 import { readModel } from '../shared/models/modelFiles.js';
 import { ConfigError, messageOf } from '../shared/util/errors.js';
 import { formatBytes } from '../shared/util/text.js';
-import { createDetector, type Detector, ModelError } from '../shared/vision/detector.js';
+import { createDetector, type Detector, ModelError, type ModelOptions } from '../shared/vision/detector.js';
+import { parseLabelsFile } from '../shared/vision/labelsFile.js';
+import { describeFileError } from './files.js';
 import type { Project } from './project.js';
 import { startProgress, terminal } from './terminal.js';
 
@@ -25,11 +28,35 @@ export async function fetchModel(model: string, settings: Settings): Promise<Buf
   }
 }
 
-export async function loadDetector({ setup, settings }: Project): Promise<Detector> {
-  return createDetector(await fetchModel(setup.model, settings)).catch((error: unknown) => {
-    throw error instanceof ModelError ? new ConfigError(`${setup.model}: ${error.message}`) : error;
+/** All that it takes to make the project's detector, in a form that can be sent to another thread. */
+export interface Recipe {
+  readonly name: string;
+  readonly bytes: Uint8Array;
+  readonly options: Omit<ModelOptions, 'onWarning'>;
+}
+
+export async function readRecipe({ setup, settings }: Project): Promise<Recipe> {
+  const { labelsFile, ...overrides } = setup.modelOptions;
+  const labels = labelsFile ? parseLabelsFile(await readLabelsFile(labelsFile), labelsFile) : undefined;
+  const options = { ...overrides, labels, provider: settings.WATCHPOST_PROVIDER };
+  return { name: setup.model, bytes: await fetchModel(setup.model, settings), options };
+}
+
+export function readLabelsFile(path: string): Promise<Buffer> {
+  return readFile(path).catch((error: unknown) => {
+    throw new ConfigError(`The labels file ${path} cannot be read. ${describeFileError(error)}`);
   });
 }
+
+export function makeDetector({ name, bytes, options }: Recipe): Promise<Detector> {
+  return createDetector(bytes, { ...options, onWarning: (message) => terminal.warn(message) }).catch(
+    (error: unknown) => {
+      throw error instanceof ModelError ? new ConfigError(`${name}: ${error.message}`) : error;
+    },
+  );
+}
+
+export const loadDetector = async (project: Project): Promise<Detector> => makeDetector(await readRecipe(project));
 
 /** Downloads before the host starts, where progress can be shown. Being offline is no reason not to start. */
 export async function prefetchModel({ setup, settings }: Project): Promise<void> {

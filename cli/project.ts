@@ -1,5 +1,6 @@
 import { dirname, resolve } from 'node:path';
 import { CONFIG_FILE_NAME, DEFAULT_CONFIG, parseConfig } from '../shared/config/config.js';
+import type { ModelOptionsConfig } from '../shared/config/modelOptionsSchema.js';
 import type { Environment } from '../shared/config/references.js';
 import { readSettings, type Settings } from '../shared/config/settings.js';
 import { combine, type Setup } from '../shared/config/setup.js';
@@ -8,7 +9,7 @@ import { ConfigError, messageOf } from '../shared/util/errors.js';
 import { readFileIfPresent } from '../shared/util/files.js';
 import { loadEnvironment } from './environment.js';
 
-export interface ProjectOptions {
+export interface ProjectOptions extends ModelOptionsConfig {
   /** false: use none, even if there is one. */
   readonly config?: string | false;
   readonly model?: string;
@@ -21,7 +22,7 @@ export interface Project {
   readonly settings: Settings;
   readonly configPath: string;
   readonly yaml?: Buffer;
-  /** A model file's path is absolute here. */
+  /** The paths of the model's files no longer depend on where watchpost.yaml is. */
   readonly setup: Setup;
 }
 
@@ -35,7 +36,14 @@ export async function loadProject(options: ProjectOptions): Promise<Project> {
   // A path in the file is relative to the file.
   const base = settings.WATCHPOST_MODEL ? '.' : dirname(configPath);
   const model = isModelFile(setup.model) ? resolve(base, setup.model) : setup.model;
-  return { environment, settings, configPath, yaml, setup: { ...setup, model } };
+  const inFile = setup.modelOptions;
+  const modelOptions = {
+    layout: options.layout ?? inFile.layout,
+    task: options.task ?? inFile.task,
+    inputSize: options.inputSize ?? inFile.inputSize,
+    labelsFile: options.labelsFile ?? (inFile.labelsFile && resolve(dirname(configPath), inFile.labelsFile)),
+  };
+  return { environment, settings, configPath, yaml, setup: { ...setup, model, modelOptions } };
 }
 
 /** As if there were no file and no wrong setting. */

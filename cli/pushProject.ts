@@ -1,13 +1,24 @@
 import { findInCatalogue, isModelFile } from '../shared/models/catalogue.js';
 import { findLocalCopy } from '../shared/models/modelFiles.js';
 import type { Store } from '../shared/storage/store.js';
-import { fetchModel } from './loadModel.js';
+import { fetchModel, readLabelsFile } from './loadModel.js';
 import type { Project } from './project.js';
 
 /** Puts the configuration and its model where the functions look for them. */
-export async function pushProject({ setup: { model }, settings, yaml }: Project, store: Store): Promise<void> {
+export async function pushProject(
+  {
+    setup: {
+      model,
+      modelOptions: { labelsFile },
+    },
+    settings,
+    yaml,
+  }: Project,
+  store: Store,
+): Promise<void> {
   // The model goes first, so that no function finds a configuration whose model is not there yet.
   if (isModelFile(model)) await store.config.writeModel(model, await fetchModel(model, settings));
+  if (labelsFile) await store.config.writeModel(labelsFile, await readLabelsFile(labelsFile));
   // An official one goes too, so that a cold start never waits on its publisher.
   const official = findInCatalogue(model);
   const copy = official && (await findLocalCopy(official, settings.WATCHPOST_MODELS_DIR));

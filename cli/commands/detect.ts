@@ -1,15 +1,16 @@
-import { mkdir, writeFile } from 'node:fs/promises';
-import { dirname, join, resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import { describeSightings, tally } from '../../shared/rules/labels.js';
-import { oneLine } from '../../shared/util/text.js';
-import { toDetectionJson } from '../../shared/vision/detectionJson.js';
+import { formatPercent, oneLine } from '../../shared/util/text.js';
 import type { DetectOptions } from '../../shared/vision/detector.js';
-import { annotate } from '../../shared/vision/draw/annotate.js';
-import { openPicture } from '../../shared/vision/picture/picture.js';
-import { describeFileError, listPictures, readPictureFile } from '../files.js';
-import { loadDetector } from '../loadModel.js';
+import type { FileResult, Job } from '../detect/detectFile.js';
+import { startWorkers } from '../detect/workers.js';
+import { listPictures } from '../files.js';
+import { readRecipe } from '../loadModel.js';
 import { loadProject, type ProjectOptions } from '../project.js';
-import { fail, printJson } from '../terminal.js';
+import { fail, printJson, startProgress } from '../terminal.js';
+
+/** Fewer are done before a bar could be read. */
+const MIN_FILES_FOR_PROGRESS = 20;
 
 interface Options extends ProjectOptions, DetectOptions {
   readonly out?: string;
@@ -17,28 +18,40 @@ interface Options extends ProjectOptions, DetectOptions {
 }
 
 export async function run(paths: string[], options: Options): Promise<void> {
-  const detector = await loadDetector(await loadProject(options));
+  const project = await loadProject(options);
   const files = await listPictures(paths);
-  if (files.length === 0) fail(`There are no pictures in ${paths.join(', ')}.`);
-  const taken = new Set(files.map(({ path }) => resolve(path)));
+  if (files.length === 0) { fail(`There are no pictures in ${paths.join(', ')}.`); return; }
 
-  for (const { path: file, name } of files) {
-    try {
-      const picture = await openPicture(await readPictureFile(file));
-      const detections = await detector.detect(picture, options);
-      if (options.out) {
-        const outPath = freePath(join(options.out, name), taken);
-        await mkdir(dirname(outPath), { recursive: true });
-        await writeFile(outPath, await annotate(picture, detections));
-      }
-      const { width, height } = picture;
-      if (options.json) printJson({ file, width, height, detections: detections.map(toDetectionJson) });
-      else console.log(`${oneLine(file, 1000)}: ${describeSightings(tally(detections), Infinity) || 'nothing found'}`);
-    } catch (error) {
-      if (options.json) printJson({ file, error: describeFileError(error) });
-      fail(`${oneLine(file, 1000)}: ${describeFileError(error)}`);
+  const { confidence, iou, detail = project.setup.detail, out } = options;
+  const taken = new Set(files.map(({ path }) => resolve(path)));
+  const jobs = files.map(({ path, name }): Job => ({
+    file: path,
+    outPath: out && freePath(join(out, name), taken),
+    options: { confidence, iou, detail },
+  }));
+
+  const workers = await startWorkers(await readRecipe(project), jobs.length);
+  // On one terminal the results are their own progress, and a bar would only cut into them.
+  const hasBar = jobs.length >= MIN_FILES_FOR_PROGRESS && !process.stdout.isTTY;
+  const bar = hasBar ? startProgress(`Looking at ${jobs.length} pictures`, jobs.length) : undefined;
+  try {
+    let done = 0;
+    for await (const result of workers.runInOrder(jobs)) {
+      bar?.update(++done);
+      if (options.json) printJson(result);
+      if ('error' in result) fail(`${oneLine(result.file, 1000)}: ${result.error}`);
+      else if (!options.json) console.log(`${oneLine(result.file, 1000)}: ${describe(result)}`);
     }
+  } finally {
+    bar?.stop();
+    await workers.stop();
   }
+}
+
+function describe({ detections, classes }: Exclude<FileResult, { error: string }>): string {
+  if (classes)
+    return classes.map(({ label, confidence }) => `${oneLine(label)} ${formatPercent(confidence)}`).join(', ');
+  return oneLine(describeSightings(tally(detections), Infinity), 1000) || 'nothing found';
 }
 
 /** Never an input, and never another input's result. */

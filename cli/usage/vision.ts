@@ -1,18 +1,31 @@
 import type { Command } from 'commander';
-import { share } from '../../shared/config/fields.js';
+import { detail, share } from '../../shared/config/fields.js';
+import { modelOptionsSchema } from '../../shared/config/modelOptionsSchema.js';
+import { DETAILS, LAYOUTS, TASKS } from '../../shared/vision/choices.js';
 import { lazily } from './lazily.js';
 import { configOption, jsonOption, modelOption, readWith } from './options.js';
 
+function withModel(command: Command): Command {
+  const { layout, task, inputSize } = modelOptionsSchema.shape;
+  return command
+    .optionsGroup('Model options:')
+    .addOption(configOption())
+    .addOption(modelOption())
+    .option('--detail <level>', `how hard to look: ${DETAILS.join(', ')} (default: standard)`, readWith(detail))
+    .option('--labels-file <file>', "the model's labels, one a line")
+    .option('--layout <name>', `if it is not recognised: ${LAYOUTS.join(', ')}`, readWith(layout))
+    .option('--task <name>', `if it is not recognised: ${TASKS.join(', ')}`, readWith(task))
+    .option('--input-size <size>', 'such as 640x384, if the model allows any', readWith(inputSize))
+    .optionsGroup('Options:');
+}
+
 export function addVisionCommands(program: Command): void {
-  program
-    .command('detect')
+  withModel(program.command('detect'))
     .description('run the model on pictures')
     .argument('<image|dir...>', 'pictures, or folders of them')
     .option('--confidence <0-1>', 'keep what scores above this', readWith(share), 0.25)
     .option('--iou <0-1>', 'boxes that overlap more than this are one thing', readWith(share), 0.45)
     .option('--out <dir>', 'save annotated pictures here')
-    .addOption(configOption())
-    .addOption(modelOption())
     .addOption(jsonOption())
     .action(lazily(() => import('../commands/detect.js'), 'run'));
 

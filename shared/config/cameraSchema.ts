@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { DAY_MS, MINUTE_MS } from '../util/time.js';
 import { block, named } from './block.js';
-import { duration, share, text } from './fields.js';
+import { detail, duration, share, text } from './fields.js';
 
 const point = z.tuple([share, share], { error: 'a point such as [0.5, 1]' });
 
@@ -18,6 +18,7 @@ export const cameraSchema = block({
   silentAfter: duration(MINUTE_MS, 30 * DAY_MS)
     .optional()
     .describe('Send a notice when no picture has come for this long.'),
+  detail: detail.optional().describe('How hard to look. "high" finds distant people, at many times the cost.'),
   zones: named(polygon).prefault({}).describe('Polygons, from [0, 0] at the top left to [1, 1] at the bottom right.'),
 });
 

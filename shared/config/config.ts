@@ -3,7 +3,8 @@ import { suggest } from '../util/text.js';
 import { block, isSameName, named } from './block.js';
 import { cameraSchema } from './cameraSchema.js';
 import { channelSchema } from './channelSchema.js';
-import { modelName, timezone } from './fields.js';
+import { detail, modelName, timezone } from './fields.js';
+import { modelOptionsSchema } from './modelOptionsSchema.js';
 import { type Rule, ruleSchema } from './ruleSchema.js';
 import { type Problem, readYaml } from './yaml.js';
 
@@ -15,6 +16,8 @@ export const BUILT_IN_CHANNEL = 'email';
 export const configSchema = block({
   timezone: timezone.optional().describe("For schedules and for times in alerts. Default: the machine's."),
   model: modelName.optional().describe('A catalogue name or a .onnx file. Default: yolox-nano.'),
+  modelOptions: modelOptionsSchema.prefault({}).describe('For what a model file does not say about itself.'),
+  detail: detail.default('standard').describe('How hard to look, unless a camera says otherwise.'),
   cameras: named(cameraSchema).prefault({}).describe('Cameras that need settings. Any other just uploads.'),
   channels: named(channelSchema).prefault({}).describe('Where alerts can go.'),
   rules: z

@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { CATALOGUE, findInCatalogue, isModelFile } from '../models/catalogue.js';
 import { listOf } from '../util/text.js';
 import { formatDuration, parseDurationMs } from '../util/time.js';
+import { DETAILS } from '../vision/choices.js';
 import { parseAddress, splitAddresses } from './addresses.js';
 import { hasReferences } from './references.js';
 
@@ -65,6 +66,8 @@ export const modelName = field(
   `a .onnx file or one of ${CATALOGUE.map((model) => model.name).join(', ')}`,
   (value) => findInCatalogue(value)?.name ?? (isModelFile(value) ? value : undefined),
 ).meta({ examples: CATALOGUE.map((model) => model.name) });
+
+export const detail = choice(...DETAILS);
 
 export const ADDRESS_WANTED = 'an email address such as ana@example.org';
 

@@ -20,6 +20,10 @@ const generalSchema = z.object({
   WATCHPOST_MODEL: modelName.optional(),
   WATCHPOST_MODELS_DIR: text.optional(),
   WATCHPOST_MODELS_URL: httpUrl.optional(),
+  WATCHPOST_PROVIDER: field(
+    'an execution provider such as cpu, cuda, dml or coreml',
+    (value) => /^\w+$/.exec(value.toLowerCase())?.[0],
+  ).optional(),
   WATCHPOST_TIMEZONE: timezone.optional(),
   WATCHPOST_ACCESS_KEY: text.optional(),
 });

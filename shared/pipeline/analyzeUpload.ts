@@ -1,3 +1,4 @@
+import { lookUp } from '../config/block.js';
 import { rulesFor } from '../rules/judge.js';
 import { ANY_UPLOAD } from '../rules/labels.js';
 import { cameraOf, eventIdOf } from '../storage/names.js';
@@ -47,7 +48,12 @@ export async function analyzeUpload(context: Context, { name, bytes, uploadedAtM
     return;
   }
 
-  const examination = await examine(name, bytes, () => context.detectors.get(setup, log));
+  const examination = await examine(
+    name,
+    bytes,
+    () => context.detectors.get(setup, log),
+    lookUp(setup.cameras, camera)?.detail ?? setup.detail,
+  );
   if (examination.problem) {
     log[examination.outcome === 'unreadable' ? 'warn' : 'error'](`${oneLine(name)}: ${examination.problem}`);
   }

@@ -1,10 +1,12 @@
+import type { Detail } from '../vision/choices.js';
 import type { Observation } from '../rules/judge.js';
 import { messageOf } from '../util/errors.js';
 import type { Detection } from '../vision/detection.js';
 import type { Detector } from '../vision/detector.js';
 import { isMeantAsPicture } from '../vision/picture/format.js';
 import { PictureError } from '../vision/picture/limits.js';
-import { openPicture, type Picture } from '../vision/picture/picture.js';
+import { openPicture } from '../vision/picture/openPicture.js';
+import type { Picture } from '../vision/picture/picture.js';
 
 export interface Examination {
   readonly outcome: Observation['outcome'];
@@ -14,14 +16,19 @@ export interface Examination {
 }
 
 /** Never throws for a bad file or a missing model: those are outcomes. */
-export async function examine(name: string, bytes: Buffer, getDetector: () => Promise<Detector>): Promise<Examination> {
+export async function examine(
+  name: string,
+  bytes: Buffer,
+  getDetector: () => Promise<Detector>,
+  detail: Detail,
+): Promise<Examination> {
   if (!isMeantAsPicture(name, bytes)) return { outcome: 'not-a-picture', detections: [] };
   try {
     const picture = await openPicture(bytes);
     // A good header is no proof of a whole file.
     await picture.pixels({ width: 64, height: 64 });
     try {
-      return { outcome: 'analysed', picture, detections: await (await getDetector()).detect(picture) };
+      return { outcome: 'analysed', picture, detections: await (await getDetector()).detect(picture, { detail }) };
     } catch (error) {
       return { outcome: 'not-analysed', problem: messageOf(error), picture, detections: [] };
     }

@@ -10,15 +10,7 @@ import { fileNameOf } from '../util/paths.js';
 /** A model's bytes as a function finds them: on its own disk, in storage, or from the publisher. */
 export async function findModel(name: string, store: ConfigStore, settings: Settings, log: Log): Promise<Buffer> {
   const official = findInCatalogue(name);
-  if (!official) {
-    // Storage is first, since a push is newer than the package.
-    const own =
-      (await store.readModel(name)) ??
-      (await readFileIfPresent(name)) ??
-      (await readFileIfPresent(packagePath('models', fileNameOf(name))));
-    if (!own) throw new Error(`The model file ${name} is not in storage. Upload it with "watchpost config push".`);
-    return own;
-  }
+  if (!official) return findOwnFile(name, store);
 
   const { WATCHPOST_MODELS_DIR: folder, WATCHPOST_MODELS_URL: mirrorUrl } = settings;
   const local = await findLocalCopy(official, folder);
@@ -27,4 +19,14 @@ export async function findModel(name: string, store: ConfigStore, settings: Sett
   return pushed && sha256(pushed) === official.sha256
     ? pushed
     : readCatalogueModel(official, { folder, mirrorUrl, log });
+}
+
+/** The user's own model or labels. Storage is first, since a push is newer than the package. */
+export async function findOwnFile(path: string, store: ConfigStore): Promise<Buffer> {
+  const bytes =
+    (await store.readModel(path)) ??
+    (await readFileIfPresent(path)) ??
+    (await readFileIfPresent(packagePath('models', fileNameOf(path))));
+  if (!bytes) throw new Error(`The file ${path} is not in storage. Upload it with "watchpost config push".`);
+  return bytes;
 }

@@ -1,26 +1,29 @@
-import { availableParallelism } from 'node:os';
 import { messageOf } from '../util/errors.js';
+import type { Detail, TaskName } from './choices.js';
 import type { Detection } from './detection.js';
-import { areaOf, clipBox } from './geometry/box.js';
-import { boxToPicture, letterbox } from './geometry/letterbox.js';
-import { suppressOverlaps } from './geometry/nms.js';
-import { readMetadata } from './onnx/metadata.js';
-import { openSession } from './onnx/session.js';
+import { type ModelOptions, openModel } from './model.js';
+import { classify } from './passes/classify.js';
+import { lookClosely } from './passes/lookClosely.js';
+import { lookExactly, lookOnce } from './passes/lookOnce.js';
+import { openPicture } from './picture/openPicture.js';
 import type { Picture } from './picture/picture.js';
-import { toPlanes } from './planes.js';
-import { recognise } from './recognise.js';
+
+export type { ModelOptions };
 
 export interface DetectOptions {
   /** Keep what scores above this. Default 0.25. */
   readonly confidence?: number;
   /** Two boxes of one label that overlap more than this are one thing. Default 0.45. */
   readonly iou?: number;
+  /** Default `standard`. */
+  readonly detail?: Detail;
 }
 
 export interface Detector {
+  readonly task: TaskName;
   readonly labels: readonly string[];
-  /** The best come first. */
-  detect(picture: Picture, options?: DetectOptions): Promise<Detection[]>;
+  /** The best come first. A classifier gives at most five. */
+  detect(picture: Picture | Uint8Array, options?: DetectOptions): Promise<Detection[]>;
   close(): Promise<void>;
 }
 
@@ -29,25 +32,22 @@ export class ModelError extends Error {
   override name = 'ModelError';
 }
 
-export async function createDetector(model: Uint8Array): Promise<Detector> {
-  const session = await openSession(model, { threads: availableParallelism() }).catch(refuse);
-  const { layout, labels, inputSize } = await recognise(session, readMetadata(model)).catch(refuse);
+const PASSES = { exact: lookExactly, standard: lookOnce, high: lookClosely };
+
+export async function createDetector(bytes: Uint8Array, options: ModelOptions = {}): Promise<Detector> {
+  const model = await openModel(bytes, options).catch((error: unknown) => {
+    throw new ModelError(`The file is not a YOLO model that can be run: ${messageOf(error)}`, { cause: error });
+  });
 
   return {
-    labels,
-    async detect(picture, { confidence = 0.25, iou = 0.45 } = {}) {
-      const frame = letterbox(picture, inputSize, layout.input.placement);
-      const planes = toPlanes(await picture.pixels(frame.scaled), frame, layout.input);
-      const [output] = await session.run(planes, frame.input);
-      const candidates = output ? layout.decode(output, { input: frame.input, labels, minConfidence: confidence }) : [];
-      return suppressOverlaps(candidates, iou)
-        .map((candidate) => ({ ...candidate, box: clipBox(boxToPicture(candidate.box, frame), picture) }))
-        .filter(({ box }) => areaOf(box) > 0);
+    task: model.task,
+    labels: model.labels,
+    async detect(input, { confidence = 0.25, iou = 0.45, detail = 'standard' } = {}) {
+      const picture = input instanceof Uint8Array ? await openPicture(input) : input;
+      return model.task === 'classify'
+        ? classify(model, picture, confidence)
+        : PASSES[detail](model, picture, { minConfidence: confidence, maxIou: iou });
     },
-    close: () => session.close(),
+    close: () => model.session.close(),
   };
-}
-
-function refuse(error: unknown): never {
-  throw new ModelError(`The file is not a YOLO model in ONNX format: ${messageOf(error)}`, { cause: error });
 }

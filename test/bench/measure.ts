@@ -25,3 +25,14 @@ export async function until(what: string, isDone: () => unknown, timeoutMs = 60_
     await sleep(10);
   }
 }
+
+/** Runs the contenders in turn, round after round. */
+export async function medianTimesMs<Name extends string>(rounds: number, contenders: Record<Name, () => unknown>) {
+  const entries = Object.entries<() => unknown>(contenders).map(([name, work]) => ({
+    name,
+    work,
+    times: [] as number[],
+  }));
+  for (let round = 0; round < rounds; round++) for (const { work, times } of entries) times.push(await timeMs(work));
+  return Object.fromEntries(entries.map(({ name, times }) => [name, median(times)])) as Record<Name, number>;
+}

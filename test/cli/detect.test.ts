@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import sharp from 'sharp';
 import { describe, expect, it } from 'vitest';
 import { runCli } from '../support/cli.js';
-import { colourModel } from '../support/models.js';
+import { colourModel, TASK_MODELS } from '../support/models.js';
 import { still } from '../support/pictures.js';
 import { scratch } from '../support/scratch.js';
 
@@ -23,6 +23,26 @@ describe('watchpost detect', () => {
         detections: [{ label: 'person', confidence: expect.closeTo(0.9, 1), box: [128, 192, 192, 256] }],
       },
       { file: join('in', '10.jpg'), error: 'The file is empty.' },
+    ]);
+  });
+
+  it('keeps the order when many pictures are shared among threads, and shows progress', async () => {
+    const names = Array.from({ length: 50 }, (_, index) => join('many', `${index}.jpg`));
+    const cwd = project({ ...Object.fromEntries(names.map((name) => [name, visitor])), 'labels.txt': 'fox\nb\nc' });
+    const { stdout, stderr } = await runCli(['detect', 'many', '--model', 'm.onnx', '--labels-file', 'labels.txt'], {
+      cwd,
+    });
+    expect(stdout).toBe(names.map((name) => `${name}: a fox\n`).join(''));
+    expect(stderr).toContain('100%');
+  });
+
+  it("prints a classifier's best classes", async () => {
+    const result = await runCli(['detect', 'in', '--model', 'c.onnx', '--json'], {
+      cwd: project({ 'c.onnx': TASK_MODELS.classify }),
+    });
+    expect(result.json()[0].classes).toEqual([
+      { label: 'open gate', confidence: 0.9526 },
+      { label: 'shut gate', confidence: 0.0474 },
     ]);
   });
 

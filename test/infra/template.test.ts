@@ -53,8 +53,10 @@ describe.skipIf(!process.env.BICEP)('the compiled template (needs Bicep)', () =>
 
   it('can set every setting that the code reads, and sets no other', () => {
     const set = JSON.stringify([template.variables, template.resources.app, Object.keys(parameters.settings.value)]);
-    const forTestsOnly = 'WATCHPOST_SENDGRID_URL';
-    expect(ownNames(set)).toEqual(ownNames(read('local.settings.sample.json')).filter((name) => name !== forTestsOnly));
+    const localOnly = ['WATCHPOST_SENDGRID_URL', 'WATCHPOST_PROVIDER'];
+    expect(ownNames(set)).toEqual(
+      ownNames(read('local.settings.sample.json')).filter((name) => !localOnly.includes(name)),
+    );
     expect(set).toContain("'WATCHPOST_BLOB_SOURCE', 'EventGrid'");
     for (const part of ['blobServiceUri', 'queueServiceUri', 'credential', 'clientId'])
       expect(set).toContain(`${CONNECTION}__${part}`);

@@ -70,3 +70,21 @@ export function constantModel(
     metadata,
   });
 }
+
+const SMALL_INPUT = [1, 3, 64, 64];
+const endToEnd = (row: number[]) => ({ shape: [1, 300, row.length], values: row });
+const shoulders = (index: number) => (index === 5 ? [24, 32, 1] : index === 6 ? [40, 32, 1] : [0, 0, 0]);
+
+/** For each task, a model with no stated task that always finds one thing in the middle. */
+export const TASK_MODELS = {
+  pose: constantModel(SMALL_INPUT, [
+    endToEnd([16, 16, 48, 48, 0.9, 0, ...Array.from({ length: 17 }, (_, index) => shoulders(index)).flat()]),
+  ]),
+  segment: constantModel(SMALL_INPUT, [
+    endToEnd([16, 16, 48, 48, 0.9, 0, 1, -1]),
+    // The first prototype is everywhere, and the second outweighs it in the top quarter of the box.
+    { shape: [1, 2, 16, 16], values: [...Array<number>(256).fill(1), ...Array<number>(6 * 16).fill(2)] },
+  ]),
+  obb: constantModel(SMALL_INPUT, [endToEnd([32, 32, 40, 20, 0.9, 0, Math.atan2(3, 4)])], { names: "['ship']" }),
+  classify: constantModel(SMALL_INPUT, [{ shape: [1, 2], values: [-1, 2] }], { names: "['shut gate', 'open gate']" }),
+};

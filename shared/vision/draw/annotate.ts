@@ -3,10 +3,14 @@ import type { Detection, Size } from '../detection.js';
 import { clamp, scaleBox } from '../geometry/box.js';
 import type { Picture } from '../picture/picture.js';
 import { drawCaptions } from './captions.js';
+import { drawShapes } from './shapes.js';
 
 // Large enough to letter, small enough to mail.
 const MIN_LONG_SIDE = 640;
 const MAX_LONG_SIDE = 1280;
+
+/** More would hide the picture. */
+const MAX_CAPTIONS = 12;
 
 const PERSON_COLOUR = '#fbbf24';
 const OTHER_COLOUR = '#5eead4';
@@ -45,10 +49,10 @@ function drawOverlay(
   const colourOf = ({ label }: Detection): string => (label === 'person' ? PERSON_COLOUR : OTHER_COLOUR);
 
   const shapes = [
-    ...muted.map((detection) => drawOutline(detection, MUTED_COLOUR, lineWidth / 3)),
-    ...highlighted.map((detection) => drawOutline(detection, colourOf(detection), lineWidth)),
+    ...muted.map((detection) => drawShapes(detection, MUTED_COLOUR, lineWidth / 3)),
+    ...highlighted.map((detection) => drawShapes(detection, colourOf(detection), lineWidth)),
   ];
-  const captions = highlighted.map((detection) => ({
+  const captions = highlighted.slice(0, MAX_CAPTIONS).map((detection) => ({
     detection,
     box: scaleBox(detection.box, scale),
     colour: colourOf(detection),
@@ -57,9 +61,4 @@ function drawOverlay(
     `<svg xmlns="http://www.w3.org/2000/svg" width="${canvas.width}" height="${canvas.height}">` +
     `<g transform="scale(${scale})">${shapes.join('')}</g>${drawCaptions(captions, canvas, fontSize)}</svg>`
   );
-}
-
-function drawOutline({ box: [x1, y1, x2, y2] }: Detection, colour: string, lineWidth: number): string {
-  const path = `M${x1} ${y1}H${x2}V${y2}H${x1}Z`;
-  return `<path d="${path}" fill="none" stroke="${colour}" stroke-width="${lineWidth}" stroke-linejoin="round"/>`;
 }

@@ -1,5 +1,9 @@
 import type { Box, Point, Size } from '../detection.js';
 
+/** Without a little slack, 16:9 would fall a whole step short for one cell too many. */
+const SPARE_PIXELS = 1.01;
+const MAX_STRETCH = 1.1;
+
 /** Where a picture lies inside a model's input. The rest of the input is padding. */
 export interface Letterbox {
   readonly input: Size;
@@ -33,6 +37,27 @@ export function letterbox(picture: Size, input: Size, placement: Placement): Let
   };
 }
 
+/** As `letterbox`, but a sliver of padding is filled by stretching the picture, which a model does not notice. */
+export function snugLetterbox(picture: Size, input: Size, placement: Placement): Letterbox {
+  const frame = letterbox(picture, input, placement);
+  const isSliver = input.width * input.height <= MAX_STRETCH * frame.scaled.width * frame.scaled.height;
+  const { scaled, left, top } = isSliver ? { scaled: input, left: 0, top: 0 } : frame;
+  // The authors undo the scale that they meant. Rounding the size made it slightly another.
+  return { input, scaled, left, top, scaleX: scaled.width / picture.width, scaleY: scaled.height / picture.height };
+}
+
+/** The input that shows the picture largest, with sides in multiples of `step` and about as many pixels as `usual`. */
+export function fitInput(picture: Size, usual: Size, step: number): Size {
+  const cellBudget = Math.max(1, Math.floor((SPARE_PIXELS * usual.width * usual.height) / step ** 2));
+  let scale = 0;
+  for (let columns = 1; columns <= cellBudget; columns++) {
+    const rows = Math.floor(cellBudget / columns);
+    scale = Math.max(scale, Math.min(columns / picture.width, rows / picture.height));
+  }
+  const side = (length: number): number => step * Math.max(1, Math.ceil(length * scale - 1e-9));
+  return { width: side(picture.width), height: side(picture.height) };
+}
+
 export function pointToPicture([x, y]: Point, { left, top, scaleX, scaleY }: Letterbox): Point {
   return [(x - left) / scaleX, (y - top) / scaleY];
 }
@@ -42,6 +67,6 @@ export function boxToPicture([x1, y1, x2, y2]: Box, frame: Letterbox): Box {
 }
 
 /** Python's `round`. */
-function roundHalfToEven(value: number): number {
+export function roundHalfToEven(value: number): number {
   return value % 1 === 0.5 ? 2 * Math.round(value / 2) : Math.round(value);
 }

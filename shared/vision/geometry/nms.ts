@@ -23,3 +23,19 @@ export function suppressOverlaps<T extends Scored>(candidates: readonly T[], max
   }
   return kept;
 }
+
+/** Boxes that overlap the best this much are other guesses at the same edges. */
+const VOTER_IOU = 0.7;
+
+/** As `suppressOverlaps`, but each box is the average of its near copies, which is truer and steadier than the best. */
+export function mergeOverlaps<T extends Scored>(candidates: readonly T[], maxIou: number): T[] {
+  return suppressOverlaps(candidates, maxIou).map((best) => {
+    const voters = candidates.filter(
+      ({ label, box }) => label === best.label && iou(box, best.box) >= Math.max(VOTER_IOU, maxIou),
+    );
+    const total = voters.reduce((sum, { confidence }) => sum + confidence, 0);
+    const edge = (side: 0 | 1 | 2 | 3): number =>
+      voters.reduce((sum, { box, confidence }) => sum + box[side] * confidence, 0) / total;
+    return voters.length > 1 ? { ...best, box: [edge(0), edge(1), edge(2), edge(3)] } : best;
+  });
+}

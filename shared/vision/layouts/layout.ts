@@ -1,18 +1,23 @@
 import type { Box, Size } from '../detection.js';
 import type { Placement } from '../geometry/letterbox.js';
+import type { ModelMetadata } from '../onnx/metadata.js';
 import type { Output } from '../onnx/session.js';
 
 /** A box that the model proposes, in pixels of its input. */
 export interface Candidate {
   readonly label: string;
   readonly confidence: number;
+  /** Before any rotation. */
   readonly box: Box;
+  /** The values that follow the classes, whose meaning depends on the task. */
+  readonly extra: (index: number) => number;
 }
 
 export interface DecodeContext {
   readonly input: Size;
   readonly labels: readonly string[];
   readonly minConfidence: number;
+  readonly isOriented: boolean;
 }
 
 /** How a family of models wants its pixels. */
@@ -26,19 +31,17 @@ export interface InputStyle {
 /** One way of arranging a model's output. */
 export interface Layout {
   readonly input: InputStyle;
-  classCount(shape: readonly number[]): number;
+  /** If not, the graph has already chosen each box's class, and the best boxes. */
+  readonly hasClassScores: boolean;
+  /** How many class scores and extra values a candidate has. */
+  valueCount(shape: readonly number[]): number;
+  /** The coarsest stride. */
+  sizeStep(shape: readonly number[], input: Size, metadata: ModelMetadata): number;
   decode(output: Output, context: DecodeContext): Candidate[];
 }
 
 export const ULTRALYTICS_INPUT: InputStyle = { placement: 'centre', channelOrder: 'rgb', white: 1 };
 
-/** Index of the largest of `count` values from `start`. */
-export function indexOfBest(data: Float32Array, start: number, count: number): number {
-  let best = 0;
-  for (let index = 1; index < count; index++) {
-    if ((data[start + index] ?? 0) > (data[start + best] ?? 0)) best = index;
-  }
-  return best;
-}
-
 export const labelAt = (labels: readonly string[], index: number): string => labels[index] ?? `class ${index}`;
+
+export const statedSizeStep: Layout['sizeStep'] = (_shape, _input, { stride = 32 }) => Math.max(32, stride);

@@ -1,10 +1,12 @@
 import { boxAround } from '../geometry/box.js';
-import { type Candidate, labelAt, type Layout, ULTRALYTICS_INPUT } from './layout.js';
+import { type Candidate, labelAt, type Layout, statedSizeStep, ULTRALYTICS_INPUT } from './layout.js';
 
-/** `[1, 4 + classes, cells]`, one row per field: centre, size, classes. */
+/** `[1, 4 + classes + extras, cells]`, one row per field: centre, size, classes. */
 export const v8: Layout = {
   input: ULTRALYTICS_INPUT,
-  classCount: ([, fields = 0]) => fields - 4,
+  hasClassScores: true,
+  valueCount: ([, fields = 0]) => fields - 4,
+  sizeStep: statedSizeStep,
 
   decode({ data, shape: [, , cells = 0] }, { labels, minConfidence }) {
     // Row by row, so that memory is read in order.
@@ -26,7 +28,12 @@ export const v8: Layout = {
       if (confidence <= minConfidence) return;
       const field = (row: number): number => data[row * cells + cell] ?? 0;
       const box = boxAround(field(0), field(1), field(2), field(3));
-      candidates.push({ label: labelAt(labels, bestClasses[cell] ?? 0), confidence, box });
+      candidates.push({
+        label: labelAt(labels, bestClasses[cell] ?? 0),
+        confidence,
+        box,
+        extra: (index) => field(4 + labels.length + index),
+      });
     });
     return candidates;
   },

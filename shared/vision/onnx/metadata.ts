@@ -1,18 +1,15 @@
+import { type TaskName, TASKS } from '../choices.js';
+import type { Size } from '../detection.js';
 import { textOf, valuesOf } from './protobuf.js';
 import { parsePythonNames } from './pythonNames.js';
-
-// Field numbers of onnx.proto.
-const MODEL_METADATA = 14;
-const ENTRY_KEY = 1;
-const ENTRY_VALUE = 2;
+import { ENTRY, MODEL } from './schema.js';
 
 /** What Ultralytics' exporters write into a model. YOLOX's writes nothing. */
 export interface ModelMetadata {
   readonly names?: string[];
-  readonly task?: string;
+  readonly task?: TaskName;
   readonly stride?: number;
-  /** Height, then width. */
-  readonly imageSize?: number[];
+  readonly inputSize?: Size;
   /** Keypoints, then values for each. */
   readonly keypointShape?: number[];
   /** The graph already keeps only the best boxes. */
@@ -22,14 +19,15 @@ export interface ModelMetadata {
 /** onnxruntime's JavaScript API does not expose custom metadata, so this reads it from the file. */
 export function readMetadata(model: Uint8Array): ModelMetadata {
   const entries = new Map(
-    valuesOf(model, MODEL_METADATA).map((entry) => [textOf(entry, ENTRY_KEY), textOf(entry, ENTRY_VALUE)]),
+    valuesOf(model, MODEL.metadata).map((entry) => [textOf(entry, ENTRY.key), textOf(entry, ENTRY.value)]),
   );
   const integers = (key: string): number[] | undefined => entries.get(key)?.match(/\d+/g)?.map(Number);
+  const [height, width = height] = integers('imgsz') ?? [];
   return {
     names: parsePythonNames(entries.get('names') ?? ''),
-    task: entries.get('task'),
+    task: TASKS.find((task) => task === entries.get('task')),
     stride: integers('stride')?.at(-1),
-    imageSize: integers('imgsz'),
+    inputSize: width && height ? { width, height } : undefined,
     keypointShape: integers('kpt_shape'),
     isEndToEnd: entries.get('end2end') === 'True' || (entries.get('args') ?? '').includes("'nms': True"),
   };

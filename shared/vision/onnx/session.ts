@@ -1,5 +1,6 @@
 import type { InferenceSession } from 'onnxruntime-node';
 import type { Size } from '../detection.js';
+import { fromFloat16, pixelsToFloat16 } from './float16.js';
 
 export interface Output {
   readonly data: Float32Array;
@@ -8,31 +9,44 @@ export interface Output {
 
 /** A loaded model that takes one picture, as planes of floats. */
 export interface Session {
-  /** A symbolic dimension is a string. */
-  readonly inputShape: readonly (number | string)[];
+  /** Absent if the file leaves the input's size symbolic. */
+  readonly fixedSize?: Size;
   run(planes: Float32Array, size: Size): Promise<Output[]>;
   close(): Promise<void>;
 }
 
 export interface SessionOptions {
+  readonly provider: string;
   /** Threads for one inference. */
   readonly threads: number;
 }
 
-export async function openSession(model: Uint8Array, { threads }: SessionOptions): Promise<Session> {
+export async function openSession(model: Uint8Array, { provider, threads }: SessionOptions): Promise<Session> {
   // The Linux builds report to Microsoft unless this is set before they load.
   process.env.ORT_DISABLE_TELEMETRY ??= '1';
   const { InferenceSession, Tensor } = await import('onnxruntime-node');
-  const session = await InferenceSession.create(model, { intraOpNumThreads: threads, logSeverityLevel: 4 });
+  const session = await InferenceSession.create(model, {
+    executionProviders: [provider],
+    intraOpNumThreads: threads,
+    logSeverityLevel: 4,
+  });
   const input = soleInput(session);
+  const [, , fixedHeight, fixedWidth] = input.shape;
+  const isFixed = typeof fixedWidth === 'number' && typeof fixedHeight === 'number';
 
   return {
-    inputShape: input.shape,
+    fixedSize: isFixed ? { width: fixedWidth, height: fixedHeight } : undefined,
     async run(planes, { width, height }) {
-      const results = await session.run({ [input.name]: new Tensor('float32', planes, [1, 3, height, width]) });
-      return Object.values(results).flatMap(({ data, dims }) =>
-        data instanceof Float32Array ? [{ data, shape: dims }] : [],
-      );
+      const shape = [1, 3, height, width];
+      const tensor =
+        input.type === 'float16'
+          ? new Tensor('float16', pixelsToFloat16(planes), shape)
+          : new Tensor('float32', planes, shape);
+      const results = await session.run({ [input.name]: tensor }, { logSeverityLevel: 4 });
+      return Object.values(results).flatMap(({ type, data, dims }) => {
+        if (type === 'float16' && ArrayBuffer.isView(data)) return [{ data: fromFloat16(data), shape: dims }];
+        return data instanceof Float32Array ? [{ data, shape: dims }] : [];
+      });
     },
     close: () => session.release(),
   };
@@ -42,5 +56,5 @@ function soleInput({ inputMetadata }: InferenceSession): InferenceSession.Tensor
   const [input, ...others] = inputMetadata;
   if (input?.isTensor && others.length === 0 && input.shape.length === 4 && input.shape[1] === 3) return input;
   const found = inputMetadata.map((value) => (value.isTensor ? `[${value.shape.join(', ')}]` : 'not a tensor'));
-  throw new Error(`expected one input shaped [1, 3, height, width], but found ${found.join(' and ') || 'none'}`);
+  throw new Error(`expected one input shaped [1, 3, height, width], but found ${found.join(' and ') || 'none'}.`);
 }

@@ -1,0 +1,61 @@
+import type { Detection } from '../detection.js';
+import { areaOf, clipBox } from '../geometry/box.js';
+import { boxToPicture, fitInput, letterbox, type Letterbox, snugLetterbox } from '../geometry/letterbox.js';
+import { byConfidence, mergeOverlaps, suppressOverlaps } from '../geometry/nms.js';
+import type { Candidate } from '../layouts/layout.js';
+import type { BoxModel } from '../model.js';
+import { resizeLikeOpenCv } from '../picture/bilinear.js';
+import type { Picture, Pixels } from '../picture/picture.js';
+import { maskOf } from '../tasks/mask.js';
+import { orientedShapeOf, suppressOriented } from '../tasks/oriented.js';
+import { keypointsOf } from '../tasks/pose.js';
+import { runOnPixels } from './planes.js';
+
+export interface Thresholds {
+  readonly minConfidence: number;
+  readonly maxIou: number;
+}
+
+/** `exact`: as the model's authors do it. */
+export async function lookExactly(model: BoxModel, picture: Picture, thresholds: Thresholds): Promise<Detection[]> {
+  const frame = letterbox(picture, model.inputSize, model.layout.input.placement);
+  const pixels = resizeLikeOpenCv(await picture.pixels(picture), frame.scaled);
+  return infer(model, { picture, frame, pixels }, thresholds, suppressOverlaps);
+}
+
+/** `standard`: spends the input's pixels on the picture and not on padding, where the model allows. */
+export async function lookOnce(model: BoxModel, picture: Picture, thresholds: Thresholds): Promise<Detection[]> {
+  const input = model.sizeStep ? fitInput(picture, model.inputSize, model.sizeStep) : model.inputSize;
+  const frame = snugLetterbox(picture, input, model.layout.input.placement);
+  return infer(model, { picture, frame, pixels: await picture.pixels(frame.scaled) }, thresholds, mergeOverlaps);
+}
+
+async function infer(
+  { session, layout, labels, task, extraCount, valuesPerKeypoint }: BoxModel,
+  { picture, frame, pixels }: { picture: Picture; frame: Letterbox; pixels: Pixels },
+  { minConfidence, maxIou }: Thresholds,
+  thinOut: (candidates: Candidate[], maxIou: number) => Candidate[],
+): Promise<Detection[]> {
+  const outputs = await runOnPixels(session, pixels, frame, layout.input);
+  const boxes = outputs.find(({ shape }) => shape.length === 3);
+  const prototypes = outputs.find(({ shape }) => shape.length === 4);
+  const isOriented = task === 'obb';
+  const candidates = boxes ? layout.decode(boxes, { input: frame.input, labels, minConfidence, isOriented }) : [];
+  const kept = layout.hasClassScores
+    ? (isOriented ? suppressOriented : thinOut)(candidates, maxIou)
+    : candidates.sort(byConfidence);
+
+  return kept
+    .map((candidate): Detection => {
+      const shape = isOriented ? orientedShapeOf(candidate, frame) : { box: boxToPicture(candidate.box, frame) };
+      return {
+        label: candidate.label,
+        confidence: candidate.confidence,
+        ...shape,
+        box: clipBox(shape.box, picture),
+        ...(task === 'pose' && { keypoints: keypointsOf(candidate, extraCount, valuesPerKeypoint, frame) }),
+        ...(task === 'segment' && prototypes && { mask: maskOf(candidate, prototypes, frame) }),
+      };
+    })
+    .filter(({ box }) => areaOf(box) > 0);
+}

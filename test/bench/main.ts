@@ -1,0 +1,26 @@
+// `npm run bench [part...]`. Needs Linux, two cores and the reference data.
+import { cpus } from 'node:os';
+import { hasReference, referencePath } from '../support/reference.js';
+import { runOnCores } from './processes.js';
+
+/** Each part runs in a process of its own, on these cores. */
+const PARTS: Record<string, string> = {
+  speed: '0',
+  throughput: '0,1',
+  memory: '0,1',
+  accuracy: '0,1',
+};
+
+const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
+const unknown = wanted.find((part) => !(part in PARTS));
+if (unknown) throw new Error(`There is no part "${unknown}". Known: ${Object.keys(PARTS).join(', ')}.`);
+if (!hasReference) throw new Error(`The benchmark needs the reference data in ${referencePath()}.`);
+
+process.env.ORT_DISABLE_TELEMETRY = '1';
+process.env.WATCHPOST_MODELS_DIR = referencePath('models');
+console.log(`${cpus()[0]?.model}, Node ${process.version}`);
+for (const part of wanted) {
+  console.log(`\n== ${part}`);
+  const { status } = runOnCores(PARTS[part]!, [new URL(`${part}.js`, import.meta.url).pathname], 'inherit');
+  if (status !== 0) process.exitCode = 1;
+}
