@@ -1,6 +1,8 @@
 import { readFile } from 'node:fs/promises';
 import type { SingleBar } from 'cli-progress';
+import { parseConfig } from '../shared/config/config.js';
 import type { Settings } from '../shared/config/settings.js';
+import { NO_MODEL } from '../shared/models/catalogue.js';
 import { readModel } from '../shared/models/modelFiles.js';
 import { ConfigError, messageOf } from '../shared/util/errors.js';
 import { formatBytes } from '../shared/util/text.js';
@@ -58,22 +60,20 @@ export function makeDetector({ name, bytes, options }: Recipe): Promise<Detector
 
 export const loadDetector = async (project: Project): Promise<Detector> => makeDetector(await readRecipe(project));
 
-/** Downloads before the host starts, where progress can be shown. Being offline is no reason not to start. */
-export async function prefetchModel({ setup, settings }: Project): Promise<void> {
-  try {
-    await fetchModel(setup.model, settings);
-  } catch (error) {
-    if (error instanceof ConfigError) throw error;
-    terminal.warn(`${messageOf(error)}\nUntil then, pictures are mailed marked "not analysed".`);
-  }
+/** Also checks the rules' labels against the model's own. */
+export async function loadCheckedDetector(project: Project): Promise<Detector> {
+  const detector = await loadDetector(project);
+  if (project.yaml) parseConfig(project.yaml, project.configPath, { labels: detector.labels });
+  return detector;
 }
 
-/** Throws if the model and the configuration do not fit. A model that cannot be fetched just now is only a warning. */
+/** Throws if the model and the configuration do not fit. Being offline is only a warning. */
 export async function checkModelFits(project: Project): Promise<void> {
+  if (project.setup.model === NO_MODEL) return;
   try {
-    await (await loadDetector(project)).close();
+    await (await loadCheckedDetector(project)).close();
   } catch (error) {
     if (error instanceof ConfigError) throw error;
-    terminal.warn(`${messageOf(error)}\nThe model was therefore not checked.`);
+    terminal.warn(`${messageOf(error)}\nUntil then, only motion is reported, marked "not analysed".`);
   }
 }

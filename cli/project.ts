@@ -31,7 +31,11 @@ export async function loadProject(options: ProjectOptions): Promise<Project> {
   const settings = readSettings(environment);
   const configPath = typeof options.config === 'string' ? options.config : CONFIG_FILE_NAME;
   const yaml = options.config === false ? undefined : await readConfigFile(configPath, options.config !== undefined);
-  const setup = combine(yaml ? parseConfig(yaml, configPath) : DEFAULT_CONFIG, settings, environment);
+  const setup = combine(
+    yaml ? parseConfig(yaml, configPath, { name: options.labelsFile ?? settings.WATCHPOST_MODEL }) : DEFAULT_CONFIG,
+    settings,
+    environment,
+  );
 
   // A path in the file is relative to the file.
   const base = settings.WATCHPOST_MODEL ? '.' : dirname(configPath);

@@ -1,5 +1,5 @@
-import { app, type InvocationContext } from '@azure/functions';
-import { CONNECTION, CONTAINERS, UPLOAD_FUNCTION } from '../shared/storage/names.js';
+import { app } from '@azure/functions';
+import { CAPTURE_TIME_METADATA, CONNECTION, CONTAINERS, UPLOAD_FUNCTION } from '../shared/storage/names.js';
 import { contextOf } from './context.js';
 
 app.storageBlob(UPLOAD_FUNCTION, {
@@ -8,8 +8,9 @@ app.storageBlob(UPLOAD_FUNCTION, {
   // Flex Consumption allows only Event Grid, and Azurite raises no events.
   source: process.env.WATCHPOST_BLOB_SOURCE?.toLowerCase() === 'eventgrid' ? 'EventGrid' : 'LogsAndContainerScan',
   async handler(blob, invocation) {
+    const { blobTrigger, properties, metadata } = invocation.triggerMetadata ?? {};
     // Not from {name}: the library would turn a file called 1.50 into the number 1.5.
-    const path = String(invocation.triggerMetadata?.blobTrigger);
+    const path = String(blobTrigger);
     const prefix = `${CONTAINERS.inbox}/`;
     // With Event Grid, `path` filters nothing.
     if (!path.startsWith(prefix)) {
@@ -21,15 +22,14 @@ app.storageBlob(UPLOAD_FUNCTION, {
     await analyzeUpload(await contextOf(invocation), {
       name: path.slice(prefix.length),
       bytes: Buffer.isBuffer(blob) ? blob : Buffer.alloc(0),
-      uploadedAtMs: lastModifiedMs(invocation),
+      uploadedAtMs: timeMsIn(properties, 'lastModified') ?? Date.now(),
+      capturedAtMs: timeMsIn(metadata, CAPTURE_TIME_METADATA),
     });
   },
 });
 
-function lastModifiedMs({ triggerMetadata }: InvocationContext): number {
-  const properties = triggerMetadata?.properties;
-  const hasTime = typeof properties === 'object' && properties !== null && 'lastModified' in properties;
-  const timeMs = hasTime ? Date.parse(String(properties.lastModified)) : NaN;
+function timeMsIn(record: unknown, key: string): number | undefined {
+  const timeMs = typeof record === 'object' && record !== null ? Date.parse(String(Reflect.get(record, key))) : NaN;
   // An unset date arrives as the year 1.
-  return timeMs > 0 ? timeMs : Date.now();
+  return timeMs > 0 ? timeMs : undefined;
 }

@@ -3,7 +3,7 @@ import { stat } from 'node:fs/promises';
 import { fetchModel } from '../cli/loadModel.js';
 import { loadProject } from '../cli/project.js';
 import { runScript } from '../cli/runScript.js';
-import { findInCatalogue } from '../shared/models/catalogue.js';
+import { findInCatalogue, NO_MODEL } from '../shared/models/catalogue.js';
 import { packagePath, writeFileAtomically } from '../shared/util/files.js';
 import { formatBytes } from '../shared/util/text.js';
 import { fileNameOf } from '../shared/util/paths.js';
@@ -12,12 +12,12 @@ import { zipFolder } from './packaging/zip.js';
 
 await runScript(async () => {
   const { setup, settings } = await loadProject({});
-  const model = await fetchModel(setup.model, settings);
+  const model = setup.model === NO_MODEL ? undefined : await fetchModel(setup.model, settings);
   const modelName = findInCatalogue(setup.model)?.fileName ?? fileNameOf(setup.model);
 
   const [folder, zipPath] = [packagePath('build', 'package'), packagePath('build', 'watchpost.zip')];
   await stageApp(folder);
-  await writeFileAtomically(packagePath('build', 'package', 'models', modelName), model);
+  if (model) await writeFileAtomically(packagePath('build', 'package', 'models', modelName), model);
   await zipFolder(folder, zipPath);
-  console.log(`${zipPath}: ${formatBytes((await stat(zipPath)).size)}, with ${modelName}`);
+  console.log(`${zipPath}: ${formatBytes((await stat(zipPath)).size)}, with the model ${modelName}`);
 });

@@ -1,4 +1,3 @@
-import { parseConfig } from '../../shared/config/config.js';
 import { hasReferences } from '../../shared/config/references.js';
 import { Store } from '../../shared/storage/store.js';
 import { ConfigError } from '../../shared/util/errors.js';
@@ -13,7 +12,7 @@ export async function run(options: ProjectOptions & StorageOptions): Promise<voi
   if (!project.yaml) throw new ConfigError(`There is no ${project.configPath} here. "watchpost init" writes one.`);
   await checkModelFits(project);
 
-  for (const [name, { source = '', password }] of parseConfig(project.yaml).cameras) {
+  for (const [name, { source = '', password }] of project.setup.cameras) {
     const secret = password ?? /:\/\/[^/:]*:(.*)@/.exec(source)?.[1];
     if (secret !== undefined && !hasReferences(secret)) {
       terminal.warn(`The password of camera "${name}" is uploaded with the file. Write \${NAME} to keep it on site.`);

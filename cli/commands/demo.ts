@@ -6,7 +6,7 @@ import { Store } from '../../shared/storage/store.js';
 import { packagePath } from '../../shared/util/files.js';
 import { MINUTE_MS } from '../../shared/util/time.js';
 import { describeFileError, type InputFile, listFiles } from '../files.js';
-import { prefetchModel } from '../loadModel.js';
+import { checkModelFits } from '../loadModel.js';
 import { type Mail, subjectOf, toWebPage } from '../local/inbox/mailbox.js';
 import { withLocalAddresses } from '../local/localEmail.js';
 import { DEFAULT_DATA_FOLDER } from '../local/runningStack.js';
@@ -32,7 +32,7 @@ export async function run(images: string[], options: DemoOptions): Promise<void>
   const outFolder = resolve(options.out ?? join(DEFAULT_DATA_FOLDER, 'demo'));
   if (!options.out) await rm(outFolder, { recursive: true, force: true });
   await mkdir(outFolder, { recursive: true });
-  await prefetchModel(project);
+  await checkModelFits(project);
 
   terminal.info('Starting storage, the function host and a local inbox...');
   const stack = await startStack({ environment });

@@ -20,7 +20,10 @@ interface Options extends ProjectOptions, DetectOptions {
 export async function run(paths: string[], options: Options): Promise<void> {
   const project = await loadProject(options);
   const files = await listPictures(paths);
-  if (files.length === 0) { fail(`There are no pictures in ${paths.join(', ')}.`); return; }
+  if (files.length === 0) {
+    fail(`There are no pictures in ${paths.join(', ')}.`);
+    return;
+  }
 
   const { confidence, iou, detail = project.setup.detail, out } = options;
   const taken = new Set(files.map(({ path }) => resolve(path)));

@@ -1,4 +1,5 @@
 import { readFile, writeFile } from 'node:fs/promises';
+import { dirname, relative, resolve } from 'node:path';
 import { CONFIG_FILE_NAME } from '../../shared/config/config.js';
 import { codeOf } from '../../shared/util/errors.js';
 import { packagePath } from '../../shared/util/files.js';
@@ -8,7 +9,9 @@ import { terminal } from '../terminal.js';
 export async function run({ config = CONFIG_FILE_NAME }: { readonly config?: string }): Promise<void> {
   const starter = await readFile(packagePath('assets', 'starter.yaml'), 'utf8');
   const { timeZone } = Intl.DateTimeFormat().resolvedOptions();
-  await create(config, starter.replace(/^timezone: .*/m, `timezone: ${timeZone}`));
+  const schemaPath = relative(dirname(resolve(config)), packagePath('assets', 'watchpost.schema.json'));
+  const editorHint = `# yaml-language-server: $schema=${schemaPath.replaceAll('\\', '/')}`;
+  await create(config, `${editorHint}\n${starter.replace(/^timezone: .*/m, `timezone: ${timeZone}`)}`);
   await create(LOCAL_SETTINGS, await readFile(packagePath('local.settings.sample.json'), 'utf8'));
   terminal.info(
     `For real email, put the SendGrid key and addresses in ${LOCAL_SETTINGS}. Then run "watchpost doctor".`,

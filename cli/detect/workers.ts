@@ -10,6 +10,9 @@ const MAX_PROCESSES = 8;
 /** While one picture is in the model, others are being read and decoded, so no core waits. */
 const JOBS_PER_PROCESS = 4;
 
+/** Otherwise glibc hands each picture's buffers back to the kernel, which costs a tenth of the run. */
+const KEEP_FREED_MEMORY = { MALLOC_MMAP_THRESHOLD_: String(2 ** 25), MALLOC_TRIM_THRESHOLD_: String(2 ** 28) };
+
 export interface Workers {
   runInOrder(jobs: readonly Job[]): AsyncIterable<FileResult>;
   stop(): Promise<void>;
@@ -52,7 +55,10 @@ class Worker {
   private readonly waiting: { resolve: (result: FileResult) => void; reject: (error: Error) => void }[] = [];
 
   constructor(recipe: Recipe) {
-    this.child = fork(new URL('workerMain.js', import.meta.url), { serialization: 'advanced' })
+    this.child = fork(new URL('workerMain.js', import.meta.url), {
+      serialization: 'advanced',
+      env: { ...KEEP_FREED_MEMORY, ...process.env },
+    })
       .on('message', (result: FileResult) => this.waiting.shift()?.resolve(result))
       .on('error', (error) => this.fail(error))
       .on('exit', (code, signal) => this.fail(new Error(`A worker stopped (${signal ?? code ?? ''}).`)));

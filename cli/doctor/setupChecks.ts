@@ -1,3 +1,4 @@
+import { NO_MODEL } from '../../shared/models/catalogue.js';
 import { openChannel } from '../../shared/notify/openChannel.js';
 import { testNotice } from '../../shared/notify/testNotice.js';
 import { explainStorageError } from '../../shared/storage/errors.js';
@@ -5,7 +6,7 @@ import { CONTAINERS, QUEUES } from '../../shared/storage/names.js';
 import { Store } from '../../shared/storage/store.js';
 import { listOf } from '../../shared/util/text.js';
 import { findStorage, type StorageOptions } from '../findStorage.js';
-import { loadDetector } from '../loadModel.js';
+import { loadCheckedDetector } from '../loadModel.js';
 import type { Project } from '../project.js';
 import type { Check } from './check.js';
 
@@ -20,7 +21,8 @@ export function setupChecks(project: Project, options: StorageOptions): Check[] 
 }
 
 async function checkModel(project: Project): Promise<string> {
-  const detector = await loadDetector(project);
+  if (project.setup.model === NO_MODEL) return 'None is used, so only motion is reported.';
+  const detector = await loadCheckedDetector(project);
   await detector.close();
   return `${project.setup.model} runs, and knows ${detector.labels.length} labels.`;
 }

@@ -6,7 +6,7 @@ import { readEmailSettings } from '../../shared/config/settings.js';
 import { CONTAINERS } from '../../shared/storage/names.js';
 import { Store } from '../../shared/storage/store.js';
 import { ConfigError, messageOf } from '../../shared/util/errors.js';
-import { prefetchModel } from '../loadModel.js';
+import { checkModelFits } from '../loadModel.js';
 import { loadProject, type Project, type ProjectOptions } from '../project.js';
 import { pushProject } from '../pushProject.js';
 import { terminal } from '../terminal.js';
@@ -42,7 +42,7 @@ export async function runDevStack(
   const sendsRealMail = readVariable(project.environment, 'SENDGRID_API_KEY') !== undefined;
   if (sendsRealMail) readEmailSettings(project.environment);
   const environment = sendsRealMail ? project.environment : withLocalAddresses(project.environment, project.setup);
-  await prefetchModel(project);
+  await checkModelFits(project);
 
   const cleanUps: (() => Promise<void>)[] = [];
   const interrupted = Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')]);
@@ -80,6 +80,7 @@ export async function runDevStack(
 async function reload(options: ProjectOptions, store: Store): Promise<void> {
   try {
     const project = await loadProject(options);
+    await checkModelFits(project);
     await pushProject(project, store);
     terminal.info(`${project.configPath} changed. It takes effect within 10 s.`);
   } catch (error) {

@@ -32,6 +32,10 @@ export function addSetupCommands(program: Command): void {
     .addOption(modelOption())
     .addOption(jsonOption())
     .action(lazily(() => import('../commands/configCheck.js'), 'run'));
+  config
+    .command('schema')
+    .description('print its JSON Schema, for editors')
+    .action(lazily(() => import('../commands/configSchema.js'), 'run'));
   onStorage(config.command('push'))
     .description('check it, and upload it with its model for the running functions')
     .addOption(configOption())

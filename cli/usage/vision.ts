@@ -1,9 +1,16 @@
 import type { Command } from 'commander';
-import { detail, share } from '../../shared/config/fields.js';
+import { DateTime } from 'luxon';
+import { ruleSchema } from '../../shared/config/ruleSchema.js';
+import { DAY_MS } from '../../shared/util/time.js';
+import { detail, duration, field, name, share } from '../../shared/config/fields.js';
 import { modelOptionsSchema } from '../../shared/config/modelOptionsSchema.js';
 import { DETAILS, LAYOUTS, TASKS } from '../../shared/vision/choices.js';
 import { lazily } from './lazily.js';
 import { configOption, jsonOption, modelOption, readWith } from './options.js';
+
+const dateTime = field('a date and time such as 2026-06-16T22:00', (text) =>
+  DateTime.fromISO(text).isValid ? text : undefined,
+);
 
 function withModel(command: Command): Command {
   const { layout, task, inputSize } = modelOptionsSchema.shape;
@@ -28,6 +35,26 @@ export function addVisionCommands(program: Command): void {
     .option('--out <dir>', 'save annotated pictures here')
     .addOption(jsonOption())
     .action(lazily(() => import('../commands/detect.js'), 'run'));
+
+  withModel(program.command('replay'))
+    .description("run a camera's stills through the rules, and say why each does or does not alert")
+    .argument('<dir>', 'stills, taken in name order')
+    .option('--labels <a,b>', "in place of each rule's labels", readWith(ruleSchema.shape.labels))
+    .option('--confidence <0-1>', "in place of each rule's confidence", readWith(share))
+    .option('--cooldown <duration>', "in place of each rule's cooldown", readWith(ruleSchema.shape.cooldown))
+    .option(
+      '--interval <duration>',
+      'between stills (default: by their names if they tell, else 1s)',
+      readWith(duration(1, 30 * DAY_MS)),
+    )
+    .option('--start <time>', 'when the first was taken, such as 2026-06-16T22:00 (default: now)', readWith(dateTime))
+    .option(
+      '--camera <name>',
+      "whose zones and rules apply (default: the only camera, or the folder's name)",
+      readWith(name),
+    )
+    .addOption(jsonOption())
+    .action(lazily(() => import('../commands/replay.js'), 'run'));
 
   const models = program.command('models').description('list and fetch the official models');
   models

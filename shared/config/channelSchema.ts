@@ -2,6 +2,9 @@ import { z } from 'zod';
 import { block } from './block.js';
 import { addresses, choice, template, text } from './fields.js';
 
+/** The channel that WATCHPOST_EMAIL_TO describes, unless the file defines one of this name. */
+export const BUILT_IN_CHANNEL = 'email';
+
 const emailChannel = block({
   kind: z.literal('email'),
   email: addresses.describe('Who gets the email.'),

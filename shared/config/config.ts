@@ -1,23 +1,32 @@
 import { z } from 'zod';
-import { suggest } from '../util/text.js';
-import { block, isSameName, named } from './block.js';
-import { cameraSchema } from './cameraSchema.js';
+import { DEFAULT_MODEL, labelsOf } from '../models/catalogue.js';
+import { MINUTES_A_DAY } from '../rules/schedule.js';
+import { block, named } from './block.js';
+import { cameraSchema, dailyLimit, silentAfter } from './cameraSchema.js';
 import { channelSchema } from './channelSchema.js';
-import { detail, modelName, timezone } from './fields.js';
+import { findContradictions } from './crossChecks.js';
+import { detail, field, modelName, timezone } from './fields.js';
 import { modelOptionsSchema } from './modelOptionsSchema.js';
+import { parseClock } from './periods.js';
 import { type Rule, ruleSchema } from './ruleSchema.js';
-import { type Problem, readYaml } from './yaml.js';
+import { readYaml } from './yaml.js';
 
 export const CONFIG_FILE_NAME = 'watchpost.yaml';
 
-/** The channel that WATCHPOST_EMAIL_TO describes, unless the file defines one of this name. */
-export const BUILT_IN_CHANNEL = 'email';
+const timeOfDay = field('a time such as 08:00', parseClock).transform((minutes) => minutes % MINUTES_A_DAY);
 
 export const configSchema = block({
   timezone: timezone.optional().describe("For schedules and for times in alerts. Default: the machine's."),
-  model: modelName.optional().describe('A catalogue name or a .onnx file. Default: yolox-nano.'),
+  model: modelName
+    .optional()
+    .describe('A catalogue name, a .onnx file, or "none" for motion only. Default: yolox-nano.'),
   modelOptions: modelOptionsSchema.prefault({}).describe('For what a model file does not say about itself.'),
   detail: detail.default('standard').describe('How hard to look, unless a camera says otherwise.'),
+  dailyLimit: dailyLimit
+    .prefault('200')
+    .describe('The most alerts from one camera in a day, unless it says otherwise.'),
+  silentAfter: silentAfter.optional().describe('For cameras that do not say. Default: 30m with a source, else 24h.'),
+  summaryAt: timeOfDay.optional().describe('When to send a summary of the last 24 hours. Default: never.'),
   cameras: named(cameraSchema).prefault({}).describe('Cameras that need settings. Any other just uploads.'),
   channels: named(channelSchema).prefault({}).describe('Where alerts can go.'),
   rules: z
@@ -31,19 +40,18 @@ export type Config = z.output<typeof configSchema>;
 
 export const DEFAULT_CONFIG: Config = configSchema.parse({});
 
-/** Throws a ConfigError that lists every problem with its line. */
-export function parseConfig(bytes: Uint8Array, fileName = CONFIG_FILE_NAME): Config {
-  return readYaml(bytes, fileName, configSchema, findUnknownNames);
+/** What is known of the model from outside the file. */
+export interface ModelInUse {
+  readonly name?: string;
+  readonly labels?: readonly string[];
 }
 
-function findUnknownNames({ rules, channels }: Config): Problem[] {
-  const known = [...channels.keys(), BUILT_IN_CHANNEL];
-  return rules.flatMap((rule, index) =>
-    (rule.notify ?? [])
-      .filter((name) => !known.some((channel) => isSameName(channel, name)))
-      .map((name) => ({
-        path: ['rules', index, 'notify'],
-        text: `there is no channel "${name}". ${suggest(name, known)}`,
-      })),
-  );
+/** Throws a ConfigError that lists every problem with its line. */
+export function parseConfig(bytes: Uint8Array, fileName = CONFIG_FILE_NAME, model: ModelInUse = {}): Config {
+  return readYaml(bytes, fileName, configSchema, (config) => {
+    const officialLabels = config.modelOptions.labelsFile
+      ? undefined
+      : labelsOf(model.name ?? config.model ?? DEFAULT_MODEL);
+    return findContradictions(config, model.labels ?? officialLabels);
+  });
 }

@@ -1,6 +1,6 @@
 import { IANAZone } from 'luxon';
 import { z } from 'zod';
-import { CATALOGUE, findInCatalogue, isModelFile } from '../models/catalogue.js';
+import { CATALOGUE, findInCatalogue, isModelFile, NO_MODEL } from '../models/catalogue.js';
 import { listOf } from '../util/text.js';
 import { formatDuration, parseDurationMs } from '../util/time.js';
 import { DETAILS } from '../vision/choices.js';
@@ -28,7 +28,7 @@ export function list<T>(item: z.ZodType<T>, split = (text: string): string[] => 
 
 export function choice<const T extends string>(...options: T[]): z.ZodType<T, string> {
   const find = (text: string): T | undefined => options.find((option) => option.toLowerCase() === text.toLowerCase());
-  return field(listOf(options, 'disjunction'), find).meta({ examples: options });
+  return field(listOf(options, 'disjunction'), find).meta({ suggestions: options });
 }
 
 export function duration(minMs: number, maxMs: number): z.ZodType<number, string> {
@@ -39,6 +39,12 @@ export function duration(minMs: number, maxMs: number): z.ZodType<number, string
 export function wholeNumber(min: number, max: number): z.ZodType<number, string> {
   const parse = (text: string): number | undefined => within(/^\d+$/.test(text) ? Number(text) : undefined, min, max);
   return field(`a whole number from ${min} to ${max}`, parse).meta({ type: ['integer', 'string'] });
+}
+
+/** A limit that `word` lifts. */
+export function orNever(limit: z.ZodType<number, string>, word: string): z.ZodType<number, string> {
+  const wanted = `${limit.safeParse('').error?.issues[0]?.message ?? ''}, or "${word}"`;
+  return field(wanted, (text) => (text.toLowerCase() === word ? Infinity : limit.safeParse(text).data));
 }
 
 export const text = z.string({ error: 'text' });
@@ -63,9 +69,11 @@ export const httpUrl = field('an http:// or https:// address', (value) =>
 );
 
 export const modelName = field(
-  `a .onnx file or one of ${CATALOGUE.map((model) => model.name).join(', ')}`,
-  (value) => findInCatalogue(value)?.name ?? (isModelFile(value) ? value : undefined),
-).meta({ examples: CATALOGUE.map((model) => model.name) });
+  `a .onnx file or one of ${CATALOGUE.map((model) => model.name).join(', ')}, or ${NO_MODEL}`,
+  (value) =>
+    findInCatalogue(value)?.name ??
+    (value.toLowerCase() === NO_MODEL ? NO_MODEL : isModelFile(value) ? value : undefined),
+).meta({ suggestions: CATALOGUE.map((model) => model.name) });
 
 export const detail = choice(...DETAILS);
 

@@ -1,7 +1,9 @@
 import { DEFAULT_MODEL } from '../models/catalogue.js';
 import { isSameName } from './block.js';
-import { BUILT_IN_CHANNEL, type Config } from './config.js';
+import { BUILT_IN_CHANNEL } from './channelSchema.js';
+import type { Config } from './config.js';
 import type { Environment } from './references.js';
+import type { Rule } from './ruleSchema.js';
 import type { Settings } from './settings.js';
 
 /** The file, the settings and the defaults, taken together. A setting wins over the file. */
@@ -27,4 +29,9 @@ export function combine(config: Config, settings: Settings, environment: Environ
     allChannels: [...builtIn, ...defined],
     ownerChannels: [builtIn, emails].find((channels) => channels.length > 0) ?? defined,
   };
+}
+
+/** Under the names that they were defined with, however the rule spells them. */
+export function channelsOf({ notify }: Rule, { allChannels }: Setup): readonly string[] {
+  return notify?.map((name) => allChannels.find((channel) => isSameName(channel, name)) ?? name) ?? allChannels;
 }

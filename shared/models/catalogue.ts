@@ -1,3 +1,5 @@
+import { COCO_LABELS } from '../vision/cocoLabels.js';
+
 export interface CatalogueModel {
   readonly name: string;
   /** The publisher's own name for the file. */
@@ -11,6 +13,9 @@ export interface CatalogueModel {
 
 /** Apache-2.0 and small. Ultralytics weights are AGPL, so using them is a choice left to the user. */
 export const DEFAULT_MODEL = 'yolox-nano';
+
+/** In place of a model's name: report motion only. */
+export const NO_MODEL = 'none';
 
 const YOLOX = {
   baseUrl: 'https://github.com/Megvii-BaseDetection/YOLOX/releases/download/0.1.1rc0/',
@@ -97,6 +102,11 @@ export const CATALOGUE: readonly CatalogueModel[] = [
 export function findInCatalogue(name: string): CatalogueModel | undefined {
   const wanted = name.toLowerCase().replaceAll('_', '-');
   return CATALOGUE.find((model) => model.name === wanted);
+}
+
+/** Known without loading it, for an official model only. */
+export function labelsOf(name: string): readonly string[] | undefined {
+  return findInCatalogue(name) && (name.endsWith('-pose') ? ['person'] : COCO_LABELS);
 }
 
 /** Anything that looks like a path is taken as one, so that a mistyped name gets a suggestion. */

@@ -6,7 +6,7 @@ import { ConfigError, messageOf } from '../util/errors.js';
 import { packagePath, readFileIfPresent, writeFileAtomically } from '../util/files.js';
 import { sha256 } from '../util/hash.js';
 import type { Log } from '../util/log.js';
-import { type CatalogueModel, findInCatalogue } from './catalogue.js';
+import { type CatalogueModel, findInCatalogue, NO_MODEL } from './catalogue.js';
 import { download, type DownloadOptions } from './download.js';
 
 export interface ModelSource extends DownloadOptions {
@@ -17,6 +17,7 @@ export interface ModelSource extends DownloadOptions {
 
 /** The bytes of a catalogue model, downloaded if need be, or of a model file. */
 export async function readModel(nameOrPath: string, source: ModelSource): Promise<Buffer> {
+  if (nameOrPath === NO_MODEL) throw new ConfigError(`This needs a model, but the model is set to "${NO_MODEL}".`);
   const model = findInCatalogue(nameOrPath);
   if (model) return readCatalogueModel(model, source);
   const bytes = await readFileIfPresent(nameOrPath).catch((error: unknown) => {

@@ -1,7 +1,5 @@
 import { z } from 'zod';
-
-/** What became of an upload. */
-export const outcomeSchema = z.enum(['analysed', 'not-analysed', 'unreadable', 'not-a-picture']);
+import { OUTCOMES } from '../rules/observation.js';
 
 const alertSchema = z.object({
   kind: z.literal('alert'),
@@ -10,10 +8,12 @@ const alertSchema = z.object({
   at: z.iso.datetime(),
   camera: z.string(),
   file: z.object({ name: z.string(), bytes: z.number() }),
-  outcome: outcomeSchema,
+  outcome: z.enum(OUTCOMES),
   problem: z.string().optional(),
   sightings: z.array(z.object({ label: z.string(), count: z.number(), confidence: z.number() })),
   rules: z.array(z.string()),
+  /** What a cooldown or the daily limit kept back since the last alert. */
+  heldBack: z.array(z.object({ label: z.string(), count: z.number() })),
 });
 
 const noticeSchema = z.object({
@@ -23,6 +23,7 @@ const noticeSchema = z.object({
   at: z.iso.datetime(),
   title: z.string(),
   paragraphs: z.array(z.string()),
+  thumbnails: z.array(z.object({ eventId: z.string(), caption: z.string() })).optional(),
 });
 
 /** What a channel is asked to say. It must fit a queue message, so it refers to pictures and never holds them. */

@@ -1,12 +1,14 @@
+import { parseAddress } from '../config/addresses.js';
 import { isSameName, lookUp } from '../config/block.js';
-import { BUILT_IN_CHANNEL, type Config } from '../config/config.js';
+import { BUILT_IN_CHANNEL } from '../config/channelSchema.js';
+import type { Config } from '../config/config.js';
 import { ConfigError } from '../util/errors.js';
 import { suggest } from '../util/text.js';
 import { type Channel, type ChannelContext, SendError } from './channel.js';
 
 /** Loads a channel's code only when it is used. */
 export async function openChannel(name: string, { channels }: Config, context: ChannelContext): Promise<Channel> {
-  const config = lookUp(channels, name);
+  const config = lookUp(channels, name) ?? (parseAddress(name) && { kind: 'email' as const, email: [name] });
   if (!config && !isSameName(name, BUILT_IN_CHANNEL)) {
     throw new ConfigError(`There is no channel "${name}". ${suggest(name, [BUILT_IN_CHANNEL, ...channels.keys()])}`);
   }

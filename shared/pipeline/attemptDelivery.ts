@@ -2,11 +2,13 @@ import { randomUUID } from 'node:crypto';
 import { SendError } from '../notify/channel.js';
 import { openChannel } from '../notify/openChannel.js';
 import { headline } from '../notify/wording.js';
+import { withdrawAlert } from '../rules/throttle.js';
 import type { Delivery, Receipt } from '../storage/formats.js';
 import { messageOf } from '../util/errors.js';
 import { formatDuration, MINUTE_MS } from '../util/time.js';
 import { RETRY_FOR_MS, retryDelayMs } from './retrySchedule.js';
 import type { Context } from './services.js';
+import { updateCamera } from './updateCamera.js';
 
 /** How long a sender has a delivery to itself. Longer than any channel takes to time out. */
 export const CLAIM_MS = 2 * MINUTE_MS;
@@ -20,6 +22,7 @@ export async function attemptDelivery(context: Context, delivery: Delivery): Pro
   if (receipt.sender === sender) {
     receipt = { ...receipt, sender: undefined, nextAttemptAt: undefined, ...(await send(context, receipt)) };
     await context.store.writeReceipt({ ...receipt, updatedAt: iso(context.nowMs()) });
+    if (receipt.state === 'failed') await endCooldown(context, delivery);
   }
   return receipt.nextAttemptAt === undefined ? undefined : Date.parse(receipt.nextAttemptAt);
 }
@@ -72,4 +75,12 @@ async function send(context: Context, receipt: Receipt): Promise<Partial<Receipt
     if (retry) await store.failedDeliveries.add(receipt.delivery);
     return { state: 'failed', detail };
   }
+}
+
+async function endCooldown({ store }: Context, { channel, message }: Delivery): Promise<void> {
+  if (message.kind !== 'alert') return;
+  await updateCamera(store, message.camera, (state) => {
+    const throttle = withdrawAlert(state.memory.throttle, channel, Date.parse(message.at));
+    return { ...state, memory: { ...state.memory, throttle } };
+  });
 }

@@ -1,9 +1,10 @@
-import { isSameName } from '../config/block.js';
 import type { Setup } from '../config/setup.js';
-import type { Decision, Match } from '../rules/judge.js';
+import type { Decision } from '../rules/judge.js';
 import { tally } from '../rules/labels.js';
 import type { CameraEvent, Delivery } from '../storage/formats.js';
+import { fileNameOf } from '../util/paths.js';
 import { oneLine } from '../util/text.js';
+import type { Detection } from '../vision/detection.js';
 import { toDetectionJson } from '../vision/detectionJson.js';
 import type { Examination } from './examine.js';
 
@@ -12,58 +13,55 @@ const MAX_LISTED = 20;
 
 export type EventIdentity = Pick<CameraEvent, 'id' | 'camera' | 'at' | 'upload'>;
 
-/** One delivery per channel, telling of what that channel's rules matched. */
+/** Fainter ones are followed and recorded, but would only clutter a picture. */
+export const isWorthShowing = ({ confidence }: Detection): boolean => confidence >= 0.3;
+
+/** One for each channel, telling of what that channel's rules matched. */
 export function toDeliveries(
   { id, camera, at, upload }: EventIdentity,
   { outcome, problem }: Examination,
-  { matches }: Decision,
-  setup: Setup,
+  { alerts }: Decision,
 ): Delivery[] {
-  const channelsOf = ({ rule }: Match): readonly string[] =>
-    rule.notify?.map((name) => setup.allChannels.find((channel) => isSameName(channel, name)) ?? name) ??
-    setup.allChannels;
-
-  return [...new Set(matches.flatMap(channelsOf))].map((channel) => {
-    const own = matches.filter((match) => channelsOf(match).includes(channel));
-    const sightings = tally([...new Set(own.flatMap((match) => match.detections))]).slice(0, MAX_LISTED);
-    const rules = own.slice(0, MAX_LISTED).map(({ rule }) => oneLine(rule.name));
-    const file = { name: upload.name, bytes: upload.bytes };
-    return {
-      version: 1,
-      channel,
-      message: {
-        kind: 'alert',
-        id,
-        at,
-        camera,
-        file,
-        outcome,
-        problem: problem && oneLine(problem, 1000),
-        sightings,
-        rules,
-      },
-    };
-  });
+  return alerts.map(({ channel, detections, rules, heldBack }) => ({
+    version: 1,
+    channel,
+    message: {
+      kind: 'alert',
+      id,
+      at,
+      camera,
+      file: { name: upload.name, bytes: upload.bytes },
+      outcome,
+      problem: problem && oneLine(problem, 1000),
+      sightings: tally(detections).slice(0, MAX_LISTED),
+      rules: rules.slice(0, MAX_LISTED).map((name) => oneLine(name)),
+      heldBack: heldBack.slice(0, MAX_LISTED),
+    },
+  }));
 }
 
 export function toEvent(
   identity: EventIdentity,
-  { outcome, problem, picture, detections }: Examination,
-  { reasons }: Decision,
-  deliveries: readonly Delivery[],
+  examination: Examination,
+  { alerts, reasons }: Decision,
   setup: Setup,
 ): CameraEvent {
+  const { outcome, problem, picture, detections } = examination;
+  const alert = alerts.length > 0;
+  const telling = alert ? [...new Set(alerts.flatMap((sent) => sent.detections))] : detections.filter(isWorthShowing);
   return {
     version: 1,
     ...identity,
     outcome,
     problem,
-    model: outcome === 'analysed' ? setup.model : undefined,
+    model: outcome === 'analysed' ? fileNameOf(setup.model) : undefined,
     width: picture?.width,
     height: picture?.height,
     detections: detections.map(toDetectionJson),
-    alert: deliveries.length > 0,
+    alert,
+    sightings: tally(telling).map(({ label, count }) => ({ label, count })),
+    hasPicture: picture !== undefined && outcome !== 'unchanged',
     reasons: [...reasons],
-    channels: deliveries.map(({ channel }) => channel),
+    channels: alerts.map(({ channel }) => channel),
   };
 }

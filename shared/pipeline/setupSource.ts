@@ -1,4 +1,4 @@
-import { type Config, DEFAULT_CONFIG, parseConfig } from '../config/config.js';
+import { type Config, CONFIG_FILE_NAME, DEFAULT_CONFIG, parseConfig } from '../config/config.js';
 import type { Environment } from '../config/references.js';
 import type { Settings } from '../config/settings.js';
 import { combine, type Setup } from '../config/setup.js';
@@ -49,12 +49,12 @@ export class SetupSource {
   /** The last good file is kept in storage, since the next picture may meet a new instance. */
   private async parseOrFallBack(yaml: Buffer, log: Log): Promise<Config> {
     const lastGoodYaml = await this.store.readLastGood();
-    const config = tryParse(yaml);
+    const config = tryParse(yaml, this.settings);
     if (!(config instanceof ConfigError)) {
       if (!lastGoodYaml?.equals(yaml)) await this.store.writeLastGood(yaml);
       return config;
     }
-    const lastGood = lastGoodYaml && tryParse(lastGoodYaml);
+    const lastGood = lastGoodYaml && tryParse(lastGoodYaml, this.settings);
     const fallback = lastGood instanceof ConfigError ? undefined : lastGood;
     log.error(
       `${config.message}\nUsing ${fallback ? 'the last good configuration' : 'the defaults'} until it is fixed.`,
@@ -63,9 +63,9 @@ export class SetupSource {
   }
 }
 
-function tryParse(yaml: Buffer): Config | ConfigError {
+function tryParse(yaml: Buffer, settings: Settings): Config | ConfigError {
   try {
-    return parseConfig(yaml);
+    return parseConfig(yaml, CONFIG_FILE_NAME, { name: settings.WATCHPOST_MODEL });
   } catch (error) {
     if (error instanceof ConfigError) return error;
     throw error;

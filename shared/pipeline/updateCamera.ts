@@ -1,11 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { NEW_HEALTH } from '../rules/health.js';
+import { EMPTY_MEMORY } from '../rules/memory.js';
 import type { CameraState } from '../storage/formats.js';
 import type { Store } from '../storage/store.js';
 
 const MAX_TRIES = 40;
 
 /** The last update waiting for each camera. Runs in one process take turns, so only other instances can collide. */
-const turns = new Map<string, Promise<unknown>>();
+const turnsByStore = new WeakMap<Store, Map<string, Promise<unknown>>>();
 
 /**
  * Reads a camera's state, changes it, and writes it back if no one else has meanwhile; otherwise starts again.
@@ -19,7 +21,14 @@ export function updateCamera(
   const update = async (): Promise<CameraState> => {
     for (let tries = 1; tries <= MAX_TRIES; tries++) {
       const stored = await store.readCamera(camera);
-      const before = stored?.value ?? { version: 1, camera, recentPictureIds: [], outbox: [] };
+      const before = stored?.value ?? {
+        version: 1,
+        camera,
+        memory: EMPTY_MEMORY,
+        health: NEW_HEALTH,
+        recentPictureIds: [],
+        outbox: [],
+      };
       const after = await change(before);
       if (!after) return before;
       if (await store.writeCamera(after, { etag: stored?.etag })) return after;
@@ -28,6 +37,8 @@ export function updateCamera(
     throw new Error(`The state of camera "${camera}" changed under ${MAX_TRIES} tries to update it.`);
   };
 
+  const turns = turnsByStore.get(store) ?? new Map<string, Promise<unknown>>();
+  turnsByStore.set(store, turns);
   const result = (turns.get(camera) ?? Promise.resolve()).then(update);
   const turn: Promise<unknown> = result
     .catch(() => undefined)

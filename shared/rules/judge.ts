@@ -1,43 +1,155 @@
-import { isSameName } from '../config/block.js';
+import { DateTime } from 'luxon';
+import { lookUp } from '../config/block.js';
 import type { Rule } from '../config/ruleSchema.js';
+import { channelsOf, type Setup } from '../config/setup.js';
+import { formatDuration, MINUTE_MS } from '../util/time.js';
 import type { Detection } from '../vision/detection.js';
-import { ANY_UPLOAD, describeSightings, isWanted, tally } from './labels.js';
+import { type Candidate, findCandidates } from './candidates.js';
+import { rulesFor, wantsEveryUpload } from './filters.js';
+import { ANY_UPLOAD, type Count, describeSightings, tally } from './labels.js';
+import type { Memory, Scene, Throttle } from './memory.js';
+import type { Observation } from './observation.js';
+import { describeCandidates, review, type Review } from './review.js';
+import { heldBackFrom, holdBack, isCoolingDown, noteAlert, onDay } from './throttle.js';
 
-export interface Observation {
-  readonly camera: string;
-  readonly outcome: 'analysed' | 'not-analysed' | 'unreadable' | 'not-a-picture';
-  readonly detections: readonly Detection[];
-}
+const DEFAULT_COOLDOWN_MS = 2 * MINUTE_MS;
 
-/** A rule that fired, and what for. */
-export interface Match {
-  readonly rule: Rule;
+export interface ChannelAlert {
+  readonly channel: string;
+  readonly rules: readonly string[];
+  /** Empty if the alert is for the upload itself. */
   readonly detections: readonly Detection[];
+  /** Since the channel's last alert from this camera. */
+  readonly heldBack: readonly Count[];
 }
 
 export interface Decision {
-  /** Empty when there is no alert. */
-  readonly matches: readonly Match[];
+  readonly alerts: readonly ChannelAlert[];
+  /** Sentences. */
   readonly reasons: readonly string[];
+  /** Set when this alert is the last that the day allows. */
+  readonly reachedLimit?: number;
 }
 
-export function rulesFor(camera: string, rules: readonly Rule[]): Rule[] {
-  return rules.filter(({ cameras }) => cameras?.some((name) => isSameName(name, camera)) ?? true);
+/** One rule's wish to tell one channel of one thing, or of the upload itself. */
+interface Wish {
+  readonly rule: Rule;
+  readonly channel: string;
+  readonly candidate?: Candidate;
+  /** Why it is not granted. */
+  readonly hindrance?: string;
 }
 
-export function judge({ camera, outcome, detections }: Observation, rules: readonly Rule[]): Decision {
-  const matches = rulesFor(camera, rules)
-    .map((rule) => ({
-      rule,
-      detections: detections.filter(
-        ({ label, confidence }) => isWanted(label, rule.labels) && confidence >= rule.confidence,
-      ),
-    }))
-    .filter(
-      (match) => match.detections.length > 0 || match.rule.labels.includes(ANY_UPLOAD) || outcome === 'not-analysed',
-    );
-  const reasons = matches.map(
-    (match) => `"${match.rule.name}" alerts on ${describeSightings(tally(match.detections)) || 'this upload'}.`,
-  );
-  return { matches, reasons: matches.length > 0 ? reasons : ['No rule asks for what is in this upload.'] };
+const labelOf = ({ candidate }: Wish): string => candidate?.detection.label ?? ANY_UPLOAD;
+const unique = <T>(items: readonly (T | undefined)[]): T[] => [...new Set(items)].filter((item) => item !== undefined);
+
+/** Decides on one upload. `silencedBy` says why nothing may be sent just now, as in "the camera is disarmed". */
+export function judge(
+  observation: Observation,
+  memory: Memory,
+  setup: Setup,
+  silencedBy?: string,
+): { decision: Decision; memory: Memory } {
+  const { camera, atMs } = observation;
+  const rules = rulesFor(camera, setup.rules);
+  const { scene, candidates } = findCandidates(observation, rules, memory.scene);
+  const reviews = rules.map((rule) => review(rule, candidates, observation, setup, !memory.scene));
+
+  const throttle = onDay(memory.throttle, DateTime.fromMillis(atMs, { zone: setup.timezone }).toFormat('yyyy-MM-dd'));
+  const limit = lookUp(setup.cameras, camera)?.dailyLimit ?? setup.dailyLimit;
+  const hindranceTo = (wish: Wish): string | undefined => {
+    const isPlain = wantsEveryUpload(wish.rule);
+    const cooldownMs = wish.rule.cooldown ?? (isPlain ? 0 : DEFAULT_COOLDOWN_MS);
+    if (!isPlain && throttle.alertsToday >= limit) return `the day's limit of ${limit} is reached`;
+    const isCooling = isCoolingDown(throttle, wish.channel, labelOf(wish), atMs, cooldownMs);
+    return isCooling ? `the last alert was less than ${formatDuration(cooldownMs)} ago` : undefined;
+  };
+  const wishes = reviews
+    .flatMap((reviewed) => wishesOf(reviewed, setup))
+    .map((wish) => ({ ...wish, hindrance: silencedBy ?? hindranceTo(wish) }));
+  const granted = wishes.filter(({ hindrance }) => !hindrance);
+  const alerts = unique(granted.map(({ channel }) => channel)).map((channel) => alertFor(channel, granted, throttle));
+
+  const isCounted = granted.some(({ rule }) => !wantsEveryUpload(rule));
+  const alertsToday = throttle.alertsToday + Number(isCounted);
+  const reasons = [...explain(wishes), ...reviews.flatMap((reviewed) => reviewed.reasons)];
+  return {
+    decision: {
+      alerts,
+      reasons: reasons.length > 0 ? reasons : [whyNothing(observation, rules)],
+      reachedLimit: isCounted && alertsToday === limit ? limit : undefined,
+    },
+    memory: {
+      scene: scene && remember(scene, reviews, wishes),
+      throttle: { ...account(throttle, silencedBy ? [] : wishes, atMs), alertsToday },
+    },
+  };
+}
+
+function wishesOf({ rule, due, wantsUpload }: Review, setup: Setup): Wish[] {
+  const subjects = due.length === 0 && wantsUpload ? [undefined] : due;
+  return channelsOf(rule, setup).flatMap((channel) => subjects.map((candidate) => ({ rule, channel, candidate })));
+}
+
+function alertFor(channel: string, granted: readonly Wish[], throttle: Throttle): ChannelAlert {
+  const own = granted.filter((wish) => wish.channel === channel);
+  return {
+    channel,
+    rules: unique(own.map(({ rule }) => rule.name)),
+    detections: unique(own.map(({ candidate }) => candidate?.original)),
+    heldBack: heldBackFrom(throttle, channel),
+  };
+}
+
+/** Starts cooldowns, and counts each thing that a channel was not told of, once. */
+function account(before: Throttle, wishes: readonly Wish[], atMs: number): Throttle {
+  let throttle = before;
+  for (const channel of unique(wishes.map((wish) => wish.channel))) {
+    const own = wishes.filter((wish) => wish.channel === channel);
+    const told = own.filter(({ hindrance }) => !hindrance);
+    if (told.length > 0) throttle = noteAlert(throttle, channel, unique(told.map(labelOf)), atMs);
+
+    const counted = new Set<unknown>(told.map((wish) => wish.candidate?.thing ?? labelOf(wish)));
+    for (const wish of own) {
+      const subject = wish.candidate?.thing ?? labelOf(wish);
+      if (!counted.has(subject) && !wish.candidate?.thing?.wasHeldBack)
+        throttle = holdBack(throttle, channel, labelOf(wish));
+      counted.add(subject);
+    }
+  }
+  return throttle;
+}
+
+/** A thing that was held back stays unsettled: if it is still about when the hindrance ends, it alerts then. */
+function remember(scene: Scene, reviews: readonly Review[], wishes: readonly Wish[]): Scene {
+  const things = scene.things.map((thing) => {
+    const own = wishes.filter(({ candidate }) => candidate?.thing === thing);
+    const settling = [
+      ...own.filter(({ hindrance }) => !hindrance),
+      ...reviews.filter(({ parked }) => parked.some((candidate) => candidate.thing === thing)),
+    ];
+    return {
+      ...thing,
+      settledRules: unique([...thing.settledRules, ...settling.map(({ rule }) => rule.name)]),
+      wasHeldBack: thing.wasHeldBack || own.some(({ hindrance }) => hindrance),
+    };
+  });
+  return { ...scene, things };
+}
+
+function explain(wishes: readonly Wish[]): string[] {
+  const sentences = wishes.map(({ rule, hindrance }) => {
+    const alike = wishes.filter((wish) => wish.rule === rule && wish.hindrance === hindrance);
+    const what = describeCandidates(unique(alike.map(({ candidate }) => candidate))) || 'this upload';
+    return hindrance ? `"${rule.name}" holds back ${what}: ${hindrance}.` : `"${rule.name}" alerts on ${what}.`;
+  });
+  return unique(sentences);
+}
+
+function whyNothing({ outcome, detections }: Observation, rules: readonly Rule[]): string {
+  if (rules.length === 0) return 'No rule covers this camera.';
+  if (outcome === 'unchanged') return 'Nothing has changed since the last picture, so the model was not run.';
+  if (outcome === 'not-analysed') return 'No model saw this picture, and nothing in it moved.';
+  if (outcome !== 'analysed') return 'The file is not a picture that can be read.';
+  return detections.length === 0 ? 'Nothing was found.' : `No rule asks for ${describeSightings(tally(detections))}.`;
 }

@@ -1,6 +1,5 @@
 import { buffer } from 'node:stream/consumers';
 import { type ContainerClient, RestError } from '@azure/storage-blob';
-import { z } from 'zod';
 
 export interface Versioned<T> {
   readonly value: T;
@@ -57,53 +56,5 @@ export class Blobs {
       if (lostRace) return undefined;
       throw error;
     }
-  }
-}
-
-/** JSON blobs of one format, checked as they are read. */
-export class Documents<T> {
-  readonly blobs: Blobs;
-
-  constructor(
-    container: ContainerClient,
-    private readonly schema: z.ZodType<T>,
-  ) {
-    this.blobs = new Blobs(container);
-  }
-
-  async read(key: string): Promise<Versioned<T> | undefined> {
-    const blob = await this.blobs.read(`${key}.json`);
-    if (!blob) return undefined;
-    const { data, error } = this.schema.safeParse(parseJson(blob.value.toString()));
-    if (error) {
-      const name = `${this.blobs.container.containerName}/${key}.json`;
-      throw new Error(`${name} is damaged or was written by a later version: ${z.prettifyError(error)}`);
-    }
-    return { value: data, etag: blob.etag };
-  }
-
-  async readAll(): Promise<T[]> {
-    const documents: T[] = [];
-    for await (const { name } of this.blobs.container.listBlobsFlat()) {
-      const stored = await this.read(name.replace(/\.json$/, ''));
-      if (stored) documents.push(stored.value);
-    }
-    return documents;
-  }
-
-  exists(key: string): Promise<boolean> {
-    return this.blobs.exists(`${key}.json`);
-  }
-
-  write(key: string, value: T, options?: WriteOptions): Promise<string | undefined> {
-    return this.blobs.write(`${key}.json`, Buffer.from(JSON.stringify(value)), 'application/json', options);
-  }
-}
-
-function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return text;
   }
 }

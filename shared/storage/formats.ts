@@ -1,9 +1,14 @@
 import { z } from 'zod';
-import { messageSchema, outcomeSchema } from '../notify/message.js';
+import { messageSchema } from '../notify/message.js';
+import { healthSchema } from '../rules/health.js';
+import { memorySchema } from '../rules/memory.js';
+import { OUTCOMES } from '../rules/observation.js';
 import { detectionJsonSchema } from '../vision/detectionJson.js';
 
 // Everything that outlives a process. What one release wrote, every later one must read: add optional fields, or
 // raise the version and migrate.
+
+const sightingSchema = z.object({ label: z.string(), count: z.number() });
 
 export const eventSchema = z.object({
   version: z.literal(1),
@@ -11,16 +16,35 @@ export const eventSchema = z.object({
   camera: z.string(),
   at: z.iso.datetime(),
   upload: z.object({ name: z.string(), bytes: z.number(), sha256: z.string() }),
-  outcome: outcomeSchema,
+  outcome: z.enum(OUTCOMES),
   problem: z.string().optional(),
   model: z.string().optional(),
   width: z.number().optional(),
   height: z.number().optional(),
   detections: z.array(detectionJsonSchema),
   alert: z.boolean(),
+  /** What it alerted on or, failing that, what was found. */
+  sightings: z.array(sightingSchema),
+  hasPicture: z.boolean(),
   reasons: z.array(z.string()),
   channels: z.array(z.string()),
 });
+
+/** Kept in each event's metadata, so that one listing tells of thousands. */
+export const eventSummarySchema = eventSchema
+  .pick({
+    version: true,
+    id: true,
+    camera: true,
+    at: true,
+    outcome: true,
+    alert: true,
+    sightings: true,
+    hasPicture: true,
+  })
+  .extend({
+    labels: z.array(z.string()),
+  });
 
 /** The queue message. It has no top-level `id`, which the host would copy over its own. */
 export const deliverySchema = z.object({
@@ -47,6 +71,10 @@ export const receiptSchema = z.object({
 export const cameraStateSchema = z.object({
   version: z.literal(1),
   camera: z.string(),
+  memory: memorySchema,
+  health: healthSchema,
+  /** The latest event that has a picture. */
+  lastEventId: z.string().optional(),
   /** The latest pictures judged, so that a repeated trigger changes nothing. */
   recentPictureIds: z.array(z.string()),
   /** Decided, but not yet known to be on the queue. */
@@ -59,6 +87,13 @@ export const cameraStateSchema = z.object({
     }),
   ),
 });
+
+/** Kept in each camera's metadata, likewise. */
+export const cameraSummarySchema = cameraStateSchema
+  .pick({ version: true, camera: true, health: true, lastEventId: true })
+  .extend({
+    hasOutbox: z.boolean(),
+  });
 
 export const failureSchema = z.object({
   version: z.literal(1),
@@ -74,3 +109,5 @@ export type Receipt = z.infer<typeof receiptSchema>;
 export type CameraState = z.infer<typeof cameraStateSchema>;
 export type OutboxEntry = CameraState['outbox'][number];
 export type Failure = z.infer<typeof failureSchema>;
+export type EventSummary = z.infer<typeof eventSummarySchema>;
+export type CameraSummary = z.infer<typeof cameraSummarySchema>;

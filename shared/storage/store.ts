@@ -1,9 +1,14 @@
 import { shortHash } from '../util/hash.js';
 import type { Account } from './account.js';
-import { Blobs, Documents, type Unchanged, type Versioned } from './blobs.js';
+import { Blobs, type Unchanged, type Versioned } from './blobs.js';
 import { ConfigStore } from './configStore.js';
+import { Documents, type ListOptions, type Page } from './documents.js';
 import {
   type CameraEvent,
+  type CameraSummary,
+  cameraSummarySchema,
+  type EventSummary,
+  eventSummarySchema,
   type CameraState,
   cameraStateSchema,
   eventSchema,
@@ -14,6 +19,9 @@ import {
 } from './formats.js';
 import { CONTAINERS, QUEUES } from './names.js';
 import { Queue } from './queue.js';
+
+/** Keeps a summary well inside the 8 kB that metadata may have. */
+const MAX_SUMMARY_LABELS = 12;
 
 /** All of Watchpost's state. */
 export class Store {
@@ -53,7 +61,18 @@ export class Store {
   }
 
   async writeEvent(event: CameraEvent, ifUnchanged?: Unchanged): Promise<void> {
-    await this.events.write(event.id, event, { ifUnchanged });
+    const labels = [...new Set(event.detections.map(({ label }) => label))].slice(0, MAX_SUMMARY_LABELS);
+    const summary = eventSummarySchema.parse({
+      ...event,
+      labels,
+      sightings: event.sightings.slice(0, MAX_SUMMARY_LABELS),
+    });
+    await this.events.write(event.id, event, { ifUnchanged, summary });
+  }
+
+  /** Newest first, a request for each page. */
+  listEvents(options?: ListOptions): AsyncIterable<Page<EventSummary>> {
+    return this.events.listSummaries(eventSummarySchema, options);
   }
 
   async readPicture(eventId: string): Promise<Buffer | undefined> {
@@ -78,7 +97,14 @@ export class Store {
   }
 
   writeCamera(state: CameraState, ifUnchanged: Unchanged): Promise<string | undefined> {
-    return this.cameras.write(keyOf(state.camera), state, { ifUnchanged });
+    const summary = cameraSummarySchema.parse({ ...state, hasOutbox: state.outbox.length > 0 });
+    return this.cameras.write(keyOf(state.camera), state, { ifUnchanged, summary });
+  }
+
+  async listCameras(): Promise<CameraSummary[]> {
+    const cameras: CameraSummary[] = [];
+    for await (const { items } of this.cameras.listSummaries(cameraSummarySchema)) cameras.push(...items);
+    return cameras;
   }
 
   /** Returns where the evidence is kept. */

@@ -6,6 +6,7 @@ import { runOnCores } from './processes.js';
 /** Each part runs in a process of its own, on these cores. */
 const PARTS: Record<string, string> = {
   speed: '0',
+  skipping: '0',
   throughput: '0,1',
   memory: '0,1',
   accuracy: '0,1',

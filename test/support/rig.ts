@@ -11,7 +11,7 @@ import { startSendGrid } from './sendGrid.js';
 import { deadAddress } from './servers.js';
 import { freshAccount } from './storage.js';
 
-/** A Tuesday, 21:04 in London. */
+/** A Tuesday, 21:04 in London, and long past. */
 export const EVENING_MS = Date.parse('2026-06-16T20:04:00Z');
 
 export interface RigOptions {

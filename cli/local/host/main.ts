@@ -7,12 +7,14 @@ import { z } from 'zod';
 import { openAccount } from '../../../shared/storage/account.js';
 import { ConfigError, messageOf } from '../../../shared/util/errors.js';
 import { listen } from '../listen.js';
+import { adminApi } from './adminApi.js';
 import { startBlobTrigger } from './blobTrigger.js';
 import { eventGridWebhook } from './eventGridWebhook.js';
 import type { HostContext } from './hostContext.js';
 import { readExtensions } from './hostJson.js';
 import { startQueueTrigger } from './queueTrigger.js';
 import type { Report } from './report.js';
+import { startTimerTrigger } from './timerTrigger.js';
 import { type HostedFunction, loadFunctions } from './worker.js';
 
 const DRAIN_TIMEOUT_MS = 8000;
@@ -38,8 +40,12 @@ async function start([appFolder = '.', port, leaseMs]: string[]): Promise<void> 
   let routes: Pick<Hono, 'fetch'> = new Hono();
   const server = await listen((request) => routes.fetch(request), Number(port));
   const blobTriggers = await Promise.all(ofType('blobTrigger').map((hosted) => startBlobTrigger(hosted, context)));
-  const triggers = [...blobTriggers, ...ofType('queueTrigger').map((hosted) => startQueueTrigger(hosted, context))];
-  routes = new Hono().route('/', eventGridWebhook(blobTriggers));
+  const triggers = [
+    ...blobTriggers,
+    ...ofType('queueTrigger').map((hosted) => startQueueTrigger(hosted, context)),
+    ...ofType('timerTrigger').map(startTimerTrigger),
+  ];
+  routes = new Hono().route('/', eventGridWebhook(blobTriggers)).route('/', adminApi(ofType('timerTrigger')));
 
   const stop = (): void => {
     setTimeout(() => process.exit(), DRAIN_TIMEOUT_MS);

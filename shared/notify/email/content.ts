@@ -1,7 +1,13 @@
-import { countOf } from '../../rules/labels.js';
+import { ANY_UPLOAD, type Count, countOf, MOTION } from '../../rules/labels.js';
 import { capitalise, formatBytes, formatPercent, listOf, oneLine } from '../../util/text.js';
 import type { Alert, Message } from '../message.js';
 import { fillTemplate, headline, localTime, summary } from '../wording.js';
+
+export interface EmailPicture {
+  readonly eventId: string;
+  readonly description: string;
+  readonly isThumbnail?: boolean;
+}
 
 /** What an email says. The plain text and the HTML are both made from this. */
 export interface EmailContent {
@@ -10,7 +16,7 @@ export interface EmailContent {
   readonly when: string;
   readonly warning?: string;
   readonly paragraphs: readonly string[];
-  readonly pictures: readonly { readonly eventId: string; readonly description: string }[];
+  readonly pictures: readonly EmailPicture[];
   readonly facts: readonly (readonly [name: string, value: string])[];
 }
 
@@ -25,7 +31,14 @@ export function composeContent(message: Message, templates: Templates, timezone:
     heading: headline(message),
     when: localTime(message.at, timezone).toFormat("cccc d LLLL yyyy 'at' HH:mm:ss ZZZZ"),
   };
-  if (message.kind === 'notice') return { ...common, paragraphs: message.paragraphs, pictures: [], facts: [] };
+  if (message.kind === 'notice') {
+    const pictures = (message.thumbnails ?? []).map(({ eventId, caption }) => ({
+      eventId,
+      description: caption,
+      isThumbnail: true,
+    }));
+    return { ...common, paragraphs: message.paragraphs, pictures, facts: [] };
+  }
 
   const fill = (template = ''): string => fillTemplate(template, message, timezone);
   const hasPicture = message.outcome !== 'unreadable' && message.outcome !== 'not-a-picture';
@@ -40,20 +53,34 @@ export function composeContent(message: Message, templates: Templates, timezone:
 }
 
 function warningOf({ outcome, problem = '' }: Alert): string | undefined {
-  if (outcome === 'not-analysed') return `This picture was not analysed, so look at it yourself. ${problem}`;
+  if (outcome === 'not-analysed') return `This picture was not analysed, so look at it yourself. ${problem}`.trim();
   return outcome === 'unreadable' ? `This file could not be read. ${problem}` : undefined;
 }
 
-function factsOf({ sightings, camera, rules, file }: Alert): EmailContent['facts'] {
-  const seen = sightings.map(
-    ({ label, count, confidence }) =>
-      `${countOf(label, count)} (${count > 1 ? 'up to ' : ''}${formatPercent(confidence)})`,
-  );
+function factsOf({ sightings, heldBack, camera, rules, file }: Alert): EmailContent['facts'] {
+  const seen = sightings
+    .filter(({ label }) => label !== MOTION)
+    .map(
+      ({ label, count, confidence }) =>
+        `${countOf(label, count)} (${count > 1 ? 'up to ' : ''}${formatPercent(confidence)})`,
+    );
   const facts: EmailContent['facts'] = [
     ['Seen', capitalise(oneLine(seen.join(', '), 600))],
+    [
+      'Held back',
+      heldBack.length > 0 ? `${capitalise(oneLine(describeHeldBack(heldBack), 600))} since the last alert` : '',
+    ],
     ['Camera', oneLine(camera)],
     ['Rule', oneLine(listOf(rules))],
     ['File', `${oneLine(file.name)} (${formatBytes(file.bytes)})`],
   ];
   return facts.filter(([, value]) => value);
+}
+
+function describeHeldBack(counts: readonly Count[]): string {
+  return listOf(
+    counts.map(({ label, count }) =>
+      countOf(label === MOTION ? 'movement' : label === ANY_UPLOAD ? 'upload' : label, count),
+    ),
+  );
 }

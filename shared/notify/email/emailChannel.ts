@@ -1,5 +1,6 @@
 import type { EmailChannelConfig } from '../../config/channelSchema.js';
 import { readEmailSettings } from '../../config/settings.js';
+import { shortHash } from '../../util/hash.js';
 import type { Channel, ChannelContext } from '../channel.js';
 import type { Message } from '../message.js';
 import { localTime } from '../wording.js';
@@ -27,13 +28,17 @@ export function emailChannel(config: EmailChannelConfig | undefined, context: Ch
     async send(message) {
       const content = composeContent(message, templates, timezone);
       const loaded = await Promise.all(
-        content.pictures.map(async (picture) => ({ ...picture, jpeg: await loadPicture(picture.eventId) })),
+        content.pictures.map(async (picture) => {
+          const jpeg = await loadPicture(picture.eventId);
+          return { ...picture, jpeg: jpeg && picture.isThumbnail ? await shrink(jpeg) : jpeg };
+        }),
       );
       // An alert whose picture has expired is still worth sending.
       const pictures = loaded.flatMap(({ jpeg, ...picture }) => (jpeg ? [{ ...picture, jpeg }] : []));
       return sendThroughSendGrid(settings, {
         ...recipients,
         subject: content.subject,
+        headers: threadHeaders(message, timezone),
         text: renderText(content),
         html: await renderHtml({ ...content, pictures }),
         pictures: pictures.map(({ eventId, jpeg }, index) => ({
@@ -44,6 +49,18 @@ export function emailChannel(config: EmailChannelConfig | undefined, context: Ch
       });
     },
   };
+}
+
+async function shrink(jpeg: Buffer): Promise<Buffer> {
+  return (await import('../../vision/draw/thumbnail.js')).thumbnailOf(jpeg);
+}
+
+/** Every alert of one camera and day answers the same imagined first email, so mail programs keep them together. */
+function threadHeaders(message: Message, timezone: string): Record<string, string> {
+  if (message.kind !== 'alert') return {};
+  const day = localTime(message.at, timezone).toFormat('yyyyMMdd');
+  const root = `<${day}.${shortHash(message.camera.toLowerCase())}@watchpost.invalid>`;
+  return { 'In-Reply-To': root, References: root };
 }
 
 /** Only letters, digits and hyphens: SendGrid refuses some punctuation, and mail programs trust the rest. */

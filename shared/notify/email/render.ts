@@ -1,5 +1,5 @@
 import { html } from 'hono/html';
-import type { EmailContent } from './content.js';
+import type { EmailContent, EmailPicture } from './content.js';
 
 export const contentIdOf = (eventId: string): string => `${eventId}@watchpost`;
 
@@ -14,6 +14,7 @@ const WRAP = 'overflow-wrap:anywhere;word-break:break-word';
 /** Tables and inline styles, since mail programs drop most else. The `html` tag escapes every value. */
 export async function renderHtml(content: EmailContent): Promise<string> {
   const { subject, heading, when, warning, paragraphs, pictures, facts } = content;
+  const thumbnails = pictures.filter(({ isThumbnail }) => isThumbnail);
   const page = await html`<!doctype html>
 <html lang="en">
 <head>
@@ -40,7 +41,8 @@ export async function renderHtml(content: EmailContent): Promise<string> {
     ${warning && html`<p style="margin:14px 0 0;padding:10px 12px;border-radius:8px;background:#fef3c7;color:#713f12;font-size:14px;line-height:20px;${WRAP}">${warning}</p>`}
     ${paragraphs.map((text) => html`<p class="ink" style="margin:14px 0 0;font-size:16px;line-height:23px;color:#0f172a;${WRAP}">${text}</p>`)}
   </td></tr>
-  ${pictures.map(renderPicture)}
+  ${pictures.filter(({ isThumbnail }) => !isThumbnail).map(renderPicture)}
+  ${thumbnails.length > 0 && html`<tr><td style="padding:0 14px 10px;font-size:0">${thumbnails.map(renderThumbnail)}</td></tr>`}
   ${facts.length > 0 && html`<tr><td style="padding:8px 20px 10px"><table width="100%" cellpadding="0" cellspacing="0">${facts.map(renderFact)}</table></td></tr>`}
 </table>
 <!--[if mso]></td></tr></table><![endif]-->
@@ -53,8 +55,15 @@ export async function renderHtml(content: EmailContent): Promise<string> {
 
 type Fragment = ReturnType<typeof html>;
 
-function renderPicture({ eventId, description }: EmailContent['pictures'][number]): Fragment {
+function renderPicture({ eventId, description }: EmailPicture): Fragment {
   return html`<tr><td><img src="cid:${contentIdOf(eventId)}" alt="${description}" width="640" style="display:block;width:100%;height:auto;border:0"></td></tr>`;
+}
+
+function renderThumbnail({ eventId, description }: EmailPicture): Fragment {
+  return html`<div style="display:inline-block;box-sizing:border-box;width:50%;padding:0 6px 12px;vertical-align:top">
+    <img src="cid:${contentIdOf(eventId)}" alt="" width="290" style="display:block;width:100%;height:auto;border:0;border-radius:8px">
+    <p class="soft" style="margin:4px 0 0;font-size:13px;line-height:18px;color:#526077;${WRAP}">${description}</p>
+  </div>`;
 }
 
 function renderFact([name, value]: EmailContent['facts'][number], index: number): Fragment {

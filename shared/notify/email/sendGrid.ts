@@ -12,6 +12,7 @@ const TIMEOUT_MS = 15 * SECOND_MS;
 
 export interface Email extends Recipients {
   readonly subject: string;
+  readonly headers?: Record<string, string>;
   readonly text: string;
   readonly html: string;
   readonly pictures: readonly { readonly jpeg: Buffer; readonly contentId: string; readonly fileName: string }[];
@@ -35,12 +36,13 @@ export async function sendThroughSendGrid(
   service.setClient(createClient(settings));
   service.setTimeout(timeoutMs);
 
-  const { to, cc, bcc, subject, text, html, pictures } = email;
+  const { to, cc, bcc, subject, headers, text, html, pictures } = email;
   const isSandbox = settings.WATCHPOST_SENDGRID_SANDBOX;
   try {
     const [response] = await service.send({
       from: { name: 'Watchpost', ...settings.WATCHPOST_EMAIL_FROM },
-      personalizations: [{ to, ...(cc.length > 0 && { cc }), ...(bcc.length > 0 && { bcc }) }],
+      // Here, because the library also puts top-level headers on its own request.
+      personalizations: [{ to, headers, ...(cc.length > 0 && { cc }), ...(bcc.length > 0 && { bcc }) }],
       subject,
       text,
       html,

@@ -1,0 +1,63 @@
+import pluralize from 'pluralize';
+import { ANY_UPLOAD, GROUPS, isWanted, MOTION } from '../rules/labels.js';
+import { suggest } from '../util/text.js';
+import { parseAddress } from './addresses.js';
+import { isSameName } from './block.js';
+import type { Config } from './config.js';
+import { BUILT_IN_CHANNEL } from './channelSchema.js';
+import type { Problem } from './yaml.js';
+
+/** Mistakes that no single field shows. Each would leave a rule that can never alert. */
+export function findContradictions(config: Config, modelLabels?: readonly string[]): Problem[] {
+  const { rules, cameras, channels } = config;
+  const channelNames = [...channels.keys(), BUILT_IN_CHANNEL];
+  const zonesOf = (names?: readonly string[]): string[] =>
+    [...cameras].flatMap(([name, { zones }]) =>
+      (names?.some((other) => isSameName(other, name)) ?? true) ? [...zones.keys()] : [],
+    );
+
+  const ofRules = rules.flatMap((rule, index): Problem[] => {
+    const at = (key: string): PropertyKey[] => ['rules', index, key];
+    const zones = zonesOf(rule.cameras);
+    const isNameTaken = rules.findIndex(({ name }) => name === rule.name) < index;
+    return [
+      ...unknownNames(
+        at('notify'),
+        'channel',
+        rule.notify?.filter((name) => !parseAddress(name)),
+        channelNames,
+      ),
+      ...unknownNames(at('zones'), 'zone', rule.zones, zones),
+      ...unknownNames(at('ignore'), 'zone', rule.ignore, zones),
+      ...(modelLabels ? unknownLabels(at('labels'), rule.labels, modelLabels) : []),
+      ...(rule.minArea > rule.maxArea ? [{ path: at('minArea'), text: 'it is larger than maxArea.' }] : []),
+      ...(isNameTaken ? [{ path: at('name'), text: `another rule is called "${rule.name}".` }] : []),
+    ];
+  });
+  const ofCameras = [...cameras].flatMap(([name, { ignore, zones }]) =>
+    unknownNames(['cameras', name, 'ignore'], 'zone', ignore, [...zones.keys()]),
+  );
+  return [...ofCameras, ...ofRules];
+}
+
+function unknownNames(
+  path: PropertyKey[],
+  noun: string,
+  names: readonly string[] = [],
+  known: readonly string[],
+): Problem[] {
+  return names
+    .filter((name) => !known.some((other) => isSameName(other, name)))
+    .map((name) => ({ path, text: `there is no ${noun} "${name}". ${suggest(name, known)}` }));
+}
+
+function unknownLabels(path: PropertyKey[], labels: readonly string[] = [], modelLabels: readonly string[]): Problem[] {
+  const groups = [...GROUPS.keys()].filter((group) => modelLabels.some((label) => isWanted(label, [group])));
+  const known = [...modelLabels.map((label) => label.toLowerCase()), ...groups, MOTION, ANY_UPLOAD];
+  return labels
+    .filter((label) => !known.includes(label))
+    .map((label) => ({
+      path,
+      text: `the model has no label "${label}". ${suggest(pluralize.singular(label), known)}`,
+    }));
+}

@@ -1,0 +1,37 @@
+import { isSameName, lookUp } from '../config/block.js';
+import type { CameraConfig } from '../config/cameraSchema.js';
+import type { Rule } from '../config/ruleSchema.js';
+import { formatPercent, listOf } from '../util/text.js';
+import type { Detection } from '../vision/detection.js';
+import { areaOf } from '../vision/geometry/box.js';
+import { ANY_UPLOAD } from './labels.js';
+import { isDuring } from './schedule.js';
+import { isInZone } from './zones.js';
+
+// What a rule asks of one detection, whose box is in shares of the picture. An objection is a phrase.
+
+export function rulesFor(camera: string, rules: readonly Rule[]): Rule[] {
+  return rules.filter(({ cameras }) => cameras?.some((name) => isSameName(name, camera)) ?? true);
+}
+
+export const wantsEveryUpload = ({ labels }: Rule): boolean => labels?.includes(ANY_UPLOAD) ?? false;
+
+export function isOnDuty({ schedule, except = [] }: Rule, atMs: number, timezone: string): boolean {
+  return (!schedule || isDuring(schedule, atMs, timezone)) && !isDuring(except, atMs, timezone);
+}
+
+export function placeObjection({ box }: Detection, rule: Rule, camera?: CameraConfig): string | undefined {
+  const isIn = (name: string): boolean => {
+    const zone = camera && lookUp(camera.zones, name);
+    return zone !== undefined && isInZone(box, zone, rule.zoneTest);
+  };
+  const ignored = [...(camera?.ignore ?? []), ...(rule.ignore ?? [])].find(isIn);
+  if (ignored !== undefined) return `in the ignored zone "${ignored}"`;
+  if (rule.zones && !rule.zones.some(isIn)) return `outside ${listOf(rule.zones.map((name) => `"${name}"`))}`;
+  if (areaOf(box) < rule.minArea) return 'too small';
+  return areaOf(box) > rule.maxArea ? 'too large' : undefined;
+}
+
+export function confidenceObjection({ confidence }: Detection, rule: Rule): string | undefined {
+  return confidence < rule.confidence ? `less than ${formatPercent(rule.confidence)} certain` : undefined;
+}

@@ -1,0 +1,86 @@
+import type { ContainerClient } from '@azure/storage-blob';
+import { z } from 'zod';
+import { Blobs, type Unchanged, type Versioned } from './blobs.js';
+
+export interface ListOptions {
+  readonly prefix?: string;
+  readonly pageSize?: number;
+  /** From an earlier page. */
+  readonly marker?: string;
+}
+
+export interface Page<T> {
+  readonly items: T[];
+  /** Where the next page starts, if there is one. */
+  readonly marker?: string;
+}
+
+/** JSON blobs of one format, checked as they are read. */
+export class Documents<T> {
+  private readonly blobs: Blobs;
+
+  constructor(
+    private readonly container: ContainerClient,
+    private readonly schema: z.ZodType<T>,
+  ) {
+    this.blobs = new Blobs(container);
+  }
+
+  async read(key: string): Promise<Versioned<T> | undefined> {
+    const blob = await this.blobs.read(`${key}.json`);
+    if (!blob) return undefined;
+    const { data, error } = this.schema.safeParse(parseJson(blob.value.toString()));
+    if (error) {
+      const name = `${this.container.containerName}/${key}.json`;
+      throw new Error(`${name} is damaged or was written by a later version: ${z.prettifyError(error)}`);
+    }
+    return { value: data, etag: blob.etag };
+  }
+
+  async readAll(): Promise<T[]> {
+    const documents: T[] = [];
+    for await (const { name } of this.container.listBlobsFlat()) {
+      const stored = await this.read(name.replace(/\.json$/, ''));
+      if (stored) documents.push(stored.value);
+    }
+    return documents;
+  }
+
+  exists(key: string): Promise<boolean> {
+    return this.blobs.exists(`${key}.json`);
+  }
+
+  /** A summary goes into the blob's metadata, which allows only ASCII. */
+  write(
+    key: string,
+    value: T,
+    { ifUnchanged, summary }: { ifUnchanged?: Unchanged; summary?: object } = {},
+  ): Promise<string | undefined> {
+    const metadata = summary && { summary: Buffer.from(JSON.stringify(summary)).toString('base64') };
+    const json = Buffer.from(JSON.stringify(this.schema.encode(value)));
+    return this.blobs.write(`${key}.json`, json, 'application/json', { ifUnchanged, metadata });
+  }
+
+  /** In name order, without reading any blob. One that has no readable summary is passed over. */
+  async *listSummaries<S>(
+    schema: z.ZodType<S>,
+    { prefix, pageSize, marker }: ListOptions = {},
+  ): AsyncIterable<Page<S>> {
+    const listing = this.container.listBlobsFlat({ prefix, includeMetadata: true });
+    for await (const page of listing.byPage({ maxPageSize: pageSize, continuationToken: marker })) {
+      const summaries = page.segment.blobItems.map(({ metadata }) =>
+        Buffer.from(metadata?.summary ?? '', 'base64').toString(),
+      );
+      const items = summaries.flatMap((text) => schema.safeParse(parseJson(text)).data ?? []);
+      yield { items, marker: page.continuationToken === '' ? undefined : page.continuationToken };
+    }
+  }
+}
+
+function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return text;
+  }
+}

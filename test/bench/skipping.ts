@@ -1,0 +1,46 @@
+// What a 1080p still costs in vision and rules when nothing has changed, beside one that the model has to see.
+import { DEFAULT_CONFIG } from '../../shared/config/config.js';
+import { combine } from '../../shared/config/setup.js';
+import { loadDetector } from '../../shared/library.js';
+import { startReplay } from '../../shared/pipeline/replay.js';
+import { readReference } from '../support/reference.js';
+import { medianTimesMs } from './measure.js';
+import { STILLS } from './stills.js';
+import { hold } from './targets.js';
+import assert from 'node:assert';
+import sharp from 'sharp';
+
+const detector = await loadDetector('yolox-nano', { threads: 1 });
+const empty = STILLS['1080p'];
+const passerBy = await sharp(readReference('data/photos/bus.jpg'))
+  .extract({ left: 30, top: 380, width: 200, height: 540 })
+  .resize({ height: 200 })
+  .toBuffer();
+const visited = await sharp(empty)
+  .composite([{ input: passerBy, left: 300, top: 700 }])
+  .jpeg({ quality: 85 })
+  .toBuffer();
+
+function camera(stills: Buffer[], outcome: string) {
+  const replay = startReplay(combine(DEFAULT_CONFIG, {}, {}), () => Promise.resolve(detector));
+  let count = 0;
+  return async () => {
+    const result = await replay({
+      camera: 'drive',
+      name: 'a.jpg',
+      bytes: stills[count % stills.length]!,
+      atMs: 1000 * count,
+    });
+    if (count++ > 0) assert.equal(result.outcome, outcome);
+  };
+}
+
+const { unchanged, analysed } = await medianTimesMs(80, {
+  unchanged: camera([empty], 'unchanged'),
+  analysed: camera([empty, visited], 'analysed'),
+});
+hold(
+  `an unchanged still over an analysed one (${unchanged.toFixed(1)} and ${analysed.toFixed(1)} ms)`,
+  unchanged / analysed,
+  { atMost: 0.6 },
+);

@@ -1,0 +1,40 @@
+import { parseConfig } from '../../shared/config/config.js';
+import { combine } from '../../shared/config/setup.js';
+import { loadDetector } from '../../shared/library.js';
+import { startReplay } from '../../shared/pipeline/replay.js';
+import type { Detector } from '../../shared/vision/detector.js';
+import { colourModel } from './models.js';
+import { still, type Thing } from './pictures.js';
+import { EVENING_MS } from './rig.js';
+
+const colourDetector = await loadDetector(colourModel(), { threads: 1 });
+const stills = new Map<string, Promise<Buffer>>();
+
+export const setupOf = (yaml = '') =>
+  combine(parseConfig(Buffer.from(yaml)), { WATCHPOST_TIMEZONE: 'Europe/London' }, {});
+
+/** One camera's vision and rules, with no storage. Times are seconds from a Tuesday at 21:04. */
+export function watchCamera(yaml?: string, detector: Detector = colourDetector) {
+  let isBlind = false;
+  const fallible = {
+    ...detector,
+    detect: (...args: Parameters<Detector['detect']>) => (isBlind ? Promise.resolve([]) : detector.detect(...args)),
+  };
+  const replay = startReplay(setupOf(yaml), () => Promise.resolve(fallible));
+  const show = (seconds: number, bytes: Buffer) =>
+    replay({ camera: 'drive', name: 'a.jpg', bytes, atMs: EVENING_MS + 1000 * seconds });
+
+  async function see(seconds: number, ...things: Thing[]) {
+    const key = JSON.stringify(things);
+    if (!stills.has(key)) stills.set(key, still(...things));
+    const result = await show(seconds, await stills.get(key)!);
+    return { ...result, alerted: result.alerts[0]?.detections.map(({ label }) => label) ?? [] };
+  }
+
+  /** As `see`, but the detector has a lapse and finds nothing. */
+  async function miss(seconds: number, ...things: Thing[]) {
+    isBlind = true;
+    return see(seconds, ...things).finally(() => (isBlind = false));
+  }
+  return { show, see, miss };
+}
