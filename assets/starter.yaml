@@ -5,7 +5,8 @@ model: yolox-nano
 # A camera needs an entry only for zones, a silence notice or the capture agent.
 # cameras:
 #   drive:
-#     source: http://192.168.1.64/ISAPI/Streaming/channels/101/picture
+#     source: 192.168.1.64 # or a whole http:// or rtsp:// address, or a folder
+#     preset: hikvision
 #     username: admin
 #     password: ${DRIVE_PASSWORD}
 #     silentAfter: 30m

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { z } from 'zod';
 import { packagePath } from '../shared/util/files.js';
+import { addCameraCommands } from './usage/cameras.js';
 import { addLocalCommands } from './usage/local.js';
 import { addSetupCommands } from './usage/setup.js';
 import { addVisionCommands } from './usage/vision.js';
@@ -17,6 +18,7 @@ export function createProgram(): Command {
     .showHelpAfterError('Add --help for usage.');
 
   addLocalCommands(program.commandsGroup('Run it:'));
+  addCameraCommands(program.commandsGroup('On site:'));
   addVisionCommands(program.commandsGroup('Look at pictures:'));
   addSetupCommands(program.commandsGroup('Set it up:'));
   return program;

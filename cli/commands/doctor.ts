@@ -1,5 +1,6 @@
 import { messageOf } from '../../shared/util/errors.js';
 import { azureChecks } from '../doctor/azureChecks.js';
+import { cameraChecks } from '../doctor/cameraChecks.js';
 import type { Check } from '../doctor/check.js';
 import { setupChecks } from '../doctor/setupChecks.js';
 import { loadEnvironment } from '../environment.js';
@@ -8,6 +9,7 @@ import { loadProject, type Project, projectWithDefaults, type ProjectOptions } f
 import { printJson } from '../terminal.js';
 
 interface Options extends ProjectOptions, StorageOptions {
+  readonly site?: boolean;
   readonly json?: boolean;
 }
 
@@ -22,9 +24,11 @@ export async function run(options: Options): Promise<void> {
       return project.yaml ? `${project.configPath} is good.` : 'There is no watchpost.yaml, so the defaults apply.';
     },
   });
-  for (const check of [...setupChecks(project, options), ...(options.azure ? azureChecks(environment) : [])]) {
-    await report(options, check);
-  }
+  const ofApp = options.site
+    ? []
+    : [...setupChecks(project, options), ...(options.azure ? azureChecks(environment) : [])];
+  // The cameras are on a private network, and their passwords are not in the deployment.
+  for (const check of [...ofApp, ...(options.azure ? [] : cameraChecks(project))]) await report(options, check);
 }
 
 async function report({ json }: Options, check: Check): Promise<void> {

@@ -3,13 +3,13 @@ import { join, resolve } from 'node:path';
 import { watch } from 'chokidar';
 import { readVariable } from '../../shared/config/references.js';
 import { readEmailSettings } from '../../shared/config/settings.js';
-import { CONTAINERS } from '../../shared/storage/names.js';
 import { Store } from '../../shared/storage/store.js';
 import { ConfigError, messageOf } from '../../shared/util/errors.js';
 import { checkModelFits } from '../loadModel.js';
 import { loadProject, type Project, type ProjectOptions } from '../project.js';
 import { pushProject } from '../pushProject.js';
 import { terminal } from '../terminal.js';
+import { type DevCapture, startDevCapture } from './devCapture.js';
 import { watchDropFolder } from './dropFolder.js';
 import { withLocalAddresses } from './localEmail.js';
 import { announceStack, findRunningStack } from './runningStack.js';
@@ -27,7 +27,7 @@ export interface RunningHost {
   stop(): Promise<void>;
 }
 
-/** Keeps the stack, a host, the drop folder and the configuration going until the user or the host stops. */
+/** Keeps the stack, a host, the drop folder, the cameras and the configuration going until the user or the host stops. */
 export async function runDevStack(
   options: DevOptions,
   startHostOn: (stack: Stack, project: Project) => Promise<RunningHost>,
@@ -58,14 +58,20 @@ export async function runDevStack(
     await pushProject(project, store);
     const host = await startHostOn(stack, project);
     const dropFolder = join(dataFolder, 'drop');
+    const capture = await startDevCapture(store.inbox.container, dataFolder);
+    let following = capture.follow(project);
     const watchers = [
-      await watchDropFolder(dropFolder, stack.account.blobs.getContainerClient(CONTAINERS.inbox), terminal),
+      await watchDropFolder(dropFolder, store.inbox.container, terminal),
       watch(project.configPath, { ignoreInitial: true, awaitWriteFinish: { stabilityThreshold: 200 } }).on(
         'all',
-        () => void reload(options, store),
+        () => void (following = following.then(() => reload(options, store, capture))),
       ),
     ];
-    cleanUps.push(() => host.stop(), ...watchers.map((watcher) => () => watcher.close()));
+    cleanUps.push(
+      () => host.stop(),
+      () => following.then(() => capture.stop()),
+      ...watchers.map((watcher) => () => watcher.close()),
+    );
 
     console.log(`Watchpost is running. Stop it with Ctrl+C.
   Drop pictures in  ${dropFolder}  (a subfolder is a camera)
@@ -77,11 +83,12 @@ export async function runDevStack(
   }
 }
 
-async function reload(options: ProjectOptions, store: Store): Promise<void> {
+async function reload(options: ProjectOptions, store: Store, capture: DevCapture): Promise<void> {
   try {
     const project = await loadProject(options);
     await checkModelFits(project);
     await pushProject(project, store);
+    await capture.follow(project);
     terminal.info(`${project.configPath} changed. It takes effect within 10 s.`);
   } catch (error) {
     terminal.error(`${messageOf(error)}\nThe last good configuration stays in use.`);

@@ -19,6 +19,7 @@ export function addSetupCommands(program: Command): void {
 
   onStorage(program.command('doctor'))
     .description('check a set-up, and say how to fix what fails')
+    .addOption(new Option('--site', 'check only what the capture agent needs').conflicts('azure'))
     .addOption(configOption())
     .addOption(modelOption())
     .addOption(jsonOption())

@@ -1,7 +1,8 @@
 import { z } from 'zod';
-import { DAY_MS, MINUTE_MS } from '../util/time.js';
+import { DAY_MS, MINUTE_MS, SECOND_MS } from '../util/time.js';
 import { block, named } from './block.js';
-import { detail, duration, list, name, orNever, share, text, wholeNumber } from './fields.js';
+import { PRESETS } from './cameraPresets.js';
+import { choice, detail, duration, flag, list, name, orNever, share, text, wholeNumber } from './fields.js';
 
 const point = z.tuple([share, share], { error: 'a point such as [0.5, 1]' });
 
@@ -14,10 +15,17 @@ export const silentAfter = orNever(duration(MINUTE_MS, 30 * DAY_MS), 'never');
 export const dailyLimit = orNever(wholeNumber(1, 100_000), 'none').meta({ type: ['integer', 'string'] });
 
 export const cameraSchema = block({
-  source: text.optional().describe('Where the capture agent gets pictures.'),
+  source: text.optional().describe('For the capture agent: an HTTP or RTSP address, a host name, or a folder.'),
+  preset: choice(...PRESETS)
+    .optional()
+    .describe("The camera's make, which turns a host name into its address."),
+  channel: wholeNumber(1, 256).prefault('1').describe("A recorder's channel, for a preset."),
   username: text.optional().describe("The camera's login."),
   password: text.optional().describe("The camera's password. Write ${NAME} to keep it in the environment."),
   every: duration(100, DAY_MS).prefault('1s').describe('How often the capture agent takes a still.'),
+  allowSelfSigned: flag.default(false).describe("Accept the camera's own TLS certificate."),
+  onlyOnChange: flag.default(true).describe('Upload only the stills that show a change, and heartbeats.'),
+  heartbeat: duration(SECOND_MS, DAY_MS).optional().describe('Upload a still this often even so. Default: 10m.'),
   silentAfter: silentAfter.optional().describe('Send a notice when no picture has come for this long, or "never".'),
   dailyLimit: dailyLimit.optional().describe('The most alerts in a day, or "none".'),
   detail: detail.optional().describe('How hard to look. "high" finds distant people, at many times the cost.'),
@@ -26,3 +34,7 @@ export const cameraSchema = block({
 });
 
 export type CameraConfig = z.output<typeof cameraSchema>;
+
+/** Whether the capture agent asks it for stills. A watched folder gets them only when its camera sees fit. */
+export const isPolled = ({ source = '', preset }: CameraConfig): boolean =>
+  preset !== undefined || /^(\w+:\/\/|\$\{\w+\}$)/.test(source.trim());

@@ -25,7 +25,9 @@ export const configSchema = block({
   dailyLimit: dailyLimit
     .prefault('200')
     .describe('The most alerts from one camera in a day, unless it says otherwise.'),
-  silentAfter: silentAfter.optional().describe('For cameras that do not say. Default: 30m with a source, else 24h.'),
+  silentAfter: silentAfter
+    .optional()
+    .describe('For cameras that do not say. Default: 30m if the agent polls them, else 24h.'),
   summaryAt: timeOfDay.optional().describe('When to send a summary of the last 24 hours. Default: never.'),
   cameras: named(cameraSchema).prefault({}).describe('Cameras that need settings. Any other just uploads.'),
   channels: named(channelSchema).prefault({}).describe('Where alerts can go.'),

@@ -9,11 +9,15 @@ export function hasReferences(text: string): boolean {
 }
 
 /** Fills in each `${NAME}`. Called by the part that needs the value, so that camera passwords can stay on site. */
-export function expand(text: string, environment: Environment): string {
-  return text.replace(REFERENCE, (reference, name: string) => {
+export function expand(
+  text: string,
+  environment: Environment,
+  escape?: (value: string, textBefore: string) => string,
+): string {
+  return text.replace(REFERENCE, (reference, name: string, offset: number) => {
     const value = readVariable(environment, name);
     if (value === undefined) throw new ConfigError(`watchpost.yaml uses ${reference}, but ${name} is not set.`);
-    return value;
+    return escape?.(value, text.slice(0, offset)) ?? value;
   });
 }
 

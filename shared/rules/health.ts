@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { lookUp } from '../config/block.js';
+import { isPolled } from '../config/cameraSchema.js';
 import type { Config } from '../config/config.js';
 import { DAY_MS, MINUTE_MS } from '../util/time.js';
 
@@ -37,7 +38,7 @@ export function afterUpload(health: Health, uploadedAtMs: number, problem?: stri
 export function conditionOf(camera: string, health: Health, config: Config, nowMs: number): Condition {
   const own = lookUp(config.cameras, camera);
   const silentAfterMs =
-    own?.silentAfter ?? config.silentAfter ?? SILENT_AFTER_MS[own?.source ? 'captured' : 'uploading'];
+    own?.silentAfter ?? config.silentAfter ?? SILENT_AFTER_MS[own && isPolled(own) ? 'captured' : 'uploading'];
   if (nowMs - (health.lastUploadMs ?? health.expectedSinceMs ?? nowMs) > silentAfterMs) return 'silent';
   if (health.unreadableInARow >= UNREADABLE_IN_A_ROW) return 'unreadable';
   // Only a picture that can be read shows that a camera is back.

@@ -21,12 +21,12 @@ export async function readFileIfPresent(path: string): Promise<Buffer | undefine
   }
 }
 
-/** Readers see the whole file or none of it. */
+/** Readers see the whole file or none of it, even after a power cut. */
 export async function writeFileAtomically(path: string, data: string | Uint8Array): Promise<void> {
   await mkdir(dirname(path), { recursive: true });
   const draft = `${path}.${randomUUID()}.part`;
   try {
-    await writeFile(draft, data);
+    await writeFile(draft, data, { flush: true });
     await rename(draft, path);
   } finally {
     await rm(draft, { force: true });

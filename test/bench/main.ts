@@ -10,6 +10,10 @@ const PARTS: Record<string, string> = {
   throughput: '0,1',
   memory: '0,1',
   accuracy: '0,1',
+  // The cameras and storage run here, and the agent on core 0.
+  rtsp: '1',
+  capture: '1',
+  outage: '1',
 };
 
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);

@@ -36,3 +36,9 @@ export async function medianTimesMs<Name extends string>(rounds: number, contend
   for (let round = 0; round < rounds; round++) for (const { work, times } of entries) times.push(await timeMs(work));
   return Object.fromEntries(entries.map(({ name, times }) => [name, median(times)])) as Record<Name, number>;
 }
+
+/** Processor time that a process on Linux has used, all threads together. */
+export function cpuSeconds(pid: number) {
+  const [userTicks, systemTicks] = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1]!.split(' ').slice(11, 13);
+  return (Number(userTicks) + Number(systemTicks)) / 100;
+}

@@ -2,6 +2,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { type CliOptions, runCli, startCli } from '../support/cli.js';
+import { mockCamera, ok } from '../support/mockCamera.js';
 import { colourModel } from '../support/models.js';
 import { still } from '../support/pictures.js';
 import { scratch } from '../support/scratch.js';
@@ -44,9 +45,11 @@ describe('watchpost dev', () => {
     await expect.poll(second.subjects).toEqual(['A car at yard', 'A person at porch']);
   });
 
-  it("sends through SendGrid when the user's key is set", async () => {
+  it("captures from the configured cameras, and sends through SendGrid when the user's key is set", async () => {
     const sendGrid = await startSendGrid();
-    const cwd = scratch({ ...files, '.watchpost/drop/yard/car.jpg': files['car.jpg'] });
+    const camera = await mockCamera(() => ok(files['car.jpg']));
+    const cameras = `cameras: { shed: { source: "\${UNSET}" }, yard: { source: "${camera.url}" } }`;
+    const cwd = scratch({ ...files, 'watchpost.yaml': `${files['watchpost.yaml']}\n${cameras}` });
     await startDev({ cwd, env: sendGrid.settings });
     await expect.poll(sendGrid.subjects).toEqual([expect.stringContaining('A car at yard')]);
   });

@@ -26,3 +26,12 @@ export async function jpegClaiming(width: number, height: number) {
   jpeg.writeUInt16BE(width, frameHeader + 7);
   return jpeg;
 }
+
+/** The same picture in other bytes: a comment segment holds the number. */
+export function numbered(jpeg: Buffer, number: number) {
+  const comment = Buffer.from([0xff, 0xfe, 0, 6, 0, 0, 0, 0]);
+  comment.writeUInt32BE(number, 4);
+  return Buffer.concat([jpeg.subarray(0, 2), comment, jpeg.subarray(2)]);
+}
+
+export const numberIn = (jpeg: Buffer) => jpeg.readUInt32BE(6);

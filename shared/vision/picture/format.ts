@@ -20,5 +20,9 @@ export function sniffFormat(bytes: Uint8Array): PictureFormat | undefined {
 
 /** Whether a file was meant as a picture, so that failing to read it is worth reporting. */
 export function isMeantAsPicture(name: string, bytes: Uint8Array): boolean {
-  return sniffFormat(bytes) !== undefined || /\.(jpe?g|jfif|mpo|png|gif|webp|tiff?|bmp|avif|hei[cf])$/i.test(name);
+  return sniffFormat(bytes) !== undefined || hasPictureName(name);
+}
+
+export function hasPictureName(name: string): boolean {
+  return /\.(jpe?g|jfif|mpo|png|gif|webp|tiff?|bmp|avif|hei[cf])$/i.test(name);
 }

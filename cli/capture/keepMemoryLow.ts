@@ -1,0 +1,19 @@
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
+import { SECOND_MS } from '../../shared/util/time.js';
+
+const MAX_GARBAGE_BYTES = 12e6;
+
+/** Stills lie outside V8's heap, where it lets 64 MB and more pile up before it collects. A small computer feels that. */
+export function keepMemoryLow(): void {
+  setFlagsFromString('--expose-gc');
+  const collectGarbage = runInNewContext('gc') as () => void;
+  let leastBytes = 0;
+  setInterval(() => {
+    const bytes = process.memoryUsage().external;
+    leastBytes = Math.min(leastBytes, bytes);
+    if (bytes - leastBytes < MAX_GARBAGE_BYTES) return;
+    collectGarbage();
+    leastBytes = bytes;
+  }, SECOND_MS / 4).unref();
+}

@@ -1,0 +1,58 @@
+import { spawn } from 'node:child_process';
+import { formatDuration, SECOND_MS } from '../../../shared/util/time.js';
+import type { Address } from '../address.js';
+import type { Device } from '../devices.js';
+import { JpegSplitter } from '../jpegSplitter.js';
+import { CameraError, type Source, type Still } from '../source.js';
+import { explainExit, ffmpegArguments, requireFfmpeg } from './ffmpeg.js';
+
+/** Long enough for the keyframe of a "smart" codec. */
+const PATIENCE_MS = 30 * SECOND_MS;
+const MAX_COMPLAINT_LINES = 20;
+
+let banner: string | undefined;
+
+export function rtspSource(address: Address, everyMs: number, device: Device, patienceMs = PATIENCE_MS): Source {
+  const args = ffmpegArguments(address, everyMs, (banner ??= requireFfmpeg()));
+
+  async function* stream(signal: AbortSignal): AsyncGenerator<Still, never> {
+    const child = spawn('ffmpeg', args, { stdio: ['ignore', 'pipe', 'pipe'], signal, killSignal: 'SIGKILL' });
+    const closed = new Promise((resolve) => child.once('close', resolve).on('error', resolve));
+    let complaints = '';
+    child.stderr.setEncoding('utf8').on('data', (text: string) => {
+      // By whole lines, so that no address loses the start by which it is known.
+      complaints = (complaints + text).split('\n').slice(-MAX_COMPLAINT_LINES).join('\n');
+    });
+    const giveUp = (): void =>
+      void child.stdout.destroy(
+        new CameraError(`${address.url.host} sent no picture in ${formatDuration(patienceMs)}.`),
+      );
+    let watchdog = setTimeout(giveUp, patienceMs);
+
+    try {
+      const splitter = new JpegSplitter();
+      for await (const chunk of child.stdout as AsyncIterable<Buffer>) {
+        for (const bytes of splitter.push(chunk)) {
+          clearTimeout(watchdog);
+          yield { bytes, atMs: Date.now() };
+          watchdog = setTimeout(giveUp, everyMs + patienceMs);
+        }
+      }
+      await closed;
+      throw explainExit(complaints, address);
+    } finally {
+      clearTimeout(watchdog);
+      child.kill('SIGKILL');
+    }
+  }
+
+  return async function* (signal) {
+    const stills = stream(signal);
+    try {
+      yield (await device.use(address, () => stills.next())).value;
+      yield* stills;
+    } finally {
+      await stills.return(undefined as never);
+    }
+  };
+}

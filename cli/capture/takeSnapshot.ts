@@ -1,0 +1,14 @@
+import { viewOf } from '../../shared/vision/change/view.js';
+import type { Size } from '../../shared/vision/detection.js';
+import { openPicture } from '../../shared/vision/picture/openPicture.js';
+import type { Source } from './source.js';
+
+/** A source's first still, known to be a whole picture. */
+export async function takeSnapshot(source: Source): Promise<Size & { bytes: Buffer }> {
+  for await (const { bytes } of source(new AbortController().signal)) {
+    const picture = await openPicture(bytes);
+    await viewOf(picture);
+    return { bytes, width: picture.width, height: picture.height };
+  }
+  throw new Error('The camera gave no picture.');
+}
