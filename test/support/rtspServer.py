@@ -14,7 +14,8 @@ Gst.init(None)
 # The encoder runs apart from the server, which would make it send a keyframe for each new client.
 camera = Gst.parse_launch(
     f"videotestsrc is-live=true horizontal-speed=4 ! video/x-raw,format=I420,{caps} ! {encoder} "
-    f"! video/x-{codec},stream-format=byte-stream ! appsink name=frames emit-signals=true sync=false"
+    f"! {codec}parse config-interval=-1 ! video/x-{codec},stream-format=byte-stream,alignment=au "
+    "! appsink name=frames emit-signals=true sync=false"
 )
 feeds = []
 
