@@ -5,3 +5,4 @@ import './checkCameras.js';
 import './reportFailedDelivery.js';
 import './reportFailedUpload.js';
 import './sendAlert.js';
+import './web.js';

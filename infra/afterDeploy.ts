@@ -27,5 +27,7 @@ await runScript(async () => {
   if ((await loadProject({})).yaml) await patiently(() => pushConfig({ azure: true }));
   terminal.info('Subscribing the function to uploads...');
   await patiently(() => subscribeToUploads(createArm(process.env), deployment));
+  if (process.env.WATCHPOST_ACCESS_KEY)
+    terminal.info(`The review page is at ${process.env.WATCHPOST_APP_URL ?? ''}/api/review`);
   terminal.info('Done. Try it: npx watchpost upload assets/sample-scene.jpg --camera drive --azure');
 });

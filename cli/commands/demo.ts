@@ -2,6 +2,7 @@ import { EventEmitter, on } from 'node:events';
 import { mkdir, rm, stat, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { CONTAINERS } from '../../shared/storage/names.js';
+import { deliveryIdOf } from '../../shared/storage/names.js';
 import { Store } from '../../shared/storage/store.js';
 import { packagePath } from '../../shared/util/files.js';
 import { MINUTE_MS } from '../../shared/util/time.js';
@@ -92,7 +93,7 @@ async function save(mail: Mail, folder: string, { json }: DemoOptions): Promise<
 async function conclude(store: Store, mailCount: number): Promise<void> {
   const events = await store.readAllEvents();
   for (const { id, channels, outcome } of events) {
-    const receipts = await Promise.all(channels.map((channel) => store.readReceipt(id, channel)));
+    const receipts = await Promise.all(channels.map((channel) => store.readReceipt(deliveryIdOf(id, channel))));
     if (outcome === 'unreadable' || receipts.some((receipt) => receipt?.value.state !== 'sent')) process.exitCode = 1;
   }
   if (mailCount === 0) terminal.info('\nThe demo completed, and no email was sent.');

@@ -1,6 +1,5 @@
 import { NO_MODEL } from '../../shared/models/catalogue.js';
-import { openChannel } from '../../shared/notify/openChannel.js';
-import { testNotice } from '../../shared/notify/testNotice.js';
+import { sendTest } from '../../shared/notify/sendTest.js';
 import { explainStorageError } from '../../shared/storage/errors.js';
 import { CONTAINERS, QUEUES } from '../../shared/storage/names.js';
 import { Store } from '../../shared/storage/store.js';
@@ -49,13 +48,6 @@ async function checkStorage({ environment, yaml, configPath }: Project, options:
 
 async function checkSendGrid({ environment, setup }: Project, channelNames: readonly string[]): Promise<string> {
   const sandboxed = { ...environment, WATCHPOST_SENDGRID_SANDBOX: 'true' };
-  for (const name of channelNames) {
-    const channel = await openChannel(name, setup, {
-      environment: sandboxed,
-      timezone: setup.timezone,
-      loadPicture: () => Promise.resolve(undefined),
-    });
-    await channel.send(testNotice());
-  }
+  for (const name of channelNames) await sendTest(name, setup, sandboxed);
   return 'It accepted a message in sandbox mode. Nothing was delivered.';
 }

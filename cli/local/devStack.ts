@@ -9,6 +9,7 @@ import { checkModelFits } from '../loadModel.js';
 import { loadProject, type Project, type ProjectOptions } from '../project.js';
 import { pushProject } from '../pushProject.js';
 import { terminal } from '../terminal.js';
+import { localAccessKey } from './accessKey.js';
 import { type DevCapture, startDevCapture } from './devCapture.js';
 import { watchDropFolder } from './dropFolder.js';
 import { withLocalAddresses } from './localEmail.js';
@@ -43,12 +44,13 @@ export async function runDevStack(
   if (sendsRealMail) readEmailSettings(project.environment);
   const environment = sendsRealMail ? project.environment : withLocalAddresses(project.environment, project.setup);
   await checkModelFits(project);
+  const madeKey = project.settings.WATCHPOST_ACCESS_KEY ? undefined : await localAccessKey(dataFolder);
 
   const cleanUps: (() => Promise<void>)[] = [];
   const interrupted = Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')]);
   try {
     const stack = await startStack({
-      environment,
+      environment: { ...environment, ...(madeKey && { WATCHPOST_ACCESS_KEY: madeKey }) },
       dataFolder,
       sendsRealMail,
       inboxPort: options.port && options.port + 1,
@@ -76,7 +78,8 @@ export async function runDevStack(
     console.log(`Watchpost is running. Stop it with Ctrl+C.
   Drop pictures in  ${dropFolder}  (a subfolder is a camera)
   Read the mail at  ${stack.inboxUrl ?? 'your own inbox: SENDGRID_API_KEY is set, so mail is really sent'}
-  Functions         ${host.url}/api/`);
+  Review events at  ${host.url}/api/review
+  Access key        ${madeKey ?? 'as set in WATCHPOST_ACCESS_KEY'}`);
     await Promise.race([interrupted, host.exited.then(() => Promise.reject(new Error('The function host stopped.')))]);
   } finally {
     for (const cleanUp of cleanUps.reverse()) await cleanUp();

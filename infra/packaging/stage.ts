@@ -20,7 +20,15 @@ const manifestSchema = z.object({
 /** Fills `folder` with the compiled app and the packages it uses, at the versions in the lock file. */
 export async function stageApp(folder: string): Promise<void> {
   await rm(folder, { recursive: true, force: true });
-  for (const path of ['dist/functions', 'dist/shared', 'host.json', 'package-lock.json', '.funcignore', 'LICENSE']) {
+  for (const path of [
+    'dist/functions',
+    'dist/shared',
+    'assets/web',
+    'host.json',
+    'package-lock.json',
+    '.funcignore',
+    'LICENSE',
+  ]) {
     await cp(packagePath(path), join(folder, path), { recursive: true, filter: (name) => !name.endsWith('.d.ts') });
   }
 

@@ -18,6 +18,7 @@ export function describeIssue(name: string, issue: z.core.$ZodIssue): string {
 
 function describeValue(value: unknown, isSecret: boolean): string {
   if (Array.isArray(value)) return value.length === 0 ? 'an empty list' : `a list of ${value.length}`;
+  if (typeof value === 'number' || typeof value === 'boolean') return isSecret ? 'something else' : String(value);
   if (typeof value !== 'string') return value === null ? 'nothing' : 'a block of settings';
   return isSecret ? `something else (${value.length} characters, not shown)` : `"${oneLine(value, 80)}"`;
 }

@@ -1,3 +1,4 @@
+import { createPublicKey, type KeyObject } from 'node:crypto';
 import { z } from 'zod';
 import { ConfigError } from '../util/errors.js';
 import { parseAddress } from './addresses.js';
@@ -25,7 +26,16 @@ const generalSchema = z.object({
     (value) => /^\w+$/.exec(value.toLowerCase())?.[0],
   ).optional(),
   WATCHPOST_TIMEZONE: timezone.optional(),
-  WATCHPOST_ACCESS_KEY: text.optional(),
+  // Links are signed with it, so a short one could be guessed from any email.
+  WATCHPOST_ACCESS_KEY: field(
+    '16 or more random letters, digits or signs, in ASCII',
+    (key) => /^[ -~]{16,}$/.exec(key)?.[0],
+  ).optional(),
+  WATCHPOST_PUBLIC_URL: httpUrl.optional(),
+  WATCHPOST_SENDGRID_WEBHOOK_KEY: field(
+    "the verification key of SendGrid's signed Event Webhook",
+    parsePublicKey,
+  ).optional(),
 });
 
 const emailSchema = z.object({
@@ -81,4 +91,16 @@ function check(
     }
   }
   return { values, problems };
+}
+
+function parsePublicKey(text: string): KeyObject | undefined {
+  try {
+    return createPublicKey({
+      key: Buffer.from(text.replace(/-----[A-Z ]+-----/g, ''), 'base64'),
+      format: 'der',
+      type: 'spki',
+    });
+  } catch {
+    return undefined;
+  }
 }

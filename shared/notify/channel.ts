@@ -1,4 +1,5 @@
 import type { Environment } from '../config/references.js';
+import type { Links } from './links.js';
 import type { Message } from './message.js';
 
 export interface ChannelContext {
@@ -6,6 +7,14 @@ export interface ChannelContext {
   readonly timezone: string;
   /** The annotated JPEG of an event, if it has one. */
   readonly loadPicture: (eventId: string) => Promise<Buffer | undefined>;
+}
+
+/** One try at one message on one channel. */
+export interface Attempt {
+  /** The same on every try, so that a receiver can tell a repeat. */
+  readonly id: string;
+  readonly nowMs: number;
+  readonly links?: Links;
 }
 
 export interface Accepted {
@@ -16,7 +25,7 @@ export interface Accepted {
 
 export interface Channel {
   /** Resolves once the receiver has taken the message. */
-  send(message: Message): Promise<Accepted>;
+  send(message: Message, attempt: Attempt): Promise<Accepted>;
 }
 
 /** A send that failed, in words the owner can act on. Any other error counts as worth retrying. */

@@ -34,3 +34,5 @@ export type Alert = z.infer<typeof alertSchema>;
 /** News of Watchpost itself, such as a failure. */
 export type Notice = z.infer<typeof noticeSchema>;
 export type Message = Alert | Notice;
+
+export const hasPicture = ({ outcome }: Alert): boolean => outcome !== 'unreadable' && outcome !== 'not-a-picture';

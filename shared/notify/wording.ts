@@ -10,6 +10,9 @@ export function localTime(at: string, timezone: string): DateTime {
   return DateTime.fromISO(at, { zone: timezone, locale: 'en-GB' });
 }
 
+export const fullTime = (at: string, timezone: string): string =>
+  localTime(at, timezone).toFormat("cccc d LLLL yyyy 'at' HH:mm:ss ZZZZ");
+
 /** "2 people and a car at drive" */
 export function headline(message: Message): string {
   if (message.kind === 'notice') return oneLine(message.title);

@@ -46,7 +46,13 @@ export async function analyzeUpload(context: Context, received: Upload): Promise
   }
 
   const examining = prepare({ camera, name, bytes, atMs }, setup, () => context.detectors.get(setup, log));
-  const { state, event, isRepeat } = await decide(context, setup, { identity, pictureId, uploadedAtMs, examining });
+  const { state, event, isRepeat } = await decide(context, setup, {
+    identity,
+    pictureId,
+    bytes,
+    uploadedAtMs,
+    examining,
+  });
   if (event.problem) log[event.outcome === 'unreadable' ? 'warn' : 'error'](`${oneLine(name)}: ${event.problem}`);
   log.info(`${oneLine(name)}: ${event.reasons.join(' ')}`);
   // An alert's event is written from the outbox. A repeat only fills the gap that a dead run may have left.

@@ -1,9 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { SendError } from '../notify/channel.js';
+import { linksTo } from '../notify/links.js';
 import { openChannel } from '../notify/openChannel.js';
 import { headline } from '../notify/wording.js';
 import { withdrawAlert } from '../rules/throttle.js';
 import type { Delivery, Receipt } from '../storage/formats.js';
+import { deliveryIdOf } from '../storage/names.js';
 import { messageOf } from '../util/errors.js';
 import { formatDuration, MINUTE_MS } from '../util/time.js';
 import { RETRY_FOR_MS, retryDelayMs } from './retrySchedule.js';
@@ -30,7 +32,7 @@ export async function attemptDelivery(context: Context, delivery: Delivery): Pro
 /** Returns the receipt as it stands afterwards. Its `sender` says who won. */
 async function claim({ store, nowMs }: Context, delivery: Delivery, sender: string): Promise<Receipt> {
   for (;;) {
-    const stored = await store.readReceipt(delivery.message.id, delivery.channel);
+    const stored = await store.readReceipt(deliveryIdOf(delivery.message.id, delivery.channel));
     if (stored) {
       const { nextAttemptAt } = stored.value;
       if (nextAttemptAt === undefined || Date.parse(nextAttemptAt) > nowMs()) return stored.value;
@@ -50,14 +52,19 @@ async function claim({ store, nowMs }: Context, delivery: Delivery, sender: stri
 }
 
 async function send(context: Context, receipt: Receipt): Promise<Partial<Receipt>> {
-  const { store, log, environment, nowMs } = context;
+  const { store, log, environment, settings, nowMs } = context;
   const { channel: name, message } = receipt.delivery;
   const what = `"${headline(message)}" to ${name}`;
   try {
     const setup = await context.setups.current(log);
     const loadPicture = (eventId: string): Promise<Buffer | undefined> => store.readPicture(eventId);
     const channel = await openChannel(name, setup, { environment, timezone: setup.timezone, loadPicture });
-    const { reference, remark } = await channel.send(message);
+    const links = message.kind === 'alert' ? linksTo(message, settings, environment, nowMs()) : undefined;
+    const { reference, remark } = await channel.send(message, {
+      id: deliveryIdOf(message.id, name),
+      links,
+      nowMs: nowMs(),
+    });
     log.info(`Sent ${what}. ${remark ?? ''}`.trim());
     return { state: 'sent', reference, detail: remark };
   } catch (error) {

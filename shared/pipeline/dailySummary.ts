@@ -3,7 +3,9 @@ import pluralize from 'pluralize';
 import type { Setup } from '../config/setup.js';
 import { localTime } from '../notify/wording.js';
 import { describeSightings } from '../rules/labels.js';
+import { everyPage } from '../storage/documents.js';
 import type { EventSummary } from '../storage/formats.js';
+import { deliveryIdOf } from '../storage/names.js';
 import type { Store } from '../storage/store.js';
 import { capitalise, oneLine } from '../util/text.js';
 import { dispatch } from './deliver.js';
@@ -31,7 +33,9 @@ export async function sendDailySummary(context: Context, setup: Setup): Promise<
   const end = today <= now ? today : today.minus({ days: 1 });
   if (now.diff(end).as('hours') > 12) return;
   const id = noticeId('summary', end.toFormat('yyyy-MM-dd'));
-  const receipts = await Promise.all(ownerChannels.map((channel) => context.store.readReceipt(id, channel)));
+  const receipts = await Promise.all(
+    ownerChannels.map((channel) => context.store.readReceipt(deliveryIdOf(id, channel))),
+  );
   if (receipts.every(Boolean)) return;
 
   const { cameras, latestAlerts, isCutShort } = await readDay(
@@ -65,7 +69,7 @@ export async function sendDailySummary(context: Context, setup: Setup): Promise<
 async function readDay(store: Store, fromMs: number, untilMs: number): Promise<Day> {
   const day: Day = { cameras: new Map(), latestAlerts: [], isCutShort: false };
   let pageCount = 0;
-  for await (const { items } of store.listEvents()) {
+  for await (const items of everyPage((options) => store.listEvents(options))) {
     for (const event of items) {
       if (Date.parse(event.at) < fromMs) return day;
       if (Date.parse(event.at) >= untilMs) continue;

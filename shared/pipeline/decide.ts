@@ -1,11 +1,16 @@
 import type { Setup } from '../config/setup.js';
 import { afterUpload } from '../rules/health.js';
 import { type Decision, judge } from '../rules/judge.js';
+import { isWorthShowing } from '../rules/labels.js';
+import type { Memory } from '../rules/memory.js';
+import type { Observation } from '../rules/observation.js';
+import { silenceOf } from '../rules/pauses.js';
+import { explainStorageError } from '../storage/errors.js';
 import type { CameraEvent, CameraState } from '../storage/formats.js';
 import { annotate } from '../vision/draw/annotate.js';
 import type { Examine } from './examine.js';
 import { limitNotice, toOwner } from './notices.js';
-import { type EventIdentity, isWorthShowing, toDeliveries, toEvent } from './records.js';
+import { type EventIdentity, toDeliveries, toEvent } from './records.js';
 import type { Context } from './services.js';
 import { updateCamera } from './updateCamera.js';
 
@@ -16,6 +21,7 @@ const REPEAT: Decision = { alerts: [], reasons: ['This very picture was judged b
 interface Case {
   readonly identity: EventIdentity;
   readonly pictureId: string;
+  readonly bytes: Buffer;
   readonly uploadedAtMs: number;
   /** Not awaited yet, so that a camera's pictures take their turns in the order they came. */
   readonly examining: Promise<Examine>;
@@ -23,10 +29,11 @@ interface Case {
 
 /** Judges a picture, and stores the decision and its alerts in the camera's state with one conditional write. */
 export async function decide(
-  { store, nowMs }: Context,
+  context: Context,
   setup: Setup,
-  { identity, pictureId, uploadedAtMs, examining }: Case,
+  { identity, pictureId, bytes, uploadedAtMs, examining }: Case,
 ): Promise<{ state: CameraState; event: CameraEvent; isRepeat: boolean }> {
+  const { store, nowMs } = context;
   examining.catch(() => undefined);
   let event!: CameraEvent;
   let isRepeat!: boolean;
@@ -43,14 +50,19 @@ export async function decide(
       return health.lastUploadMs === before.health.lastUploadMs ? undefined : { ...before, health };
     }
 
-    const { decision, memory } = judge(examination, before.memory, setup);
+    const { decision, memory } = await judgeUnlessPaused(context, examination, before.memory, setup);
     event = toEvent(identity, examination, decision, setup);
     const alerted = [...new Set(decision.alerts.flatMap((alert) => alert.detections))];
     const shown = detections.filter((detection) => isWorthShowing(detection) || alerted.includes(detection));
-    const drawing = JSON.stringify([shown.length, alerted.map(({ box }) => box)]);
+    const drawing = JSON.stringify([event.alert, shown.length, alerted.map(({ box }) => box)]);
     // First, because once the decision is stored the upload may be overwritten and never seen again.
     if (source && event.hasPicture && drawn !== drawing) {
-      await store.writePicture(identity.id, await annotate(source, shown, alerted.length > 0 ? alerted : shown));
+      await Promise.all([
+        annotate(source, shown, alerted.length > 0 ? alerted : shown).then((jpeg) =>
+          store.writePicture(identity.id, jpeg),
+        ),
+        event.alert && store.writeOriginal(identity.id, bytes),
+      ]);
       drawn = drawing;
     }
 
@@ -71,4 +83,21 @@ export async function decide(
     };
   });
   return { state, event, isRepeat };
+}
+
+/** Pauses are read only for a picture that would alert, and a failure to read them silences nothing. */
+async function judgeUnlessPaused(
+  { store, log, nowMs }: Context,
+  observation: Observation,
+  memory: Memory,
+  setup: Setup,
+): Promise<ReturnType<typeof judge>> {
+  const armed = judge(observation, memory, setup);
+  if (armed.decision.alerts.length === 0) return armed;
+  const pauses = await store.readPauses().catch((error: unknown) => {
+    log.error(`The camera counts as armed, since snoozes cannot be read. ${explainStorageError(error)}`);
+    return [];
+  });
+  const silence = silenceOf(pauses, observation.camera, observation.atMs, nowMs());
+  return silence ? judge(observation, memory, setup, silence) : armed;
 }

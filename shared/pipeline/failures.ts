@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { summary } from '../notify/wording.js';
 import { deliverySchema } from '../storage/formats.js';
-import { cameraOf, QUEUES } from '../storage/names.js';
+import { cameraOf, deliveryIdOf, QUEUES } from '../storage/names.js';
 import { oneLine } from '../util/text.js';
 import { HOUR_MS } from '../util/time.js';
 import { dispatch } from './deliver.js';
@@ -33,7 +33,7 @@ export async function reportFailedDelivery(context: Context, queueMessage: unkno
 
   const { message, channel } = delivery;
   // An unreadable receipt may be the very reason the message is here.
-  const receipt = (await store.readReceipt(message.id, channel).catch(() => undefined))?.value;
+  const receipt = (await store.readReceipt(deliveryIdOf(message.id, channel)).catch(() => undefined))?.value;
   if (receipt?.state === 'sent') return;
   const updatedAt = new Date(nowMs()).toISOString();
   await store.writeReceipt({

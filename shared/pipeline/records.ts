@@ -1,10 +1,9 @@
 import type { Setup } from '../config/setup.js';
 import type { Decision } from '../rules/judge.js';
-import { tally } from '../rules/labels.js';
+import { isWorthShowing, tally } from '../rules/labels.js';
 import type { CameraEvent, Delivery } from '../storage/formats.js';
 import { fileNameOf } from '../util/paths.js';
 import { oneLine } from '../util/text.js';
-import type { Detection } from '../vision/detection.js';
 import { toDetectionJson } from '../vision/detectionJson.js';
 import type { Examination } from './examine.js';
 
@@ -12,9 +11,6 @@ import type { Examination } from './examine.js';
 const MAX_LISTED = 20;
 
 export type EventIdentity = Pick<CameraEvent, 'id' | 'camera' | 'at' | 'upload'>;
-
-/** Fainter ones are followed and recorded, but would only clutter a picture. */
-export const isWorthShowing = ({ confidence }: Detection): boolean => confidence >= 0.3;
 
 /** One for each channel, telling of what that channel's rules matched. */
 export function toDeliveries(

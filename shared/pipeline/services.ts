@@ -1,5 +1,5 @@
 import type { Environment } from '../config/references.js';
-import { readSettings } from '../config/settings.js';
+import { readSettings, type Settings } from '../config/settings.js';
 import { openAccount } from '../storage/account.js';
 import { Store } from '../storage/store.js';
 import type { Log } from '../util/log.js';
@@ -9,6 +9,7 @@ import { SetupSource } from './setupSource.js';
 /** What one process keeps between runs. */
 export interface Services {
   readonly environment: Environment;
+  readonly settings: Settings;
   readonly store: Store;
   readonly setups: SetupSource;
   readonly detectors: DetectorSource;
@@ -26,6 +27,7 @@ export async function createServices(environment: Environment, log: Log, nowMs =
   const store = new Store(await openAccount(environment));
   return {
     environment,
+    settings,
     store,
     setups: new SetupSource(store.config, settings, environment, nowMs),
     detectors: new DetectorSource(store.config, settings, nowMs),

@@ -48,6 +48,9 @@ export function countOf(label: string, count: number): string {
   return `${/^(?!uni|eu)[aeiou]/i.test(noun) ? 'an' : 'a'} ${noun}`;
 }
 
+/** Fainter ones are followed and recorded, but would only clutter a picture. */
+export const isWorthShowing = ({ confidence }: { confidence: number }): boolean => confidence >= 0.3;
+
 export interface Count {
   readonly label: string;
   readonly count: number;

@@ -62,19 +62,23 @@ export class Documents<T> {
   }
 
   /** In name order, without reading any blob. One that has no readable summary is passed over. */
-  async *listSummaries<S>(
-    schema: z.ZodType<S>,
-    { prefix, pageSize, marker }: ListOptions = {},
-  ): AsyncIterable<Page<S>> {
+  async listSummaries<S>(schema: z.ZodType<S>, { prefix, pageSize, marker }: ListOptions = {}): Promise<Page<S>> {
     const listing = this.container.listBlobsFlat({ prefix, includeMetadata: true });
-    for await (const page of listing.byPage({ maxPageSize: pageSize, continuationToken: marker })) {
-      const summaries = page.segment.blobItems.map(({ metadata }) =>
-        Buffer.from(metadata?.summary ?? '', 'base64').toString(),
-      );
-      const items = summaries.flatMap((text) => schema.safeParse(parseJson(text)).data ?? []);
-      yield { items, marker: page.continuationToken === '' ? undefined : page.continuationToken };
-    }
+    const first = await listing.byPage({ maxPageSize: pageSize, continuationToken: marker }).next();
+    if (first.done) return { items: [] };
+    const { segment, continuationToken } = first.value;
+    const summaries = segment.blobItems.map(({ metadata }) =>
+      Buffer.from(metadata?.summary ?? '', 'base64').toString(),
+    );
+    const items = summaries.flatMap((text) => schema.safeParse(parseJson(text)).data ?? []);
+    return { items, marker: continuationToken === '' ? undefined : continuationToken };
   }
+}
+
+export async function* everyPage<T>(list: (options: ListOptions) => Promise<Page<T>>): AsyncIterable<T[]> {
+  let page: Page<T> | undefined;
+  do yield (page = await list({ marker: page?.marker })).items;
+  while (page.marker);
 }
 
 function parseJson(text: string): unknown {

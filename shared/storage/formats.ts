@@ -3,6 +3,7 @@ import { messageSchema } from '../notify/message.js';
 import { healthSchema } from '../rules/health.js';
 import { memorySchema } from '../rules/memory.js';
 import { OUTCOMES } from '../rules/observation.js';
+import { pauseSchema } from '../rules/pauses.js';
 import { detectionJsonSchema } from '../vision/detectionJson.js';
 
 // Everything that outlives a process. What one release wrote, every later one must read: add optional fields, or
@@ -66,7 +67,13 @@ export const receiptSchema = z.object({
   sender: z.string().optional(),
   reference: z.string().optional(),
   detail: z.string().optional(),
+  /** What SendGrid said later of an email that it had accepted. */
+  bounces: z
+    .array(z.object({ id: z.string(), kind: z.enum(['bounced', 'dropped']), address: z.string(), reason: z.string() }))
+    .optional(),
 });
+
+export const pausesSchema = z.object({ version: z.literal(1), pauses: z.array(pauseSchema) });
 
 export const cameraStateSchema = z.object({
   version: z.literal(1),
@@ -111,3 +118,4 @@ export type OutboxEntry = CameraState['outbox'][number];
 export type Failure = z.infer<typeof failureSchema>;
 export type EventSummary = z.infer<typeof eventSummarySchema>;
 export type CameraSummary = z.infer<typeof cameraSummarySchema>;
+export type Pauses = z.infer<typeof pausesSchema>;

@@ -1,3 +1,5 @@
+import { shortHash } from '../util/hash.js';
+
 export const CONTAINERS = {
   /** Uploads. Watchpost never changes or deletes them. */
   inbox: 'inbox',
@@ -39,6 +41,15 @@ export function eventIdOf(atMs: number, pictureId: string): string {
   const digits = new Date(atMs).toISOString().replace(/\D/g, '');
   return `${digits.replace(/\d/g, (digit) => String(9 - Number(digit)))}-${pictureId}`;
 }
+
+export const isEventId = (text: string): boolean => /^\d{17}-[\da-f]{20}$/.test(text);
+
+/** What the ids of one UTC day start with. */
+export const eventPrefixOfDay = (atMs: number): string => eventIdOf(atMs, '').slice(0, 'yyyymmdd'.length);
+
+/** Names one message on one channel. Receivers get to see it, so it does not spell the channel out. */
+export const deliveryIdOf = (messageId: string, channel: string): string =>
+  `${messageId}.${shortHash(channel.normalize().toLowerCase()).slice(0, 12)}`;
 
 /** Blob metadata that says when a picture was taken, in ISO 8601. */
 export const CAPTURE_TIME_METADATA = 'capturedat';

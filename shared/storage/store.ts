@@ -1,8 +1,10 @@
+import { isWorthShowing } from '../rules/labels.js';
+import type { Pause } from '../rules/pauses.js';
 import { shortHash } from '../util/hash.js';
 import type { Account } from './account.js';
 import { Blobs, type Unchanged, type Versioned } from './blobs.js';
 import { ConfigStore } from './configStore.js';
-import { Documents, type ListOptions, type Page } from './documents.js';
+import { Documents, everyPage, type ListOptions, type Page } from './documents.js';
 import {
   type CameraEvent,
   type CameraSummary,
@@ -14,14 +16,17 @@ import {
   eventSchema,
   type Failure,
   failureSchema,
+  type Pauses,
+  pausesSchema,
   type Receipt,
   receiptSchema,
 } from './formats.js';
-import { CONTAINERS, QUEUES } from './names.js';
+import { CONTAINERS, deliveryIdOf, QUEUES } from './names.js';
 import { Queue } from './queue.js';
 
 /** Keeps a summary well inside the 8 kB that metadata may have. */
 const MAX_SUMMARY_LABELS = 12;
+const PAUSES = 'pauses';
 
 /** All of Watchpost's state. */
 export class Store {
@@ -33,6 +38,7 @@ export class Store {
   private readonly pictures: Blobs;
   private readonly receipts: Documents<Receipt>;
   private readonly cameras: Documents<CameraState>;
+  private readonly pauses: Documents<Pauses>;
   private readonly failures: Documents<Failure>;
 
   constructor({ blobs, queues }: Account) {
@@ -44,6 +50,7 @@ export class Store {
     this.pictures = new Blobs(blobs.getContainerClient(CONTAINERS.pictures));
     this.receipts = new Documents(blobs.getContainerClient(CONTAINERS.receipts), receiptSchema);
     this.cameras = new Documents(blobs.getContainerClient(CONTAINERS.cameras), cameraStateSchema);
+    this.pauses = new Documents(blobs.getContainerClient(CONTAINERS.config), pausesSchema);
     this.failures = new Documents(blobs.getContainerClient(CONTAINERS.failures), failureSchema);
   }
 
@@ -61,7 +68,8 @@ export class Store {
   }
 
   async writeEvent(event: CameraEvent, ifUnchanged?: Unchanged): Promise<void> {
-    const labels = [...new Set(event.detections.map(({ label }) => label))].slice(0, MAX_SUMMARY_LABELS);
+    const shown = [...event.sightings, ...event.detections.filter(isWorthShowing)];
+    const labels = [...new Set(shown.map(({ label }) => label))].slice(0, MAX_SUMMARY_LABELS);
     const summary = eventSummarySchema.parse({
       ...event,
       labels,
@@ -70,8 +78,8 @@ export class Store {
     await this.events.write(event.id, event, { ifUnchanged, summary });
   }
 
-  /** Newest first, a request for each page. */
-  listEvents(options?: ListOptions): AsyncIterable<Page<EventSummary>> {
+  /** Newest first, in one request. */
+  listEvents(options?: ListOptions): Promise<Page<EventSummary>> {
     return this.events.listSummaries(eventSummarySchema, options);
   }
 
@@ -83,13 +91,22 @@ export class Store {
     await this.pictures.write(`${eventId}.jpg`, jpeg, 'image/jpeg');
   }
 
-  readReceipt(messageId: string, channel: string): Promise<Versioned<Receipt> | undefined> {
-    return this.receipts.read(`${messageId}.${keyOf(channel)}`);
+  /** The upload behind an alert, byte for byte. */
+  async readOriginal(eventId: string): Promise<Buffer | undefined> {
+    return (await this.pictures.read(`${eventId}.original`))?.value;
+  }
+
+  async writeOriginal(eventId: string, bytes: Buffer): Promise<void> {
+    await this.pictures.write(`${eventId}.original`, bytes, 'application/octet-stream');
+  }
+
+  readReceipt(deliveryId: string): Promise<Versioned<Receipt> | undefined> {
+    return this.receipts.read(deliveryId);
   }
 
   writeReceipt(receipt: Receipt, ifUnchanged?: Unchanged): Promise<string | undefined> {
     const { message, channel } = receipt.delivery;
-    return this.receipts.write(`${message.id}.${keyOf(channel)}`, receipt, { ifUnchanged });
+    return this.receipts.write(deliveryIdOf(message.id, channel), receipt, { ifUnchanged });
   }
 
   readCamera(camera: string): Promise<Versioned<CameraState> | undefined> {
@@ -103,8 +120,22 @@ export class Store {
 
   async listCameras(): Promise<CameraSummary[]> {
     const cameras: CameraSummary[] = [];
-    for await (const { items } of this.cameras.listSummaries(cameraSummarySchema)) cameras.push(...items);
+    const pages = everyPage((options) => this.cameras.listSummaries(cameraSummarySchema, options));
+    for await (const page of pages) cameras.push(...page);
     return cameras;
+  }
+
+  async readPauses(): Promise<Pause[]> {
+    return (await this.pauses.read(PAUSES))?.value.pauses ?? [];
+  }
+
+  /** `change` runs again if someone else wrote meanwhile. */
+  async updatePauses(change: (pauses: readonly Pause[]) => readonly Pause[]): Promise<void> {
+    for (;;) {
+      const stored = await this.pauses.read(PAUSES);
+      const pauses = [...change(stored?.value.pauses ?? [])];
+      if (await this.pauses.write(PAUSES, { version: 1, pauses }, { ifUnchanged: { etag: stored?.etag } })) return;
+    }
   }
 
   /** Returns where the evidence is kept. */

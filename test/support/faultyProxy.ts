@@ -31,3 +31,13 @@ export async function startFaultyProxy(target: string, decide: (request: Incomin
     },
   };
 }
+
+/** Stands before each of an account's services, and gives the connection string that leads through. */
+export async function proxyStorage(direct: string, decide: (request: IncomingMessage) => Fault) {
+  const origins = direct.match(/http:\/\/127\.0\.0\.1:\d+/g)!;
+  const proxies = await Promise.all(origins.map((origin) => startFaultyProxy(origin, decide)));
+  return {
+    connectionString: direct.replace(/http:\/\/127\.0\.0\.1:\d+/g, (origin) => proxies[origins.indexOf(origin)]!.url),
+    close: () => proxies.forEach((proxy) => proxy.close()),
+  };
+}

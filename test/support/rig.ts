@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
+import { deliveryIdOf } from '../../shared/storage/names.js';
 import { type FinishedRun, type HostOptions, startHost } from '../../cli/local/startHost.js';
 import { analyzeUpload } from '../../shared/pipeline/analyzeUpload.js';
 import { redeliver } from '../../shared/pipeline/deliver.js';
@@ -60,7 +61,7 @@ export async function createRig({ yaml, settings, model = colourModel() }: RigOp
 
     /** Moves the clock to a delivery's next attempt and does what the queue trigger does. Returns the wait. */
     async retry(eventId: string, channel = 'email') {
-      const { delivery, nextAttemptAt } = (await store.readReceipt(eventId, channel))!.value;
+      const { delivery, nextAttemptAt } = (await store.readReceipt(deliveryIdOf(eventId, channel)))!.value;
       const waitMs = Date.parse(nextAttemptAt!) - clock.nowMs;
       clock.nowMs += waitMs;
       await redeliver(context, delivery);

@@ -12,6 +12,7 @@ import { startBlobTrigger } from './blobTrigger.js';
 import { eventGridWebhook } from './eventGridWebhook.js';
 import type { HostContext } from './hostContext.js';
 import { readExtensions } from './hostJson.js';
+import { httpTriggers } from './httpTrigger.js';
 import { startQueueTrigger } from './queueTrigger.js';
 import type { Report } from './report.js';
 import { startTimerTrigger } from './timerTrigger.js';
@@ -39,13 +40,17 @@ async function start([appFolder = '.', port, leaseMs]: string[]): Promise<void> 
   // The port is taken first, so that a second host on it fails before it has claimed any work.
   let routes: Pick<Hono, 'fetch'> = new Hono();
   const server = await listen((request) => routes.fetch(request), Number(port));
+  process.env.WEBSITE_HOSTNAME = new URL(server.url).host;
   const blobTriggers = await Promise.all(ofType('blobTrigger').map((hosted) => startBlobTrigger(hosted, context)));
   const triggers = [
     ...blobTriggers,
     ...ofType('queueTrigger').map((hosted) => startQueueTrigger(hosted, context)),
     ...ofType('timerTrigger').map(startTimerTrigger),
   ];
-  routes = new Hono().route('/', eventGridWebhook(blobTriggers)).route('/', adminApi(ofType('timerTrigger')));
+  routes = new Hono()
+    .route('/', eventGridWebhook(blobTriggers))
+    .route('/', adminApi(ofType('timerTrigger')))
+    .route('/', httpTriggers(ofType('httpTrigger')));
 
   const stop = (): void => {
     setTimeout(() => process.exit(), DRAIN_TIMEOUT_MS);

@@ -1,7 +1,8 @@
 import { ANY_UPLOAD, type Count, countOf, MOTION } from '../../rules/labels.js';
 import { capitalise, formatBytes, formatPercent, listOf, oneLine } from '../../util/text.js';
-import type { Alert, Message } from '../message.js';
-import { fillTemplate, headline, localTime, summary } from '../wording.js';
+import type { Links } from '../links.js';
+import { type Alert, hasPicture, type Message } from '../message.js';
+import { fillTemplate, fullTime, headline, summary } from '../wording.js';
 
 export interface EmailPicture {
   readonly eventId: string;
@@ -17,6 +18,7 @@ export interface EmailContent {
   readonly warning?: string;
   readonly paragraphs: readonly string[];
   readonly pictures: readonly EmailPicture[];
+  readonly buttons: readonly (readonly [label: string, url: string])[];
   readonly facts: readonly (readonly [name: string, value: string])[];
 }
 
@@ -25,11 +27,11 @@ export interface Templates {
   readonly body?: string;
 }
 
-export function composeContent(message: Message, templates: Templates, timezone: string): EmailContent {
+export function composeContent(message: Message, templates: Templates, timezone: string, links?: Links): EmailContent {
   const common = {
     subject: summary(message, timezone),
     heading: headline(message),
-    when: localTime(message.at, timezone).toFormat("cccc d LLLL yyyy 'at' HH:mm:ss ZZZZ"),
+    when: fullTime(message.at, timezone),
   };
   if (message.kind === 'notice') {
     const pictures = (message.thumbnails ?? []).map(({ eventId, caption }) => ({
@@ -37,17 +39,22 @@ export function composeContent(message: Message, templates: Templates, timezone:
       description: caption,
       isThumbnail: true,
     }));
-    return { ...common, paragraphs: message.paragraphs, pictures, facts: [] };
+    return { ...common, paragraphs: message.paragraphs, pictures, buttons: [], facts: [] };
   }
 
   const fill = (template = ''): string => fillTemplate(template, message, timezone);
-  const hasPicture = message.outcome !== 'unreadable' && message.outcome !== 'not-a-picture';
   return {
     ...common,
     subject: oneLine(fill(templates.subject)) || common.subject,
     warning: warningOf(message),
     paragraphs: fill(templates.body).split(/\n+/).filter(Boolean),
-    pictures: hasPicture ? [{ eventId: message.id, description: common.heading }] : [],
+    pictures: hasPicture(message) ? [{ eventId: message.id, description: common.heading }] : [],
+    buttons: links
+      ? [
+          ['View', links.view],
+          ['Snooze 1 hour', links.snooze],
+        ]
+      : [],
     facts: factsOf(message),
   };
 }

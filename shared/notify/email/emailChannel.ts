@@ -5,6 +5,7 @@ import type { Channel, ChannelContext } from '../channel.js';
 import type { Message } from '../message.js';
 import { localTime } from '../wording.js';
 import { composeContent } from './content.js';
+import { DELIVERY_ARGUMENT } from './eventWebhook.js';
 import { resolveRecipients } from './recipients.js';
 import { contentIdOf, renderHtml, renderText } from './render.js';
 import { sendThroughSendGrid } from './sendGrid.js';
@@ -25,8 +26,8 @@ export function emailChannel(config: EmailChannelConfig | undefined, context: Ch
   };
 
   return {
-    async send(message) {
-      const content = composeContent(message, templates, timezone);
+    async send(message, { id, links }) {
+      const content = composeContent(message, templates, timezone, links);
       const loaded = await Promise.all(
         content.pictures.map(async (picture) => {
           const jpeg = await loadPicture(picture.eventId);
@@ -39,6 +40,7 @@ export function emailChannel(config: EmailChannelConfig | undefined, context: Ch
         ...recipients,
         subject: content.subject,
         headers: threadHeaders(message, timezone),
+        customArgs: { [DELIVERY_ARGUMENT]: id },
         text: renderText(content),
         html: await renderHtml({ ...content, pictures }),
         pictures: pictures.map(({ eventId, jpeg }, index) => ({

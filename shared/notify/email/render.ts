@@ -3,9 +3,9 @@ import type { EmailContent, EmailPicture } from './content.js';
 
 export const contentIdOf = (eventId: string): string => `${eventId}@watchpost`;
 
-export function renderText({ heading, when, warning, paragraphs, facts }: EmailContent): string {
-  const table = facts.map(([name, value]) => `${name}: ${value}`).join('\n');
-  return `${[`${heading}\n${when}`, warning, ...paragraphs, table].filter(Boolean).join('\n\n')}\n`;
+export function renderText({ heading, when, warning, paragraphs, buttons, facts }: EmailContent): string {
+  const lists = [facts, buttons].map((pairs) => pairs.map(([name, value]) => `${name}: ${value}`).join('\n'));
+  return `${[`${heading}\n${when}`, warning, ...paragraphs, ...lists].filter(Boolean).join('\n\n')}\n`;
 }
 
 const FONT = 'font-family:-apple-system,Segoe UI,Roboto,Inter,Helvetica,Arial,sans-serif';
@@ -13,7 +13,7 @@ const WRAP = 'overflow-wrap:anywhere;word-break:break-word';
 
 /** Tables and inline styles, since mail programs drop most else. The `html` tag escapes every value. */
 export async function renderHtml(content: EmailContent): Promise<string> {
-  const { subject, heading, when, warning, paragraphs, pictures, facts } = content;
+  const { subject, heading, when, warning, paragraphs, pictures, buttons, facts } = content;
   const thumbnails = pictures.filter(({ isThumbnail }) => isThumbnail);
   const page = await html`<!doctype html>
 <html lang="en">
@@ -43,6 +43,7 @@ export async function renderHtml(content: EmailContent): Promise<string> {
   </td></tr>
   ${pictures.filter(({ isThumbnail }) => !isThumbnail).map(renderPicture)}
   ${thumbnails.length > 0 && html`<tr><td style="padding:0 14px 10px;font-size:0">${thumbnails.map(renderThumbnail)}</td></tr>`}
+  ${buttons.length > 0 && html`<tr><td style="padding:16px 14px 0"><table role="presentation" width="100%" cellpadding="0" cellspacing="0"><tr>${buttons.map(renderButton)}</tr></table></td></tr>`}
   ${facts.length > 0 && html`<tr><td style="padding:8px 20px 10px"><table width="100%" cellpadding="0" cellspacing="0">${facts.map(renderFact)}</table></td></tr>`}
 </table>
 <!--[if mso]></td></tr></table><![endif]-->
@@ -64,6 +65,10 @@ function renderThumbnail({ eventId, description }: EmailPicture): Fragment {
     <img src="cid:${contentIdOf(eventId)}" alt="" width="290" style="display:block;width:100%;height:auto;border:0;border-radius:8px">
     <p class="soft" style="margin:4px 0 0;font-size:13px;line-height:18px;color:#526077;${WRAP}">${description}</p>
   </div>`;
+}
+
+function renderButton([label, url]: EmailContent['buttons'][number], index: number): Fragment {
+  return html`<td width="50%" style="padding:0 6px"><a href="${url}" target="_blank" style="display:block;padding:12px 8px;border-radius:8px;background:${index ? '#e2e8f0' : '#fbbf24'};color:#0f172a;font-size:15px;line-height:20px;font-weight:600;text-align:center;text-decoration:none">${label}</a></td>`;
 }
 
 function renderFact([name, value]: EmailContent['facts'][number], index: number): Fragment {

@@ -13,6 +13,8 @@ const TIMEOUT_MS = 15 * SECOND_MS;
 export interface Email extends Recipients {
   readonly subject: string;
   readonly headers?: Record<string, string>;
+  /** They come back in SendGrid's events. */
+  readonly customArgs?: Record<string, string>;
   readonly text: string;
   readonly html: string;
   readonly pictures: readonly { readonly jpeg: Buffer; readonly contentId: string; readonly fileName: string }[];
@@ -36,13 +38,13 @@ export async function sendThroughSendGrid(
   service.setClient(createClient(settings));
   service.setTimeout(timeoutMs);
 
-  const { to, cc, bcc, subject, headers, text, html, pictures } = email;
+  const { to, cc, bcc, subject, headers, customArgs, text, html, pictures } = email;
   const isSandbox = settings.WATCHPOST_SENDGRID_SANDBOX;
   try {
     const [response] = await service.send({
       from: { name: 'Watchpost', ...settings.WATCHPOST_EMAIL_FROM },
       // Here, because the library also puts top-level headers on its own request.
-      personalizations: [{ to, headers, ...(cc.length > 0 && { cc }), ...(bcc.length > 0 && { bcc }) }],
+      personalizations: [{ to, headers, customArgs, ...(cc.length > 0 && { cc }), ...(bcc.length > 0 && { bcc }) }],
       subject,
       text,
       html,

@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { deliveryIdOf } from '../../../shared/storage/names.js';
 import { redeliver } from '../../../shared/pipeline/deliver.js';
 import { reportFailedDelivery, reportFailedUpload } from '../../../shared/pipeline/failures.js';
 import { HOUR_MS } from '../../../shared/util/time.js';
@@ -15,7 +16,7 @@ async function alertMeeting(faults: (number | (() => Response))[], options?: Rig
   rig.sendGrid.faults.push(...faults);
   await rig.upload('drive/a.jpg', visitor);
   const { id } = (await rig.events())[0]!;
-  return { ...rig, id, receipt: async () => (await rig.store.readReceipt(id, 'email'))!.value };
+  return { ...rig, id, receipt: async () => (await rig.store.readReceipt(deliveryIdOf(id, 'email')))!.value };
 }
 
 describe('a delivery', () => {

@@ -1,0 +1,37 @@
+import { type Grant, signGrant } from '../auth/grants.js';
+import type { Environment } from '../config/references.js';
+import type { Settings } from '../config/settings.js';
+import { DAY_MS } from '../util/time.js';
+import { paths } from '../web/paths.js';
+import { type Alert, hasPicture } from './message.js';
+
+const VIEW_FOR_MS = 7 * DAY_MS;
+const SNOOZE_FOR_MS = DAY_MS;
+
+/** Each opens one thing, without the access key. */
+export interface Links {
+  readonly view: string;
+  readonly snooze: string;
+  readonly picture?: string;
+}
+
+/** Undefined when there is no review page to link to. */
+export function linksTo(alert: Alert, settings: Settings, environment: Environment, nowMs: number): Links | undefined {
+  const { WATCHPOST_ACCESS_KEY: accessKey, WATCHPOST_PUBLIC_URL: origin = originOfApp(environment) } = settings;
+  if (!accessKey || !origin) return undefined;
+  const sign = (grant: Grant, forMs: number): string => signGrant(grant, nowMs + forMs, accessKey);
+  const link = (path: string): string => new URL(path, origin).href;
+  const { id, camera } = alert;
+  return {
+    view: link(paths.event(id, sign({ to: 'view', event: id }, VIEW_FOR_MS))),
+    snooze: link(paths.snoozeLink(sign({ to: 'snooze', camera }, SNOOZE_FOR_MS))),
+    picture: hasPicture(alert)
+      ? link(paths.picture(id, 'annotated', sign({ to: 'picture', event: id }, VIEW_FOR_MS)))
+      : undefined,
+  };
+}
+
+/** Every Functions host sets this variable. */
+function originOfApp({ WEBSITE_HOSTNAME: host }: Environment): string | undefined {
+  return host && `${/^(localhost|127\.0\.0\.1)(:|$)/.test(host) ? 'http' : 'https'}://${host}`;
+}

@@ -1,0 +1,67 @@
+import { Hono } from 'hono';
+import { bodyLimit } from 'hono/body-limit';
+import { HTTPException } from 'hono/http-exception';
+import { secureHeaders } from 'hono/secure-headers';
+import { explainStorageError } from '../storage/errors.js';
+import { identify, refuseCrossSite } from './access.js';
+import { problemPage, signInPage } from './pages/gate.js';
+import { paths } from './paths.js';
+import { refuse, type Visit, wantsPage, type Web } from './request.js';
+import { assetRoutes } from './routes/assets.js';
+import { cameraRoutes } from './routes/cameras.js';
+import { eventRoutes } from './routes/events.js';
+import { pauseRoutes } from './routes/pauses.js';
+import { pictureRoutes } from './routes/pictures.js';
+import { sendGridRoutes } from './routes/sendGrid.js';
+import { sessionRoutes } from './routes/session.js';
+
+/** SendGrid's largest batch of events fits. */
+const MAX_BODY_BYTES = 1e6;
+const [NONE, SELF] = [["'none'"], ["'self'"]];
+
+/** Every route, under /api/. */
+export const web = new Hono<Web>({ strict: false })
+  .basePath('/api')
+  .use(
+    secureHeaders({
+      contentSecurityPolicy: {
+        defaultSrc: NONE,
+        imgSrc: SELF,
+        styleSrc: SELF,
+        scriptSrc: SELF,
+        formAction: SELF,
+        baseUri: NONE,
+        frameAncestors: NONE,
+      },
+      // Under "no-referrer", a browser would not name a form's origin either.
+      referrerPolicy: 'same-origin',
+      // A webhook's receiver may show the picture on its own page.
+      crossOriginResourcePolicy: false,
+    }),
+    async (visit, next) => {
+      await next();
+      if (!visit.res.headers.has('Cache-Control')) visit.header('Cache-Control', 'no-store');
+    },
+    bodyLimit({ maxSize: MAX_BODY_BYTES, onError: () => refuse(413, 'The request is larger than 1 MB.') }),
+  )
+  .get('/', (visit) => visit.redirect(paths.timeline()))
+  .get('/health', (visit) => visit.json({ status: 'ok' }))
+  .route('/', assetRoutes)
+  .route('/', sendGridRoutes)
+  .use(identify, refuseCrossSite)
+  .route('/', sessionRoutes)
+  .route('/', eventRoutes)
+  .route('/', pictureRoutes)
+  .route('/', cameraRoutes)
+  .route('/', pauseRoutes)
+  .notFound((visit) => answerError(new HTTPException(404, { message: 'There is nothing at this address.' }), visit))
+  .onError(answerError);
+
+function answerError(error: Error, visit: Visit): Response | Promise<Response> {
+  if (!(error instanceof HTTPException)) visit.env.log.error(`A request failed. ${explainStorageError(error)}`);
+  const { status, message } =
+    error instanceof HTTPException ? error : { status: 500 as const, message: "That failed. The app's log says why." };
+  if (status === 401) visit.header('WWW-Authenticate', 'Bearer');
+  if (!wantsPage(visit)) return visit.json({ error: message }, status);
+  return visit.html(status === 401 ? signInPage(visit, message) : problemPage(message), status);
+}

@@ -1,0 +1,69 @@
+import { isSameName } from '../config/block.js';
+import type { Setup } from '../config/setup.js';
+import type { Context } from '../pipeline/services.js';
+import { type Condition, conditionOf, NEW_HEALTH } from '../rules/health.js';
+import { type Pause, pauseOf } from '../rules/pauses.js';
+import { suggest } from '../util/text.js';
+import { refuse } from './request.js';
+
+export interface CameraStatus {
+  readonly name: string;
+  readonly condition: Condition;
+  readonly lastSeenMs?: number;
+  readonly lastEventId?: string;
+  readonly pause?: Pause;
+}
+
+/** Every camera that has uploaded or is configured, as of `nowMs`. */
+export interface Site {
+  readonly cameras: readonly CameraStatus[];
+  /** Of all cameras together. */
+  readonly pause?: Pause;
+  readonly setup: Setup;
+  readonly nowMs: number;
+}
+
+export async function readCameras(context: Context): Promise<Site> {
+  const { store, setups, log } = context;
+  const [stored, pauses, setup] = await Promise.all([store.listCameras(), store.readPauses(), setups.current(log)]);
+  const nowMs = context.nowMs();
+  const unheardOf = [...setup.cameras.keys()]
+    .filter((name) => !stored.some(({ camera }) => isSameName(camera, name)))
+    .map((camera) => ({ camera, health: NEW_HEALTH, lastEventId: undefined }));
+  const cameras = [...stored, ...unheardOf].map(({ camera, health, lastEventId }) => ({
+    name: camera,
+    condition: conditionOf(camera, health, setup, nowMs),
+    lastSeenMs: health.lastUploadMs,
+    lastEventId,
+    pause: pauseOf(pauses, camera, nowMs),
+  }));
+  const { compare } = new Intl.Collator('en', { numeric: true });
+  cameras.sort((a, b) => compare(a.name, b.name));
+  return { cameras, pause: pauseOf(pauses, undefined, nowMs), setup, nowMs };
+}
+
+export function findCamera({ cameras }: Site, wanted: string): CameraStatus {
+  const names = cameras.map(({ name }) => name);
+  return (
+    cameras.find(({ name }) => isSameName(name, wanted)) ??
+    refuse(404, `There is no camera "${wanted}". ${suggest(wanted, names)}`)
+  );
+}
+
+export function toSiteJson({ cameras, pause }: Site): object {
+  const timeOf = (timeMs?: number): string | null => (timeMs === undefined ? null : new Date(timeMs).toISOString());
+  const arming = (own?: Pause): object => ({ state: stateOf(own), until: timeOf(own?.untilMs) });
+  return {
+    ...arming(pause),
+    cameras: cameras.map(({ name, condition, lastSeenMs, lastEventId = null, pause: own }) => ({
+      name,
+      ...arming(own),
+      condition,
+      lastSeenAt: timeOf(lastSeenMs),
+      lastEventId,
+    })),
+  };
+}
+
+export const stateOf = (pause?: Pause): 'armed' | 'snoozed' | 'disarmed' =>
+  pause ? (pause.untilMs === undefined ? 'disarmed' : 'snoozed') : 'armed';

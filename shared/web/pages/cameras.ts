@@ -1,0 +1,59 @@
+import { html } from 'hono/html';
+import { capitalise } from '../../util/text.js';
+import { formatDuration } from '../../util/time.js';
+import type { CameraStatus, Site } from '../cameras.js';
+import { paths } from '../paths.js';
+import { armingBar, armingButtons } from './arming.js';
+import { badge, layout, type Markup } from './layout.js';
+import { clockOf, describePause } from './phrases.js';
+
+const CAMERAS_A_PAGE = 48;
+
+export function camerasPage(site: Site, page: number): Markup {
+  const pathOf = (number: number): string => paths.cameras({ page: number > 1 ? String(number) : undefined });
+  const shown = site.cameras.slice((page - 1) * CAMERAS_A_PAGE, page * CAMERAS_A_PAGE);
+  const hasMore = site.cameras.length > page * CAMERAS_A_PAGE;
+  return layout(
+    'Cameras',
+    html`<h1 class="unseen">Cameras</h1>
+      ${armingBar(site, pathOf(page))}
+      ${
+        shown.length > 0
+          ? html`<ul class="cameras">${shown.map((camera) => cameraCard(camera, site, pathOf(page)))}</ul>`
+          : html`<p class="empty">No cameras yet. Each folder in the inbox becomes one.</p>`
+      }
+      ${hasMore && html`<p class="more"><a class="button" href="${pathOf(page + 1)}">More cameras</a></p>`}`,
+    'cameras',
+  );
+}
+
+function cameraCard(camera: CameraStatus, site: Site, back: string): Markup {
+  const { name, condition, lastSeenMs, lastEventId, pause } = camera;
+  const { nowMs, setup } = site;
+  const seen =
+    lastSeenMs === undefined
+      ? 'Nothing uploaded yet'
+      : `Seen ${formatDuration(Math.max(0, nowMs - lastSeenMs))} ago · ${clockOf(lastSeenMs, setup.timezone, nowMs)}`;
+  return html`<li class="card">
+    ${
+      lastEventId
+        ? html`<a href="${paths.event(lastEventId)}">
+          <img class="still" src="${paths.picture(lastEventId, 'thumbnail')}" alt="The last still of ${name}" loading="lazy" />
+        </a>`
+        : html`<span class="still">No picture</span>`
+    }
+    <div class="caption">
+      <h2>${name}</h2>
+      <span class="soft">${seen}</span>
+      <span>
+        ${badge(capitalise(describePause(pause, setup.timezone, nowMs)), pause ? 'warn' : 'good')}
+        ${condition !== 'working' && badge(capitalise(condition), 'bad')}
+      </span>
+      <div class="actions">
+        <a class="button" href="${paths.timeline({ camera: name })}">Events</a>
+        ${lastEventId && html`<a class="button" href="${paths.zones(name)}">Zones</a>`}
+        ${!site.pause && armingButtons(pause, { camera: name, back })}
+      </div>
+    </div>
+  </li>`;
+}

@@ -1,0 +1,62 @@
+import type { Context as HonoContext } from 'hono';
+import { HTTPException } from 'hono/http-exception';
+import type { ContentfulStatusCode } from 'hono/utils/http-status';
+import type { z } from 'zod';
+import type { Grant } from '../auth/grants.js';
+import { describeIssue } from '../config/problems.js';
+import type { Context } from '../pipeline/services.js';
+import { paths } from './paths.js';
+
+export interface Web {
+  Bindings: Context;
+  Variables: {
+    /** By the access key, or a session that it opened. */
+    isOwner: boolean;
+    /** What the token in the address allows. */
+    link?: Grant;
+  };
+}
+
+/** One request, and the answer to it. */
+export type Visit = HonoContext<Web>;
+
+export function refuse(status: ContentfulStatusCode, message: string): never {
+  throw new HTTPException(status, { message });
+}
+
+export const wantsPage = ({ req }: Visit): boolean => req.header('Accept')?.includes('text/html') ?? false;
+
+export function readQuery<T>({ req }: Visit, schema: z.ZodType<T>): T {
+  // A form sends its empty fields too.
+  return check(Object.fromEntries(Object.entries(req.query()).filter(([, value]) => value !== '')), schema);
+}
+
+/** JSON or a form. The content decides, since `curl -d` calls everything a form. */
+export async function readBody<T>({ req }: Visit, schema: z.ZodType<T>): Promise<T> {
+  const text = (await req.text()).trim();
+  return check(/^[[{]/.test(text) ? parseJson(text) : Object.fromEntries(new URLSearchParams(text)), schema);
+}
+
+export function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return refuse(400, 'The body is not valid JSON.');
+  }
+}
+
+/** Sends a browser on to one of the review pages, and never off the site. */
+export function goTo(visit: Visit, path = ''): Response {
+  return visit.redirect(/^\/api\/review([/?][!-~]*)?$/.test(path) ? path : paths.timeline(), 303);
+}
+
+function check<T>(input: unknown, schema: z.ZodType<T>): T {
+  const { data, error } = schema.safeParse(input, { reportInput: true });
+  if (!error) return data;
+  const problems = error.issues.map((issue) =>
+    issue.code === 'unrecognized_keys'
+      ? `"${issue.keys[0] ?? ''}" is not known here. ${issue.message}`
+      : describeIssue(issue.path.join('.') || 'The request', issue),
+  );
+  return refuse(400, problems.join(' '));
+}

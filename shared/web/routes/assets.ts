@@ -1,0 +1,19 @@
+import { readFile } from 'node:fs/promises';
+import { Hono } from 'hono';
+import { etag } from 'hono/etag';
+import { packagePath } from '../../util/files.js';
+import type { Web } from '../request.js';
+
+const ASSETS = {
+  'page.css': ['text/css; charset=utf-8', 'assets/web/page.css'],
+  'icon.svg': ['image/svg+xml', 'assets/web/icon.svg'],
+  'zoneEditor.js': ['text/javascript; charset=utf-8', 'dist/shared/web/browser/zoneEditor.js'],
+} as const;
+
+export const assetRoutes = new Hono<Web>();
+
+for (const [name, [type, path]] of Object.entries(ASSETS)) {
+  assetRoutes.get(`/assets/${name}`, etag(), async (visit) =>
+    visit.body(await readFile(packagePath(path)), 200, { 'Content-Type': type, 'Cache-Control': 'max-age=600' }),
+  );
+}

@@ -1,0 +1,205 @@
+import { describe, expect, it } from 'vitest';
+import { signGrant } from '../../../shared/auth/grants.js';
+import { DAY_MS } from '../../../shared/util/time.js';
+import { web } from '../../../shared/web/app.js';
+import { drawScene } from '../../support/pictures.js';
+import { ACCESS_KEY, createWebRig, linkIn, ORIGIN, OWNER } from '../../support/web.js';
+
+/** The last two have credentials of their own, and tests to match. */
+const OPEN = ['/api', '/api/health', '/api/sign-out', '/api/sign-in', '/api/sendgrid/events'];
+
+/** Read from the app, so that a new route is tested without anyone remembering to. */
+const guardedRoutes = [
+  ...new Set(
+    web.routes
+      .filter(({ method, path }) => method !== 'ALL' && !OPEN.includes(path) && !path.startsWith('/api/assets/'))
+      .map(({ method, path }) => `${method} ${path}`),
+  ),
+];
+
+const withCookie = (token: string) => ({ Cookie: `watchpost_session=${token}`, Origin: ORIGIN });
+const tokenOf = (link: string) => new URL(link).searchParams.get('token')!;
+const claimsOf = (token: string) => token.split('.')[0]!;
+
+async function alerted(settings = {}) {
+  const rig = await createWebRig({ settings });
+  const { id } = await rig.visit();
+  /** The routes that do not answer 401. */
+  async function openedBy({ headers = {}, token = '' }, eventId = id) {
+    const opened: string[] = [];
+    for (const route of guardedRoutes) {
+      const [method, path] = route.split(' ') as [string, string];
+      const query = token && `?token=${token}`;
+      const { status } = await rig.request(path.replace(':id', eventId) + query, { method, headers });
+      if (status !== 401) opened.push(route);
+    }
+    return opened;
+  }
+  return { ...rig, id, openedBy };
+}
+
+describe('every guarded route', () => {
+  it('refuses a missing, wrong, expired or tampered credential', async () => {
+    const { id, clock, openedBy, store } = await alerted();
+    expect(guardedRoutes.length).toBeGreaterThanOrEqual(16);
+    const grants = [
+      { to: 'everything' },
+      { to: 'view', event: id },
+      { to: 'picture', event: id },
+      { to: 'snooze', camera: 'drive' },
+    ] as const;
+    const bad = grants.flatMap((grant) => {
+      const expired = signGrant(grant, clock.nowMs, ACCESS_KEY);
+      const good = signGrant(grant, clock.nowMs + DAY_MS, ACCESS_KEY);
+      const extended = expired.replace(claimsOf(expired), claimsOf(good));
+      return [
+        signGrant(grant, clock.nowMs + DAY_MS, 'some-other-access-key'),
+        expired,
+        extended,
+        claimsOf(good),
+        `${good}x`,
+      ];
+    });
+
+    expect(await openedBy({})).toEqual([]);
+    for (const key of ['wrong', `${ACCESS_KEY}x`, ACCESS_KEY.slice(0, -1), ACCESS_KEY.toUpperCase()]) {
+      expect(await openedBy({ headers: { Authorization: `Bearer ${key}` } })).toEqual([]);
+    }
+    for (const token of bad) {
+      expect(await openedBy({ token })).toEqual([]);
+      expect(await openedBy({ headers: withCookie(token) })).toEqual([]);
+    }
+    expect(await store.readPauses()).toEqual([]);
+  });
+
+  it.each([undefined, 'too-short'])('stays shut when the key is %s', async (key) => {
+    const { openedBy, clock, request, sendGrid } = await alerted({ WATCHPOST_ACCESS_KEY: key });
+    expect(await openedBy({ headers: { Authorization: `Bearer ${key}` } })).toEqual([]);
+    expect(
+      await openedBy({ headers: withCookie(signGrant({ to: 'everything' }, clock.nowMs + DAY_MS, key ?? '')) }),
+    ).toEqual([]);
+    expect((await request('/api/sign-in', { method: 'POST', body: `key=${key ?? ''}` })).status).toBe(401);
+    expect(await (await request('/api/review')).text()).toContain('set WATCHPOST_ACCESS_KEY');
+    expect(await (await request('/api/health')).json()).toEqual({ status: 'ok' });
+    expect(sendGrid.text()).not.toContain('http');
+  });
+
+  it('opens to the key, and to a sign-in for 30 days', async () => {
+    const { openedBy, request, clock } = await alerted();
+    const signIn = (key: string) =>
+      request('/api/sign-in', { method: 'POST', body: new URLSearchParams({ key, back: '//elsewhere.example' }) });
+    for (const key of ['', 'wrong']) {
+      const refusal = await signIn(key);
+      expect([refusal.status, refusal.headers.get('Set-Cookie')]).toEqual([401, null]);
+    }
+    const { headers } = await signIn(` ${ACCESS_KEY}\n`);
+    expect(headers.get('Location')).toBe('/api/review');
+    expect(headers.get('Set-Cookie')).toMatch(/; HttpOnly; Secure; SameSite=Lax$/);
+    expect(headers.get('Set-Cookie')).not.toContain(ACCESS_KEY);
+
+    const session = { Cookie: headers.get('Set-Cookie')!.split(';')[0]!, Origin: ORIGIN };
+    const owners = guardedRoutes.filter((route) => !route.endsWith('/review/snooze'));
+    expect(await openedBy({ headers: OWNER })).toEqual(owners);
+    expect(await openedBy({ headers: session })).toEqual(owners);
+    clock.nowMs += 30 * DAY_MS;
+    expect(await openedBy({ headers: session })).toEqual([]);
+  });
+});
+
+describe("an email's links", () => {
+  it('open one event or one action, until they expire', async () => {
+    const { openedBy, sendGrid, clock, visit, request } = await alerted();
+    const [viewLink, snoozeLink] = [linkIn(sendGrid.text(), 'View'), linkIn(sendGrid.text(), 'Snooze 1 hour')];
+    const [view, snooze] = [tokenOf(viewLink), tokenOf(snoozeLink)];
+    expect(viewLink).toMatch(`${ORIGIN}/api/review/events/`);
+    expect(sendGrid.html()).toContain(`href="${snoozeLink}"`);
+    expect(sendGrid.body().tracking_settings.click_tracking).toEqual({ enable: false, enable_text: false });
+    expect(await (await request(viewLink, {})).text()).not.toContain('Deliveries');
+
+    expect(await openedBy({ token: view }, (await visit()).id)).toEqual([]);
+    expect(await openedBy({ headers: withCookie(view) })).toEqual([]);
+    expect(await openedBy({ token: snooze })).toEqual(['GET /api/review/snooze', 'POST /api/review/snooze']);
+    clock.nowMs += DAY_MS;
+    expect(await openedBy({ token: snooze })).toEqual([]);
+    expect(await openedBy({ token: view })).toEqual([
+      'GET /api/review/events/:id',
+      ...['annotated', 'original', 'thumbnail'].map((kind) => `GET /api/events/:id/${kind}.jpg`),
+    ]);
+    clock.nowMs += 6 * DAY_MS;
+    expect(await openedBy({ token: view })).toEqual([]);
+  });
+});
+
+describe('the page', () => {
+  it('takes no post from another site', async () => {
+    const { request, clock, store } = await alerted();
+    const { Cookie } = withCookie(signGrant({ to: 'everything' }, clock.nowMs + DAY_MS, ACCESS_KEY));
+    const foreign: Record<string, string>[] = [
+      {},
+      { Origin: 'https://elsewhere.example' },
+      { Origin: 'null' },
+      { 'Sec-Fetch-Site': 'same-site', Origin: ORIGIN },
+    ];
+    for (const from of foreign) {
+      for (const path of ['/api/disarm', '/api/sign-out']) {
+        expect((await request(path, { method: 'POST', headers: { Cookie, ...from } })).status).toBe(403);
+      }
+    }
+    expect(await store.readPauses()).toEqual([]);
+  });
+
+  it('reads no blob but the one that an id names', async () => {
+    const { request, id } = await alerted();
+    for (const wrong of ['..%2Fconfig%2Fpauses', `..%2Fevents%2F${id}`, `${id}%00`, '%2e%2e', '%', `${id}%0A`]) {
+      for (const tail of ['', '/annotated.jpg', '/original.jpg']) {
+        expect((await request(`/api/events/${wrong}${tail}`)).ok).toBe(false);
+      }
+    }
+    expect((await request('/api/assets/..%2F..%2Fpackage.json')).status).toBe(404);
+  });
+
+  it('keeps names as text, and serves uploads only as JPEG', async () => {
+    const rig = await createWebRig({ yaml: 'rules: [{ labels: any }]' });
+    const camera = `"><img src=x onerror='alert(1)'>`;
+    await rig.upload(
+      `${camera}/<script>.html`,
+      drawScene([['person', 1, 1]])
+        .png()
+        .toBuffer(),
+    );
+    await rig.upload(
+      `${camera}/a.svg`,
+      Buffer.from('<svg xmlns="http://www.w3.org/2000/svg"><script>alert(1)</script></svg>'),
+    );
+    const events = await rig.events();
+    const query = new URLSearchParams({ camera }).toString();
+    const pages = [
+      `review?${query}`,
+      'review/cameras',
+      `review/zones?${query}`,
+      ...events.map(({ id }) => `review/events/${id}`),
+    ];
+    for (const path of [...pages.map((page) => `/api/${page}`), linkIn(rig.sendGrid.text(), 'Snooze 1 hour')]) {
+      const response = await rig.request(path);
+      expect(response.headers.get('Content-Security-Policy')).toMatch(/^default-src 'none';(?!.*unsafe)/);
+      const page = await response.text();
+      expect(page).toContain('&lt;img src=x');
+      expect(page).not.toMatch(/<img src=x|<script>/);
+    }
+
+    const original = (hasPicture: boolean) =>
+      rig.request(`/api/events/${events.find((event) => event.hasPicture === hasPicture)!.id}/original.jpg`);
+    expect((await original(false)).status).toBe(404);
+    const picture = await original(true);
+    expect(Object.fromEntries(picture.headers)).toMatchObject({
+      'content-type': 'image/jpeg',
+      'x-content-type-options': 'nosniff',
+    });
+    expect(Buffer.from(await picture.arrayBuffer()).toString('hex', 0, 2)).toBe('ffd8');
+  });
+
+  it('refuses a body past its limit', async () => {
+    const { request } = await createWebRig();
+    expect((await request('/api/sign-in', { method: 'POST', body: 'x'.repeat(1_000_001) })).status).toBe(413);
+  });
+});
