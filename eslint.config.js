@@ -49,6 +49,11 @@ export default defineConfig(
     { folders: [...entryPoints, 'notify', 'storage', 'pipeline', 'models'], packages: ['@azure', '@sendgrid'] },
     'vision/ and rules/ know nothing of Azure or email.',
   ),
+  forbidImports(
+    ['shared/sip/**', 'shared/auth/**'],
+    { folders: [...entryPoints, 'config', 'notify', 'storage', 'pipeline', 'rules', 'vision', 'web'] },
+    'Protocol code knows nothing of the application.',
+  ),
   {
     // Tests need no annotations, and read JSON as it arrives.
     files: ['test/**/*.ts'],

@@ -25,6 +25,14 @@ export function addSetupCommands(program: Command): void {
     .addOption(jsonOption())
     .action(lazily(() => import('../commands/doctor.js'), 'run'));
 
+  program
+    .command('test-alert')
+    .description('send a test through one channel, from this machine')
+    .argument('<channel>', 'a channel in the configuration, "email" for WATCHPOST_EMAIL_TO, or an email address')
+    .addOption(configOption())
+    .addOption(jsonOption())
+    .action(lazily(() => import('../commands/testAlert.js'), 'run'));
+
   const config = program.command('config').description('check and push watchpost.yaml');
   config
     .command('check', { isDefault: true })

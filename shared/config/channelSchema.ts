@@ -1,6 +1,8 @@
 import { z } from 'zod';
+import { MINUTE_MS, SECOND_MS } from '../util/time.js';
 import { block } from './block.js';
-import { addresses, choice, template, text } from './fields.js';
+import { addresses, duration, field, httpUrl, orReference, template } from './fields.js';
+import { sipChannelSchema } from './sipChannelSchema.js';
 
 /** The channel that WATCHPOST_EMAIL_TO describes, unless the file defines one of this name. */
 export const BUILT_IN_CHANNEL = 'email';
@@ -14,17 +16,16 @@ const emailChannel = block({
   body: template.optional().describe('Text shown above the picture.'),
 });
 
-const webhookChannel = block({
-  kind: z.literal('webhook'),
-  webhook: text.describe('The address that alerts are posted to.'),
+export const webhookSecret = field('"whsec_" and then 24 or more random bytes in base64', (value) => {
+  const key = Buffer.from(/^(?:whsec_)?([a-z\d+/]+={0,2})$/i.exec(value)?.[1] ?? '', 'base64');
+  return key.length >= 24 ? key : undefined;
 });
 
-const sipChannel = block({
-  kind: z.literal('sip'),
-  sip: text.describe('The phone to reach.'),
-  username: text.optional().describe('The SIP account.'),
-  password: text.optional().describe("The account's password."),
-  mode: choice('ring', 'message').default('ring').describe('Ring the phone, or send it a text.'),
+const webhookChannel = block({
+  kind: z.literal('webhook'),
+  webhook: orReference(httpUrl).describe('The address that alerts are posted to.'),
+  secret: orReference(webhookSecret).optional().describe('Signs each request, per Standard Webhooks.'),
+  timeout: duration(SECOND_MS, MINUTE_MS).prefault('10s').describe('How long to wait for an answer.'),
 });
 
 const KINDS = ['email', 'webhook', 'sip'];
@@ -37,8 +38,11 @@ function withKind(channel: unknown): unknown {
 
 export const channelSchema = z.preprocess(
   withKind,
-  z.discriminatedUnion('kind', [emailChannel, webhookChannel, sipChannel], { error: '"email:", "webhook:" or "sip:"' }),
+  z.discriminatedUnion('kind', [emailChannel, webhookChannel, sipChannelSchema], {
+    error: '"email:", "webhook:" or "sip:"',
+  }),
 );
 
 export type ChannelConfig = z.output<typeof channelSchema>;
 export type EmailChannelConfig = z.output<typeof emailChannel>;
+export type WebhookChannelConfig = z.output<typeof webhookChannel>;

@@ -43,9 +43,16 @@ export function wholeNumber(min: number, max: number): z.ZodType<number, string>
 
 /** A limit that `word` lifts. */
 export function orNever(limit: z.ZodType<number, string>, word: string): z.ZodType<number, string> {
-  const wanted = `${limit.safeParse('').error?.issues[0]?.message ?? ''}, or "${word}"`;
+  const wanted = `${wantedBy(limit)}, or "${word}"`;
   return field(wanted, (text) => (text.toLowerCase() === word ? Infinity : limit.safeParse(text).data));
 }
+
+/** Stays text. It is checked now or, if it holds a `${NAME}`, when `expandAs` fills that in. */
+export function orReference(schema: z.ZodType<unknown, string>): z.ZodType<string, string> {
+  return field(wantedBy(schema), (text) => (hasReferences(text) || schema.safeParse(text).success ? text : undefined));
+}
+
+const wantedBy = (schema: z.ZodType): string => schema.safeParse('').error?.issues[0]?.message ?? '';
 
 export const text = z.string({ error: 'text' });
 

@@ -1,4 +1,6 @@
+import type { z } from 'zod';
 import { ConfigError } from '../util/errors.js';
+import { describeIssue } from './problems.js';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
@@ -19,6 +21,13 @@ export function expand(
     if (value === undefined) throw new ConfigError(`watchpost.yaml uses ${reference}, but ${name} is not set.`);
     return escape?.(value, text.slice(0, offset)) ?? value;
   });
+}
+
+/** Expands the setting `name`, and reads the result as its field. */
+export function expandAs<T>(schema: z.ZodType<T, string>, name: string, text: string, environment: Environment): T {
+  const { data, error } = schema.safeParse(expand(text, environment), { reportInput: true });
+  if (error) throw new ConfigError(error.issues.map((issue) => describeIssue(name, issue)).join('\n'));
+  return data;
 }
 
 /** An empty variable counts as unset, as templates and deployments leave them so. */

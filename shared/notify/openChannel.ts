@@ -4,7 +4,7 @@ import { BUILT_IN_CHANNEL } from '../config/channelSchema.js';
 import type { Config } from '../config/config.js';
 import { ConfigError } from '../util/errors.js';
 import { suggest } from '../util/text.js';
-import { type Channel, type ChannelContext, SendError } from './channel.js';
+import type { Channel, ChannelContext } from './channel.js';
 
 /** Loads a channel's code only when it is used. */
 export async function openChannel(name: string, { channels }: Config, context: ChannelContext): Promise<Channel> {
@@ -12,7 +12,12 @@ export async function openChannel(name: string, { channels }: Config, context: C
   if (!config && !isSameName(name, BUILT_IN_CHANNEL)) {
     throw new ConfigError(`There is no channel "${name}". ${suggest(name, [BUILT_IN_CHANNEL, ...channels.keys()])}`);
   }
-  if (config && config.kind !== 'email') throw new SendError(`This version cannot send by ${config.kind}.`, false);
-  const { emailChannel } = await import('./email/emailChannel.js');
-  return emailChannel(config, context);
+  switch (config?.kind) {
+    case 'sip':
+      return (await import('./sip/sipChannel.js')).sipChannel(config, context);
+    case 'webhook':
+      return (await import('./webhook/webhookChannel.js')).webhookChannel(config, context);
+    default:
+      return (await import('./email/emailChannel.js')).emailChannel(config, context);
+  }
 }

@@ -6,6 +6,7 @@ import { sendDailySummary } from './dailySummary.js';
 import { healthNotice, toOwner } from './notices.js';
 import { flushOutbox } from './outbox.js';
 import type { Context } from './services.js';
+import { showPresence } from './showPresence.js';
 import { updateCamera } from './updateCamera.js';
 
 const CAMERAS_AT_ONCE = 8;
@@ -25,6 +26,7 @@ export async function checkCameras(context: Context): Promise<void> {
       (camera) => () => checkCamera(context, setup, camera),
     ),
     () => sendDailySummary(context, setup),
+    () => showPresence(context, setup, known),
   ];
   // One camera's trouble does not keep the others from being checked.
   await pMap(chores, (chore) => chore(), { concurrency: CAMERAS_AT_ONCE, stopOnError: false });

@@ -1,26 +1,40 @@
+import { lookUp } from '../config/block.js';
 import { type Delivery, deliverySchema } from '../storage/formats.js';
 import { messageOf } from '../util/errors.js';
 import { attemptDelivery, CLAIM_MS } from './attemptDelivery.js';
 import type { Context } from './services.js';
 
-/**
- * Sends at once, sparing the alert a second cold start. A hidden queue message stands guard meanwhile: if this run
- * dies, it appears and `redeliver` takes over.
- */
+/** A ring, or a webhook that hangs, ties up its run. This leaves half of an instance's runs for the next pictures. */
+const MAX_SIDE_SENDS = 2;
+let sideSendCount = 0;
+
+/** Starts each delivery by itself. It fails only if one of them could not even be queued. */
 export async function dispatch(context: Context, deliveries: readonly Delivery[]): Promise<void> {
+  const { channels } = await context.setups.current(context.log);
   const results = await Promise.allSettled(
     deliveries.map(async (delivery) => {
-      const guard = await context.store.deliveries.add(delivery, CLAIM_MS);
-      try {
-        await attemptAndReschedule(context, delivery);
-        await guard.withdraw();
-      } catch (error) {
-        context.log.warn(`The queue takes over the delivery to ${delivery.channel}: ${messageOf(error)}`);
-      }
+      if ((lookUp(channels, delivery.channel)?.kind ?? 'email') === 'email') return sendAtOnce(context, delivery);
+      if (sideSendCount >= MAX_SIDE_SENDS) return context.store.deliveries.add(delivery);
+      sideSendCount++;
+      return sendAtOnce(context, delivery).finally(() => sideSendCount--);
     }),
   );
   // Only now, so that one channel's trouble never cuts another's send short.
   for (const result of results) if (result.status === 'rejected') throw result.reason;
+}
+
+/**
+ * Spares the alert a second cold start. A hidden queue message stands guard meanwhile: if this run dies, it appears
+ * and `redeliver` takes over.
+ */
+async function sendAtOnce(context: Context, delivery: Delivery): Promise<void> {
+  const guard = await context.store.deliveries.add(delivery, CLAIM_MS);
+  try {
+    await attemptAndReschedule(context, delivery);
+    await guard.withdraw();
+  } catch (error) {
+    context.log.warn(`The queue takes over the delivery to ${delivery.channel}: ${messageOf(error)}`);
+  }
 }
 
 /** Handles a message from the delivery queue. */

@@ -75,6 +75,9 @@ export const receiptSchema = z.object({
 
 export const pausesSchema = z.object({ version: z.literal(1), pauses: z.array(pauseSchema) });
 
+/** What a SIP presence server calls the last publication. */
+export const presenceSchema = z.object({ version: z.literal(1), tag: z.string() });
+
 export const cameraStateSchema = z.object({
   version: z.literal(1),
   camera: z.string(),
@@ -119,3 +122,4 @@ export type Failure = z.infer<typeof failureSchema>;
 export type EventSummary = z.infer<typeof eventSummarySchema>;
 export type CameraSummary = z.infer<typeof cameraSummarySchema>;
 export type Pauses = z.infer<typeof pausesSchema>;
+export type StoredPresence = z.infer<typeof presenceSchema>;

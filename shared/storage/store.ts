@@ -18,6 +18,8 @@ import {
   failureSchema,
   type Pauses,
   pausesSchema,
+  presenceSchema,
+  type StoredPresence,
   type Receipt,
   receiptSchema,
 } from './formats.js';
@@ -39,6 +41,7 @@ export class Store {
   private readonly receipts: Documents<Receipt>;
   private readonly cameras: Documents<CameraState>;
   private readonly pauses: Documents<Pauses>;
+  private readonly presences: Documents<StoredPresence>;
   private readonly failures: Documents<Failure>;
 
   constructor({ blobs, queues }: Account) {
@@ -51,6 +54,7 @@ export class Store {
     this.receipts = new Documents(blobs.getContainerClient(CONTAINERS.receipts), receiptSchema);
     this.cameras = new Documents(blobs.getContainerClient(CONTAINERS.cameras), cameraStateSchema);
     this.pauses = new Documents(blobs.getContainerClient(CONTAINERS.config), pausesSchema);
+    this.presences = new Documents(blobs.getContainerClient(CONTAINERS.config), presenceSchema);
     this.failures = new Documents(blobs.getContainerClient(CONTAINERS.failures), failureSchema);
   }
 
@@ -136,6 +140,14 @@ export class Store {
       const pauses = [...change(stored?.value.pauses ?? [])];
       if (await this.pauses.write(PAUSES, { version: 1, pauses }, { ifUnchanged: { etag: stored?.etag } })) return;
     }
+  }
+
+  async readPresenceTag(address: string): Promise<string | undefined> {
+    return (await this.presences.read(`presence/${shortHash(address)}`))?.value.tag;
+  }
+
+  async writePresenceTag(address: string, tag: string): Promise<void> {
+    await this.presences.write(`presence/${shortHash(address)}`, { version: 1, tag });
   }
 
   /** Returns where the evidence is kept. */

@@ -1,5 +1,4 @@
 import { readFileSync } from 'node:fs';
-import { setTimeout as sleep } from 'node:timers/promises';
 
 export const percentile = (values: readonly number[], share: number) =>
   values.toSorted((a, b) => a - b)[Math.min(values.length - 1, Math.floor(share * values.length))] ?? NaN;
@@ -16,14 +15,6 @@ export async function timeMs(work: () => unknown) {
 export function residentMB(pid = process.pid, field: 'VmRSS' | 'VmHWM' = 'VmRSS') {
   const status = readFileSync(`/proc/${pid}/status`, 'utf8');
   return (Number(new RegExp(`${field}:\\s+(\\d+)`).exec(status)![1]) * 1024) / 1e6;
-}
-
-export async function until(what: string, isDone: () => unknown, timeoutMs = 60_000) {
-  const deadlineMs = Date.now() + timeoutMs;
-  while (!(await isDone())) {
-    if (Date.now() > deadlineMs) throw new Error(`Gave up waiting for ${what}.`);
-    await sleep(10);
-  }
 }
 
 /** Runs the contenders in turn, round after round. */

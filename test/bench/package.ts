@@ -11,7 +11,8 @@ import { startHost } from '../../cli/local/startHost.js';
 import { terminal } from '../../cli/terminal.js';
 import { packagePath, readFileIfPresent, writeFileAtomically } from '../../shared/util/files.js';
 import { referencePath } from '../support/reference.js';
-import { median, residentMB, until } from './measure.js';
+import { until } from '../support/until.js';
+import { median, residentMB } from './measure.js';
 import { hold } from './targets.js';
 
 const zipPath = packagePath('build', 'watchpost.zip');

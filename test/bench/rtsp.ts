@@ -5,8 +5,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { ffmpegArguments, requireFfmpeg } from '../../cli/capture/rtsp/ffmpeg.js';
 import { startProgram } from '../support/programs.js';
 import { RTSP_LOGIN, startRtspServer } from '../support/rtspServer.js';
+import { until } from '../support/until.js';
 import { startCapture } from './agent.js';
-import { median, timeMs, until } from './measure.js';
+import { median, timeMs } from './measure.js';
 import { temporaryFolder } from './processes.js';
 import { hold } from './targets.js';
 

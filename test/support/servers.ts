@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { createServer, type RequestListener } from 'node:http';
-import { createServer as createTcpServer, type AddressInfo } from 'node:net';
+import { connect, createServer as createTcpServer, type AddressInfo } from 'node:net';
 import { onTestFinished } from 'vitest';
 
 /** An HTTP server on loopback for the length of the test. Returns its address. */
@@ -21,3 +21,11 @@ export async function freePort() {
 }
 
 export const deadAddress = async () => `http://127.0.0.1:${await freePort()}`;
+
+export const isListening = (port: number) => {
+  const socket = connect(port, '127.0.0.1');
+  return once(socket, 'connect').then(
+    () => Boolean(socket.destroy()),
+    () => false,
+  );
+};

@@ -1,0 +1,24 @@
+import { oneLine } from '../../util/text.js';
+import type { Links } from '../links.js';
+import type { Message } from '../message.js';
+import { summary } from '../wording.js';
+
+/** The JSON body. Receivers are written against it, so fields may be added and never changed. */
+export function payloadOf(message: Message, timezone: string, links?: Links): object {
+  const line = summary(message, timezone);
+  const common = { type: message.kind, timestamp: message.at };
+  if (message.kind === 'notice') {
+    const { id, paragraphs } = message;
+    return { ...common, text: forChat([line, ...paragraphs].join('\n')), data: { id, summary: line, paragraphs } };
+  }
+  const { id, camera, sightings, rules, outcome, heldBack, file } = message;
+  const urls = { pictureUrl: links?.picture ?? null, viewUrl: links?.view ?? null, snoozeUrl: links?.snooze ?? null };
+  return {
+    ...common,
+    text: forChat(oneLine(line)) + (links ? `\n${links.picture ?? links.view}` : ''),
+    data: { id, summary: line, camera, sightings, rules, outcome, heldBack, file, ...urls },
+  };
+}
+
+/** Slack shows `text` as it comes, and takes these three signs for markup such as <!channel>. */
+const forChat = (text: string): string => text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');

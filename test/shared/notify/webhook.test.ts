@@ -1,0 +1,137 @@
+import type { IncomingHttpHeaders } from 'node:http';
+import { text } from 'node:stream/consumers';
+import { Webhook } from 'standardwebhooks';
+import { describe, expect, it } from 'vitest';
+import { redeliver } from '../../../shared/pipeline/deliver.js';
+import { sendThrough } from '../../support/channels.js';
+import { runCli } from '../../support/cli.js';
+import { still } from '../../support/pictures.js';
+import { createRig, EVENING_MS } from '../../support/rig.js';
+import { scratch } from '../../support/scratch.js';
+import { startSendGrid } from '../../support/sendGrid.js';
+import { deadAddress, serve } from '../../support/servers.js';
+import { mockSipServer } from '../../support/sip/mockServer.js';
+import { ACCESS_KEY } from '../../support/web.js';
+
+const SECRET = `whsec_${Buffer.from('twenty-four bytes or so.').toString('base64')}`;
+
+/** Answers with each of `faults`, and then takes what comes. */
+async function receiver(...faults: (number | 'hang')[]) {
+  const received: { headers: IncomingHttpHeaders; body: string }[] = [];
+  const url = await serve((request, response) => {
+    void text(request).then((body) => {
+      const fault = faults.shift();
+      if (fault === undefined) received.push({ headers: request.headers, body });
+      if (fault !== 'hang') response.writeHead(fault ?? 200, fault === 429 ? { 'Retry-After': '90' } : {}).end();
+    });
+  });
+  return { url, received, faults };
+}
+
+describe('a webhook', () => {
+  it('gets one signed call, though down at first, beside one email and one SIP message', async () => {
+    const [hook, phone] = [await receiver(503), await mockSipServer(({ reply }) => reply('200 OK'))];
+    const channels = {
+      home: { webhook: `${hook.url}/hook`, secret: '${HOOK_SECRET}' },
+      desk: { sip: phone.address, mode: 'message' },
+    };
+    const rig = await createRig({
+      yaml: JSON.stringify({ channels }),
+      settings: { HOOK_SECRET: SECRET, WATCHPOST_ACCESS_KEY: ACCESS_KEY },
+    });
+    await rig.startHost();
+    await rig.put('drive/a.jpg', await still(['person', 1, 1]));
+    await expect.poll(() => [rig.sendGrid.subjects().length, phone.heard.length]).toEqual([1, 1]);
+    await expect.poll(() => rig.log.text()).toContain('to home. 127.0.0.1');
+    await expect.poll(() => hook.received).toHaveLength(1);
+    expect([rig.sendGrid.subjects().length, phone.heard.length]).toEqual([1, 1]);
+
+    const { headers, body } = hook.received[0]!;
+    const [event] = await rig.events();
+    expect(new Webhook(SECRET).verify(body, headers as Record<string, string>)).toEqual({
+      type: 'alert',
+      timestamp: event!.at,
+      text: expect.stringMatching(/^A person at drive, \d\d:\d\d\nhttp/),
+      data: {
+        id: event!.id,
+        summary: expect.stringMatching(/^A person at drive, \d\d:\d\d$/),
+        camera: 'drive',
+        sightings: [{ label: 'person', count: 1, confidence: expect.any(Number) }],
+        rules: ['people and vehicles'],
+        outcome: 'analysed',
+        heldBack: [],
+        file: { name: 'drive/a.jpg', bytes: event!.upload.bytes },
+        ...Object.fromEntries(
+          ['pictureUrl', 'viewUrl', 'snoozeUrl'].map((name) => [name, expect.stringMatching(/^http:\/\/127/)]),
+        ),
+      },
+    });
+    const picture = await fetch(JSON.parse(body).data.pictureUrl);
+    expect(Buffer.from(await picture.arrayBuffer())).toEqual(await rig.store.readPicture(event!.id));
+  });
+
+  it('that hangs ties up only two runs, and holds up no email', async () => {
+    const hook = await receiver('hang', 'hang');
+    const rig = await createRig({ yaml: JSON.stringify({ channels: { home: { webhook: hook.url, timeout: '2s' } } }) });
+    const upload = (camera: string) => rig.upload(`${camera}/a.jpg`, still(['person', 1, 1]));
+    const stuck = Promise.all([upload('a'), upload('b')]);
+    await expect.poll(() => [hook.faults.length, rig.sendGrid.subjects().length]).toEqual([0, 2]);
+    await upload('c');
+    expect([hook.received.length, rig.sendGrid.subjects().length]).toEqual([0, 3]);
+
+    const [queued] = (await rig.store.deliveries.client.peekMessages()).peekedMessageItems;
+    await redeliver(rig.context, JSON.parse(Buffer.from(queued!.messageText, 'base64').toString()));
+    expect(hook.received).toHaveLength(1);
+    await stuck;
+    expect(rig.log.text()).toContain('did not answer within 2 s');
+  });
+
+  it('takes a login from its address, and keeps markup in a name as text', async () => {
+    const { url, received } = await receiver();
+    await sendThrough({ webhook: url.replace('//', '//ana:p%40ss@') }, { camera: '<!channel>' });
+    expect(received[0]!.headers).toMatchObject({ authorization: `Basic ${btoa('ana:p@ss')}`, 'webhook-id': 'event_1' });
+    expect(JSON.parse(received[0]!.body)).toMatchObject({
+      text: 'A person at &lt;!channel&gt;, 21:04',
+      data: { camera: '<!channel>', pictureUrl: null },
+    });
+  });
+
+  it.each([
+    [302, false],
+    [404, false],
+    [429, { notBeforeMs: EVENING_MS + 90_000 }],
+    [500, {}],
+  ])('explains %i without giving its address away', async (status, retry) => {
+    const { url } = await receiver(status);
+    await expect(sendThrough({ webhook: `${url}/hunter2` })).rejects.toMatchObject({
+      message: expect.stringMatching(`^(?!.*hunter2).* answered ${status}`),
+      retry,
+    });
+  });
+});
+
+describe('watchpost test-alert', () => {
+  it('sends through each kind of channel, and tells a failure from a mistake', async () => {
+    const [hook, sendGrid] = await Promise.all([receiver(), startSendGrid()]);
+    const phone = await mockSipServer(({ reply, method }) => method !== 'ACK' && reply('200 OK'));
+    const channels = {
+      home: { webhook: hook.url },
+      desk: { sip: phone.address },
+      down: { webhook: await deadAddress() },
+    };
+    const options = { cwd: scratch({ 'watchpost.yaml': JSON.stringify({ channels }) }), env: sendGrid.settings };
+    const results = await Promise.all(
+      ['email', 'home', 'desk', 'down', 'hme'].map((name) => runCli(['test-alert', name], options)),
+    );
+    expect(results).toMatchObject([
+      { code: 0 },
+      { code: 0 },
+      { code: 0, stdout: 'Sent a test to desk. sip:100@127.0.0.1 answered.\n' },
+      { code: 1, stderr: expect.stringContaining('cannot be reached (ECONNREFUSED)') },
+      { code: 2, stderr: expect.stringContaining('Did you mean "home"?') },
+    ]);
+    for (const sent of [sendGrid.subjects()[0], hook.received[0]!.body, phone.heard[0]!.header('From')]) {
+      expect(sent).toContain('Test from Watchpost');
+    }
+  });
+});
