@@ -31,7 +31,8 @@ export function linksTo(alert: Alert, settings: Settings, environment: Environme
   };
 }
 
-/** Every Functions host sets this variable. */
-function originOfApp({ WEBSITE_HOSTNAME: host }: Environment): string | undefined {
+/** As the Functions host works out its own name: some plans set only the site's. */
+function originOfApp({ WEBSITE_HOSTNAME, WEBSITE_SITE_NAME: site }: Environment): string | undefined {
+  const host = WEBSITE_HOSTNAME ?? (site && `${site}.azurewebsites.net`);
   return host && `${/^(localhost|127\.0\.0\.1)(:|$)/.test(host) ? 'http' : 'https'}://${host}`;
 }

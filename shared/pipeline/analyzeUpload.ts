@@ -1,5 +1,6 @@
 import { rulesFor, wantsEveryUpload } from '../rules/filters.js';
 import { cameraOf, captureTimeIn, eventIdOf } from '../storage/names.js';
+import type { Upload } from '../storage/store.js';
 import { sha256, shortHash } from '../util/hash.js';
 import { oneLine } from '../util/text.js';
 import { DAY_MS, MINUTE_MS } from '../util/time.js';
@@ -9,15 +10,6 @@ import { prepare } from './examine.js';
 import { flushOutbox } from './outbox.js';
 import type { EventIdentity } from './records.js';
 import type { Context } from './services.js';
-
-export interface Upload {
-  /** Within the inbox. */
-  readonly name: string;
-  readonly bytes: Buffer;
-  readonly uploadedAtMs: number;
-  /** If the uploader said so in the blob's metadata. */
-  readonly capturedAtMs?: number;
-}
 
 /**
  * Takes one upload from bytes to alerts. It may be run twice for the same upload, even at once, or die at any line:

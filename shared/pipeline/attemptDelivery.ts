@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import pRetry from 'p-retry';
 import { SendError } from '../notify/channel.js';
 import { linksTo } from '../notify/links.js';
 import { openChannel } from '../notify/openChannel.js';
@@ -7,7 +8,7 @@ import { withdrawAlert } from '../rules/throttle.js';
 import type { Delivery, Receipt } from '../storage/formats.js';
 import { deliveryIdOf } from '../storage/names.js';
 import { messageOf } from '../util/errors.js';
-import { formatDuration, MINUTE_MS } from '../util/time.js';
+import { formatDuration, MINUTE_MS, SECOND_MS } from '../util/time.js';
 import { RETRY_FOR_MS, retryDelayMs } from './retrySchedule.js';
 import type { Context } from './services.js';
 import { updateCamera } from './updateCamera.js';
@@ -23,7 +24,7 @@ export async function attemptDelivery(context: Context, delivery: Delivery): Pro
   let receipt = await claim(context, delivery, sender);
   if (receipt.sender === sender) {
     receipt = { ...receipt, sender: undefined, nextAttemptAt: undefined, ...(await send(context, receipt)) };
-    await context.store.writeReceipt({ ...receipt, updatedAt: iso(context.nowMs()) });
+    await record(context, receipt);
     if (receipt.state === 'failed') await endCooldown(context, delivery);
   }
   return receipt.nextAttemptAt === undefined ? undefined : Date.parse(receipt.nextAttemptAt);
@@ -82,6 +83,17 @@ async function send(context: Context, receipt: Receipt): Promise<Partial<Receipt
     if (retry) await store.failedDeliveries.add(receipt.delivery);
     return { state: 'failed', detail };
   }
+}
+
+/** Without its receipt an alert is sent again, so this outlasts the storage client's own retries. */
+async function record({ store, nowMs }: Context, receipt: Receipt): Promise<void> {
+  const startedMs = nowMs();
+  await pRetry(() => store.writeReceipt({ ...receipt, updatedAt: iso(startedMs) }), {
+    retries: Infinity,
+    minTimeout: 100,
+    maxTimeout: 2 * SECOND_MS,
+    shouldRetry: () => nowMs() - startedMs < CLAIM_MS,
+  });
 }
 
 async function endCooldown({ store }: Context, { channel, message }: Delivery): Promise<void> {

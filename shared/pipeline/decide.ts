@@ -37,6 +37,7 @@ export async function decide(
   examining.catch(() => undefined);
   let event!: CameraEvent;
   let isRepeat!: boolean;
+  let isJudged = false;
   let drawn: string | undefined;
 
   const state = await updateCamera(store, identity.camera, async (before) => {
@@ -45,13 +46,15 @@ export async function decide(
     const health = afterUpload(before.health, uploadedAtMs, outcome === 'unreadable' ? problem : undefined);
     isRepeat = before.recentPictureIds.includes(pictureId);
     if (isRepeat) {
-      event = { ...toEvent(identity, examination, REPEAT, setup), hasPicture: false };
+      // After a write whose answer was lost, the earlier judgement is this run's own.
+      if (!isJudged) event = { ...toEvent(identity, examination, REPEAT, setup), hasPicture: false };
       // A camera that sends one frozen picture again and again is not silent.
       return health.lastUploadMs === before.health.lastUploadMs ? undefined : { ...before, health };
     }
 
     const { decision, memory } = await judgeUnlessPaused(context, examination, before.memory, setup);
     event = toEvent(identity, examination, decision, setup);
+    isJudged = true;
     const alerted = [...new Set(decision.alerts.flatMap((alert) => alert.detections))];
     const shown = detections.filter((detection) => isWorthShowing(detection) || alerted.includes(detection));
     const drawing = JSON.stringify([event.alert, shown.length, alerted.map(({ box }) => box)]);

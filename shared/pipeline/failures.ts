@@ -1,7 +1,9 @@
 import { z } from 'zod';
 import { summary } from '../notify/wording.js';
+import { explainStorageError } from '../storage/errors.js';
 import { deliverySchema } from '../storage/formats.js';
 import { cameraOf, deliveryIdOf, QUEUES } from '../storage/names.js';
+import type { Store } from '../storage/store.js';
 import { oneLine } from '../util/text.js';
 import { HOUR_MS } from '../util/time.js';
 import { dispatch } from './deliver.js';
@@ -12,23 +14,40 @@ import type { Context } from './services.js';
 
 const blobTriggerMessageSchema = z.object({ BlobName: z.string() });
 
-/** An upload that `analyzeImage` failed on every time. */
+/**
+ * An upload that `analyzeImage` failed on every time. The host's tries come back to back, so one outage can use them
+ * all up, and it gets one more now that storage works. Only one, in case it is the upload that kills its instance.
+ */
 export async function reportFailedUpload(context: Context, queueMessage: unknown): Promise<void> {
   const name = blobTriggerMessageSchema.safeParse(queueMessage).data?.BlobName;
+  const { evidence, isNew } = await keep(context, QUEUES.failedUploads, queueMessage);
+  if (isNew && name !== undefined && (await tryOnceMore(context, name))) return;
   const camera = name === undefined ? 'an unknown camera' : oneLine(cameraOf(name), 60);
-  await report(context, QUEUES.failedUploads, queueMessage, {
+  await report(context, evidence, {
     title: `An upload from ${camera} could not be processed`,
     account: `Watchpost gave up on ${oneLine(name ?? 'an upload')}, which is still in the inbox. Please look at it yourself.`,
   });
 }
 
+async function tryOnceMore(context: Context, name: string): Promise<boolean> {
+  try {
+    const upload = await context.store.readUpload(name);
+    if (upload) await (await import('./analyzeUpload.js')).analyzeUpload(context, upload);
+    return upload !== undefined;
+  } catch (error) {
+    context.log.warn(`${oneLine(name)}: ${explainStorageError(error)}`);
+    return false;
+  }
+}
+
 /** A delivery that ran out of retries, or a message that is not a delivery at all. */
 export async function reportFailedDelivery(context: Context, queueMessage: unknown): Promise<void> {
   const { store, log, nowMs } = context;
+  const { evidence } = await keep(context, QUEUES.failedDeliveries, queueMessage);
   const { data: delivery } = deliverySchema.safeParse(queueMessage);
   if (!delivery) {
     const account = 'A message on the delivery queue could not be understood.';
-    return report(context, QUEUES.failedDeliveries, queueMessage, { title: 'An alert could not be sent', account });
+    return report(context, evidence, { title: 'An alert could not be sent', account });
   }
 
   const { message, channel } = delivery;
@@ -44,21 +63,23 @@ export async function reportFailedDelivery(context: Context, queueMessage: unkno
   });
 
   const { timezone } = await context.setups.current(log);
-  await report(context, QUEUES.failedDeliveries, queueMessage, {
+  await report(context, evidence, {
     // Telling the owner that the owner cannot be told would never end.
     title: message.kind === 'alert' ? `An alert could not be sent to ${oneLine(channel, 60)}` : undefined,
     account: `Watchpost gave up on sending "${summary(message, timezone)}". ${receipt?.detail ?? ''}`.trim(),
   });
 }
 
+function keep({ store, nowMs }: Context, queue: string, message: unknown): ReturnType<Store['writeFailure']> {
+  return store.writeFailure({ version: 1, queue, at: new Date(nowMs()).toISOString(), message: message ?? null });
+}
+
 async function report(
   context: Context,
-  queue: string,
-  message: unknown,
+  evidence: string,
   { title, account }: { title?: string; account: string },
 ): Promise<void> {
   const at = new Date(context.nowMs()).toISOString();
-  const evidence = await context.store.writeFailure({ version: 1, queue, at, message: message ?? null });
   context.log.error(`${account} The evidence is in ${evidence}.`);
   if (title === undefined) return;
 

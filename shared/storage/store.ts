@@ -23,12 +23,21 @@ import {
   type Receipt,
   receiptSchema,
 } from './formats.js';
-import { CONTAINERS, deliveryIdOf, QUEUES } from './names.js';
+import { CAPTURE_TIME_METADATA, CONTAINERS, deliveryIdOf, QUEUES } from './names.js';
 import { Queue } from './queue.js';
 
 /** Keeps a summary well inside the 8 kB that metadata may have. */
 const MAX_SUMMARY_LABELS = 12;
 const PAUSES = 'pauses';
+
+export interface Upload {
+  /** Within the inbox. */
+  readonly name: string;
+  readonly bytes: Buffer;
+  readonly uploadedAtMs: number;
+  /** If the uploader said so in the blob's metadata. */
+  readonly capturedAtMs?: number;
+}
 
 /** All of Watchpost's state. */
 export class Store {
@@ -150,11 +159,19 @@ export class Store {
     await this.presences.write(`presence/${shortHash(address)}`, { version: 1, tag });
   }
 
-  /** Returns where the evidence is kept. */
-  async writeFailure(failure: Failure): Promise<string> {
+  /** Says where the evidence is kept, and whether this is the first that was heard of it. */
+  async writeFailure(failure: Failure): Promise<{ evidence: string; isNew: boolean }> {
     const key = `${failure.queue}-${shortHash(JSON.stringify(failure.message))}`;
-    await this.failures.write(key, failure);
-    return `${CONTAINERS.failures}/${key}.json`;
+    const etag = await this.failures.write(key, failure, { ifUnchanged: { etag: undefined } });
+    return { evidence: `${CONTAINERS.failures}/${key}.json`, isNew: etag !== undefined };
+  }
+
+  async readUpload(name: string): Promise<Upload | undefined> {
+    const bytes = (await this.inbox.read(name))?.value;
+    if (!bytes) return undefined;
+    const { lastModified = new Date(), metadata } = await this.inbox.container.getBlobClient(name).getProperties();
+    const capturedAtMs = Date.parse(metadata?.[CAPTURE_TIME_METADATA] ?? '') || undefined;
+    return { name, bytes, uploadedAtMs: lastModified.getTime(), capturedAtMs };
   }
 }
 

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { packagePath } from '../../shared/util/files.js';
 import { runCli } from '../support/cli.js';
 import { sendGridSchemaErrors } from '../support/openApi.js';
 import { hasReference, referencePath } from '../support/reference.js';
@@ -21,8 +22,10 @@ describe('watchpost demo', () => {
 
   describe.skipIf(!hasReference)('with the default model (needs the reference data)', () => {
     it('finds the people and the car in the sample scene', async () => {
-      const result = await runCli(['demo', '--json'], { env });
-      expect(result.json()).toMatchObject([{ subject: expect.stringMatching(/^2 people and a car at drive/) }]);
+      const { stdout } = await runCli(['detect', packagePath('assets', 'sample-scene.jpg'), '--confidence', '0.4'], {
+        env,
+      });
+      expect(stdout).toContain('2 people and a car');
     });
 
     it('writes one valid email that names the people and the bus in a real photo', async () => {

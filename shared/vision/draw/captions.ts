@@ -18,19 +18,22 @@ export function drawCaptions(requests: readonly CaptionRequest[], canvas: Size, 
   const height = fontSize * 1.35;
   const padding = fontSize * 0.35;
 
-  const captions = requests.map(({ detection, box: [x1, y1, , y2], colour }) => {
+  const captions = requests.map(({ detection, box: [x1, y1, x2, y2], colour }) => {
     const words = `${oneLine(detection.label, MAX_LABEL_LENGTH)} ${formatPercent(detection.confidence)}`;
     const text = outlineText(words, fontSize);
     const width = text.width + 2 * padding;
-    const left = clamp(x1 - fontSize / 14, 0, Math.max(0, canvas.width - width));
-    const place = [y1 - height, y2, y1, y2 - height]
-      .map((top): Box => [left, top, left + width, top + height])
+    const lefts = [x1 - fontSize / 14, x2 + fontSize / 14 - width].map((x) =>
+      clamp(x, 0, Math.max(0, canvas.width - width)),
+    );
+    // The top of a box comes last, since that is where a face is.
+    const place = [y1 - height, y2, y2 - height, y1]
+      .flatMap((top) => lefts.map((left): Box => [left, top, left + width, top + height]))
       .find((spot) => spot[1] >= 0 && spot[3] <= canvas.height && taken.every((other) => !sharedArea(spot, other)));
     if (!place) return '';
     taken.push(place);
     return (
-      `<rect x="${left}" y="${place[1]}" width="${width}" height="${height}" rx="${fontSize / 6}" fill="${colour}"/>` +
-      `<path transform="translate(${left + padding} ${place[1] + fontSize * 1.02})" d="${text.path}" fill="#111827"/>`
+      `<rect x="${place[0]}" y="${place[1]}" width="${width}" height="${height}" rx="${fontSize / 6}" fill="${colour}"/>` +
+      `<path transform="translate(${place[0] + padding} ${place[1] + fontSize * 1.02})" d="${text.path}" fill="#111827"/>`
     );
   });
   return captions.join('');

@@ -1,9 +1,10 @@
 import { readdirSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { changeGate } from '../../../cli/capture/changeGate.js';
+import type { Still } from '../../../cli/capture/source.js';
 import { parseConfig } from '../../../shared/config/config.js';
 import { combine } from '../../../shared/config/setup.js';
-import { loadDetector } from '../../../shared/library.js';
+import { type Detector, loadDetector } from '../../../shared/library.js';
 import { startReplay } from '../../../shared/pipeline/replay.js';
 import { toTimestamp } from '../../../shared/storage/names.js';
 import { parseDurationMs } from '../../../shared/util/time.js';
@@ -39,31 +40,36 @@ function expectRanges({ scene, ranges }: Case, alerts: boolean[]) {
   }
 }
 
-describe.skipIf(!hasReference)('real scenes (needs the reference data)', () => {
-  it('raise as many alerts as they should, where they should', async () => {
-    for (const given of cases) {
-      const lines = await replay(given);
-      expectRanges(
-        given,
-        lines.map(({ alert }) => alert),
-      );
-    }
-  });
+/** Whether each still alerts, as `watchpost replay` judges it, and as it is judged behind the capture agent. */
+async function judgeBothWays({ scene, labels, interval }: Case, detector: Detector) {
+  const config = parseConfig(Buffer.from(`rules: [{ labels: "${labels.join()}", cooldown: 0s }]`));
+  // Both ways see each still in turn, so the model need only run once.
+  let detections: ReturnType<Detector['detect']> | undefined;
+  const sparing: Detector = { ...detector, detect: (...args) => (detections ??= detector.detect(...args)) };
+  function camera() {
+    const judge = startReplay(combine(config, {}, {}), () => Promise.resolve(sparing));
+    const alerts: boolean[] = [];
+    const see = async (still: Still) => {
+      alerts[alerts.length - 1] = (await judge({ camera: 'a', name: 'a.jpg', ...still })).alerts.length > 0;
+    };
+    return { alerts, see };
+  }
 
-  it("do so behind the capture agent's change gate too", async () => {
+  const [direct, gated] = [camera(), camera()];
+  const pass = changeGate(600_000, gated.see);
+  for (const [index, bytes] of stillsOf(scene).entries()) {
+    const still = { bytes, atMs: index * parseDurationMs(interval)! };
+    detections = undefined;
+    for (const { alerts } of [direct, gated]) alerts.push(false);
+    await Promise.all([direct.see(still), pass(still)]);
+  }
+  return [direct.alerts, gated.alerts];
+}
+
+describe.skipIf(!hasReference)('real scenes (needs the reference data)', () => {
+  it("raise as many alerts as they should, where they should, and do so behind the agent's change gate", async () => {
     const detector = await loadDetector(readReference('models/yolox_nano.onnx'), { threads: 1 });
-    for (const given of cases) {
-      const config = parseConfig(Buffer.from(`rules: [{ labels: "${given.labels.join()}", cooldown: 0s }]`));
-      const judge = startReplay(combine(config, {}, {}), () => Promise.resolve(detector));
-      const alerts: boolean[] = [];
-      const pass = changeGate(600_000, async (still) => {
-        alerts[alerts.length - 1] = (await judge({ camera: 'a', name: 'a.jpg', ...still })).alerts.length > 0;
-      });
-      for (const bytes of stillsOf(given.scene)) {
-        await pass({ bytes, atMs: alerts.push(false) * parseDurationMs(given.interval)! });
-      }
-      expectRanges(given, alerts);
-    }
+    for (const given of cases) for (const alerts of await judgeBothWays(given, detector)) expectRanges(given, alerts);
     await detector.close();
   });
 

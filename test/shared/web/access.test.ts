@@ -107,6 +107,13 @@ describe('every guarded route', () => {
 });
 
 describe("an email's links", () => {
+  it.each([
+    [{ WATCHPOST_PUBLIC_URL: 'https://cameras.example/' }, 'https://cameras.example/api/review/'],
+    [{ WEBSITE_HOSTNAME: undefined, WEBSITE_SITE_NAME: 'app' }, 'https://app.azurewebsites.net/api/review/'],
+  ])('lead to the address that %j gives', async (settings, start) => {
+    expect(linkIn((await alerted(settings)).sendGrid.text(), 'View')).toMatch(start);
+  });
+
   it('open one event or one action, until they expire', async () => {
     const { openedBy, sendGrid, clock, visit, request } = await alerted();
     const [viewLink, snoozeLink] = [linkIn(sendGrid.text(), 'View'), linkIn(sendGrid.text(), 'Snooze 1 hour')];

@@ -1,0 +1,124 @@
+// `npm run drill -- [--seed 1] [--uploads 1000] [--cameras 50] [--verbose]`. All of it on loopback.
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { parseArgs } from 'node:util';
+import { z } from 'zod';
+import { startStack } from '../../../cli/local/stack.js';
+import { terminal } from '../../../cli/terminal.js';
+import { Store } from '../../../shared/storage/store.js';
+import { raiseBlobCreated } from '../../support/eventGrid.js';
+import { recordingLog } from '../../support/log.js';
+import { colourModel } from '../../support/models.js';
+import { until } from '../../support/until.js';
+import { temporaryFolder } from '../processes.js';
+import { hold } from '../targets.js';
+import { randomStream } from './random.js';
+import { RULES, writeScript } from './script.js';
+import { World } from './world.js';
+
+const UPLOAD_EVERY_MS = 150;
+
+const [text, whole] = [{ type: 'string' } as const, z.coerce.number().int().positive()];
+const { values } = parseArgs({ options: { seed: text, uploads: text, cameras: text, verbose: { type: 'boolean' } } });
+const options = z
+  .object({ seed: whole.default(1), uploads: whole.default(1000), cameras: whole.default(50) })
+  .refine(({ uploads, cameras }) => uploads <= 40 * cameras, 'A camera has places for 40 visitors at most.')
+  .parse(values);
+const script = await writeScript(randomStream(options.seed, 'script'), options.uploads, options.cameras);
+
+const stack = await startStack({ environment: { ORT_DISABLE_TELEMETRY: '1' } });
+const store = new Store(stack.account);
+await store.config.writeCurrent(Buffer.from(RULES));
+const WATCHPOST_MODEL = join(temporaryFolder(), 'colours.onnx');
+writeFileSync(WATCHPOST_MODEL, colourModel());
+const addresses = { WATCHPOST_EMAIL_FROM: 'watchpost@example.org', WATCHPOST_EMAIL_TO: 'owner@example.org' };
+const settings = { ...stack.environment, ...addresses, WATCHPOST_MODEL, WATCHPOST_BLOB_SOURCE: 'EventGrid' };
+const world = new World(options.seed, settings, values.verbose ? terminal : recordingLog());
+const hosts = await Promise.all([world.startHost(), world.startHost()]);
+
+async function uploadAll() {
+  const random = randomStream(options.seed, 'routing');
+  const raise = (url: string) => raiseBlobCreated(hosts[Math.floor(2 * random())]!.url, url);
+  const events: Promise<void>[] = [];
+  for (const { name, bytes, eventDelaysMs } of script) {
+    const blob = store.inbox.container.getBlockBlobClient(name);
+    await Promise.all([blob.uploadData(bytes), sleep(UPLOAD_EVERY_MS)]);
+    if (eventDelaysMs.length > 1) world.count('events sent twice');
+    // Event Grid tries until a host takes the event.
+    const deliver = () => until('a host', async () => (await raise(blob.url)) || sleep(1000, false), 300_000);
+    events.push(...eventDelaysMs.map((delayMs) => sleep(delayMs).then(deliver)));
+  }
+  await Promise.all(events);
+}
+
+async function killHosts() {
+  for (const random = randomStream(options.seed, 'kills'); world.isStormy;) {
+    await sleep(4000 + 12_000 * random());
+    const index = Math.floor(2 * random());
+    // Every other kill is aimed at the worst moment there is: just as SendGrid takes an email.
+    const before = world.accepted.length;
+    if (random() < 0.5) await until('an email', () => world.accepted.length > before, 3000).catch(() => undefined);
+    await hosts[index]!.kill();
+    world.count('hosts killed');
+    hosts[index] = await startWhenItCan();
+  }
+}
+
+async function startWhenItCan(): ReturnType<World['startHost']> {
+  await until('storage', () => !world.isStorageDown);
+  return world.startHost().catch(startWhenItCan);
+}
+
+async function cutStorage() {
+  for (const random = randomStream(options.seed, 'outages'); world.isStormy;) {
+    await sleep(10_000 + 30_000 * random());
+    world.isStorageDown = true;
+    world.count('storage outages');
+    // The longest outlast the storage client's own retries.
+    await sleep(1000 + 44_000 * random() ** 3);
+    world.isStorageDown = false;
+  }
+}
+
+/** Nothing is left that could still send. */
+async function isSettled() {
+  let waitingCount = 0;
+  for await (const { name } of stack.account.queues.listQueues()) {
+    waitingCount += (await stack.account.queues.getQueueClient(name).getProperties()).approximateMessagesCount ?? 0;
+  }
+  return waitingCount === 0 && !(await store.listCameras()).some(({ hasOutbox }) => hasOutbox);
+}
+
+const startedMs = Date.now();
+await Promise.all([uploadAll().finally(() => (world.isStormy = false)), killHosts(), cutStorage()]);
+await until('the queues to empty', () => sleep(2000).then(isSettled), 15 * 60_000);
+
+const due = script.filter(({ isDue }) => isDue).map(({ name }) => name);
+const emailsOf = (name: string) => world.accepted.filter(({ file, hasPicture }) => file === name && hasPicture);
+const deliveredCount = due.filter((name) => emailsOf(name).length > 0).length;
+// Each email but an alert's last is the cause of a repeat.
+const excuses = due.flatMap((name) => emailsOf(name).slice(0, -1)).map(({ excuse }) => excuse);
+const excused = (excuse?: string) => excuses.filter((other) => other === excuse).length;
+const undue = world.accepted.filter(({ file = '' }) => !due.includes(file));
+const recorded = new Set((await store.readAllEvents()).map(({ upload }) => upload.name));
+
+console.log(
+  `Seed ${options.seed}: ${script.length} uploads from ${options.cameras} cameras, in ${Math.round((Date.now() - startedMs) / 1000)} s`,
+);
+for (const [what, count] of Object.entries(world.tally).sort()) console.log(`${String(count).padStart(6)}  ${what}`);
+console.log(
+  `Alerts due ${due.length}, delivered ${deliveredCount}, lost ${due.length - deliveredCount}, repeated ${excuses.length}`,
+);
+console.log(
+  `Of the repeats, ${excused('kill')} follow a kill before the receipt, and ${excused('time-out')} a time-out`,
+);
+for (const { subject } of undue) console.log(`Not due: ${subject}`);
+hold('alerts lost', due.length - deliveredCount, { atMost: 0 });
+hold('repeats with no cause', excused(undefined), { atMost: 0 });
+hold('emails that were not due', undue.length, { atMost: 0 });
+hold('uploads without an event', script.length - recorded.size, { atMost: 0 });
+
+await Promise.all(hosts.map((host) => host.kill()));
+await stack.stop();
+process.exit();

@@ -1,0 +1,98 @@
+import { once } from 'node:events';
+import type { IncomingMessage } from 'node:http';
+import { listen } from '../../../cli/local/listen.js';
+import { startHost } from '../../../cli/local/startHost.js';
+import type { Log } from '../../../shared/util/log.js';
+import { type Fault, proxyStorage } from '../../support/faultyProxy.js';
+import { draw, type Random, randomStream } from './random.js';
+
+const STORAGE_FAULTS = { drop: 0.005, 'lose-answer': 0.005, busy: 0.005 };
+const SENDGRID_FAULTS = { '429': 0.06, '500': 0.06, silence: 0.01, 'accepted in silence': 0.01 };
+
+/** An email that SendGrid took. */
+export interface Acceptance {
+  readonly deliveryId: string;
+  readonly file?: string;
+  readonly subject: string;
+  readonly hasPicture: boolean;
+  /** Why its sender could not know, or could not write it down. */
+  excuse?: 'time-out' | 'kill';
+  hasReceipt?: boolean;
+}
+
+/** Everything around the hosts, and all that goes wrong with it. */
+export class World {
+  isStormy = true;
+  isStorageDown = false;
+  readonly accepted: Acceptance[] = [];
+  readonly tally: Record<string, number> = {};
+  private readonly storageLuck: Random;
+  private readonly sendGridLuck: Random;
+
+  constructor(
+    seed: number,
+    private readonly settings: Record<string, string | undefined>,
+    private readonly log: Log,
+  ) {
+    this.storageLuck = randomStream(seed, 'storage');
+    this.sendGridLuck = randomStream(seed, 'SendGrid');
+  }
+
+  count(what: string) {
+    this.tally[what] = (this.tally[what] ?? 0) + 1;
+  }
+
+  /** Each host has its own way to storage and to SendGrid, so that a kill can be tied to the sends that it cut off. */
+  async startHost() {
+    const own: Acceptance[] = [];
+    const storage = await proxyStorage(this.settings.AzureWebJobsStorage!, (request) => this.onStorage(request, own));
+    const sendGrid = await listen((request) => this.onMail(request, own));
+    const environment = {
+      ...this.settings,
+      AzureWebJobsStorage: storage.connectionString,
+      WATCHPOST_SENDGRID_URL: sendGrid.url,
+    };
+    const host = await startHost({ environment, log: this.log, leaseMs: 20_000 });
+    return {
+      url: host.url,
+      async kill() {
+        host.process.kill('SIGKILL');
+        await once(host.process, 'exit');
+        storage.close();
+        await sendGrid.close();
+        for (const acceptance of own) if (!acceptance.hasReceipt) acceptance.excuse ??= 'kill';
+      },
+    };
+  }
+
+  private onStorage(request: IncomingMessage, own: Acceptance[]): Fault {
+    if (this.isStorageDown) return 'drop';
+    const fault = this.isStormy ? draw(this.storageLuck, STORAGE_FAULTS) : undefined;
+    if (fault) this.count(`storage: ${fault}`);
+    if (fault === 'busy') return 503;
+    if (fault !== 'drop' && request.method === 'PUT') {
+      const written = own.filter(({ deliveryId }) => request.url!.includes(`/receipts/${deliveryId}`));
+      for (const acceptance of written) request.once('end', () => (acceptance.hasReceipt = true));
+    }
+    return fault;
+  }
+
+  private async onMail(request: Request, own: Acceptance[]) {
+    const { personalizations, subject, content, attachments } = JSON.parse(await request.text());
+    const fault = this.isStormy ? draw(this.sendGridLuck, SENDGRID_FAULTS) : undefined;
+    if (fault) this.count(`SendGrid: ${fault}`);
+    if (fault === '429' || fault === '500') return Response.json({ errors: [] }, { status: Number(fault) });
+    if (fault !== 'silence') {
+      const acceptance: Acceptance = {
+        deliveryId: personalizations[0].custom_args.watchpost_delivery,
+        file: /^File: (\S+)/m.exec(content[0].value)?.[1],
+        subject,
+        hasPicture: attachments?.length === 1,
+        excuse: fault && 'time-out',
+      };
+      own.push(acceptance);
+      this.accepted.push(acceptance);
+    }
+    return fault ? new Promise<Response>(() => undefined) : new Response(null, { status: 202 });
+  }
+}

@@ -1,0 +1,148 @@
+// The function app with its default model, in one host process, on 1080p stills. Each differs from its camera's last,
+// so the model always runs, and one in five alerts. Half go one at a time, and half four at a time.
+import { EventEmitter, once } from 'node:events';
+import pMap from 'p-map';
+import sharp from 'sharp';
+import { startStack } from '../../cli/local/stack.js';
+import { startHost } from '../../cli/local/startHost.js';
+import { listen } from '../../cli/local/listen.js';
+import { toTimestamp } from '../../shared/storage/names.js';
+import { Store } from '../../shared/storage/store.js';
+import { createDetector } from '../../shared/vision/detector.js';
+import { raiseBlobCreated } from '../support/eventGrid.js';
+import { proxyStorage } from '../support/faultyProxy.js';
+import { recordingLog } from '../support/log.js';
+import { numbered } from '../support/pictures.js';
+import { readReference } from '../support/reference.js';
+import { cpuSeconds, median, percentile, residentMB, timeMs } from './measure.js';
+import { STILLS } from './stills.js';
+import { hold } from './targets.js';
+
+const WARM_UP_COUNT = 100;
+
+const visited = STILLS['1080p'];
+const detections = await (
+  await createDetector(readReference('models/yolox_nano.onnx'), { threads: 1 })
+).detect(visited);
+const [x1, y1, x2, y2] = detections.find(({ label }) => label === 'person')!.box;
+const cover = `<svg width="1920" height="1080"><path d="M${x1 - 20} ${y1 - 20}H${x2 + 20}V${y2 + 20}H${x1 - 20}z" fill="#777"/></svg>`;
+const empty = await sharp(visited)
+  .composite([{ input: Buffer.from(cover) }])
+  .jpeg({ quality: 85 })
+  .toBuffer();
+const mirrored = await sharp(empty).flop().jpeg({ quality: 85 }).toBuffer();
+
+async function measure(stillCount: number, cameraCount: number) {
+  const stack = await startStack({ environment: process.env });
+  const store = new Store(stack.account);
+  await store.config.writeCurrent(Buffer.from('rules: [{ labels: person }]'));
+  let requestCount = 0;
+  // Left out: the host's queues, and the look at the configuration every 10 s.
+  const isOfAStill = (url = '') => !/azure-webjobs|watchpost\.yaml|\/messages\?numofmessages/.test(url);
+  const storage = await proxyStorage(
+    stack.connectionString,
+    ({ url }) => void (requestCount += Number(isOfAStill(url))),
+  );
+  const acceptedMs = new Map<string, number>();
+  const sendGrid = await listen(async (request) => {
+    acceptedMs.set(/File: (\S+)/.exec(await request.text())![1]!, performance.now());
+    return new Response(null, { status: 202 });
+  });
+  const finishes = new EventEmitter();
+  const host = await startHost({
+    log: recordingLog(),
+    onFinished: ({ subject }) => finishes.emit(subject),
+    environment: {
+      ...stack.environment,
+      AzureWebJobsStorage: storage.connectionString,
+      WATCHPOST_BLOB_SOURCE: 'EventGrid',
+      WATCHPOST_SENDGRID_URL: sendGrid.url,
+      WATCHPOST_EMAIL_FROM: 'watchpost@example.org',
+      WATCHPOST_EMAIL_TO: 'owner@example.org',
+    },
+  });
+  const pid = host.process.pid!;
+
+  const startMs = Date.now() - 30 * 86_400_000;
+  async function upload(index: number) {
+    const [camera, turn] = [index % cameraCount, Math.floor(index / cameraCount)];
+    const alerts = (camera + turn) % 5 === 0;
+    const name = `camera${camera}/${toTimestamp(startMs + 600_000 * turn)}.jpg`;
+    const blob = store.inbox.container.getBlockBlobClient(name);
+    const uploadMs = await timeMs(() =>
+      blob.uploadData(numbered(alerts ? visited : turn % 2 ? empty : mirrored, index)),
+    );
+    const [triggeredMs, requestsBefore] = [performance.now(), requestCount];
+    await Promise.all([once(finishes, name), raiseBlobCreated(host.url, blob.url)]);
+    if (acceptedMs.has(name) !== alerts) throw new Error(`${name} did not do as it should.`);
+    return {
+      alerts,
+      uploadMs,
+      latencyMs: acceptedMs.get(name)! - triggeredMs,
+      requests: requestCount - requestsBefore,
+      rssMB: residentMB(pid),
+    };
+  }
+  let next = 0;
+  const run = (count: number, concurrency: number) =>
+    pMap(
+      Array.from({ length: count }, () => next++),
+      upload,
+      { concurrency },
+    );
+
+  await run(WARM_UP_COUNT, 4);
+  const cpuBefore = cpuSeconds(pid);
+  const single = await run(stillCount / 2, 1);
+  const busyFromMs = performance.now();
+  const busy = await run(stillCount / 2, 4);
+  const [alerting, quiet] = [single.filter(({ alerts }) => alerts), single.filter(({ alerts }) => !alerts)];
+  const result = {
+    stills: stillCount,
+    cameras: cameraCount,
+    triggerP50Ms: median(alerting.map(({ latencyMs }) => latencyMs)),
+    triggerP95Ms: percentile(
+      alerting.map(({ latencyMs }) => latencyMs),
+      0.95,
+    ),
+    uploadP95Ms: percentile(
+      alerting.map(({ latencyMs, uploadMs }) => latencyMs + uploadMs),
+      0.95,
+    ),
+    busyP95Ms: percentile(
+      busy.filter(({ alerts }) => alerts).map(({ latencyMs }) => latencyMs),
+      0.95,
+    ),
+    stillsPerS: (1000 * busy.length) / (performance.now() - busyFromMs),
+    quietRequests: Math.max(...quiet.map(({ requests }) => requests)),
+    alertRequests: Math.max(...alerting.map(({ requests }) => requests)),
+    cpuMs: (1000 * (cpuSeconds(pid) - cpuBefore)) / stillCount,
+    rssMB: percentile(
+      busy.map(({ rssMB }) => rssMB),
+      0.95,
+    ),
+  };
+  await host.stop();
+  storage.close();
+  await Promise.all([sendGrid.close(), stack.stop()]);
+  return result;
+}
+
+const results = [
+  await measure(100, 5),
+  await measure(100, 50),
+  await measure(1000, 5),
+  await measure(1000, 50),
+] as const;
+console.table(
+  results.map((row) =>
+    Object.fromEntries(Object.entries(row).map(([name, value]) => [name, Number(value.toPrecision(3))])),
+  ),
+);
+const [least, , , most] = results;
+hold('p95 from trigger to email accepted', Math.max(...results.map((row) => row.triggerP95Ms)), { atMost: 500 }, 'ms');
+hold('storage requests for a still that does not alert', Math.max(...results.map((row) => row.quietRequests)), {
+  atMost: 6,
+});
+hold('processor time a still, at ten times the stills and cameras', most.cpuMs / least.cpuMs, { atMost: 1.1 });
+hold('memory, likewise', most.rssMB / least.rssMB, { atMost: 1.1 });

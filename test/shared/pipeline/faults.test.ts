@@ -1,0 +1,94 @@
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { checkCameras } from '../../../shared/pipeline/checkCameras.js';
+import { redeliver } from '../../../shared/pipeline/deliver.js';
+import { reportFailedUpload } from '../../../shared/pipeline/failures.js';
+import { createServices } from '../../../shared/pipeline/services.js';
+import { toTimestamp } from '../../../shared/storage/names.js';
+import { MINUTE_MS } from '../../../shared/util/time.js';
+import { type Fault, proxyStorage, startFaultyProxy } from '../../support/faultyProxy.js';
+import { still } from '../../support/pictures.js';
+import { createRig } from '../../support/rig.js';
+
+/** A status that no client retries by itself. */
+const REFUSED = 400;
+
+/** What becomes of the call at which it strikes, and of those after. */
+const MISHAPS: Record<string, (isSendGrid: boolean) => { at: Fault; after?: Fault }> = {
+  'one call fails': (isSendGrid) => ({ at: isSendGrid ? 500 : REFUSED }),
+  'one answer is lost': () => ({ at: 'lose-answer' }),
+  'the instance dies': () => ({ at: REFUSED, after: REFUSED }),
+};
+
+describe("at each call of a picture's path in turn", () => {
+  it.each(Object.keys(MISHAPS))('%s, and the alert still arrives', async (mishap) => {
+    const rig = await createRig();
+    const picture = await still(['person', 1, 1]);
+    let calls: string[] = [];
+    let strikeAt = Infinity;
+    function decide({ method, url = '' }: { method?: string; url?: string }): Fault {
+      if (url.includes('watchpost.yaml')) return undefined;
+      const isSendGrid = url.includes('mail/send');
+      const index = calls.push(isSendGrid ? 'SendGrid' : `${method} ${url.split(/[/?]/)[2]}`) - 1;
+      const fault = index < strikeAt ? undefined : MISHAPS[mishap]!(isSendGrid)[index === strikeAt ? 'at' : 'after'];
+      // A dead instance has all the time in the world to give up in.
+      if (fault && index > strikeAt) rig.clock.nowMs += 5 * MINUTE_MS;
+      return fault === REFUSED && isSendGrid ? 'drop' : fault;
+    }
+    const [storage, sendGrid] = [
+      await proxyStorage(rig.environment.AzureWebJobsStorage, decide),
+      await startFaultyProxy(rig.sendGrid.url, decide),
+    ];
+    onTestFinished(() => [storage, sendGrid].forEach((proxy) => proxy.close()));
+    const through = {
+      ...rig.environment,
+      AzureWebJobsStorage: storage.connectionString,
+      WATCHPOST_SENDGRID_URL: sendGrid.url,
+    };
+    const unlucky = { ...(await createServices(through, rig.log, () => rig.clock.nowMs)), log: rig.log };
+    // Azurite hides a message by the real clock, and this test moves its own.
+    const { deliveries } = unlucky.store;
+    const add = deliveries.add.bind(deliveries);
+    deliveries.add = (message) => add(message);
+
+    /** Does what the host does: repeats a failed trigger, and later runs the queue and the timer. */
+    async function play(camera: string) {
+      calls = [];
+      const name = `${camera}/${toTimestamp(rig.clock.nowMs)}.jpg`;
+      await rig.upload(name, picture, unlucky).catch(() => rig.upload(name, picture));
+      rig.clock.nowMs += 3 * MINUTE_MS;
+      const queue = rig.store.deliveries.client;
+      for (const { messageText } of (await queue.peekMessages({ numberOfMessages: 32 })).peekedMessageItems) {
+        await redeliver(rig.context, JSON.parse(Buffer.from(messageText, 'base64').toString()));
+      }
+      await Promise.all([queue.clearMessages(), checkCameras(rig.context)]);
+      return rig.sendGrid.subjects().filter((subject) => subject.includes(`at ${camera},`)).length;
+    }
+
+    expect([await play('cold'), await play('warm')]).toEqual([1, 1]);
+    const path = calls;
+    const sendAt = path.indexOf('SendGrid');
+    const counts: number[] = [];
+    for (strikeAt = 0; strikeAt < path.length; strikeAt++) counts.push(await play(`camera${strikeAt}`));
+
+    // Twice only where no one can know that it was sent: SendGrid's answer is lost, or the sender dies before its receipt.
+    const repeatAt = { 'one answer is lost': sendAt, 'the instance dies': sendAt + 1 }[mishap];
+    expect(path.length).toBeGreaterThan(12);
+    expect(counts.map((count, at) => `${path[at]}: ${count}`)).toEqual(
+      path.map((call, at) => `${call}: ${at === repeatAt ? 2 : 1}`),
+    );
+    expect(rig.sendGrid.mailbox.mails.every(({ request }) => request.attachments?.length === 1)).toBe(true);
+    expect((await rig.events()).map(({ alert }) => alert)).toEqual(['cold', 'warm', ...path].map(() => true));
+    expect((await rig.store.listCameras()).filter(({ hasOutbox }) => hasOutbox)).toEqual([]);
+  });
+});
+
+describe('an upload whose tries were all used up', () => {
+  it('gets one more, and is reported if it comes back', async () => {
+    const rig = await createRig();
+    await rig.put('drive/a.jpg', await still(['person', 1, 1]));
+    await reportFailedUpload(rig.context, { BlobName: 'drive/a.jpg' });
+    expect(rig.sendGrid.subjects()).toEqual([expect.stringContaining('A person at drive')]);
+    await reportFailedUpload(rig.context, { BlobName: 'drive/a.jpg' });
+    expect(rig.sendGrid.subjects()[1]).toBe('An upload from drive could not be processed');
+  });
+});
