@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
@@ -9,7 +10,8 @@ export default defineConfig({
     // Most tests wait on other processes, so this is a guard against hangs and no measure of speed.
     testTimeout: 90_000,
     hookTimeout: 90_000,
-    maxWorkers: '100%',
+    // Tests spend part of their time waiting.
+    maxWorkers: availableParallelism() + 1,
     isolate: false,
     expect: { requireAssertions: true, poll: { timeout: 30_000, interval: 25 } },
   },

@@ -30,7 +30,9 @@ export interface Host {
 /** Runs the function app in a process of its own, as Azure does. */
 export function startHost(options: HostOptions): Promise<Host> {
   const { environment, log, port = 0, appFolder = packagePath(), leaseMs = 10 * MINUTE_MS, onFinished } = options;
-  const child = forkScript('local/host/main.js', [appFolder, String(port), String(leaseMs)], environment);
+  // As the deployment sets it.
+  const settings = { MALLOC_ARENA_MAX: '2', ...environment };
+  const child = forkScript('local/host/main.js', [appFolder, String(port), String(leaseMs)], settings);
   for (const stream of [child.stdout, child.stderr])
     stream?.on('data', (chunk: Buffer) => log.warn(chunk.toString().trimEnd()));
 

@@ -34,6 +34,8 @@ var platformSettings = {
   APPLICATIONINSIGHTS_CONNECTION_STRING: insights.properties.ConnectionString
   APPLICATIONINSIGHTS_AUTHENTICATION_STRING: 'ClientId=${identity.properties.clientId};Authorization=AAD'
   ORT_DISABLE_TELEMETRY: '1'
+  // Without this, the C library holds on to over 100 MB from decoded pictures.
+  MALLOC_ARENA_MAX: '2'
   WATCHPOST_BLOB_SOURCE: 'EventGrid'
   // The package's own folder is read-only.
   WATCHPOST_MODELS_DIR: '/tmp/watchpost-models'

@@ -18,7 +18,7 @@ import { cpuSeconds, median, percentile, residentMB, timeMs } from './measure.js
 import { STILLS } from './stills.js';
 import { hold } from './targets.js';
 
-const WARM_UP_COUNT = 100;
+const [WARM_UP_COUNT, ROUND_STILLS, SHARED_ROUNDS] = [100, 20, 5];
 
 const visited = STILLS['1080p'];
 const detections = await (
@@ -32,7 +32,7 @@ const empty = await sharp(visited)
   .toBuffer();
 const mirrored = await sharp(empty).flop().jpeg({ quality: 85 }).toBuffer();
 
-async function measure(stillCount: number, cameraCount: number) {
+async function startSite(stillCount: number, cameraCount: number) {
   const stack = await startStack({ environment: process.env });
   const store = new Store(stack.account);
   await store.config.writeCurrent(Buffer.from('rules: [{ labels: person }]'));
@@ -92,54 +92,71 @@ async function measure(stillCount: number, cameraCount: number) {
     );
 
   await run(WARM_UP_COUNT, 4);
-  const cpuBefore = cpuSeconds(pid);
-  const single = await run(stillCount / 2, 1);
-  const busyFromMs = performance.now();
-  const busy = await run(stillCount / 2, 4);
-  const [alerting, quiet] = [single.filter(({ alerts }) => alerts), single.filter(({ alerts }) => !alerts)];
-  const result = {
-    stills: stillCount,
-    cameras: cameraCount,
-    triggerP50Ms: median(alerting.map(({ latencyMs }) => latencyMs)),
-    triggerP95Ms: percentile(
-      alerting.map(({ latencyMs }) => latencyMs),
-      0.95,
-    ),
-    uploadP95Ms: percentile(
-      alerting.map(({ latencyMs, uploadMs }) => latencyMs + uploadMs),
-      0.95,
-    ),
-    busyP95Ms: percentile(
-      busy.filter(({ alerts }) => alerts).map(({ latencyMs }) => latencyMs),
-      0.95,
-    ),
-    stillsPerS: (1000 * busy.length) / (performance.now() - busyFromMs),
-    quietRequests: Math.max(...quiet.map(({ requests }) => requests)),
-    alertRequests: Math.max(...alerting.map(({ requests }) => requests)),
-    cpuMs: (1000 * (cpuSeconds(pid) - cpuBefore)) / stillCount,
-    rssMB: percentile(
-      busy.map(({ rssMB }) => rssMB),
-      0.95,
-    ),
+  const rounds: Awaited<ReturnType<typeof playRound>>[] = [];
+  async function playRound() {
+    const cpuBefore = cpuSeconds(pid);
+    const single = await run(ROUND_STILLS / 2, 1);
+    const busyFromMs = performance.now();
+    const busy = await run(ROUND_STILLS / 2, 4);
+    return { single, busy, busyMs: performance.now() - busyFromMs, cpuMs: 1000 * (cpuSeconds(pid) - cpuBefore) };
+  }
+
+  return {
+    roundsLeft: () => stillCount / ROUND_STILLS - rounds.length,
+    play: async () => rounds.push(await playRound()),
+    async finish() {
+      await host.stop();
+      storage.close();
+      await Promise.all([sendGrid.close(), stack.stop()]);
+      const [single, busy] = [rounds.flatMap((round) => round.single), rounds.flatMap((round) => round.busy)];
+      const [alerting, quiet] = [single.filter(({ alerts }) => alerts), single.filter(({ alerts }) => !alerts)];
+      const last = rounds.slice(-SHARED_ROUNDS);
+      const sum = (values: number[]) => values.reduce((total, value) => total + value);
+      return {
+        stills: stillCount,
+        cameras: cameraCount,
+        triggerP50Ms: median(alerting.map(({ latencyMs }) => latencyMs)),
+        triggerP95Ms: percentile(
+          alerting.map(({ latencyMs }) => latencyMs),
+          0.95,
+        ),
+        uploadP95Ms: percentile(
+          alerting.map(({ latencyMs, uploadMs }) => latencyMs + uploadMs),
+          0.95,
+        ),
+        busyP95Ms: percentile(
+          busy.filter(({ alerts }) => alerts).map(({ latencyMs }) => latencyMs),
+          0.95,
+        ),
+        stillsPerS: (1000 * busy.length) / sum(rounds.map(({ busyMs }) => busyMs)),
+        quietRequests: Math.max(...quiet.map(({ requests }) => requests)),
+        alertRequests: Math.max(...alerting.map(({ requests }) => requests)),
+        cpuMs: sum(last.map(({ cpuMs }) => cpuMs)) / (SHARED_ROUNDS * ROUND_STILLS),
+        rssMB: percentile(
+          last.flatMap((round) => round.busy).map(({ rssMB }) => rssMB),
+          0.95,
+        ),
+      };
+    },
   };
-  await host.stop();
-  storage.close();
-  await Promise.all([sendGrid.close(), stack.stop()]);
-  return result;
 }
 
-const results = [
-  await measure(100, 5),
-  await measure(100, 50),
-  await measure(1000, 5),
-  await measure(1000, 50),
+const sites = [
+  await startSite(100, 5),
+  await startSite(100, 50),
+  await startSite(1000, 5),
+  await startSite(1000, 50),
 ] as const;
+for (const site of sites) while (site.roundsLeft() > SHARED_ROUNDS) await site.play();
+// Cost and memory are of each site's last 100 stills. The sites take turns at those, so that they share any noise.
+for (let round = 0; round < SHARED_ROUNDS; round++) for (const site of sites) await site.play();
+const results = await Promise.all(sites.map((site) => site.finish()));
 console.table(
   results.map((row) =>
     Object.fromEntries(Object.entries(row).map(([name, value]) => [name, Number(value.toPrecision(3))])),
   ),
 );
-const [least, , , most] = results;
+const [least, most] = [results[0]!, results[3]!];
 hold('p95 from trigger to email accepted', Math.max(...results.map((row) => row.triggerP95Ms)), { atMost: 500 }, 'ms');
 hold('storage requests for a still that does not alert', Math.max(...results.map((row) => row.quietRequests)), {
   atMost: 6,

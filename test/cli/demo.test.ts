@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { packagePath } from '../../shared/util/files.js';
-import { runCli } from '../support/cli.js';
+import { callCli, runCli } from '../support/cli.js';
 import { sendGridSchemaErrors } from '../support/openApi.js';
 import { hasReference, referencePath } from '../support/reference.js';
 import { scratch } from '../support/scratch.js';
@@ -22,7 +22,7 @@ describe('watchpost demo', () => {
 
   describe.skipIf(!hasReference)('with the default model (needs the reference data)', () => {
     it('finds the people and the car in the sample scene', async () => {
-      const { stdout } = await runCli(['detect', packagePath('assets', 'sample-scene.jpg'), '--confidence', '0.4'], {
+      const { stdout } = await callCli(['detect', packagePath('assets', 'sample-scene.jpg'), '--confidence', '0.4'], {
         env,
       });
       expect(stdout).toContain('2 people and a car');

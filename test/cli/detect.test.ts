@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import sharp from 'sharp';
 import { describe, expect, it } from 'vitest';
-import { runCli } from '../support/cli.js';
+import { callCli, runCli } from '../support/cli.js';
 import { colourModel, TASK_MODELS } from '../support/models.js';
 import { still } from '../support/pictures.js';
 import { scratch } from '../support/scratch.js';
@@ -37,7 +37,7 @@ describe('watchpost detect', () => {
   });
 
   it("prints a classifier's best classes", async () => {
-    const result = await runCli(['detect', 'in', '--model', 'c.onnx', '--json'], {
+    const result = await callCli(['detect', 'in', '--model', 'c.onnx', '--json'], {
       cwd: project({ 'c.onnx': TASK_MODELS.classify }),
     });
     expect(result.json()[0].classes).toEqual([
@@ -74,7 +74,7 @@ describe('watchpost detect', () => {
     [['upload', 'in'], /No storage was found/],
     [['models', 'fetch', 'yolox-nao'], /Did you mean "yolox-nano"/],
   ])('%j is wrong usage', async (args, message) => {
-    expect(await runCli(args, { cwd: project() })).toMatchObject({
+    expect(await callCli(args, { cwd: project() })).toMatchObject({
       code: 2,
       stdout: '',
       stderr: expect.stringMatching(message),

@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { type CliOptions, runCli, startCli } from '../support/cli.js';
+import { type CliOptions, callCli, startCli } from '../support/cli.js';
 import { mockCamera, ok } from '../support/mockCamera.js';
 import { colourModel } from '../support/models.js';
 import { still } from '../support/pictures.js';
@@ -29,14 +29,14 @@ describe('watchpost dev', () => {
     mkdirSync(join(cwd, '.watchpost/drop/porch'));
     writeFileSync(join(cwd, '.watchpost/drop/porch/a.jpg'), await still(['person', 1, 1]));
     await expect.poll(first.subjects).toEqual(['A person at porch']);
-    expect(await runCli(['dev', '--port', '0'], { cwd })).toMatchObject({
+    expect(await callCli(['dev', '--port', '0'], { cwd })).toMatchObject({
       code: 2,
       stderr: expect.stringContaining('already running'),
     });
     expect(await first.stop()).toBe(0);
 
     const second = await startDev({ cwd });
-    const upload = await runCli(['upload', 'car.jpg', 'missing.jpg', '--camera', 'yard', '--json'], { cwd });
+    const upload = await callCli(['upload', 'car.jpg', 'missing.jpg', '--camera', 'yard', '--json'], { cwd });
     expect(upload.code).toBe(1);
     expect(upload.json()).toMatchObject([
       { blob: 'yard/car.jpg' },

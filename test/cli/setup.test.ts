@@ -1,7 +1,7 @@
 import { chmodSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { runCli, startCli } from '../support/cli.js';
+import { callCli, runCli, startCli } from '../support/cli.js';
 import { colourModel } from '../support/models.js';
 import { createRig } from '../support/rig.js';
 import { scratch } from '../support/scratch.js';
@@ -10,9 +10,9 @@ import { blobNames } from '../support/storage.js';
 describe('setting up', () => {
   it('init writes a good starter, and never overwrites', async () => {
     const cwd = scratch({ 'local.settings.json': '{}' });
-    expect(await runCli(['init'], { cwd })).toMatchObject({ code: 0, stdout: 'Wrote watchpost.yaml\n' });
+    expect(await callCli(['init'], { cwd })).toMatchObject({ code: 0, stdout: 'Wrote watchpost.yaml\n' });
     expect(readFileSync(join(cwd, 'local.settings.json'), 'utf8')).toBe('{}');
-    expect(await runCli(['config', 'check'], { cwd })).toMatchObject({
+    expect(await callCli(['config', 'check'], { cwd })).toMatchObject({
       code: 0,
       stdout: expect.stringContaining('is good'),
     });
@@ -26,19 +26,19 @@ describe('setting up', () => {
       env: { ...rig.environment, WATCHPOST_MODEL: '' },
     };
 
-    expect(await runCli(['config', 'push'], options)).toMatchObject({
+    expect(await callCli(['config', 'push'], options)).toMatchObject({
       code: 0,
       stderr: expect.stringContaining('keep it on site'),
     });
     expect(await blobNames(rig.account, 'config')).toEqual(['models/own.onnx', 'watchpost.yaml']);
-    const doctor = await runCli(['doctor', '--json'], options);
+    const doctor = await callCli(['doctor', '--json'], options);
     expect(doctor.json()).toMatchObject(
       ['config', 'model', 'storage', 'SendGrid'].map((check) => ({ check, ok: true })),
     );
     expect([rig.sendGrid.requests.length, rig.sendGrid.subjects()]).toEqual([1, []]);
 
     writeFileSync(join(options.cwd, 'watchpost.yaml'), 'timezone: Mars');
-    expect(await runCli(['config', 'push'], options)).toMatchObject({
+    expect(await callCli(['config', 'push'], options)).toMatchObject({
       code: 2,
       stderr: expect.stringContaining('line 1'),
     });
@@ -50,7 +50,7 @@ describe('setting up', () => {
       settings: { SENDGRID_API_KEY: '@Microsoft.KeyVault(VaultName=v)', WATCHPOST_MODEL: '' },
     });
     await rig.account.queues.deleteQueue('deliveries');
-    const { code, stdout } = await runCli(['doctor'], {
+    const { code, stdout } = await callCli(['doctor'], {
       cwd: scratch({ 'watchpost.yaml': 'rule: []' }),
       env: rig.environment,
     });
@@ -66,12 +66,12 @@ describe('setting up', () => {
 
   it('an issued upload key uploads until it is revoked', async () => {
     const rig = await createRig();
-    const url = (await runCli(['upload-key', 'issue', 'home'], { env: rig.environment })).stdout.trim();
+    const url = (await callCli(['upload-key', 'issue', 'home'], { env: rig.environment })).stdout.trim();
     const upload = () =>
-      runCli(['upload', 'a.jpg'], { cwd: scratch({ 'a.jpg': 'x' }), env: { WATCHPOST_UPLOAD_URL: url } });
+      callCli(['upload', 'a.jpg'], { cwd: scratch({ 'a.jpg': 'x' }), env: { WATCHPOST_UPLOAD_URL: url } });
 
     expect((await upload()).code).toBe(0);
-    await runCli(['upload-key', 'revoke', 'home'], { env: rig.environment });
+    await callCli(['upload-key', 'revoke', 'home'], { env: rig.environment });
     const refused = await upload();
     expect(refused).toMatchObject({ code: 1, stderr: expect.stringContaining('expired or revoked') });
     expect(refused.stderr).not.toContain('sig=');

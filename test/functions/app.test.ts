@@ -24,7 +24,7 @@ describe('the function app, in the local host', () => {
     for (const name of names) expect((await rig.store.inbox.read(name))!.value.equals(visitor)).toBe(true);
   });
 
-  it('sends through the queue what SendGrid refused at first', async () => {
+  it('sends through the queue what SendGrid refused at first, and reports a message that is no delivery', async () => {
     const rig = await createRig();
     rig.sendGrid.faults.push(503);
     const host = await rig.startHost();
@@ -32,6 +32,9 @@ describe('the function app, in the local host', () => {
 
     await expect.poll(() => host.runs.map(({ name }) => name)).toContain('sendAlert');
     await expect.poll(rig.sendGrid.subjects).toHaveLength(1);
+
+    await rig.store.deliveries.add('rubbish');
+    await expect.poll(() => rig.sendGrid.subjects()[1]).toBe('An alert could not be sent');
   });
 
   it('takes repeated Event Grid events, and ignores those from other containers', async () => {
@@ -61,13 +64,6 @@ describe('the function app, in the local host', () => {
     await expect.poll(rig.sendGrid.subjects).toEqual(['An upload from drive could not be processed']);
     expect(host.runs.filter(({ error }) => error)).toHaveLength(5);
     expect(await blobNames(rig.account, 'failures')).toHaveLength(1);
-  });
-
-  it('reports a delivery message that is not a delivery', async () => {
-    const rig = await createRig();
-    await rig.startHost();
-    await rig.store.deliveries.add('rubbish');
-    await expect.poll(rig.sendGrid.subjects).toEqual(['An alert could not be sent']);
   });
 });
 

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, it, inject, onTestFinished } from 'vitest';
 import { captureTimeIn } from '../../../shared/storage/names.js';
 import { issueUploadKey } from '../../../shared/storage/uploadKeys.js';
-import { runCli, startCli } from '../../support/cli.js';
+import { callCli, runCli, startCli } from '../../support/cli.js';
 import { startFaultyProxy } from '../../support/faultyProxy.js';
 import { isSigned, LOGIN, mockCamera, ok, unauthorised } from '../../support/mockCamera.js';
 import { numbered, numberIn, still } from '../../support/pictures.js';
@@ -91,7 +91,7 @@ describe('watchpost capture', () => {
 
   it('names a password that is not set', async () => {
     const cwd = scratch({ 'watchpost.yaml': yamlFor(await deadAddress()) });
-    expect(await runCli(['capture'], { cwd })).toMatchObject({
+    expect(await callCli(['capture'], { cwd })).toMatchObject({
       code: 2,
       stderr: 'Camera drive: watchpost.yaml uses ${PW}, but PW is not set.\n',
     });
@@ -115,7 +115,7 @@ describe('one still', () => {
     const [{ host }, rig] = await Promise.all([digestCamera(() => visited), createRig()]);
     const yaml = yamlFor(host).replace('{ drive', '{ shed: { source: 192.0.2.1 }, drive');
     const env = { PW: LOGIN.password, WATCHPOST_UPLOAD_URL: await uploadKey(rig) };
-    const doctor = await runCli(['doctor', '--site', '--json'], { cwd: scratch({ 'watchpost.yaml': yaml }), env });
+    const doctor = await callCli(['doctor', '--site', '--json'], { cwd: scratch({ 'watchpost.yaml': yaml }), env });
     expect(doctor.json()).toMatchObject([
       { check: 'config', ok: true },
       { check: 'camera shed', ok: false, detail: expect.stringContaining('taken for a folder') },

@@ -1,10 +1,11 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { text } from 'node:stream/consumers';
+import pMap from 'p-map';
 import { Webhook } from 'standardwebhooks';
 import { describe, expect, it } from 'vitest';
 import { redeliver } from '../../../shared/pipeline/deliver.js';
 import { sendThrough } from '../../support/channels.js';
-import { runCli } from '../../support/cli.js';
+import { callCli } from '../../support/cli.js';
 import { still } from '../../support/pictures.js';
 import { createRig, EVENING_MS } from '../../support/rig.js';
 import { scratch } from '../../support/scratch.js';
@@ -120,8 +121,10 @@ describe('watchpost test-alert', () => {
       down: { webhook: await deadAddress() },
     };
     const options = { cwd: scratch({ 'watchpost.yaml': JSON.stringify({ channels }) }), env: sendGrid.settings };
-    const results = await Promise.all(
-      ['email', 'home', 'desk', 'down', 'hme'].map((name) => runCli(['test-alert', name], options)),
+    const results = await pMap(
+      ['email', 'home', 'desk', 'down', 'hme'],
+      (name) => callCli(['test-alert', name], options),
+      { concurrency: 1 },
     );
     expect(results).toMatchObject([
       { code: 0 },

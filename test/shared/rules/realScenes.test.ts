@@ -8,7 +8,7 @@ import { type Detector, loadDetector } from '../../../shared/library.js';
 import { startReplay } from '../../../shared/pipeline/replay.js';
 import { toTimestamp } from '../../../shared/storage/names.js';
 import { parseDurationMs } from '../../../shared/util/time.js';
-import { runCli } from '../../support/cli.js';
+import { callCli } from '../../support/cli.js';
 import { hasReference, readReference, readReferenceJson, referencePath } from '../../support/reference.js';
 import { createRig } from '../../support/rig.js';
 
@@ -29,7 +29,7 @@ const stillsOf = (scene: string) =>
 
 async function replay({ scene, labels, interval }: Omit<Case, 'ranges'>) {
   const flags = ['--labels', labels.join(), '--interval', interval, '--cooldown', '0s', '--json'];
-  return (await runCli(['replay', referencePath('data/scenes', scene), ...flags], { env })).json();
+  return (await callCli(['replay', referencePath('data/scenes', scene), ...flags], { env })).json();
 }
 
 function expectRanges({ scene, ranges }: Case, alerts: boolean[]) {
@@ -40,12 +40,17 @@ function expectRanges({ scene, ranges }: Case, alerts: boolean[]) {
   }
 }
 
+/** A still is judged several times, and the model need see it only once. */
+const detectionsByStill: Record<string, ReturnType<Detector['detect']>> = {};
+
 /** Whether each still alerts, as `watchpost replay` judges it, and as it is judged behind the capture agent. */
 async function judgeBothWays({ scene, labels, interval }: Case, detector: Detector) {
   const config = parseConfig(Buffer.from(`rules: [{ labels: "${labels.join()}", cooldown: 0s }]`));
-  // Both ways see each still in turn, so the model need only run once.
-  let detections: ReturnType<Detector['detect']> | undefined;
-  const sparing: Detector = { ...detector, detect: (...args) => (detections ??= detector.detect(...args)) };
+  let stillInHand = '';
+  const sparing: Detector = {
+    ...detector,
+    detect: (...args) => (detectionsByStill[stillInHand] ??= detector.detect(...args)),
+  };
   function camera() {
     const judge = startReplay(combine(config, {}, {}), () => Promise.resolve(sparing));
     const alerts: boolean[] = [];
@@ -59,7 +64,7 @@ async function judgeBothWays({ scene, labels, interval }: Case, detector: Detect
   const pass = changeGate(600_000, gated.see);
   for (const [index, bytes] of stillsOf(scene).entries()) {
     const still = { bytes, atMs: index * parseDurationMs(interval)! };
-    detections = undefined;
+    stillInHand = `${scene} ${index}`;
     for (const { alerts } of [direct, gated]) alerts.push(false);
     await Promise.all([direct.see(still), pass(still)]);
   }
