@@ -49,6 +49,7 @@ export async function readPictureFile(path: string): Promise<Buffer> {
 
 export function describeFileError(error: unknown): string {
   if (codeOf(error) === 'ENOENT') return 'There is no such file.';
+  if (codeOf(error) === 'EISDIR') return 'It is a folder.';
   return codeOf(error) === 'EACCES' ? 'Permission to use it was denied.' : messageOf(error);
 }
 

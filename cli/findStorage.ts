@@ -24,6 +24,6 @@ export async function findStorage(
   if (running) return openAccount({ [CONNECTION]: running }, MAX_TRIES);
   if (!isLocal) return openAccount(environment, MAX_TRIES);
   throw new ConfigError(
-    `No storage was found. Start "watchpost dev", add --azure for the deployment, or set ${CONNECTION} to a connection string. To upload, WATCHPOST_UPLOAD_URL is enough.`,
+    `No storage was found. Start "watchpost dev" in this folder, add --azure for the deployment, or set ${CONNECTION} to a connection string. To upload, WATCHPOST_UPLOAD_URL is enough.`,
   );
 }

@@ -5,9 +5,10 @@ import type { Environment } from '../shared/config/references.js';
 import { readSettings, type Settings } from '../shared/config/settings.js';
 import { combine, type Setup } from '../shared/config/setup.js';
 import { isModelFile } from '../shared/models/catalogue.js';
-import { ConfigError, messageOf } from '../shared/util/errors.js';
+import { ConfigError } from '../shared/util/errors.js';
 import { readFileIfPresent } from '../shared/util/files.js';
 import { loadEnvironment } from './environment.js';
+import { describeFileError } from './files.js';
 
 export interface ProjectOptions extends ModelOptionsConfig {
   /** false: use none, even if there is one. */
@@ -58,7 +59,7 @@ export function projectWithDefaults(environment: Environment): Project {
 
 async function readConfigFile(path: string, isRequired: boolean): Promise<Buffer | undefined> {
   const yaml = await readFileIfPresent(path).catch((error: unknown) => {
-    throw new ConfigError(`${path} cannot be read: ${messageOf(error)}`);
+    throw new ConfigError(`${path} cannot be read. ${describeFileError(error)}`);
   });
   if (!yaml && isRequired) throw new ConfigError(`--config: there is no file ${resolve(path)}.`);
   return yaml;

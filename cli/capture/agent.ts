@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { CameraConfig } from '../../shared/config/cameraSchema.js';
 import type { Setup } from '../../shared/config/setup.js';
+import { canNameFolder } from '../../shared/storage/names.js';
 import { ConfigError, messageOf } from '../../shared/util/errors.js';
 import type { Log } from '../../shared/util/log.js';
 import { oneLine } from '../../shared/util/text.js';
@@ -33,7 +34,7 @@ export const camerasWithSource = ({ cameras }: Setup): [string, CameraConfig][] 
 
 export function openCamera(name: string, config: CameraConfig, setup: Setup, site: Site): Camera {
   try {
-    if (/[/\\\p{Cc}]|^\.*$/u.test(name)) throw new ConfigError('Its name cannot be the name of a folder.');
+    if (!canNameFolder(name)) throw new ConfigError('Its name cannot be the name of a folder.');
     // Two heartbeats may go astray before the camera counts as silent.
     const usualMs = Math.min(HEARTBEAT_MS, (config.silentAfter ?? setup.silentAfter ?? Infinity) / 3);
     const heartbeatMs = config.onlyOnChange ? (config.heartbeat ?? usualMs) : 0;

@@ -1,3 +1,4 @@
+import { isEmail } from '../../shared/config/setup.js';
 import { NO_MODEL } from '../../shared/models/catalogue.js';
 import { sendTest } from '../../shared/notify/sendTest.js';
 import { explainStorageError } from '../../shared/storage/errors.js';
@@ -10,8 +11,7 @@ import type { Project } from '../project.js';
 import type { Check } from './check.js';
 
 export function setupChecks(project: Project, options: StorageOptions): Check[] {
-  const { allChannels, channels } = project.setup;
-  const emailChannels = allChannels.filter((name) => (channels.get(name)?.kind ?? 'email') === 'email');
+  const emailChannels = project.setup.allChannels.filter((name) => isEmail(project.setup, name));
   return [
     { name: 'model', run: () => checkModel(project) },
     { name: 'storage', run: () => checkStorage(project, options) },

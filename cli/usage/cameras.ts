@@ -4,7 +4,7 @@ import { cameraSchema } from '../../shared/config/cameraSchema.js';
 import { field, list, name } from '../../shared/config/fields.js';
 import { DEFAULT_NAME_TEMPLATE, nameTemplate } from '../capture/stillNames.js';
 import { lazily } from './lazily.js';
-import { configOption, dataOption, jsonOption, readWith } from './options.js';
+import { configOption, dataOption, folderToWrite, jsonOption, readWith } from './options.js';
 
 const sizeInBytes = field('a size of 1MB or more, such as 500MB or 2GB', (text) => {
   const [, amount, unit = ''] = /^(\d+(?:\.\d+)?)\s*([mg])b?$/i.exec(text) ?? [];
@@ -17,7 +17,7 @@ export function addCameraCommands(program: Command): void {
     .command('capture')
     .description('take stills from the cameras on this site, and upload those that show a change')
     .option('--camera <a,b>', 'only these cameras (default: every one with a source)', readWith(list(name)))
-    .option('--out <dir>', 'save stills here, and upload nothing')
+    .option('--out <dir>', 'save stills here, and upload nothing', readWith(folderToWrite))
     .option('--name <template>', 'also takes {date} and {time}', readWith(nameTemplate), DEFAULT_NAME_TEMPLATE)
     .option('--spool <dir>', 'where stills wait for their upload (default: spool, in the data folder)')
     .addOption(

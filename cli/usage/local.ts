@@ -1,15 +1,32 @@
 import type { Command } from 'commander';
-import { name } from '../../shared/config/fields.js';
 import { lazily } from './lazily.js';
-import { azureOption, configOption, dataOption, jsonOption, modelOption, portOption, readWith } from './options.js';
+import {
+  azureOption,
+  cameraName,
+  configOption,
+  dataOption,
+  folderToWrite,
+  jsonOption,
+  modelOption,
+  portOption,
+  readWith,
+} from './options.js';
 
 export function addLocalCommands(program: Command): void {
   program
     .command('demo')
     .description('take pictures through the local stack, and save the emails they cause')
     .argument('[image...]', 'pictures to upload (default: a sample scene)')
-    .option('--out <dir>', 'where to save N.json and N.html for each email (default: .watchpost/demo)')
-    .option('--camera <name>', 'upload them all as this camera (default: each is a camera of its own)', readWith(name))
+    .option(
+      '--out <dir>',
+      'where to save N.json and N.html for each email (default: .watchpost/demo)',
+      readWith(folderToWrite),
+    )
+    .option(
+      '--camera <name>',
+      'upload them all as this camera (default: each is a camera of its own)',
+      readWith(cameraName),
+    )
     .option('--config <file>', 'the configuration (default: none)')
     .addOption(modelOption())
     .addOption(jsonOption())
@@ -29,7 +46,7 @@ export function addLocalCommands(program: Command): void {
     .command('upload')
     .description('upload files to the inbox')
     .argument('<file|dir...>', "files, or folders; a folder's subfolders are cameras")
-    .option('--camera <name>', 'the camera they came from', readWith(name))
+    .option('--camera <name>', 'the camera they came from', readWith(cameraName))
     .addOption(azureOption())
     .addOption(dataOption())
     .addOption(jsonOption())

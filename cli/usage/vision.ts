@@ -6,7 +6,7 @@ import { detail, duration, field, name, share } from '../../shared/config/fields
 import { modelOptionsSchema } from '../../shared/config/modelOptionsSchema.js';
 import { DETAILS, LAYOUTS, TASKS } from '../../shared/vision/choices.js';
 import { lazily } from './lazily.js';
-import { configOption, jsonOption, modelOption, readWith } from './options.js';
+import { configOption, folder, folderToWrite, jsonOption, modelOption, readWith } from './options.js';
 
 const dateTime = field('a date and time such as 2026-06-16T22:00', (text) =>
   DateTime.fromISO(text).isValid ? text : undefined,
@@ -32,13 +32,13 @@ export function addVisionCommands(program: Command): void {
     .argument('<image|dir...>', 'pictures, or folders of them')
     .option('--confidence <0-1>', 'keep what scores above this', readWith(share), 0.25)
     .option('--iou <0-1>', 'boxes that overlap more than this are one thing', readWith(share), 0.45)
-    .option('--out <dir>', 'save annotated pictures here')
+    .option('--out <dir>', 'save annotated pictures here', readWith(folderToWrite))
     .addOption(jsonOption())
     .action(lazily(() => import('../commands/detect.js'), 'run'));
 
   withModel(program.command('replay'))
     .description("run a camera's stills through the rules, and say why each does or does not alert")
-    .argument('<dir>', 'stills, taken in name order')
+    .argument('<dir>', 'stills, taken in name order', readWith(folder))
     .option('--labels <a,b>', "in place of each rule's labels", readWith(ruleSchema.shape.labels))
     .option('--confidence <0-1>', "in place of each rule's confidence", readWith(share))
     .option('--cooldown <duration>', "in place of each rule's cooldown", readWith(ruleSchema.shape.cooldown))

@@ -24,6 +24,11 @@ export function lookUp<T>(entries: ReadonlyMap<string, T>, name: string): T | un
   return entries.get(name) ?? [...entries].find(([key]) => isSameName(key, name))?.[1];
 }
 
-export function isSameName(a: string, b: string): boolean {
-  return a.normalize().toLowerCase() === b.normalize().toLowerCase();
+const fold = (name: string): string => name.normalize().toLowerCase();
+
+export const isSameName = (a: string, b: string): boolean => fold(a) === fold(b);
+
+export function namesNotIn(others: readonly string[], names: Iterable<string>): string[] {
+  const taken = new Set(others.map(fold));
+  return [...names].filter((name) => !taken.has(fold(name)));
 }

@@ -1,5 +1,5 @@
 import { DEFAULT_MODEL } from '../models/catalogue.js';
-import { isSameName } from './block.js';
+import { isSameName, lookUp } from './block.js';
 import { BUILT_IN_CHANNEL } from './channelSchema.js';
 import type { Config } from './config.js';
 import type { Environment } from './references.js';
@@ -35,3 +35,7 @@ export function combine(config: Config, settings: Settings, environment: Environ
 export function channelsOf({ notify }: Rule, { allChannels }: Setup): readonly string[] {
   return notify?.map((name) => allChannels.find((channel) => isSameName(channel, name)) ?? name) ?? allChannels;
 }
+
+/** The built-in channel and a bare address are email too. */
+export const isEmail = ({ channels }: Config, channel: string): boolean =>
+  (lookUp(channels, channel)?.kind ?? 'email') === 'email';

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import pRetry from 'p-retry';
+import { isEmail } from '../config/setup.js';
 import { SendError } from '../notify/channel.js';
 import { linksTo } from '../notify/links.js';
 import { openChannel } from '../notify/openChannel.js';
@@ -15,6 +16,9 @@ import { updateCamera } from './updateCamera.js';
 
 /** How long a sender has a delivery to itself. Longer than any channel takes to time out. */
 export const CLAIM_MS = 2 * MINUTE_MS;
+
+/** Joins the last failure to the one that led to it. */
+const BEFORE = ' Before that: ';
 
 const iso = (timeMs: number): string => new Date(timeMs).toISOString();
 
@@ -47,6 +51,7 @@ async function claim({ store, nowMs }: Context, delivery: Delivery, sender: stri
       updatedAt: iso(nowMs()),
       nextAttemptAt: iso(nowMs() + CLAIM_MS),
       sender,
+      detail: stored?.value.detail,
     };
     if (await store.writeReceipt(claimed, { etag: stored?.etag })) return claimed;
   }
@@ -80,8 +85,10 @@ async function send(context: Context, receipt: Receipt): Promise<Partial<Receipt
       return { state: 'retrying', detail, nextAttemptAt: iso(nowMs() + delayMs) };
     }
     log.error(`Could not send ${what}. ${detail} It is kept, but will not be tried again by itself.`);
-    if (retry) await store.failedDeliveries.add(receipt.delivery);
-    return { state: 'failed', detail };
+    // What SendGrid refuses, it would refuse a notice of too.
+    if (retry || !isEmail(await context.setups.current(log), name)) await store.failedDeliveries.add(receipt.delivery);
+    const earlier = receipt.detail?.split(BEFORE).at(-1) ?? detail;
+    return { state: 'failed', detail: earlier === detail ? detail : detail + BEFORE + earlier };
   }
 }
 

@@ -1,5 +1,5 @@
 import pMap from 'p-map';
-import { isSameName } from '../config/block.js';
+import { namesNotIn } from '../config/block.js';
 import type { Setup } from '../config/setup.js';
 import { conditionOf } from '../rules/health.js';
 import { sendDailySummary } from './dailySummary.js';
@@ -19,7 +19,10 @@ export async function checkCameras(context: Context): Promise<void> {
   const changed = known.filter(
     ({ camera, health, hasOutbox }) => hasOutbox || conditionOf(camera, health, setup, nowMs()) !== health.reported,
   );
-  const unheardOf = [...setup.cameras.keys()].filter((name) => !known.some(({ camera }) => isSameName(camera, name)));
+  const unheardOf = namesNotIn(
+    known.map(({ camera }) => camera),
+    setup.cameras.keys(),
+  );
 
   const chores = [
     ...[...changed.map(({ camera }) => camera), ...unheardOf].map(

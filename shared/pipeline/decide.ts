@@ -52,7 +52,7 @@ export async function decide(
       return health.lastUploadMs === before.health.lastUploadMs ? undefined : { ...before, health };
     }
 
-    const { decision, memory } = await judgeUnlessPaused(context, examination, before.memory, setup);
+    const { decision, memory } = await judgeUnlessPaused(context, examination, uploadedAtMs, before.memory, setup);
     event = toEvent(identity, examination, decision, setup);
     isJudged = true;
     const alerted = [...new Set(decision.alerts.flatMap((alert) => alert.detections))];
@@ -90,8 +90,9 @@ export async function decide(
 
 /** Pauses are read only for a picture that would alert, and a failure to read them silences nothing. */
 async function judgeUnlessPaused(
-  { store, log, nowMs }: Context,
+  { store, log }: Context,
   observation: Observation,
+  uploadedAtMs: number,
   memory: Memory,
   setup: Setup,
 ): Promise<ReturnType<typeof judge>> {
@@ -101,6 +102,6 @@ async function judgeUnlessPaused(
     log.error(`The camera counts as armed, since snoozes cannot be read. ${explainStorageError(error)}`);
     return [];
   });
-  const silence = silenceOf(pauses, observation.camera, observation.atMs, nowMs());
+  const silence = silenceOf(pauses, observation.camera, observation.atMs, uploadedAtMs);
   return silence ? judge(observation, memory, setup, silence) : armed;
 }

@@ -1,4 +1,4 @@
-import { lookUp } from '../config/block.js';
+import { isEmail } from '../config/setup.js';
 import { type Delivery, deliverySchema } from '../storage/formats.js';
 import { messageOf } from '../util/errors.js';
 import { attemptDelivery, CLAIM_MS } from './attemptDelivery.js';
@@ -10,10 +10,10 @@ let sideSendCount = 0;
 
 /** Starts each delivery by itself. It fails only if one of them could not even be queued. */
 export async function dispatch(context: Context, deliveries: readonly Delivery[]): Promise<void> {
-  const { channels } = await context.setups.current(context.log);
+  const setup = await context.setups.current(context.log);
   const results = await Promise.allSettled(
     deliveries.map(async (delivery) => {
-      if ((lookUp(channels, delivery.channel)?.kind ?? 'email') === 'email') return sendAtOnce(context, delivery);
+      if (isEmail(setup, delivery.channel)) return sendAtOnce(context, delivery);
       if (sideSendCount >= MAX_SIDE_SENDS) return context.store.deliveries.add(delivery);
       sideSendCount++;
       return sendAtOnce(context, delivery).finally(() => sideSendCount--);

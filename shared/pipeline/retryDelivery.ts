@@ -11,12 +11,12 @@ export async function retryDelivery(context: Context, deliveryId: string): Promi
   const stored = await store.readReceipt(deliveryId);
   if (!stored || !hasFailed(stored.value)) return false;
 
-  const { version, delivery } = stored.value;
+  const { version, delivery, detail } = stored.value;
   // First, so that it is sent even if this run dies.
   await store.deliveries.add(delivery, CLAIM_MS);
   const now = new Date(context.nowMs()).toISOString();
   const times = { firstAttemptAt: now, updatedAt: now, nextAttemptAt: now };
-  await store.writeReceipt({ version, delivery, state: 'retrying', attempts: 0, ...times }, stored);
+  await store.writeReceipt({ version, delivery, detail, state: 'retrying', attempts: 0, ...times }, stored);
   await redeliver(context, delivery);
   return true;
 }

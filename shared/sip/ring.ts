@@ -5,13 +5,12 @@ import { companionOf, copyHeaders, transact } from './transaction.js';
 import type { SipUri } from './uri.js';
 
 /** How long to wait for a CANCEL or a BYE to be confirmed. */
-export const WIND_UP_MS = 3000;
+const WIND_UP_MS = 3000;
 
 export interface Call {
   /** 2xx if it was answered. */
   readonly response: SipResponse;
-  /** It rang until the time was up. */
-  readonly rangOut: boolean;
+  readonly hasRung: boolean;
 }
 
 /** Rings for `ringForMs` and then cancels. If the phone is answered, it hangs up. There is no sound either way. */
@@ -25,6 +24,8 @@ export async function ring(account: Account, target: SipUri, ringForMs: number):
     let timer: NodeJS.Timeout | undefined;
 
     stop.addEventListener('abort', () => {
+      // A trunk may announce ringing only as progress, but it also says that just before it fails.
+      hasRung ||= proceeding?.response.status === 183;
       // Before a provisional response there is nothing to cancel.
       if (proceeding)
         transact(session.connection, companionOf(proceeding.invite, 'CANCEL'), abandon.signal).catch(() => undefined);
@@ -33,7 +34,7 @@ export async function ring(account: Account, target: SipUri, ringForMs: number):
     try {
       // Even after a CANCEL this may end in an answer.
       return await session.request(inviteOf(session, ringForMs), abandon.signal, (heard, invite) => {
-        hasRung ||= heard.status > 100 && heard.status < 200;
+        hasRung ||= heard.status === 180;
         proceeding = heard.status < 200 ? { invite, response: heard } : undefined;
         if (heard.status >= 200 && heard.status < 300) hangUp(session, invite, heard, hangUps);
       });
@@ -47,8 +48,7 @@ export async function ring(account: Account, target: SipUri, ringForMs: number):
       await Promise.allSettled(hangUps.values());
     }
   });
-  // A PBX may give up before we do.
-  return { response, rangOut: hasRung && (response.status < 200 || [408, 480, 487].includes(response.status)) };
+  return { response, hasRung };
 }
 
 function inviteOf({ connection, contact }: Session, ringForMs: number): Draft {

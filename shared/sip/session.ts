@@ -28,7 +28,7 @@ export interface Draft {
   readonly dialog?: { readonly uri: string; readonly to: string; readonly routes: readonly string[] };
 }
 
-export const randomToken = (): string => randomBytes(12).toString('hex');
+const randomToken = (): string => randomBytes(12).toString('hex');
 
 /** The requests of one Call-ID, over one connection. */
 export class Session {

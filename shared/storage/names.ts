@@ -30,6 +30,8 @@ export const CONNECTION = 'AzureWebJobsStorage';
 
 const DEFAULT_CAMERA = 'default';
 
+export const canNameFolder = (name: string): boolean => !/[/\\\p{Cc}]|^\.*$/u.test(name);
+
 /** The first folder of an upload's name. */
 export function cameraOf(uploadName: string): string {
   const [first, ...rest] = uploadName.split('/').filter(Boolean);

@@ -1,4 +1,4 @@
-import { isSameName } from '../config/block.js';
+import { isSameName, namesNotIn } from '../config/block.js';
 import type { Setup } from '../config/setup.js';
 import type { Context } from '../pipeline/services.js';
 import { type Condition, conditionOf, NEW_HEALTH } from '../rules/health.js';
@@ -27,9 +27,10 @@ export async function readCameras(context: Context): Promise<Site> {
   const { store, setups, log } = context;
   const [stored, pauses, setup] = await Promise.all([store.listCameras(), store.readPauses(), setups.current(log)]);
   const nowMs = context.nowMs();
-  const unheardOf = [...setup.cameras.keys()]
-    .filter((name) => !stored.some(({ camera }) => isSameName(camera, name)))
-    .map((camera) => ({ camera, health: NEW_HEALTH, lastEventId: undefined }));
+  const unheardOf = namesNotIn(
+    stored.map(({ camera }) => camera),
+    setup.cameras.keys(),
+  ).map((camera) => ({ camera, health: NEW_HEALTH, lastEventId: undefined }));
   const cameras = [...stored, ...unheardOf].map(({ camera, health, lastEventId }) => ({
     name: camera,
     condition: conditionOf(camera, health, setup, nowMs),

@@ -71,6 +71,10 @@ describe('watchpost detect', () => {
     [['detect', 'in', '--model', 'absent.onnx'], /absent.onnx does not exist/],
     [['detect', 'in', '--model', 'in/2.jpg'], /not a YOLO model/],
     [['detect', 'in', '--config', 'absent.yaml'], /no file .*absent.yaml/],
+    [['detect', 'in', '--config', 'in'], /in cannot be read. It is a folder/],
+    [['detect', 'in', '--out', 'm.onnx'], /Expected a folder, but that is a file/],
+    [['replay', 'absent'], /Expected a folder that exists/],
+    [['upload', 'in', '--camera', 'a/b'], /a name that a folder could have/],
     [['upload', 'in'], /No storage was found/],
     [['models', 'fetch', 'yolox-nao'], /Did you mean "yolox-nano"/],
   ])('%j is wrong usage', async (args, message) => {

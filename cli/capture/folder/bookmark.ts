@@ -7,7 +7,7 @@ const FIRST_LOOK_BACK_MS = HOUR_MS;
 /** File systems round their times, and a scan takes a while. */
 const OVERLAP_MS = MINUTE_MS;
 
-export const bookmarkSchema = z.object({
+const bookmarkSchema = z.object({
   version: z.literal(1),
   /** Whatever last changed before this is dealt with. */
   doneBeforeMs: z.number(),

@@ -31,6 +31,12 @@ export function explainRefusal({ status, reason }: SipResponse, target: SipUri, 
         : say('The server asks for a login', false, 'Give a username and a password.');
     case 403:
       return say(`The server forbids reaching ${who}`, false, 'Check the password, and what the account may do.');
+    case 301:
+    case 302:
+      return say(`${who} forwards its calls`, false, 'That is not followed: give the other address too.');
+    case 488:
+    case 606:
+      return say(`The call to ${who} was not acceptable`, false, 'Let the account use G.711, without SRTP.');
     default:
       return say(`The server did not take the request for ${who}`, status >= 500 && status < 600 && status !== 501);
   }

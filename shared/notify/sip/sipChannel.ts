@@ -1,5 +1,4 @@
 import { ALL_TARGETS_WITHIN_MS, type SipChannelConfig } from '../../config/sipChannelSchema.js';
-import type { SipResponse } from '../../sip/message.js';
 import { ring } from '../../sip/ring.js';
 import { sendText } from '../../sip/sendText.js';
 import { TRANSACTION_TIMEOUT_MS } from '../../sip/transaction.js';
@@ -16,37 +15,38 @@ const RING_FOR_MS = 30 * SECOND_MS;
 /** Later than this, a ring would wake someone for a visitor who has left. */
 const RING_WITHIN_MS = 5 * MINUTE_MS;
 
+type Outcome = SendError | { readonly message: string; readonly isAnswered: boolean };
+
 export function sipChannel(config: SipChannelConfig, { environment, timezone }: ChannelContext): Channel {
   const targets = config.sip.map((text) => resolveUri(text, environment));
   const shareMs = ALL_TARGETS_WITHIN_MS / targets.length;
   const ringForMs = config.ringFor ?? Math.min(RING_FOR_MS, shareMs);
 
-  async function reach(target: SipUri, message: Message): Promise<'taken' | 'rang out' | SendError> {
+  async function reach(target: SipUri, message: Message): Promise<Outcome> {
     const account = accountFor(config, target, environment);
-    const outcomeOf = (response: SipResponse): 'taken' | SendError =>
-      response.status < 300 ? 'taken' : explainRefusal(response, target, account);
+    const who = identityOf(target);
     try {
       if (config.mode === 'message') {
-        // Short, so that it fits one datagram.
-        const text = oneLine(
-          [summary(message, timezone), ...(message.kind === 'notice' ? message.paragraphs : [])].join('. '),
-          300,
+        const timeoutMs = Math.min(TRANSACTION_TIMEOUT_MS, shareMs);
+        const response = await sendText(
+          { ...account, displayName: 'Watchpost' },
+          target,
+          textOf(message, timezone),
+          timeoutMs,
         );
-        return outcomeOf(
-          await sendText(
-            { ...account, displayName: 'Watchpost' },
-            target,
-            text,
-            Math.min(TRANSACTION_TIMEOUT_MS, shareMs),
-          ),
-        );
+        return response.status < 300
+          ? { message: `${who} took the message.`, isAnswered: true }
+          : explainRefusal(response, target, account);
       }
-      const { response, rangOut } = await ring(
+      const { response, hasRung } = await ring(
         { ...account, displayName: oneLine(headline(message), 80) },
         target,
         ringForMs,
       );
-      return rangOut ? 'rang out' : outcomeOf(response);
+      if (response.status >= 200 && response.status < 300) return { message: `${who} answered.`, isAnswered: true };
+      if (!hasRung) return explainRefusal(response, target, account);
+      const isDeclined = [486, 600, 603].includes(response.status);
+      return { message: `${who} rang, and ${isDeclined ? 'was declined' : 'no one answered'}.`, isAnswered: false };
     } catch (error) {
       return explainFailure(error, target, account);
     }
@@ -58,22 +58,24 @@ export function sipChannel(config: SipChannelConfig, { environment, timezone }: 
       if (config.mode === 'ring' && lateMs > RING_WITHIN_MS) {
         throw new SendError(`The ring was dropped, as it would be ${formatDuration(lateMs)} late.`, false);
       }
-      const failures: SendError[] = [];
-      const notes: string[] = [];
+      const outcomes: Outcome[] = [];
       for (const target of targets) {
         const outcome = await reach(target, message);
-        if (outcome instanceof SendError) failures.push(outcome);
-        const taken = config.mode === 'ring' ? 'answered' : 'took the message';
-        notes.push(
-          outcome instanceof SendError
-            ? outcome.message
-            : `${identityOf(target)} ${outcome === 'taken' ? taken : 'rang, and no one answered'}.`,
-        );
-        if (outcome === 'taken') break;
+        outcomes.push(outcome);
+        if ('isAnswered' in outcome && outcome.isAnswered) break;
       }
+      const remark = [...new Set(outcomes.map((outcome) => outcome.message))].join(' ');
       // A phone that rang has shown the alert, and keeps it as a missed call.
-      if (failures.length < notes.length) return { remark: notes.join(' ') };
-      throw new SendError([...new Set(notes)].join(' '), failures.some(({ retry }) => retry) && {});
+      if (!outcomes.every((outcome) => outcome instanceof SendError)) return { remark };
+      throw new SendError(remark, outcomes.some(({ retry }) => retry) && {});
     },
   };
+}
+
+/** Short, so that it fits one datagram. */
+function textOf(message: Message, timezone: string): string {
+  return oneLine(
+    [summary(message, timezone), ...(message.kind === 'notice' ? message.paragraphs : [])].join('. '),
+    300,
+  );
 }

@@ -15,7 +15,7 @@ import {
 } from './identity.js';
 import { firstSighting, isNews, missed, seenAgain, unchanged } from './thing.js';
 
-export const MAX_THINGS = 300;
+const MAX_THINGS = 300;
 /** What has gone is kept a while, in case it was only hidden or a still of it is late. */
 const FORGET_AFTER_MS = 5 * MINUTE_MS;
 const EARLIER_FOR_MS = MINUTE_MS;

@@ -26,7 +26,7 @@ export const pauseRoutes = new Hono<Web>()
     change(visit, await readBody(visit, targetSchema), (pauses, camera, nowMs) => {
       const overall = camera === undefined ? undefined : pauseOf(pauses, undefined, nowMs);
       if (overall) refuse(409, `All cameras are ${stateOf(overall)}, so one cannot be armed alone.`);
-      return withoutPause(pauses, camera);
+      return withoutPause(pauses, camera, nowMs);
     }),
   )
   // Mail scanners follow links, so this only asks.

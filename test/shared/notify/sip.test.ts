@@ -1,6 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { parseConfig } from '../../../shared/config/config.js';
+import { reportFailedDelivery } from '../../../shared/pipeline/failures.js';
 import { sendThrough } from '../../support/channels.js';
+import { still } from '../../support/pictures.js';
+import { createRig } from '../../support/rig.js';
 import { freePort } from '../../support/servers.js';
 import { mockSipServer } from '../../support/sip/mockServer.js';
 
@@ -83,6 +86,28 @@ describe('a SIP channel', () => {
   it.each(['udp', 'tcp', 'tls'])('says when nothing listens on %s', async (transport) => {
     const sip = `sip:100@127.0.0.1:${await freePort()};transport=${transport}`;
     await expect(sendThrough({ sip })).rejects.toThrow('cannot be reached (ECONNREFUSED)');
+  });
+
+  it('takes a phone that rang as told though it was declined, and mere progress as no ring', async () => {
+    async function call(...statuses: string[]) {
+      const server = await mockSipServer(
+        ({ reply, method }) => method === 'INVITE' && statuses.map((status) => reply(status)),
+      );
+      return sendThrough({ sip: server.address });
+    }
+    expect(await call('180 Ringing', '486 Busy Here')).toEqual({ remark: 'sip:100@127.0.0.1 rang, and was declined.' });
+    await expect(call('183 Session Progress', '480 Unavailable')).rejects.toMatchObject({ retry: {} });
+  });
+
+  it('is reported to the owner, with the cause, when it is given up on', async () => {
+    const rig = await createRig({ yaml: `channels: { desk: { sip: "sip:1@127.0.0.1:${await freePort()}" } }` });
+    await rig.upload('drive/a.jpg', still(['person', 1, 1]));
+    const { id } = (await rig.events())[0]!;
+    for (let waitedMs = 0; waitedMs <= 300_000;) waitedMs += await rig.retry(id, 'desk');
+    const [poisoned] = (await rig.store.failedDeliveries.client.peekMessages()).peekedMessageItems;
+    await reportFailedDelivery(rig.context, JSON.parse(atob(poisoned!.messageText)));
+    expect(rig.sendGrid.subjects()[1]).toBe('An alert could not be sent to desk');
+    expect(rig.sendGrid.text()).toMatch(/The ring was dropped.* Before that: .*ECONNREFUSED/);
   });
 
   it('drops a late ring, and still sends a late message', async () => {

@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { analyzeUpload } from '../../../shared/pipeline/analyzeUpload.js';
 import { toTimestamp } from '../../../shared/storage/names.js';
 import { still } from '../../support/pictures.js';
 import { createWebRig, linkIn, OWNER } from '../../support/web.js';
@@ -32,6 +33,18 @@ describe('snoozing and disarming', () => {
     expect((await rig.post('/api/arm', { camera: 'drive' })).status).toBe(409);
     await rig.post('/api/arm');
     expect((await rig.visit()).alert).toBe(true);
+  });
+
+  it('stays quiet about the walk out of the house, though it is judged after arming', async () => {
+    const rig = await createWebRig();
+    await rig.post('/api/disarm');
+    const leftMs = (rig.clock.nowMs += 5000);
+    rig.clock.nowMs += 5000;
+    await rig.post('/api/arm');
+    const bytes = await still(['person', 1, 1]);
+    await analyzeUpload(rig.context, { name: 'door/a.jpg', bytes, uploadedAtMs: leftMs });
+    await rig.upload(`slow clock/${toTimestamp(leftMs)}.jpg`, bytes);
+    expect(rig.sendGrid.subjects()).toEqual([expect.stringContaining('at slow clock')]);
   });
 
   it('changes nothing on a mistaken request', async () => {
