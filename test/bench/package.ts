@@ -47,6 +47,10 @@ try {
   await until('the email', () => stack.mailbox.mails.length > 0);
   assert.match(subjectOf(stack.mailbox.mails[0]!), /^(A|\d+) (person|people|car|truck).* at drive, /);
 
+  for (const asset of ['page.css', 'icon.svg', 'zoneEditor.js']) {
+    assert.equal((await fetch(`${host.url}/api/assets/${asset}`)).status, 200, asset);
+  }
+
   console.log(`On Node ${process.version}:`);
   hold('zip', statSync(zipPath).size / 1e6, { atMost: 60 }, 'MB');
   hold('import of the entry point', median([importMs(), importMs(), importMs()]), { atMost: 1000 }, 'ms');
