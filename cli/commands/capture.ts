@@ -8,7 +8,6 @@ import { suggest } from '../../shared/util/text.js';
 import { camerasWithSource, openCamera, startAgent } from '../capture/agent.js';
 import { type Destination, toFolder, toInbox } from '../capture/destinations.js';
 import { Devices } from '../capture/devices.js';
-import { keepMemoryLow } from '../capture/keepMemoryLow.js';
 import type { NamedStill } from '../capture/spool/entry.js';
 import { Spool } from '../capture/spool/spool.js';
 import { findInbox } from '../findInbox.js';
@@ -34,7 +33,6 @@ export async function run(options: Options): Promise<void> {
   );
   const destination = await openDestination(project, stateFolder, options);
 
-  keepMemoryLow();
   const interrupted = Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')]);
   const { timezone } = project.setup;
   const stop = startAgent(cameras, { destination, timezone, log: terminal, nameTemplate: options.name });

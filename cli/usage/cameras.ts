@@ -2,6 +2,7 @@ import { type Command, Option } from 'commander';
 import { PRESETS } from '../../shared/config/cameraPresets.js';
 import { cameraSchema } from '../../shared/config/cameraSchema.js';
 import { field, list, name } from '../../shared/config/fields.js';
+import { keepMemoryLow } from '../capture/keepMemoryLow.js';
 import { DEFAULT_NAME_TEMPLATE, nameTemplate } from '../capture/stillNames.js';
 import { lazily } from './lazily.js';
 import { configOption, dataOption, folderToWrite, jsonOption, readWith } from './options.js';
@@ -28,6 +29,7 @@ export function addCameraCommands(program: Command): void {
     .addOption(dataOption())
     .addOption(configOption())
     .addOption(jsonOption())
+    .hook('preAction', keepMemoryLow)
     .action(lazily(() => import('../commands/capture.js'), 'run'));
 
   const { preset, channel } = cameraSchema.shape;

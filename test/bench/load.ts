@@ -37,8 +37,9 @@ async function startSite(stillCount: number, cameraCount: number) {
   const store = new Store(stack.account);
   await store.config.writeCurrent(Buffer.from('rules: [{ labels: person }]'));
   let requestCount = 0;
-  // Left out: the host's queues, and the look at the configuration every 10 s.
-  const isOfAStill = (url = '') => !/azure-webjobs|watchpost\.yaml|\/messages\?numofmessages/.test(url);
+  // Left out: the host's queues, the look at the configuration every 10 s, and the timer's listing of cameras.
+  const isOfAStill = (url = '') =>
+    !/azure-webjobs|watchpost\.yaml|cameras\?.*comp=list|\/messages\?numofmessages/.test(url);
   const storage = await proxyStorage(
     stack.connectionString,
     ({ url }) => void (requestCount += Number(isOfAStill(url))),

@@ -91,7 +91,7 @@ describe('watchpost capture', () => {
 
   it('names a password that is not set', async () => {
     const cwd = scratch({ 'watchpost.yaml': yamlFor(await deadAddress()) });
-    expect(await callCli(['capture'], { cwd })).toMatchObject({
+    expect(await runCli(['capture'], { cwd })).toMatchObject({
       code: 2,
       stderr: 'Camera drive: watchpost.yaml uses ${PW}, but PW is not set.\n',
     });
