@@ -1,6 +1,8 @@
 import type { Settings } from '../config/settings.js';
 import { isModelFile } from '../models/catalogue.js';
+import { readModel } from '../models/modelFiles.js';
 import type { ConfigStore } from '../storage/configStore.js';
+import { OutageError } from '../util/errors.js';
 import type { Log } from '../util/log.js';
 import { formatDuration, MINUTE_MS, SECOND_MS } from '../util/time.js';
 import { withTimeout } from '../util/timeout.js';
@@ -15,6 +17,7 @@ const RETRY_AFTER_MS = MINUTE_MS;
 
 interface Attempt {
   readonly key: string;
+  readonly files: Promise<unknown>;
   readonly detector: Promise<Detector>;
   failedAtMs?: number;
 }
@@ -29,25 +32,52 @@ export class DetectorSource {
     private readonly nowMs: () => number,
   ) {}
 
-  get(setup: StoredSetup, log: Log): Promise<Detector> {
+  async get(setup: StoredSetup, log: Log): Promise<Detector> {
     const { model, modelOptions, revision } = setup;
     // A push may replace the user's own files under the same names.
     const key = JSON.stringify([model, modelOptions, (isModelFile(model) || modelOptions.labelsFile) && revision]);
     const isDueAgain = this.nowMs() - (this.attempt?.failedAtMs ?? Infinity) >= RETRY_AFTER_MS;
     if (this.attempt?.key !== key || isDueAgain) {
       if (this.attempt) retire(this.attempt.detector);
-      const attempt: Attempt = { key, detector: this.load(setup, log) };
-      attempt.detector.catch(() => (attempt.failedAtMs = this.nowMs()));
-      this.attempt = attempt;
+      this.attempt = this.start(key, setup, log);
     }
-    const complaint = `The model ${model} was still loading after ${formatDuration(MAX_WAIT_MS)}.`;
-    return withTimeout(this.attempt.detector, MAX_WAIT_MS, complaint);
+    const { files, detector } = this.attempt;
+    // Waiting for storage is no reason to judge a picture without its model.
+    await files;
+    return withTimeout(
+      detector,
+      MAX_WAIT_MS,
+      `The model ${model} was still loading after ${formatDuration(MAX_WAIT_MS)}.`,
+    );
   }
 
-  private async load({ model, modelOptions: { labelsFile, ...overrides } }: StoredSetup, log: Log): Promise<Detector> {
-    return createDetector(await findModel(model, this.store, this.settings, log), {
-      ...overrides,
-      labels: labelsFile ? parseLabelsFile(await findOwnFile(labelsFile, this.store), labelsFile) : undefined,
+  private start(key: string, setup: StoredSetup, log: Log): Attempt {
+    const { labelsFile } = setup.modelOptions;
+    const files = Promise.all([
+      findModel(setup.model, this.store, this.settings),
+      labelsFile ? findOwnFile(labelsFile, this.store).then((bytes) => parseLabelsFile(bytes, labelsFile)) : undefined,
+    ]);
+    const attempt: Attempt = {
+      key,
+      files,
+      detector: files.then(([bytes, labels]) => this.load(setup, log, bytes, labels)),
+    };
+    attempt.detector.catch(
+      (error: unknown) => (attempt.failedAtMs = error instanceof OutageError ? -Infinity : this.nowMs()),
+    );
+    return attempt;
+  }
+
+  private async load(
+    { model, modelOptions }: StoredSetup,
+    log: Log,
+    bytes?: Buffer,
+    labels?: readonly string[],
+  ): Promise<Detector> {
+    const { WATCHPOST_MODELS_DIR: folder, WATCHPOST_MODELS_URL: mirrorUrl } = this.settings;
+    return createDetector(bytes ?? (await readModel(model, { folder, mirrorUrl, log })), {
+      ...modelOptions,
+      labels,
       provider: this.settings.WATCHPOST_PROVIDER,
       // The host runs several pictures at once, and their decoding has better use for the other cores.
       threads: 1,

@@ -5,7 +5,7 @@ import { rulesFor, wantsEveryUpload } from '../rules/filters.js';
 import { MOTION } from '../rules/labels.js';
 import type { Scene } from '../rules/memory.js';
 import type { Observation } from '../rules/observation.js';
-import { messageOf } from '../util/errors.js';
+import { messageOf, OutageError } from '../util/errors.js';
 import { findChanges } from '../vision/change/changes.js';
 import { movingParts } from '../vision/change/motion.js';
 import { viewOf } from '../vision/change/view.js';
@@ -94,6 +94,7 @@ async function analyse(
       modelLabels: detector.labels,
     };
   } catch (error) {
+    if (error instanceof OutageError) throw error;
     return { outcome: 'not-analysed', problem: messageOf(error), detections: [] };
   }
 }

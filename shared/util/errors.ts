@@ -3,6 +3,11 @@ export class ConfigError extends Error {
   override name = 'ConfigError';
 }
 
+/** Says nothing of the input: the whole run is to be tried again. */
+export class OutageError extends Error {
+  override name = 'OutageError';
+}
+
 /** Only the message: whole errors of HTTP clients carry request headers, API keys included. */
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message || (codeOf(error) ?? error.name) : String(error);

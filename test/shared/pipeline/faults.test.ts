@@ -92,3 +92,20 @@ describe('an upload whose tries were all used up', () => {
     expect(rig.sendGrid.subjects()[1]).toBe('An upload from drive could not be processed');
   });
 });
+
+describe('storage that fails while the model is being read', () => {
+  it('fails the run, so that the next try has the model and nothing goes unanalysed', async () => {
+    const rig = await createRig();
+    const faults = [REFUSED];
+    const storage = await proxyStorage(rig.environment.AzureWebJobsStorage, ({ url = '' }) =>
+      url.includes('.onnx') ? faults.pop() : undefined,
+    );
+    onTestFinished(storage.close);
+    const through = { ...rig.environment, AzureWebJobsStorage: storage.connectionString };
+    const cold = { ...(await createServices(through, rig.log, () => rig.clock.nowMs)), log: rig.log };
+    const upload = () => rig.upload('drive/a.jpg', still(['person', 1, 1]), cold);
+    await expect(upload()).rejects.toThrow('Storage answered 400');
+    await upload();
+    expect(rig.sendGrid.subjects()).toEqual(['A person at drive, 21:04']);
+  });
+});
