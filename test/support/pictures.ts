@@ -1,4 +1,5 @@
 import sharp from 'sharp';
+import { packagePath } from '../../shared/util/files.js';
 import { COLOURS } from './models.js';
 
 /** A thing that the colour models find, at a column and row of a 10 x 10 grid. */
@@ -6,14 +7,17 @@ export type Thing = readonly [label: keyof typeof COLOURS, column: number, row: 
 
 export const CELL = 64;
 
-export function drawScene(things: readonly Thing[] = [], { background = '#777', width = 640, height = 640 } = {}) {
+function svgOf(things: readonly Thing[], background: string, width: number, height: number) {
   const squares = things.map(
     ([label, column, row]) =>
       `<rect x="${column * CELL}" y="${row * CELL}" width="${CELL}" height="${CELL}" fill="${COLOURS[label]}"/>`,
   );
-  const svg = `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}">
+  return `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}">
     <rect width="100%" height="100%" fill="${background}"/>${squares.join('')}</svg>`;
-  return sharp(Buffer.from(svg)).removeAlpha();
+}
+
+export function drawScene(things: readonly Thing[] = [], { background = '#777', width = 640, height = 640 } = {}) {
+  return sharp(Buffer.from(svgOf(things, background, width, height))).removeAlpha();
 }
 
 export const still = (...things: Thing[]) => drawScene(things).jpeg({ quality: 92 }).toBuffer();
@@ -35,3 +39,16 @@ export function numbered(jpeg: Buffer, number: number) {
 }
 
 export const numberIn = (jpeg: Buffer) => jpeg.readUInt32BE(6);
+
+/** The same squares on the sample scene, in grey so that the colour models find nothing else. */
+export async function sceneStill(...things: Thing[]) {
+  const scene = await sharp(packagePath('assets', 'sample-scene.jpg')).resize(640, 640).greyscale().png().toBuffer();
+  const squares = await sharp(Buffer.from(svgOf(things, 'none', 640, 640)))
+    .png()
+    .toBuffer();
+  return sharp(scene)
+    .toColourspace('srgb')
+    .composite([{ input: squares }])
+    .jpeg({ quality: 80 })
+    .toBuffer();
+}

@@ -1,5 +1,5 @@
 // test/fixtures/formats/1 is a site as format version 1 left it. Never change it: add a folder for a new version.
-import { cpSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { Bookmark } from '../../../cli/capture/folder/bookmark.js';
@@ -7,19 +7,15 @@ import { Spool } from '../../../cli/capture/spool/spool.js';
 import { checkCameras } from '../../../shared/pipeline/checkCameras.js';
 import { redeliver } from '../../../shared/pipeline/deliver.js';
 import * as formats from '../../../shared/storage/formats.js';
-import { packagePath } from '../../../shared/util/files.js';
 import { HOUR_MS } from '../../../shared/util/time.js';
 import { recordingLog } from '../../support/log.js';
 import { still } from '../../support/pictures.js';
 import { EVENING_MS } from '../../support/rig.js';
 import { scratch } from '../../support/scratch.js';
+import { storedSite } from '../../support/storedSite.js';
 import { createWebRig } from '../../support/web.js';
 
-const pathOf = (...names: string[]) => packagePath('test/fixtures/formats/1', ...names);
-const textOf = (...names: string[]) => readFileSync(pathOf(...names), 'utf8');
-const blobPaths = readdirSync(pathOf('blobs'), { recursive: true, encoding: 'utf8' })
-  .filter((path) => statSync(pathOf('blobs', path)).isFile())
-  .map((path) => path.replaceAll('\\', '/'));
+const { pathOf, textOf, blobPaths, copyTo } = storedSite('formats/1');
 
 describe('what format version 1 stored', () => {
   it.each([
@@ -37,12 +33,7 @@ describe('what format version 1 stored', () => {
 
   it('is carried on from where it stopped', async () => {
     const rig = await createWebRig();
-    const metadata = JSON.parse(textOf('metadata.json'));
-    for (const path of blobPaths) {
-      const [container, ...name] = path.split('/');
-      const blob = rig.account.blobs.getContainerClient(container!).getBlockBlobClient(name.join('/'));
-      await blob.uploadFile(pathOf('blobs', path), { metadata: metadata[path] });
-    }
+    await copyTo(rig.account);
     rig.clock.nowMs += HOUR_MS;
 
     await redeliver(rig.context, JSON.parse(atob(textOf('queue-message.txt'))));
