@@ -1,7 +1,6 @@
-import { ContainerClient } from '@azure/storage-blob';
+import type { ContainerClient } from '@azure/storage-blob';
 import { describeProblem } from '../shared/config/problems.js';
 import { type Environment, readVariable } from '../shared/config/references.js';
-import { explainStorageError } from '../shared/storage/errors.js';
 import { CONTAINERS } from '../shared/storage/names.js';
 import { ConfigError } from '../shared/util/errors.js';
 import { findStorage, type StorageOptions } from './findStorage.js';
@@ -16,17 +15,6 @@ export async function findInbox(environment: Environment, options: StorageOption
     const wanted = 'the whole address that "watchpost upload-key issue" prints, in quotes if a shell reads it';
     throw new ConfigError(describeProblem(UPLOAD_URL, wanted, url));
   }
+  const { ContainerClient } = await import('@azure/storage-blob');
   return new ContainerClient(url, undefined, { retryOptions: { maxTries: 2, retryDelayInMs: 250 } });
-}
-
-/** Stages a block and never commits it, which proves the right to write and triggers nothing. */
-export async function checkUploadKey(environment: Environment): Promise<string> {
-  const inbox = await findInbox(environment, {});
-  await inbox
-    .getBlockBlobClient('.watchpost-doctor')
-    .stageBlock('AAAA', 'x', 1)
-    .catch((error: unknown) => {
-      throw new Error(explainStorageError(error));
-    });
-  return `It can write to the inbox of ${inbox.accountName}.`;
 }

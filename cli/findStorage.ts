@@ -1,8 +1,8 @@
+import { DEFAULT_DATA_FOLDER, findRunningStack } from '../local/runningStack.js';
 import { type Environment, readVariable } from '../shared/config/references.js';
-import { type Account, openAccount } from '../shared/storage/account.js';
+import type { Account } from '../shared/storage/account.js';
 import { CONNECTION } from '../shared/storage/names.js';
 import { ConfigError } from '../shared/util/errors.js';
-import { DEFAULT_DATA_FOLDER, findRunningStack } from './local/runningStack.js';
 
 /** Someone is waiting at the terminal. */
 const MAX_TRIES = 2;
@@ -17,6 +17,7 @@ export async function findStorage(
   environment: Environment,
   { data = DEFAULT_DATA_FOLDER }: StorageOptions,
 ): Promise<Account> {
+  const { openAccount } = await import('../shared/storage/account.js');
   const configured =
     readVariable(environment, CONNECTION) ?? readVariable(environment, `${CONNECTION}__blobServiceUri`);
   const isLocal = configured === undefined || /^UseDevelopmentStorage=true/i.test(configured);

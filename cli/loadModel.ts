@@ -1,15 +1,14 @@
 import { readFile } from 'node:fs/promises';
 import type { SingleBar } from 'cli-progress';
-import { parseConfig } from '../shared/config/config.js';
+import type { Project } from '../shared/config/project.js';
 import type { Settings } from '../shared/config/settings.js';
-import { NO_MODEL } from '../shared/models/catalogue.js';
-import { readModel } from '../shared/models/modelFiles.js';
 import { ConfigError, messageOf } from '../shared/util/errors.js';
+import { describeFileError } from '../shared/util/files.js';
 import { formatBytes } from '../shared/util/text.js';
-import { createDetector, type Detector, ModelError, type ModelOptions } from '../shared/vision/detector.js';
+import { NO_MODEL } from '../shared/vision/catalogue/catalogue.js';
+import { readModel } from '../shared/vision/catalogue/modelFiles.js';
+import type { Detector, ModelOptions } from '../shared/vision/detector.js';
 import { parseLabelsFile } from '../shared/vision/labelsFile.js';
-import { describeFileError } from './files.js';
-import type { Project } from './project.js';
 import { startProgress, terminal } from './terminal.js';
 
 /** Reads a model, showing progress if it has to be downloaded. */
@@ -31,13 +30,13 @@ export async function fetchModel(model: string, settings: Settings): Promise<Buf
 }
 
 /** All that it takes to make the project's detector, in a form that can be sent to another thread. */
-export interface Recipe {
+export interface DetectorRecipe {
   readonly name: string;
   readonly bytes: Uint8Array;
   readonly options: Omit<ModelOptions, 'onWarning'>;
 }
 
-export async function readRecipe({ setup, settings }: Project): Promise<Recipe> {
+export async function readRecipe({ setup, settings }: Project): Promise<DetectorRecipe> {
   const { labelsFile, ...overrides } = setup.modelOptions;
   const labels = labelsFile ? parseLabelsFile(await readLabelsFile(labelsFile), labelsFile) : undefined;
   const options = { ...overrides, labels, provider: settings.WATCHPOST_PROVIDER };
@@ -50,7 +49,8 @@ export function readLabelsFile(path: string): Promise<Buffer> {
   });
 }
 
-export function makeDetector({ name, bytes, options }: Recipe): Promise<Detector> {
+export async function makeDetector({ name, bytes, options }: DetectorRecipe): Promise<Detector> {
+  const { createDetector, ModelError } = await import('../shared/vision/detector.js');
   return createDetector(bytes, { ...options, onWarning: (message) => terminal.warn(message) }).catch(
     (error: unknown) => {
       throw error instanceof ModelError ? new ConfigError(`${name}: ${error.message}`) : error;
@@ -58,11 +58,10 @@ export function makeDetector({ name, bytes, options }: Recipe): Promise<Detector
   );
 }
 
-export const loadDetector = async (project: Project): Promise<Detector> => makeDetector(await readRecipe(project));
-
-/** Also checks the rules' labels against the model's own. */
+/** The project's detector. Throws if a rule names a label that the model lacks. */
 export async function loadCheckedDetector(project: Project): Promise<Detector> {
-  const detector = await loadDetector(project);
+  const detector = await makeDetector(await readRecipe(project));
+  const { parseConfig } = await import('../shared/config/config.js');
   if (project.yaml) parseConfig(project.yaml, project.configPath, { labels: detector.labels });
   return detector;
 }

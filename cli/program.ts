@@ -2,11 +2,24 @@ import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { z } from 'zod';
 import { packagePath } from '../shared/util/files.js';
-import { addCameraCommands } from './usage/cameras.js';
-import { addLocalCommands } from './usage/local.js';
-import { addSetupCommands } from './usage/setup.js';
-import { addVisionCommands } from './usage/vision.js';
+import { addCapture } from './commands/capture.js';
+import { addConfigCheck } from './commands/configCheck.js';
+import { addConfigPush } from './commands/configPush.js';
+import { addConfigSchema } from './commands/configSchema.js';
+import { addDemo } from './commands/demo.js';
+import { addDetect } from './commands/detect.js';
+import { addDev } from './commands/dev.js';
+import { addDoctor } from './commands/doctor.js';
+import { addInit } from './commands/init.js';
+import { addModelsFetch } from './commands/modelsFetch.js';
+import { addModelsList } from './commands/modelsList.js';
+import { addReplay } from './commands/replay.js';
+import { addSnapshot } from './commands/snapshot.js';
+import { addTestAlert } from './commands/testAlert.js';
+import { addUpload } from './commands/upload.js';
+import { addUploadKey } from './commands/uploadKey.js';
 
+/** Every command's file is loaded for --help, so each imports sharp, Azure and the like only when it runs. */
 export function createProgram(): Command {
   const { version, description } = z
     .object({ version: z.string(), description: z.string() })
@@ -17,9 +30,30 @@ export function createProgram(): Command {
     .exitOverride()
     .showHelpAfterError('Add --help for usage.');
 
-  addLocalCommands(program.commandsGroup('Run it:'));
-  addCameraCommands(program.commandsGroup('On site:'));
-  addVisionCommands(program.commandsGroup('Look at pictures:'));
-  addSetupCommands(program.commandsGroup('Set it up:'));
+  program.commandsGroup('Run it:');
+  addDemo(program);
+  addDev(program);
+  addUpload(program);
+
+  program.commandsGroup('On site:');
+  addCapture(program);
+  addSnapshot(program);
+
+  program.commandsGroup('Look at pictures:');
+  addDetect(program);
+  addReplay(program);
+  const models = program.command('models').description('list and fetch the official models');
+  addModelsList(models);
+  addModelsFetch(models);
+
+  program.commandsGroup('Set it up:');
+  addInit(program);
+  addDoctor(program);
+  addTestAlert(program);
+  const config = program.command('config').description('check and push watchpost.yaml');
+  addConfigCheck(config);
+  addConfigSchema(config);
+  addConfigPush(config);
+  addUploadKey(program);
   return program;
 }

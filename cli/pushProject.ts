@@ -1,8 +1,8 @@
-import { findInCatalogue, isModelFile } from '../shared/models/catalogue.js';
-import { findLocalCopy } from '../shared/models/modelFiles.js';
+import type { Project } from '../shared/config/project.js';
 import type { Store } from '../shared/storage/store.js';
+import { findInCatalogue, isModelFile } from '../shared/vision/catalogue/catalogue.js';
+import { findLocalCopy } from '../shared/vision/catalogue/modelFiles.js';
 import { fetchModel, readLabelsFile } from './loadModel.js';
-import type { Project } from './project.js';
 
 /** Puts the configuration and its model where the functions look for them. */
 export async function pushProject(

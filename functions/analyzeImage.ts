@@ -18,7 +18,7 @@ app.storageBlob(UPLOAD_FUNCTION, {
       return;
     }
 
-    const { analyzeUpload } = await import('../shared/pipeline/analyzeUpload.js');
+    const { analyzeUpload } = await import('../shared/pipeline/analysis/analyzeUpload.js');
     await analyzeUpload(await contextOf(invocation), {
       name: path.slice(prefix.length),
       bytes: Buffer.isBuffer(blob) ? blob : Buffer.alloc(0),

@@ -6,7 +6,7 @@ app.storageQueue('reportFailedDelivery', {
   queueName: QUEUES.failedDeliveries,
   connection: CONNECTION,
   async handler(message, invocation) {
-    const { reportFailedDelivery } = await import('../shared/pipeline/failures.js');
+    const { reportFailedDelivery } = await import('../shared/pipeline/upkeep/poisonQueues.js');
     await reportFailedDelivery(await contextOf(invocation), message);
   },
 });

@@ -6,7 +6,7 @@ app.storageQueue('reportFailedUpload', {
   queueName: QUEUES.failedUploads,
   connection: CONNECTION,
   async handler(message, invocation) {
-    const { reportFailedUpload } = await import('../shared/pipeline/failures.js');
+    const { reportFailedUpload } = await import('../shared/pipeline/upkeep/poisonQueues.js');
     await reportFailedUpload(await contextOf(invocation), message);
   },
 });

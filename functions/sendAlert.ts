@@ -6,7 +6,7 @@ app.storageQueue('sendAlert', {
   queueName: QUEUES.deliveries,
   connection: CONNECTION,
   async handler(message, invocation) {
-    const { redeliver } = await import('../shared/pipeline/deliver.js');
-    await redeliver(await contextOf(invocation), message);
+    const { deliverFromQueue } = await import('../shared/pipeline/delivery/dispatch.js');
+    await deliverFromQueue(await contextOf(invocation), message);
   },
 });

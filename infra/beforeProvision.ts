@@ -1,5 +1,5 @@
 // An azd hook: finds a wrong setting now, and not at the first missed alert.
-import { loadProject } from '../cli/project.js';
+import { loadProject } from '../cli/loadProject.js';
 import { runScript } from '../cli/runScript.js';
 import { readEmailSettings } from '../shared/config/settings.js';
 import { resolveRecipients } from '../shared/notify/email/recipients.js';

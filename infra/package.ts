@@ -1,12 +1,12 @@
 // `npm run package`: the function app for Linux x64, as build/package/ and build/watchpost.zip.
 import { stat } from 'node:fs/promises';
 import { fetchModel } from '../cli/loadModel.js';
-import { loadProject } from '../cli/project.js';
+import { loadProject } from '../cli/loadProject.js';
 import { runScript } from '../cli/runScript.js';
-import { findInCatalogue, NO_MODEL } from '../shared/models/catalogue.js';
 import { packagePath, writeFileAtomically } from '../shared/util/files.js';
-import { formatBytes } from '../shared/util/text.js';
 import { fileNameOf } from '../shared/util/paths.js';
+import { formatBytes } from '../shared/util/text.js';
+import { findInCatalogue, NO_MODEL } from '../shared/vision/catalogue/catalogue.js';
 import { stageApp } from './packaging/stage.js';
 import { zipFolder } from './packaging/zip.js';
 

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
+import { MAX_PICTURE_BYTES } from '../../shared/picture/limits.js';
 import { CONTAINERS, DEAD_LETTER_CONTAINER, UPLOAD_FUNCTION } from '../../shared/storage/names.js';
-import { MAX_PICTURE_BYTES } from '../../shared/vision/picture/limits.js';
 import type { Arm } from './arm.js';
 import type { Deployment } from './deployment.js';
 

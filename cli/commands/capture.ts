@@ -1,17 +1,21 @@
 import { once } from 'node:events';
 import { join, resolve } from 'node:path';
+import { type Command, Option } from 'commander';
 import pluralize from 'pluralize';
-import { isSameName } from '../../shared/config/block.js';
+import type { Destination } from '../../agent/destinations.js';
+import { keepMemoryLow } from '../../agent/keepMemoryLow.js';
+import type { NamedStill } from '../../agent/spool/entry.js';
+import { DEFAULT_NAME_TEMPLATE, nameTemplate } from '../../agent/stillNames.js';
+import { type CameraConfig, camerasWithSource } from '../../shared/config/cameraSchema.js';
+import { field, list, name } from '../../shared/config/fields.js';
+import type { Project } from '../../shared/config/project.js';
 import { cameraOf } from '../../shared/storage/names.js';
 import { ConfigError } from '../../shared/util/errors.js';
+import { isSameName } from '../../shared/util/names.js';
 import { suggest } from '../../shared/util/text.js';
-import { camerasWithSource, openCamera, startAgent } from '../capture/agent.js';
-import { type Destination, toFolder, toInbox } from '../capture/destinations.js';
-import { Devices } from '../capture/devices.js';
-import type { NamedStill } from '../capture/spool/entry.js';
-import { Spool } from '../capture/spool/spool.js';
 import { findInbox } from '../findInbox.js';
-import { loadProject, type Project, type ProjectOptions } from '../project.js';
+import { loadProject, type ProjectOptions } from '../loadProject.js';
+import { configOption, dataOption, folderToWrite, jsonOption, readWith } from '../options.js';
 import { printJson, terminal } from '../terminal.js';
 
 interface Options extends ProjectOptions {
@@ -24,11 +28,39 @@ interface Options extends ProjectOptions {
   readonly json?: boolean;
 }
 
-export async function run(options: Options): Promise<void> {
+const sizeInBytes = field('a size of 1MB or more, such as 500MB or 2GB', (text) => {
+  const [, amount, unit = ''] = /^(\d+(?:\.\d+)?)\s*([mg])b?$/i.exec(text) ?? [];
+  const bytes = Number(amount) * (unit.toLowerCase() === 'g' ? 1e9 : 1e6);
+  return bytes >= 1e6 ? bytes : undefined;
+});
+
+export function addCapture(program: Command): void {
+  program
+    .command('capture')
+    .description('take stills from the cameras on this site, and upload those that show a change')
+    .option('--camera <a,b>', 'only these cameras (default: every one with a source)', readWith(list(name)))
+    .option('--out <dir>', 'save stills here, and upload nothing', readWith(folderToWrite))
+    .option('--name <template>', 'also takes {date} and {time}', readWith(nameTemplate), DEFAULT_NAME_TEMPLATE)
+    .option('--spool <dir>', 'where stills wait for their upload (default: spool, in the data folder)')
+    .addOption(
+      new Option('--spool-limit <size>', 'past this, the oldest are dropped')
+        .argParser(readWith(sizeInBytes))
+        .default(1e9, '1GB'),
+    )
+    .addOption(dataOption())
+    .addOption(configOption())
+    .addOption(jsonOption())
+    .hook('preAction', keepMemoryLow)
+    .action(capture);
+}
+
+async function capture(options: Options): Promise<void> {
+  const { openCamera, startAgent } = await import('../../agent/agent.js');
+  const { Devices } = await import('../../agent/sources/devices.js');
   const project = await loadProject(options);
   const stateFolder = resolve(options.spool ?? join(options.data, 'spool'));
   const site = { ...project, devices: new Devices(), log: terminal, stateFolder };
-  const cameras = choose(project, options.camera).map(([name, config]) =>
+  const cameras = chooseCameras(project, options.camera).map(([name, config]) =>
     openCamera(name, config, project.setup, site),
   );
   const destination = await openDestination(project, stateFolder, options);
@@ -42,8 +74,8 @@ export async function run(options: Options): Promise<void> {
   await destination.stop();
 }
 
-function choose({ setup, configPath }: Project, wanted?: readonly string[]): ReturnType<typeof camerasWithSource> {
-  const all = camerasWithSource(setup);
+function chooseCameras({ setup, configPath }: Project, wanted?: readonly string[]): [string, CameraConfig][] {
+  const all = camerasWithSource(setup.cameras);
   if (all.length === 0) throw new ConfigError(`No camera in ${configPath} has a source. "watchpost init" shows how.`);
   const names = all.map(([name]) => name);
   const unknown = wanted?.find((name) => !names.some((other) => isSameName(name, other)));
@@ -54,6 +86,8 @@ function choose({ setup, configPath }: Project, wanted?: readonly string[]): Ret
 }
 
 async function openDestination({ environment }: Project, spoolFolder: string, options: Options): Promise<Destination> {
+  const { toFolder, toInbox } = await import('../../agent/destinations.js');
+  const { Spool } = await import('../../agent/spool/spool.js');
   const announce = ({ name, atMs, bytes }: NamedStill): void =>
     options.json ? printJson({ name, capturedAt: new Date(atMs), bytes: bytes.length }) : console.log(name);
   if (options.out !== undefined) return toFolder(options.out, announce);

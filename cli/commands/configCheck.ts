@@ -1,11 +1,23 @@
+import type { Command } from 'commander';
 import pluralize from 'pluralize';
 import { ConfigError } from '../../shared/util/errors.js';
 import { listOf } from '../../shared/util/text.js';
 import { checkModelFits } from '../loadModel.js';
-import { loadProject, type ProjectOptions } from '../project.js';
+import { loadProject, type ProjectOptions } from '../loadProject.js';
+import { configOption, jsonOption, modelOption } from '../options.js';
 import { printJson } from '../terminal.js';
 
-export async function run(options: ProjectOptions & { readonly json?: boolean }): Promise<void> {
+export function addConfigCheck(config: Command): void {
+  config
+    .command('check', { isDefault: true })
+    .description('find mistakes in it')
+    .addOption(configOption())
+    .addOption(modelOption())
+    .addOption(jsonOption())
+    .action(checkConfig);
+}
+
+async function checkConfig(options: ProjectOptions & { readonly json?: boolean }): Promise<void> {
   const project = await loadProject(options);
   if (!project.yaml) throw new ConfigError(`There is no ${project.configPath} here. "watchpost init" writes one.`);
   await checkModelFits(project);

@@ -1,13 +1,21 @@
+import type { Command } from 'commander';
 import { hasReferences } from '../../shared/config/references.js';
-import { Store } from '../../shared/storage/store.js';
 import { ConfigError } from '../../shared/util/errors.js';
 import { findStorage, type StorageOptions } from '../findStorage.js';
 import { checkModelFits } from '../loadModel.js';
-import { loadProject, type ProjectOptions } from '../project.js';
+import { loadProject, type ProjectOptions } from '../loadProject.js';
+import { addStorageOptions, configOption } from '../options.js';
 import { pushProject } from '../pushProject.js';
 import { terminal } from '../terminal.js';
 
-export async function run(options: ProjectOptions & StorageOptions): Promise<void> {
+export function addConfigPush(config: Command): void {
+  addStorageOptions(config.command('push'))
+    .description('check it, and upload it with its model for the running functions')
+    .addOption(configOption())
+    .action(pushConfig);
+}
+
+export async function pushConfig(options: ProjectOptions & StorageOptions): Promise<void> {
   const project = await loadProject(options);
   if (!project.yaml) throw new ConfigError(`There is no ${project.configPath} here. "watchpost init" writes one.`);
   await checkModelFits(project);
@@ -18,6 +26,7 @@ export async function run(options: ProjectOptions & StorageOptions): Promise<voi
       terminal.warn(`The password of camera "${name}" is uploaded with the file. Write \${NAME} to keep it on site.`);
     }
   }
+  const { Store } = await import('../../shared/storage/store.js');
   const account = await findStorage(project.environment, options);
   await pushProject(project, new Store(account));
   console.log(`${project.configPath} is on ${account.blobs.accountName}. It takes effect within 10 s.`);

@@ -1,19 +1,20 @@
 import { EventEmitter, on } from 'node:events';
 import { mkdir, rm, stat, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
-import { CONTAINERS } from '../../shared/storage/names.js';
-import { deliveryIdOf } from '../../shared/storage/names.js';
-import { Store } from '../../shared/storage/store.js';
-import { packagePath } from '../../shared/util/files.js';
+import type { Command } from 'commander';
+import type { Mail } from '../../local/inbox/mailbox.js';
+import { withLocalAddresses } from '../../local/localEmail.js';
+import { DEFAULT_DATA_FOLDER } from '../../local/runningStack.js';
+import type { Stack } from '../../local/stack.js';
+import { type FinishedRun, startHost } from '../../local/startHost.js';
+import { CONTAINERS, deliveryIdOf } from '../../shared/storage/names.js';
+import type { Store } from '../../shared/storage/store.js';
+import { describeFileError, packagePath } from '../../shared/util/files.js';
+import { type InputFile, listFiles } from '../../shared/util/listFiles.js';
 import { MINUTE_MS } from '../../shared/util/time.js';
-import { describeFileError, type InputFile, listFiles } from '../files.js';
 import { checkModelFits } from '../loadModel.js';
-import { type Mail, subjectOf, toWebPage } from '../local/inbox/mailbox.js';
-import { withLocalAddresses } from '../local/localEmail.js';
-import { DEFAULT_DATA_FOLDER } from '../local/runningStack.js';
-import { type Stack, startStack } from '../local/stack.js';
-import { type FinishedRun, startHost } from '../local/startHost.js';
-import { loadProject, type ProjectOptions } from '../project.js';
+import { loadProject, type ProjectOptions } from '../loadProject.js';
+import { cameraName, folderToWrite, jsonOption, modelOption, readWith } from '../options.js';
 import { pushProject } from '../pushProject.js';
 import { fail, printJson, terminal } from '../terminal.js';
 
@@ -25,7 +26,28 @@ interface DemoOptions extends ProjectOptions {
   readonly json?: boolean;
 }
 
-export async function run(images: string[], options: DemoOptions): Promise<void> {
+export function addDemo(program: Command): void {
+  program
+    .command('demo')
+    .description('take pictures through the local stack, and save the emails they cause')
+    .argument('[image...]', 'pictures to upload (default: a sample scene)')
+    .option(
+      '--out <dir>',
+      'where to save N.json and N.html for each email (default: .watchpost/demo)',
+      readWith(folderToWrite),
+    )
+    .option(
+      '--camera <name>',
+      'upload them all as this camera (default: each is a camera of its own)',
+      readWith(cameraName),
+    )
+    .option('--config <file>', 'the configuration (default: none)')
+    .addOption(modelOption())
+    .addOption(jsonOption())
+    .action(demo);
+}
+
+async function demo(images: string[], options: DemoOptions): Promise<void> {
   const project = await loadProject({ ...options, config: options.config ?? false });
   const environment = withLocalAddresses(project.environment, project.setup);
   const files = await listFiles(images.length > 0 ? images : [packagePath('assets', 'sample-scene.jpg')]);
@@ -35,6 +57,8 @@ export async function run(images: string[], options: DemoOptions): Promise<void>
   await mkdir(outFolder, { recursive: true });
   await checkModelFits(project);
 
+  const { startStack } = await import('../../local/stack.js');
+  const { Store } = await import('../../shared/storage/store.js');
   terminal.info('Starting storage, the function host and a local inbox...');
   const stack = await startStack({ environment });
   try {
@@ -83,6 +107,7 @@ async function processUploads(stack: Stack, files: readonly InputFile[], camera?
 }
 
 async function save(mail: Mail, folder: string, { json }: DemoOptions): Promise<void> {
+  const { subjectOf, toWebPage } = await import('../../local/inbox/mailbox.js');
   const paths = { json: join(folder, `${mail.number}.json`), html: join(folder, `${mail.number}.html`) };
   await writeFile(paths.json, mail.body);
   await writeFile(paths.html, await toWebPage(mail));

@@ -1,12 +1,14 @@
 import { join, resolve } from 'node:path';
-import { describeSightings, tally } from '../../shared/rules/labels.js';
+import type { Command } from 'commander';
+import { share } from '../../shared/config/fields.js';
+import { describeSightings, tally } from '../../shared/domain/labels.js';
+import { listPictures } from '../../shared/picture/pictureFiles.js';
 import { formatPercent, oneLine } from '../../shared/util/text.js';
 import type { DetectOptions } from '../../shared/vision/detector.js';
 import type { FileResult, Job } from '../detect/detectFile.js';
-import { startWorkers } from '../detect/workers.js';
-import { listPictures } from '../files.js';
 import { readRecipe } from '../loadModel.js';
-import { loadProject, type ProjectOptions } from '../project.js';
+import { loadProject, type ProjectOptions } from '../loadProject.js';
+import { addModelOptions, folderToWrite, jsonOption, readWith } from '../options.js';
 import { fail, printJson, startProgress } from '../terminal.js';
 
 /** Fewer are done before a bar could be read. */
@@ -17,7 +19,18 @@ interface Options extends ProjectOptions, DetectOptions {
   readonly json?: boolean;
 }
 
-export async function run(paths: string[], options: Options): Promise<void> {
+export function addDetect(program: Command): void {
+  addModelOptions(program.command('detect'))
+    .description('run the model on pictures')
+    .argument('<image|dir...>', 'pictures, or folders of them')
+    .option('--confidence <0-1>', 'keep what scores above this', readWith(share), 0.25)
+    .option('--iou <0-1>', 'boxes that overlap more than this are one thing', readWith(share), 0.45)
+    .option('--out <dir>', 'save annotated pictures here', readWith(folderToWrite))
+    .addOption(jsonOption())
+    .action(detect);
+}
+
+async function detect(paths: string[], options: Options): Promise<void> {
   const project = await loadProject(options);
   const files = await listPictures(paths);
   if (files.length === 0) {
@@ -33,6 +46,7 @@ export async function run(paths: string[], options: Options): Promise<void> {
     options: { confidence, iou, detail },
   }));
 
+  const { startWorkers } = await import('../detect/workers.js');
   const workers = await startWorkers(await readRecipe(project), jobs.length);
   // On one terminal the results are their own progress, and a bar would only cut into them.
   const hasBar = jobs.length >= MIN_FILES_FOR_PROGRESS && !process.stdout.isTTY;

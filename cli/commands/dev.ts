@@ -1,14 +1,20 @@
-import { once } from 'node:events';
-import { requireCoreTools, startCoreTools } from '../local/coreTools.js';
-import { type DevOptions, runDevStack } from '../local/devStack.js';
-import { startHost } from '../local/startHost.js';
-import { terminal } from '../terminal.js';
+import type { Command } from 'commander';
+import type { DevOptions } from '../dev/devStack.js';
+import { configOption, dataOption, modelOption, portOption } from '../options.js';
 
-export async function run(options: DevOptions & { readonly func?: boolean }): Promise<void> {
-  if (options.func) requireCoreTools();
-  await runDevStack(options, async ({ environment }) => {
-    if (options.func) return startCoreTools(environment, options.port);
-    const host = await startHost({ environment, port: options.port, log: terminal });
-    return { ...host, exited: once(host.process, 'exit') };
-  });
+export function addDev(program: Command): void {
+  program
+    .command('dev')
+    .description('keep the local stack running: storage, functions, an inbox and a drop folder')
+    .option('--func', "use Azure Functions Core Tools' host in place of the built-in one")
+    .addOption(portOption())
+    .addOption(dataOption())
+    .addOption(configOption())
+    .addOption(modelOption())
+    .action(dev);
+}
+
+async function dev(options: DevOptions): Promise<void> {
+  const { runDevStack } = await import('../dev/devStack.js');
+  await runDevStack(options);
 }

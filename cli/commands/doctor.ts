@@ -1,11 +1,10 @@
+import { type Command, Option } from 'commander';
+import type { Project } from '../../shared/config/project.js';
 import { messageOf } from '../../shared/util/errors.js';
-import { azureChecks } from '../doctor/azureChecks.js';
-import { cameraChecks } from '../doctor/cameraChecks.js';
 import type { Check } from '../doctor/check.js';
-import { setupChecks } from '../doctor/setupChecks.js';
-import { loadEnvironment } from '../environment.js';
 import type { StorageOptions } from '../findStorage.js';
-import { loadProject, type Project, projectWithDefaults, type ProjectOptions } from '../project.js';
+import { loadEnvironment, loadProject, type ProjectOptions } from '../loadProject.js';
+import { addStorageOptions, configOption, jsonOption, modelOption } from '../options.js';
 import { printJson } from '../terminal.js';
 
 interface Options extends ProjectOptions, StorageOptions {
@@ -13,7 +12,21 @@ interface Options extends ProjectOptions, StorageOptions {
   readonly json?: boolean;
 }
 
-export async function run(options: Options): Promise<void> {
+export function addDoctor(program: Command): void {
+  addStorageOptions(program.command('doctor'))
+    .description('check a set-up, and say how to fix what fails')
+    .addOption(new Option('--site', 'check only what the capture agent needs').conflicts('azure'))
+    .addOption(configOption())
+    .addOption(modelOption())
+    .addOption(jsonOption())
+    .action(doctor);
+}
+
+async function doctor(options: Options): Promise<void> {
+  const { projectWithDefaults } = await import('../../shared/config/project.js');
+  const { azureChecks } = await import('../doctor/azureChecks.js');
+  const { cameraChecks } = await import('../doctor/cameraChecks.js');
+  const { setupChecks } = await import('../doctor/setupChecks.js');
   const environment = await loadEnvironment(options);
   // With a broken file, the other checks still run, on the defaults.
   let project: Project = projectWithDefaults(environment);

@@ -1,12 +1,20 @@
 import { readFile, writeFile } from 'node:fs/promises';
 import { dirname, relative, resolve } from 'node:path';
-import { CONFIG_FILE_NAME } from '../../shared/config/config.js';
+import type { Command } from 'commander';
+import { CONFIG_FILE_NAME, LOCAL_SETTINGS } from '../../shared/config/fileNames.js';
 import { codeOf } from '../../shared/util/errors.js';
 import { packagePath } from '../../shared/util/files.js';
-import { LOCAL_SETTINGS } from '../environment.js';
 import { terminal } from '../terminal.js';
 
-export async function run({ config = CONFIG_FILE_NAME }: { readonly config?: string }): Promise<void> {
+export function addInit(program: Command): void {
+  program
+    .command('init')
+    .description('write a starter watchpost.yaml and local.settings.json')
+    .option('--config <file>', 'where to write the configuration')
+    .action(init);
+}
+
+async function init({ config = CONFIG_FILE_NAME }: { readonly config?: string }): Promise<void> {
   const starter = await readFile(packagePath('assets', 'starter.yaml'), 'utf8');
   const { timeZone } = Intl.DateTimeFormat().resolvedOptions();
   const schemaPath = relative(dirname(resolve(config)), packagePath('assets', 'watchpost.schema.json'));

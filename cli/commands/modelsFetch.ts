@@ -1,12 +1,24 @@
-import { CATALOGUE, type CatalogueModel, findInCatalogue } from '../../shared/models/catalogue.js';
-import { cachePathOf, findLocalCopy } from '../../shared/models/modelFiles.js';
+import type { Command } from 'commander';
 import { ConfigError, messageOf } from '../../shared/util/errors.js';
 import { suggest } from '../../shared/util/text.js';
+import { CATALOGUE, type CatalogueModel, findInCatalogue } from '../../shared/vision/catalogue/catalogue.js';
+import { cachePathOf, findLocalCopy } from '../../shared/vision/catalogue/modelFiles.js';
 import { fetchModel } from '../loadModel.js';
-import { loadProject, type ProjectOptions } from '../project.js';
+import { loadProject, type ProjectOptions } from '../loadProject.js';
+import { configOption, jsonOption } from '../options.js';
 import { fail, printJson } from '../terminal.js';
 
-export async function run(names: string[], options: ProjectOptions & { readonly json?: boolean }): Promise<void> {
+export function addModelsFetch(models: Command): void {
+  models
+    .command('fetch')
+    .description('download models and check their hashes')
+    .argument('[name...]', 'catalogue names (default: the configured model)')
+    .addOption(configOption())
+    .addOption(jsonOption())
+    .action(fetchModels);
+}
+
+async function fetchModels(names: string[], options: ProjectOptions & { readonly json?: boolean }): Promise<void> {
   const { settings, setup } = await loadProject(options);
   const folder = settings.WATCHPOST_MODELS_DIR;
   for (const model of (names.length > 0 ? names : [setup.model]).map(requireInCatalogue)) {

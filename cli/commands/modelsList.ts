@@ -1,11 +1,21 @@
+import type { Command } from 'commander';
 import { readSettings } from '../../shared/config/settings.js';
-import { CATALOGUE, DEFAULT_MODEL } from '../../shared/models/catalogue.js';
-import { findLocalCopy } from '../../shared/models/modelFiles.js';
 import { formatBytes } from '../../shared/util/text.js';
-import { loadEnvironment } from '../environment.js';
+import { CATALOGUE, DEFAULT_MODEL } from '../../shared/vision/catalogue/catalogue.js';
+import { findLocalCopy } from '../../shared/vision/catalogue/modelFiles.js';
+import { loadEnvironment } from '../loadProject.js';
+import { jsonOption } from '../options.js';
 import { printJson } from '../terminal.js';
 
-export async function run({ json }: { readonly json?: boolean }): Promise<void> {
+export function addModelsList(models: Command): void {
+  models
+    .command('list', { isDefault: true })
+    .description('show the catalogue, and what is already here')
+    .addOption(jsonOption())
+    .action(listModels);
+}
+
+async function listModels({ json }: { readonly json?: boolean }): Promise<void> {
   const settings = readSettings(await loadEnvironment());
   for (const model of CATALOGUE) {
     const { name, bytes, licence, summary, sha256, baseUrl, fileName } = model;

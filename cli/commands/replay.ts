@@ -1,19 +1,23 @@
 import { basename, resolve } from 'node:path';
+import type { Command } from 'commander';
 import { DateTime } from 'luxon';
 import pluralize from 'pluralize';
 import { findContradictions } from '../../shared/config/crossChecks.js';
+import { duration, field, name, share } from '../../shared/config/fields.js';
+import { ruleSchema } from '../../shared/config/ruleSchema.js';
 import type { Setup } from '../../shared/config/setup.js';
-import { NO_MODEL } from '../../shared/models/catalogue.js';
-import { startReplay } from '../../shared/pipeline/replay.js';
+import { toDetectionJson } from '../../shared/domain/detectionJson.js';
+import { listPictures, readPictureFile } from '../../shared/picture/pictureFiles.js';
 import { rulesFor } from '../../shared/rules/filters.js';
 import { captureTimeIn } from '../../shared/storage/names.js';
 import { ConfigError } from '../../shared/util/errors.js';
+import { describeFileError } from '../../shared/util/files.js';
 import { oneLine } from '../../shared/util/text.js';
-import { SECOND_MS } from '../../shared/util/time.js';
-import { toDetectionJson } from '../../shared/vision/detectionJson.js';
-import { describeFileError, listPictures, readPictureFile } from '../files.js';
+import { DAY_MS, SECOND_MS } from '../../shared/util/time.js';
+import { NO_MODEL } from '../../shared/vision/catalogue/catalogue.js';
 import { loadCheckedDetector } from '../loadModel.js';
-import { loadProject, type ProjectOptions } from '../project.js';
+import { loadProject, type ProjectOptions } from '../loadProject.js';
+import { addModelOptions, existingFolder, jsonOption, readWith } from '../options.js';
 import { fail, printJson, terminal } from '../terminal.js';
 
 interface Options extends ProjectOptions {
@@ -27,7 +31,33 @@ interface Options extends ProjectOptions {
   readonly json?: boolean;
 }
 
-export async function run(folder: string, options: Options): Promise<void> {
+const dateTime = field('a date and time such as 2026-06-16T22:00', (text) =>
+  DateTime.fromISO(text).isValid ? text : undefined,
+);
+
+export function addReplay(program: Command): void {
+  addModelOptions(program.command('replay'))
+    .description("run a camera's stills through the rules, and say why each does or does not alert")
+    .argument('<dir>', 'stills, taken in name order', readWith(existingFolder))
+    .option('--labels <a,b>', "in place of each rule's labels", readWith(ruleSchema.shape.labels))
+    .option('--confidence <0-1>', "in place of each rule's confidence", readWith(share))
+    .option('--cooldown <duration>', "in place of each rule's cooldown", readWith(ruleSchema.shape.cooldown))
+    .option(
+      '--interval <duration>',
+      'between stills (default: by their names if they tell, else 1s)',
+      readWith(duration(1, 30 * DAY_MS)),
+    )
+    .option('--start <time>', 'when the first was taken, such as 2026-06-16T22:00 (default: now)', readWith(dateTime))
+    .option(
+      '--camera <name>',
+      "whose zones and rules apply (default: the only camera, or the folder's name)",
+      readWith(name),
+    )
+    .addOption(jsonOption())
+    .action(replayFolder);
+}
+
+async function replayFolder(folder: string, options: Options): Promise<void> {
   const project = await loadProject(options);
   const camera = options.camera ?? guessCamera(folder, project.setup);
   const setup = withFlags(project.setup, camera, options);
@@ -40,6 +70,7 @@ export async function run(folder: string, options: Options): Promise<void> {
     return;
   }
 
+  const { startReplay } = await import('../../shared/pipeline/analysis/replay.js');
   const replay = startReplay(setup, () =>
     detector ? Promise.resolve(detector) : Promise.reject(new Error('There is no model.')),
   );

@@ -1,12 +1,12 @@
-import { lookUp } from '../../shared/config/block.js';
+import type { Command } from 'commander';
+import { PRESETS } from '../../shared/config/cameraPresets.js';
 import { type CameraConfig, cameraSchema } from '../../shared/config/cameraSchema.js';
 import { ConfigError } from '../../shared/util/errors.js';
 import { writeFileAtomically } from '../../shared/util/files.js';
+import { lookUp } from '../../shared/util/names.js';
 import { formatBytes } from '../../shared/util/text.js';
-import { Devices } from '../capture/devices.js';
-import { openSource } from '../capture/openSource.js';
-import { takeSnapshot } from '../capture/takeSnapshot.js';
-import { loadProject, type ProjectOptions } from '../project.js';
+import { loadProject, type ProjectOptions } from '../loadProject.js';
+import { configOption, jsonOption, readWith } from '../options.js';
 import { printJson, terminal } from '../terminal.js';
 
 type Overrides = Partial<Pick<CameraConfig, 'preset' | 'channel' | 'allowSelfSigned'>>;
@@ -16,7 +16,25 @@ interface Options extends ProjectOptions, Overrides {
   readonly json?: boolean;
 }
 
-export async function run(target: string, { out, json, config, ...overrides }: Options): Promise<void> {
+export function addSnapshot(program: Command): void {
+  const { preset, channel } = cameraSchema.shape;
+  program
+    .command('snapshot')
+    .description('save one still from a camera')
+    .argument('<url|camera>', 'an HTTP or RTSP address, with any login in it, or a camera in the configuration')
+    .requiredOption('--out <file>', 'where to save it')
+    .option('--preset <make>', `for an address that is only a host: ${PRESETS.join(', ')}`, readWith(preset))
+    .option('--channel <n>', "a recorder's channel, with --preset (default: 1)", readWith(channel))
+    .option('--allow-self-signed', "accept the camera's own TLS certificate")
+    .addOption(configOption())
+    .addOption(jsonOption())
+    .action(snapshot);
+}
+
+async function snapshot(target: string, { out, json, config, ...overrides }: Options): Promise<void> {
+  const { Devices } = await import('../../agent/sources/devices.js');
+  const { openSource } = await import('../../agent/sources/openSource.js');
+  const { takeSnapshot } = await import('../../agent/sources/takeSnapshot.js');
   const project = await loadProject({ config: target.includes('://') ? false : config });
   const camera = { ...(lookUp(project.setup.cameras, target) ?? cameraSchema.parse({ source: target })), ...overrides };
   const { source, folder } = openSource('snapshot', camera, { ...project, devices: new Devices(), log: terminal });

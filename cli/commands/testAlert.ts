@@ -1,8 +1,20 @@
+import type { Command } from 'commander';
 import { sendTest } from '../../shared/notify/sendTest.js';
-import { loadProject, type ProjectOptions } from '../project.js';
+import { loadProject, type ProjectOptions } from '../loadProject.js';
+import { configOption, jsonOption } from '../options.js';
 import { printJson } from '../terminal.js';
 
-export async function run(channel: string, options: ProjectOptions & { readonly json?: boolean }): Promise<void> {
+export function addTestAlert(program: Command): void {
+  program
+    .command('test-alert')
+    .description('send a test through one channel, from this machine')
+    .argument('<channel>', 'a channel in the configuration, "email" for WATCHPOST_EMAIL_TO, or an email address')
+    .addOption(configOption())
+    .addOption(jsonOption())
+    .action(testAlert);
+}
+
+async function testAlert(channel: string, options: ProjectOptions & { readonly json?: boolean }): Promise<void> {
   const { setup, environment } = await loadProject(options);
   const { reference, remark } = await sendTest(channel, setup, environment);
   if (options.json) printJson({ channel, reference, remark });

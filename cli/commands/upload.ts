@@ -1,10 +1,11 @@
-import { RestError } from '@azure/storage-blob';
-import { explainStorageError } from '../../shared/storage/errors.js';
+import type { Command } from 'commander';
 import { cameraOf, CONTAINERS } from '../../shared/storage/names.js';
-import { loadEnvironment } from '../environment.js';
-import { describeFileError, listFiles } from '../files.js';
+import { describeFileError } from '../../shared/util/files.js';
+import { listFiles } from '../../shared/util/listFiles.js';
 import { findInbox } from '../findInbox.js';
 import type { StorageOptions } from '../findStorage.js';
+import { loadEnvironment } from '../loadProject.js';
+import { azureOption, cameraName, dataOption, jsonOption, readWith } from '../options.js';
 import { fail, printJson } from '../terminal.js';
 
 interface UploadOptions extends StorageOptions {
@@ -12,7 +13,21 @@ interface UploadOptions extends StorageOptions {
   readonly json?: boolean;
 }
 
-export async function run(paths: string[], options: UploadOptions): Promise<void> {
+export function addUpload(program: Command): void {
+  program
+    .command('upload')
+    .description('upload files to the inbox')
+    .argument('<file|dir...>', "files, or folders; a folder's subfolders are cameras")
+    .option('--camera <name>', 'the camera they came from', readWith(cameraName))
+    .addOption(azureOption())
+    .addOption(dataOption())
+    .addOption(jsonOption())
+    .action(upload);
+}
+
+async function upload(paths: string[], options: UploadOptions): Promise<void> {
+  const { RestError } = await import('@azure/storage-blob');
+  const { explainStorageError } = await import('../../shared/storage/errors.js');
   const { camera, json } = options;
   const inbox = await findInbox(await loadEnvironment(options), options);
   const files = await listFiles(paths);

@@ -1,9 +1,9 @@
-import { writeFileAtomically } from '../../shared/util/files.js';
-import type { Size } from '../../shared/vision/detection.js';
-import { type DetectionJson, toDetectionJson } from '../../shared/vision/detectionJson.js';
-import type { Detector, DetectOptions } from '../../shared/vision/detector.js';
-import { openPicture } from '../../shared/vision/picture/openPicture.js';
-import { describeFileError, readPictureFile } from '../files.js';
+import type { Size } from '../../shared/domain/detection.js';
+import { type DetectionJson, toDetectionJson } from '../../shared/domain/detectionJson.js';
+import { openPicture } from '../../shared/picture/openPicture.js';
+import { readPictureFile } from '../../shared/picture/pictureFiles.js';
+import { describeFileError, writeFileAtomically } from '../../shared/util/files.js';
+import type { DetectOptions, Detector } from '../../shared/vision/detector.js';
 
 export interface Job {
   readonly file: string;

@@ -1,7 +1,7 @@
 // A process with one detector. Its first message is the recipe; each later one is a job.
 import { on } from 'node:events';
 import type { Detector } from '../../shared/vision/detector.js';
-import { makeDetector, type Recipe } from '../loadModel.js';
+import { type DetectorRecipe, makeDetector } from '../loadModel.js';
 import { detectFile, type Job } from './detectFile.js';
 
 process.once('disconnect', () => process.exit());
@@ -14,6 +14,6 @@ for await (const [message] of on(process, 'message')) {
     const result = detectFile(detector, message as Job);
     answered = answered.then(async () => process.send?.(await result));
   } else {
-    detector = await makeDetector(message as Recipe);
+    detector = await makeDetector(message as DetectorRecipe);
   }
 }

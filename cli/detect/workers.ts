@@ -1,7 +1,7 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { availableParallelism } from 'node:os';
 import { pMapIterable } from 'p-map';
-import { makeDetector, type Recipe } from '../loadModel.js';
+import { type DetectorRecipe, makeDetector } from '../loadModel.js';
 import { detectFile, type FileResult, type Job } from './detectFile.js';
 
 /** A process takes about as long to start as this many pictures take to run. */
@@ -22,7 +22,7 @@ export interface Workers {
  * Inference blocks its thread, so for many pictures each core gets a copy of the model. In processes, because threads
  * of one process hold each other up over memory.
  */
-export async function startWorkers(recipe: Recipe, jobCount: number): Promise<Workers> {
+export async function startWorkers(recipe: DetectorRecipe, jobCount: number): Promise<Workers> {
   const isOnCpu = (recipe.options.provider ?? 'cpu') === 'cpu';
   const count = isOnCpu
     ? Math.min(availableParallelism(), MAX_PROCESSES, Math.ceil(jobCount / PICTURES_PER_PROCESS))
@@ -54,7 +54,7 @@ class Worker {
   /** Answers come in the order of the jobs. */
   private readonly waiting: { resolve: (result: FileResult) => void; reject: (error: Error) => void }[] = [];
 
-  constructor(recipe: Recipe) {
+  constructor(recipe: DetectorRecipe) {
     this.child = fork(new URL('workerMain.js', import.meta.url), {
       serialization: 'advanced',
       env: { ...KEEP_FREED_MEMORY, ...process.env },

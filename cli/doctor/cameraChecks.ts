@@ -1,19 +1,20 @@
 import pluralize from 'pluralize';
-import { readVariable } from '../../shared/config/references.js';
-import { camerasWithSource } from '../capture/agent.js';
-import { Devices } from '../capture/devices.js';
-import { scanFolder } from '../capture/folder/folderSource.js';
-import { openSource } from '../capture/openSource.js';
-import { takeSnapshot } from '../capture/takeSnapshot.js';
-import { checkUploadKey, UPLOAD_URL } from '../findInbox.js';
-import type { Project } from '../project.js';
+import { Devices } from '../../agent/sources/devices.js';
+import { scanFolder } from '../../agent/sources/folder/folderSource.js';
+import { openSource } from '../../agent/sources/openSource.js';
+import { takeSnapshot } from '../../agent/sources/takeSnapshot.js';
+import { camerasWithSource } from '../../shared/config/cameraSchema.js';
+import type { Project } from '../../shared/config/project.js';
+import { type Environment, readVariable } from '../../shared/config/references.js';
+import { explainStorageError } from '../../shared/storage/errors.js';
+import { findInbox, UPLOAD_URL } from '../findInbox.js';
 import { terminal } from '../terminal.js';
 import type { Check } from './check.js';
 
 /** What the capture agent needs. */
 export function cameraChecks(project: Project): Check[] {
   const site = { ...project, devices: new Devices(), log: terminal };
-  const cameras = camerasWithSource(project.setup).map(([name, camera]) => ({
+  const cameras = camerasWithSource(project.setup.cameras).map(([name, camera]) => ({
     name: `camera ${name}`,
     async run() {
       const { source, folder } = openSource(name, camera, site);
@@ -25,4 +26,16 @@ export function cameraChecks(project: Project): Check[] {
   }));
   const hasKey = readVariable(project.environment, UPLOAD_URL) !== undefined;
   return [...cameras, ...(hasKey ? [{ name: 'upload key', run: () => checkUploadKey(project.environment) }] : [])];
+}
+
+/** Stages a block and never commits it, which proves the right to write and triggers nothing. */
+async function checkUploadKey(environment: Environment): Promise<string> {
+  const inbox = await findInbox(environment, {});
+  await inbox
+    .getBlockBlobClient('.watchpost-doctor')
+    .stageBlock('AAAA', 'x', 1)
+    .catch((error: unknown) => {
+      throw new Error(explainStorageError(error));
+    });
+  return `It can write to the inbox of ${inbox.accountName}.`;
 }

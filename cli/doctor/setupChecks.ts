@@ -1,13 +1,13 @@
+import type { Project } from '../../shared/config/project.js';
 import { isEmail } from '../../shared/config/setup.js';
-import { NO_MODEL } from '../../shared/models/catalogue.js';
 import { sendTest } from '../../shared/notify/sendTest.js';
 import { explainStorageError } from '../../shared/storage/errors.js';
 import { CONTAINERS, QUEUES } from '../../shared/storage/names.js';
 import { Store } from '../../shared/storage/store.js';
 import { listOf } from '../../shared/util/text.js';
+import { NO_MODEL } from '../../shared/vision/catalogue/catalogue.js';
 import { findStorage, type StorageOptions } from '../findStorage.js';
 import { loadCheckedDetector } from '../loadModel.js';
-import type { Project } from '../project.js';
 import type { Check } from './check.js';
 
 export function setupChecks(project: Project, options: StorageOptions): Check[] {

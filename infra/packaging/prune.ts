@@ -1,5 +1,5 @@
 import { rm } from 'node:fs/promises';
-import { listFiles } from '../../cli/files.js';
+import { listFiles } from '../../shared/util/listFiles.js';
 
 /** Matched against paths within node_modules. */
 const UNUSED = [

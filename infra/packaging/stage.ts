@@ -2,8 +2,8 @@ import { execSync } from 'node:child_process';
 import { cp, readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { z } from 'zod';
-import { listFiles } from '../../cli/files.js';
 import { packagePath } from '../../shared/util/files.js';
+import { listFiles } from '../../shared/util/listFiles.js';
 import { prune } from './prune.js';
 
 const INSTALL =

@@ -1,6 +1,6 @@
 import { readFile, writeFile } from 'node:fs/promises';
 import { type Zippable, zipSync } from 'fflate';
-import { listFiles } from '../../cli/files.js';
+import { listFiles } from '../../shared/util/listFiles.js';
 
 const UNIX = 3;
 const READABLE_FILE = 0o100644 * 0x10000;

@@ -18,17 +18,3 @@ export function named<T>(entry: z.ZodType<T>): z.ZodType<Map<string, T>> {
     .record(z.string(), entry, { error: 'names, each followed by a colon and its settings' })
     .transform((entries) => new Map(Object.entries(entries).map(([name, value]) => [name.normalize(), value])));
 }
-
-/** People do not keep to one letter case, in files or in upload folders. */
-export function lookUp<T>(entries: ReadonlyMap<string, T>, name: string): T | undefined {
-  return entries.get(name) ?? [...entries].find(([key]) => isSameName(key, name))?.[1];
-}
-
-const fold = (name: string): string => name.normalize().toLowerCase();
-
-export const isSameName = (a: string, b: string): boolean => fold(a) === fold(b);
-
-export function namesNotIn(others: readonly string[], names: Iterable<string>): string[] {
-  const taken = new Set(others.map(fold));
-  return [...names].filter((name) => !taken.has(fold(name)));
-}

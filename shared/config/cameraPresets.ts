@@ -1,4 +1,4 @@
-import type { Login } from '../auth/digest.js';
+import type { Login } from '../protocols/digest/digest.js';
 
 type PathOf = (channel: number, login?: Login) => string;
 

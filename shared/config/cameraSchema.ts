@@ -38,3 +38,6 @@ export type CameraConfig = z.output<typeof cameraSchema>;
 /** Whether the capture agent asks it for stills. A watched folder gets them only when its camera sees fit. */
 export const isPolled = ({ source = '', preset }: CameraConfig): boolean =>
   preset !== undefined || /^(\w+:\/\/|\$\{\w+\}$)/.test(source.trim());
+
+export const camerasWithSource = (cameras: ReadonlyMap<string, CameraConfig>): [string, CameraConfig][] =>
+  [...cameras].filter(([, { source }]) => source !== undefined);

@@ -1,17 +1,16 @@
 import { z } from 'zod';
-import { DEFAULT_MODEL, labelsOf } from '../models/catalogue.js';
-import { MINUTES_A_DAY } from '../rules/schedule.js';
+import { MINUTES_A_DAY } from '../domain/schedule.js';
+import { DEFAULT_MODEL, labelsOf } from '../vision/catalogue/catalogue.js';
 import { block, named } from './block.js';
 import { cameraSchema, dailyLimit, silentAfter } from './cameraSchema.js';
 import { channelSchema } from './channelSchema.js';
 import { findContradictions } from './crossChecks.js';
 import { detail, field, modelName, timezone } from './fields.js';
+import { CONFIG_FILE_NAME } from './fileNames.js';
 import { modelOptionsSchema } from './modelOptionsSchema.js';
 import { parseClock } from './periods.js';
 import { type Rule, ruleSchema } from './ruleSchema.js';
 import { readYaml } from './yaml.js';
-
-export const CONFIG_FILE_NAME = 'watchpost.yaml';
 
 const timeOfDay = field('a time such as 08:00', parseClock).transform((minutes) => minutes % MINUTES_A_DAY);
 

@@ -1,10 +1,10 @@
 import pluralize from 'pluralize';
-import { ANY_UPLOAD, GROUPS, isWanted, MOTION } from '../rules/labels.js';
+import { ANY_UPLOAD, GROUPS, isWanted, MOTION } from '../domain/labels.js';
+import { isSameName } from '../util/names.js';
 import { suggest } from '../util/text.js';
 import { parseAddress } from './addresses.js';
-import { isSameName } from './block.js';
-import type { Config } from './config.js';
 import { BUILT_IN_CHANNEL } from './channelSchema.js';
+import type { Config } from './config.js';
 import type { Problem } from './yaml.js';
 
 /** Mistakes that no single field shows. Each would leave a rule that can never alert. */

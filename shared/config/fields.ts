@@ -1,8 +1,8 @@
 import { IANAZone } from 'luxon';
 import { z } from 'zod';
-import { CATALOGUE, findInCatalogue, isModelFile, NO_MODEL } from '../models/catalogue.js';
 import { listOf } from '../util/text.js';
 import { formatDuration, parseDurationMs } from '../util/time.js';
+import { CATALOGUE, findInCatalogue, isModelFile, NO_MODEL } from '../vision/catalogue/catalogue.js';
 import { DETAILS } from '../vision/choices.js';
 import { parseAddress, splitAddresses } from './addresses.js';
 import { hasReferences } from './references.js';
@@ -86,10 +86,9 @@ export const detail = choice(...DETAILS);
 
 export const ADDRESS_WANTED = 'an email address such as ana@example.org';
 
-export const addresses = list(
-  field(ADDRESS_WANTED, (value) => (hasReferences(value) || parseAddress(value) ? value : undefined)),
-  splitAddresses,
-);
+export const address = field(ADDRESS_WANTED, parseAddress);
+
+export const addresses = list(orReference(address), splitAddresses);
 
 export const PLACEHOLDERS = ['what', 'camera', 'time', 'date', 'file', 'size', 'rule'] as const;
 

@@ -1,6 +1,6 @@
 import { DateTime } from 'luxon';
 import { RRuleTemporal } from 'rrule-temporal';
-import { MINUTES_A_DAY, type Period } from '../rules/schedule.js';
+import { MINUTES_A_DAY, type Period } from '../domain/schedule.js';
 import { field, list } from './fields.js';
 
 const WEEKDAYS = ['monday', 'tuesday', 'wednesday', 'thursday', 'friday', 'saturday', 'sunday'];

@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { ANY_UPLOAD, GROUPS, MOTION } from '../rules/labels.js';
+import { ANY_UPLOAD, GROUPS, MOTION } from '../domain/labels.js';
 import { DAY_MS } from '../util/time.js';
 import { COCO_LABELS } from '../vision/cocoLabels.js';
 import { block } from './block.js';

@@ -1,19 +1,7 @@
 import { createPublicKey, type KeyObject } from 'node:crypto';
 import { z } from 'zod';
 import { ConfigError } from '../util/errors.js';
-import { parseAddress } from './addresses.js';
-import {
-  ADDRESS_WANTED,
-  addresses,
-  choice,
-  field,
-  flag,
-  httpUrl,
-  modelName,
-  template,
-  text,
-  timezone,
-} from './fields.js';
+import { address, addresses, choice, field, flag, httpUrl, modelName, template, text, timezone } from './fields.js';
 import { describeIssue } from './problems.js';
 import { type Environment, readVariable } from './references.js';
 
@@ -42,7 +30,7 @@ const emailSchema = z.object({
   SENDGRID_API_KEY: field('a SendGrid API key, which starts with "SG."', (key) =>
     /^SG\.[\w.-]+$/.test(key) ? key : undefined,
   ),
-  WATCHPOST_EMAIL_FROM: field(ADDRESS_WANTED, parseAddress),
+  WATCHPOST_EMAIL_FROM: address,
   WATCHPOST_EMAIL_TO: addresses.optional(),
   WATCHPOST_EMAIL_CC: addresses.optional(),
   WATCHPOST_EMAIL_BCC: addresses.optional(),

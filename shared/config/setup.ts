@@ -1,5 +1,5 @@
-import { DEFAULT_MODEL } from '../models/catalogue.js';
-import { isSameName, lookUp } from './block.js';
+import { isSameName, lookUp } from '../util/names.js';
+import { DEFAULT_MODEL } from '../vision/catalogue/catalogue.js';
 import { BUILT_IN_CHANNEL } from './channelSchema.js';
 import type { Config } from './config.js';
 import type { Environment } from './references.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { parseUri } from '../sip/uri.js';
+import { parseUri } from '../protocols/sip/uri.js';
 import { SECOND_MS } from '../util/time.js';
 import { block, named } from './block.js';
 import { choice, duration, field, flag, list, orReference, text } from './fields.js';

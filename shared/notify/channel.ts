@@ -1,6 +1,6 @@
 import type { Environment } from '../config/references.js';
+import type { Message } from '../domain/message.js';
 import type { Links } from './links.js';
-import type { Message } from './message.js';
 
 export interface ChannelContext {
   readonly environment: Environment;

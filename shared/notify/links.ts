@@ -1,9 +1,9 @@
-import { type Grant, signGrant } from '../auth/grants.js';
 import type { Environment } from '../config/references.js';
 import type { Settings } from '../config/settings.js';
+import { type Grant, signGrant } from '../domain/grants.js';
+import { type Alert, hasPicture } from '../domain/message.js';
+import { paths } from '../domain/reviewPaths.js';
 import { DAY_MS } from '../util/time.js';
-import { paths } from '../web/paths.js';
-import { type Alert, hasPicture } from './message.js';
 
 const VIEW_FOR_MS = 7 * DAY_MS;
 const SNOOZE_FOR_MS = DAY_MS;

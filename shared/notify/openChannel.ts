@@ -1,8 +1,8 @@
 import { parseAddress } from '../config/addresses.js';
-import { isSameName, lookUp } from '../config/block.js';
 import { BUILT_IN_CHANNEL } from '../config/channelSchema.js';
 import type { Config } from '../config/config.js';
 import { ConfigError } from '../util/errors.js';
+import { isSameName, lookUp } from '../util/names.js';
 import { suggest } from '../util/text.js';
 import type { Channel, ChannelContext } from './channel.js';
 

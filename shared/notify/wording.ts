@@ -1,8 +1,8 @@
 import { DateTime } from 'luxon';
 import type { PLACEHOLDERS } from '../config/fields.js';
-import { describeSightings } from '../rules/labels.js';
+import { describeSightings } from '../domain/labels.js';
+import type { Alert, Message } from '../domain/message.js';
 import { capitalise, formatBytes, listOf, oneLine } from '../util/text.js';
-import type { Alert, Message } from './message.js';
 
 type Placeholders = Record<(typeof PLACEHOLDERS)[number], string>;
 

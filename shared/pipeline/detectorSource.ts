@@ -1,11 +1,11 @@
 import type { Settings } from '../config/settings.js';
-import { isModelFile } from '../models/catalogue.js';
-import { readModel } from '../models/modelFiles.js';
 import type { ConfigStore } from '../storage/configStore.js';
 import { OutageError } from '../util/errors.js';
 import type { Log } from '../util/log.js';
 import { formatDuration, MINUTE_MS, SECOND_MS } from '../util/time.js';
 import { withTimeout } from '../util/timeout.js';
+import { isModelFile } from '../vision/catalogue/catalogue.js';
+import { readModel } from '../vision/catalogue/modelFiles.js';
 import { createDetector, type Detector } from '../vision/detector.js';
 import { parseLabelsFile } from '../vision/labelsFile.js';
 import { findModel, findOwnFile } from './findModel.js';
@@ -17,9 +17,11 @@ const RETRY_AFTER_MS = MINUTE_MS;
 
 interface Attempt {
   readonly key: string;
-  readonly files: Promise<unknown>;
+  /** Settles once storage has answered. It holds no bytes, so they are freed when the model has loaded. */
+  readonly filesRead: Promise<void>;
   readonly detector: Promise<Detector>;
-  failedAtMs?: number;
+  /** Set when it has failed. */
+  retryAtMs?: number;
 }
 
 /** Loads the model on first use and keeps it. A failure is kept for a minute too, so that pictures do not queue up. */
@@ -36,14 +38,14 @@ export class DetectorSource {
     const { model, modelOptions, revision } = setup;
     // A push may replace the user's own files under the same names.
     const key = JSON.stringify([model, modelOptions, (isModelFile(model) || modelOptions.labelsFile) && revision]);
-    const isDueAgain = this.nowMs() - (this.attempt?.failedAtMs ?? Infinity) >= RETRY_AFTER_MS;
+    const isDueAgain = this.nowMs() >= (this.attempt?.retryAtMs ?? Infinity);
     if (this.attempt?.key !== key || isDueAgain) {
       if (this.attempt) retire(this.attempt.detector);
       this.attempt = this.start(key, setup, log);
     }
-    const { files, detector } = this.attempt;
+    const { filesRead, detector } = this.attempt;
     // Waiting for storage is no reason to judge a picture without its model.
-    await files;
+    await filesRead;
     return withTimeout(
       detector,
       MAX_WAIT_MS,
@@ -59,11 +61,12 @@ export class DetectorSource {
     ]);
     const attempt: Attempt = {
       key,
-      files,
+      filesRead: files.then(() => undefined),
       detector: files.then(([bytes, labels]) => this.load(setup, log, bytes, labels)),
     };
+    // After an outage of storage the host repeats the run at once, and that run must find the model.
     attempt.detector.catch(
-      (error: unknown) => (attempt.failedAtMs = error instanceof OutageError ? -Infinity : this.nowMs()),
+      (error: unknown) => (attempt.retryAtMs = this.nowMs() + (error instanceof OutageError ? 0 : RETRY_AFTER_MS)),
     );
     return attempt;
   }

@@ -1,12 +1,12 @@
 import type { Settings } from '../config/settings.js';
-import { findInCatalogue } from '../models/catalogue.js';
-import { findLocalCopy } from '../models/modelFiles.js';
 import type { ConfigStore } from '../storage/configStore.js';
 import { explainStorageError } from '../storage/errors.js';
 import { OutageError } from '../util/errors.js';
 import { packagePath, readFileIfPresent } from '../util/files.js';
 import { sha256 } from '../util/hash.js';
 import { fileNameOf } from '../util/paths.js';
+import { findInCatalogue } from '../vision/catalogue/catalogue.js';
+import { findLocalCopy } from '../vision/catalogue/modelFiles.js';
 
 /** A model's bytes, from the function's own disk or from storage. Undefined for an official one that must be fetched. */
 export async function findModel(name: string, store: ConfigStore, settings: Settings): Promise<Buffer | undefined> {

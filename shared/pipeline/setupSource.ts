@@ -1,4 +1,5 @@
-import { type Config, CONFIG_FILE_NAME, DEFAULT_CONFIG, parseConfig } from '../config/config.js';
+import { type Config, DEFAULT_CONFIG, parseConfig } from '../config/config.js';
+import { CONFIG_FILE_NAME } from '../config/fileNames.js';
 import type { Environment } from '../config/references.js';
 import type { Settings } from '../config/settings.js';
 import { combine, type Setup } from '../config/setup.js';

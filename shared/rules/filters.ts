@@ -1,11 +1,11 @@
-import { isSameName, lookUp } from '../config/block.js';
 import type { CameraConfig } from '../config/cameraSchema.js';
 import type { Rule } from '../config/ruleSchema.js';
+import { areaOf } from '../domain/box.js';
+import type { Detection } from '../domain/detection.js';
+import { ANY_UPLOAD } from '../domain/labels.js';
+import { isDuring } from '../domain/schedule.js';
+import { isSameName, lookUp } from '../util/names.js';
 import { formatPercent, listOf } from '../util/text.js';
-import type { Detection } from '../vision/detection.js';
-import { areaOf } from '../vision/geometry/box.js';
-import { ANY_UPLOAD } from './labels.js';
-import { isDuring } from './schedule.js';
 import { isInZone } from './zones.js';
 
 // What a rule asks of one detection, whose box is in shares of the picture. An objection is a phrase.

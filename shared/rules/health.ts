@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { lookUp } from '../config/block.js';
 import { isPolled } from '../config/cameraSchema.js';
 import type { Config } from '../config/config.js';
+import { lookUp } from '../util/names.js';
 import { DAY_MS, MINUTE_MS } from '../util/time.js';
 
 /** One bad file is an accident. */

@@ -1,15 +1,16 @@
 import { DateTime } from 'luxon';
-import { lookUp } from '../config/block.js';
 import type { Rule } from '../config/ruleSchema.js';
 import { channelsOf, type Setup } from '../config/setup.js';
+import type { Detection } from '../domain/detection.js';
+import { ANY_UPLOAD, type Count, describeSightings, tally } from '../domain/labels.js';
+import type { Scene } from '../scene/scene.js';
+import { lookUp } from '../util/names.js';
 import { formatDuration, MINUTE_MS } from '../util/time.js';
-import type { Detection } from '../vision/detection.js';
-import { type Candidate, findCandidates } from './candidates.js';
+import { applyRule, describeCandidates, type RuleResult } from './applyRule.js';
 import { rulesFor, wantsEveryUpload } from './filters.js';
-import { ANY_UPLOAD, type Count, describeSightings, tally } from './labels.js';
-import type { Memory, Scene, Throttle } from './memory.js';
+import type { Candidate, Followed } from './follow.js';
+import type { Memory, Throttle } from './memory.js';
 import type { Observation } from './observation.js';
-import { describeCandidates, review, type Review } from './review.js';
 import { heldBackFrom, holdBack, isCoolingDown, noteAlert, onDay } from './throttle.js';
 
 const DEFAULT_COOLDOWN_MS = 2 * MINUTE_MS;
@@ -31,6 +32,12 @@ export interface Decision {
   readonly reachedLimit?: number;
 }
 
+/** A decision, and what the camera remembers after it. */
+export interface Verdict {
+  readonly decision: Decision;
+  readonly memory: Memory;
+}
+
 /** One rule's wish to tell one channel of one thing, or of the upload itself. */
 interface Wish {
   readonly rule: Rule;
@@ -45,15 +52,14 @@ const unique = <T>(items: readonly (T | undefined)[]): T[] => [...new Set(items)
 
 /** Decides on one upload. `silencedBy` says why nothing may be sent just now, as in "the camera is disarmed". */
 export function judge(
-  observation: Observation,
+  { observation, scene, candidates }: Followed,
   memory: Memory,
   setup: Setup,
   silencedBy?: string,
-): { decision: Decision; memory: Memory } {
+): Verdict {
   const { camera, atMs } = observation;
   const rules = rulesFor(camera, setup.rules);
-  const { scene, candidates } = findCandidates(observation, rules, memory.scene);
-  const reviews = rules.map((rule) => review(rule, candidates, observation, setup, !memory.scene));
+  const results = rules.map((rule) => applyRule(rule, candidates, observation, setup, !memory.scene));
 
   const throttle = onDay(memory.throttle, DateTime.fromMillis(atMs, { zone: setup.timezone }).toFormat('yyyy-MM-dd'));
   const limit = lookUp(setup.cameras, camera)?.dailyLimit ?? setup.dailyLimit;
@@ -64,15 +70,15 @@ export function judge(
     const isCooling = isCoolingDown(throttle, wish.channel, labelOf(wish), atMs, cooldownMs);
     return isCooling ? `the last alert was less than ${formatDuration(cooldownMs)} ago` : undefined;
   };
-  const wishes = reviews
-    .flatMap((reviewed) => wishesOf(reviewed, setup))
+  const wishes = results
+    .flatMap((result) => wishesOf(result, setup))
     .map((wish) => ({ ...wish, hindrance: silencedBy ?? hindranceTo(wish) }));
   const granted = wishes.filter(({ hindrance }) => !hindrance);
   const alerts = unique(granted.map(({ channel }) => channel)).map((channel) => alertFor(channel, granted, throttle));
 
   const isCounted = granted.some(({ rule }) => !wantsEveryUpload(rule));
   const alertsToday = throttle.alertsToday + Number(isCounted);
-  const reasons = [...explain(wishes), ...reviews.flatMap((reviewed) => reviewed.reasons)];
+  const reasons = [...explain(wishes), ...results.flatMap((result) => result.reasons)];
   return {
     decision: {
       alerts,
@@ -80,13 +86,13 @@ export function judge(
       reachedLimit: isCounted && alertsToday === limit ? limit : undefined,
     },
     memory: {
-      scene: scene && remember(scene, reviews, wishes),
+      scene: scene && remember(scene, results, wishes),
       throttle: { ...account(throttle, silencedBy ? [] : wishes, atMs), alertsToday },
     },
   };
 }
 
-function wishesOf({ rule, due, wantsUpload }: Review, setup: Setup): Wish[] {
+function wishesOf({ rule, due, wantsUpload }: RuleResult, setup: Setup): Wish[] {
   const subjects = due.length === 0 && wantsUpload ? [undefined] : due;
   return channelsOf(rule, setup).flatMap((channel) => subjects.map((candidate) => ({ rule, channel, candidate })));
 }
@@ -121,12 +127,12 @@ function account(before: Throttle, wishes: readonly Wish[], atMs: number): Throt
 }
 
 /** A thing that was held back stays unsettled: if it is still about when the hindrance ends, it alerts then. */
-function remember(scene: Scene, reviews: readonly Review[], wishes: readonly Wish[]): Scene {
+function remember(scene: Scene, results: readonly RuleResult[], wishes: readonly Wish[]): Scene {
   const things = scene.things.map((thing) => {
     const own = wishes.filter(({ candidate }) => candidate?.thing === thing);
     const settling = [
       ...own.filter(({ hindrance }) => !hindrance),
-      ...reviews.filter(({ parked }) => parked.some((candidate) => candidate.thing === thing)),
+      ...results.filter(({ parked }) => parked.some((candidate) => candidate.thing === thing)),
     ];
     return {
       ...thing,

@@ -1,16 +1,14 @@
-import type { View } from '../vision/change/view.js';
-import type { Box, Detection, Size } from '../vision/detection.js';
-
-export const OUTCOMES = ['analysed', 'unchanged', 'not-analysed', 'unreadable', 'not-a-picture'] as const;
-
-/** What became of an upload. */
-export type Outcome = (typeof OUTCOMES)[number];
+import type { Box, Detection, Size } from '../domain/detection.js';
+import type { Outcome } from '../domain/outcome.js';
+import type { View } from '../picture/change/view.js';
 
 /** All that the rules are told of one upload. */
 export interface Observation {
   readonly camera: string;
   readonly atMs: number;
   readonly outcome: Outcome;
+  /** Why the file could not be read, or the model not run. */
+  readonly problem?: string;
   /** Absent if the upload is no readable picture. */
   readonly picture?: Size & {
     readonly view: View;

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { isSameName } from '../config/block.js';
+import { isSameName } from '../util/names.js';
 import { DAY_MS, SECOND_MS } from '../util/time.js';
 
 /** A time without alerts. With no camera it is for all of them, and with no end it is a disarming. It is stored. */

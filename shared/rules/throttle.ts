@@ -1,5 +1,5 @@
+import type { Count } from '../domain/labels.js';
 import { DAY_MS } from '../util/time.js';
-import type { Count } from './labels.js';
 import type { Throttle } from './memory.js';
 
 // Kept for each channel, so that one that fails or has its own rules never silences another.

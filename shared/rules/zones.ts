@@ -1,4 +1,4 @@
-import type { Box, Point } from '../vision/detection.js';
+import type { Box, Point } from '../domain/detection.js';
 
 export type Polygon = readonly Point[];
 export type ZoneTest = 'bottom-centre' | 'overlap';

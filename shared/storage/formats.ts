@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import { messageSchema } from '../notify/message.js';
+import { detectionJsonSchema } from '../domain/detectionJson.js';
+import { messageSchema } from '../domain/message.js';
+import { OUTCOMES } from '../domain/outcome.js';
 import { healthSchema } from '../rules/health.js';
 import { memorySchema } from '../rules/memory.js';
-import { OUTCOMES } from '../rules/observation.js';
 import { pauseSchema } from '../rules/pauses.js';
-import { detectionJsonSchema } from '../vision/detectionJson.js';
 
 // Everything that outlives a process. What one release wrote, every later one must read: add optional fields, or
 // raise the version and migrate.
@@ -66,7 +66,10 @@ export const receiptSchema = z.object({
   /** Tells a sender that a write whose answer was lost is its own. */
   sender: z.string().optional(),
   reference: z.string().optional(),
+  /** What the channel said of the last attempt. */
   detail: z.string().optional(),
+  /** The failure before the last, if it was another. It is often the real cause. */
+  earlierDetail: z.string().optional(),
   /** What SendGrid said later of an email that it had accepted. */
   bounces: z
     .array(z.object({ id: z.string(), kind: z.enum(['bounced', 'dropped']), address: z.string(), reason: z.string() }))
@@ -98,7 +101,7 @@ export const cameraStateSchema = z.object({
   ),
 });
 
-/** Kept in each camera's metadata, likewise. */
+/** Kept in each camera's metadata, so that one listing tells of them all. */
 export const cameraSummarySchema = cameraStateSchema
   .pick({ version: true, camera: true, health: true, lastEventId: true })
   .extend({

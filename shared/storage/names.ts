@@ -1,4 +1,5 @@
 import { shortHash } from '../util/hash.js';
+import { foldName } from '../util/names.js';
 
 export const CONTAINERS = {
   /** Uploads. Watchpost never changes or deletes them. */
@@ -44,6 +45,9 @@ export function eventIdOf(atMs: number, pictureId: string): string {
   return `${digits.replace(/\d/g, (digit) => String(9 - Number(digit)))}-${pictureId}`;
 }
 
+/** Event ids sort newest first. */
+export const newerEventId = (id: string, other = id): string => (id < other ? id : other);
+
 export const isEventId = (text: string): boolean => /^\d{17}-[\da-f]{20}$/.test(text);
 
 /** What the ids of one UTC day start with. */
@@ -51,7 +55,7 @@ export const eventPrefixOfDay = (atMs: number): string => eventIdOf(atMs, '').sl
 
 /** Names one message on one channel. Receivers get to see it, so it does not spell the channel out. */
 export const deliveryIdOf = (messageId: string, channel: string): string =>
-  `${messageId}.${shortHash(channel.normalize().toLowerCase()).slice(0, 12)}`;
+  `${messageId}.${shortHash(foldName(channel)).slice(0, 12)}`;
 
 /** Blob metadata that says when a picture was taken, in ISO 8601. */
 export const CAPTURE_TIME_METADATA = 'capturedat';

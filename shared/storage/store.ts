@@ -1,25 +1,21 @@
-import { isWorthShowing } from '../rules/labels.js';
-import type { Pause } from '../rules/pauses.js';
+import { isWorthShowing } from '../domain/labels.js';
 import { shortHash } from '../util/hash.js';
+import { foldName } from '../util/names.js';
 import type { Account } from './account.js';
 import { Blobs, type Unchanged, type Versioned } from './blobs.js';
 import { ConfigStore } from './configStore.js';
 import { Documents, everyPage, type ListOptions, type Page } from './documents.js';
 import {
   type CameraEvent,
-  type CameraSummary,
-  cameraSummarySchema,
-  type EventSummary,
-  eventSummarySchema,
   type CameraState,
   cameraStateSchema,
+  type CameraSummary,
+  cameraSummarySchema,
   eventSchema,
+  type EventSummary,
+  eventSummarySchema,
   type Failure,
   failureSchema,
-  type Pauses,
-  pausesSchema,
-  presenceSchema,
-  type StoredPresence,
   type Receipt,
   receiptSchema,
 } from './formats.js';
@@ -28,7 +24,6 @@ import { Queue } from './queue.js';
 
 /** Keeps a summary well inside the 8 kB that metadata may have. */
 const MAX_SUMMARY_LABELS = 12;
-const PAUSES = 'pauses';
 
 export interface Upload {
   /** Within the inbox. */
@@ -49,21 +44,17 @@ export class Store {
   private readonly pictures: Blobs;
   private readonly receipts: Documents<Receipt>;
   private readonly cameras: Documents<CameraState>;
-  private readonly pauses: Documents<Pauses>;
-  private readonly presences: Documents<StoredPresence>;
   private readonly failures: Documents<Failure>;
 
   constructor({ blobs, queues }: Account) {
     this.inbox = new Blobs(blobs.getContainerClient(CONTAINERS.inbox));
-    this.config = new ConfigStore(new Blobs(blobs.getContainerClient(CONTAINERS.config)));
+    this.config = new ConfigStore(blobs.getContainerClient(CONTAINERS.config));
     this.deliveries = new Queue(queues.getQueueClient(QUEUES.deliveries));
     this.failedDeliveries = new Queue(queues.getQueueClient(QUEUES.failedDeliveries));
     this.events = new Documents(blobs.getContainerClient(CONTAINERS.events), eventSchema);
     this.pictures = new Blobs(blobs.getContainerClient(CONTAINERS.pictures));
     this.receipts = new Documents(blobs.getContainerClient(CONTAINERS.receipts), receiptSchema);
     this.cameras = new Documents(blobs.getContainerClient(CONTAINERS.cameras), cameraStateSchema);
-    this.pauses = new Documents(blobs.getContainerClient(CONTAINERS.config), pausesSchema);
-    this.presences = new Documents(blobs.getContainerClient(CONTAINERS.config), presenceSchema);
     this.failures = new Documents(blobs.getContainerClient(CONTAINERS.failures), failureSchema);
   }
 
@@ -138,27 +129,6 @@ export class Store {
     return cameras;
   }
 
-  async readPauses(): Promise<Pause[]> {
-    return (await this.pauses.read(PAUSES))?.value.pauses ?? [];
-  }
-
-  /** `change` runs again if someone else wrote meanwhile. */
-  async updatePauses(change: (pauses: readonly Pause[]) => readonly Pause[]): Promise<void> {
-    for (;;) {
-      const stored = await this.pauses.read(PAUSES);
-      const pauses = [...change(stored?.value.pauses ?? [])];
-      if (await this.pauses.write(PAUSES, { version: 1, pauses }, { ifUnchanged: { etag: stored?.etag } })) return;
-    }
-  }
-
-  async readPresenceTag(address: string): Promise<string | undefined> {
-    return (await this.presences.read(`presence/${shortHash(address)}`))?.value.tag;
-  }
-
-  async writePresenceTag(address: string, tag: string): Promise<void> {
-    await this.presences.write(`presence/${shortHash(address)}`, { version: 1, tag });
-  }
-
   /** Says where the evidence is kept, and whether this is the first that was heard of it. */
   async writeFailure(failure: Failure): Promise<{ evidence: string; isNew: boolean }> {
     const key = `${failure.queue}-${shortHash(JSON.stringify(failure.message))}`;
@@ -177,6 +147,6 @@ export class Store {
 
 /** A user's name as part of a blob's: recognisable, safe whatever it holds, and the same in any letter case. */
 function keyOf(name: string): string {
-  const lowered = name.normalize().toLowerCase();
+  const lowered = foldName(name);
   return `${lowered.replace(/[^a-z\d]+/g, '-').slice(0, 40)}-${shortHash(lowered).slice(0, 12)}`;
 }

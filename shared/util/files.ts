@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { codeOf } from './errors.js';
+import { codeOf, messageOf } from './errors.js';
 
 /** A path inside the installed package, whether this runs from source or from dist/. */
 export function packagePath(...segments: string[]): string {
@@ -31,4 +31,10 @@ export async function writeFileAtomically(path: string, data: string | Uint8Arra
   } finally {
     await rm(draft, { force: true });
   }
+}
+
+export function describeFileError(error: unknown): string {
+  if (codeOf(error) === 'ENOENT') return 'There is no such file.';
+  if (codeOf(error) === 'EISDIR') return 'It is a folder.';
+  return codeOf(error) === 'EACCES' ? 'Permission to use it was denied.' : messageOf(error);
 }

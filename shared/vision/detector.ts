@@ -1,12 +1,12 @@
+import type { Detection } from '../domain/detection.js';
+import { openPicture } from '../picture/openPicture.js';
+import type { Picture } from '../picture/picture.js';
 import { messageOf } from '../util/errors.js';
 import type { Detail, TaskName } from './choices.js';
-import type { Detection } from './detection.js';
 import { type ModelOptions, openModel } from './model.js';
 import { classify } from './passes/classify.js';
 import { lookClosely } from './passes/lookClosely.js';
 import { lookExactly, lookOnce } from './passes/lookOnce.js';
-import { openPicture } from './picture/openPicture.js';
-import type { Picture } from './picture/picture.js';
 
 export type { ModelOptions };
 

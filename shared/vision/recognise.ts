@@ -1,6 +1,6 @@
+import type { Size } from '../domain/detection.js';
 import type { LayoutName, TaskName } from './choices.js';
 import { COCO_LABELS } from './cocoLabels.js';
-import type { Size } from './detection.js';
 import { LAYOUT_BY_NAME, recogniseLayout } from './layouts/byName.js';
 import type { Layout } from './layouts/layout.js';
 import type { ModelMetadata } from './onnx/metadata.js';

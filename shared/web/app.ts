@@ -2,11 +2,11 @@ import { Hono } from 'hono';
 import { bodyLimit } from 'hono/body-limit';
 import { HTTPException } from 'hono/http-exception';
 import { secureHeaders } from 'hono/secure-headers';
+import { paths } from '../domain/reviewPaths.js';
 import { explainStorageError } from '../storage/errors.js';
 import { identify, refuseCrossSite } from './access.js';
-import { problemPage, signInPage } from './pages/gate.js';
-import { paths } from './paths.js';
-import { refuse, type Visit, wantsPage, type Web } from './request.js';
+import { problemPage, signInPage } from './pages/signIn.js';
+import { type Exchange, refuse, wantsPage, type Web } from './request.js';
 import { assetRoutes } from './routes/assets.js';
 import { cameraRoutes } from './routes/cameras.js';
 import { eventRoutes } from './routes/events.js';
@@ -38,14 +38,14 @@ export const web = new Hono<Web>({ strict: false })
       // A webhook's receiver may show the picture on its own page.
       crossOriginResourcePolicy: false,
     }),
-    async (visit, next) => {
+    async (exchange, next) => {
       await next();
-      if (!visit.res.headers.has('Cache-Control')) visit.header('Cache-Control', 'no-store');
+      if (!exchange.res.headers.has('Cache-Control')) exchange.header('Cache-Control', 'no-store');
     },
     bodyLimit({ maxSize: MAX_BODY_BYTES, onError: () => refuse(413, 'The request is larger than 1 MB.') }),
   )
-  .get('/', (visit) => visit.redirect(paths.timeline()))
-  .get('/health', (visit) => visit.json({ status: 'ok' }))
+  .get('/', (exchange) => exchange.redirect(paths.timeline()))
+  .get('/health', (exchange) => exchange.json({ status: 'ok' }))
   .route('/', assetRoutes)
   .route('/', sendGridRoutes)
   .use(identify, refuseCrossSite)
@@ -54,14 +54,16 @@ export const web = new Hono<Web>({ strict: false })
   .route('/', pictureRoutes)
   .route('/', cameraRoutes)
   .route('/', pauseRoutes)
-  .notFound((visit) => answerError(new HTTPException(404, { message: 'There is nothing at this address.' }), visit))
+  .notFound((exchange) =>
+    answerError(new HTTPException(404, { message: 'There is nothing at this address.' }), exchange),
+  )
   .onError(answerError);
 
-function answerError(error: Error, visit: Visit): Response | Promise<Response> {
-  if (!(error instanceof HTTPException)) visit.env.log.error(`A request failed. ${explainStorageError(error)}`);
+function answerError(error: Error, exchange: Exchange): Response | Promise<Response> {
+  if (!(error instanceof HTTPException)) exchange.env.log.error(`A request failed. ${explainStorageError(error)}`);
   const { status, message } =
     error instanceof HTTPException ? error : { status: 500 as const, message: "That failed. The app's log says why." };
-  if (status === 401) visit.header('WWW-Authenticate', 'Bearer');
-  if (!wantsPage(visit)) return visit.json({ error: message }, status);
-  return visit.html(status === 401 ? signInPage(visit, message) : problemPage(message), status);
+  if (status === 401) exchange.header('WWW-Authenticate', 'Bearer');
+  if (!wantsPage(exchange)) return exchange.json({ error: message }, status);
+  return exchange.html(status === 401 ? signInPage(exchange, message) : problemPage(message), status);
 }

@@ -1,8 +1,8 @@
-import { isSameName, namesNotIn } from '../config/block.js';
 import type { Setup } from '../config/setup.js';
 import type { Context } from '../pipeline/services.js';
 import { type Condition, conditionOf, NEW_HEALTH } from '../rules/health.js';
 import { type Pause, pauseOf } from '../rules/pauses.js';
+import { isSameName, namesNotIn } from '../util/names.js';
 import { suggest } from '../util/text.js';
 import { refuse } from './request.js';
 
@@ -25,7 +25,11 @@ export interface Site {
 
 export async function readCameras(context: Context): Promise<Site> {
   const { store, setups, log } = context;
-  const [stored, pauses, setup] = await Promise.all([store.listCameras(), store.readPauses(), setups.current(log)]);
+  const [stored, pauses, setup] = await Promise.all([
+    store.listCameras(),
+    store.config.readPauses(),
+    setups.current(log),
+  ]);
   const nowMs = context.nowMs();
   const unheardOf = namesNotIn(
     stored.map(({ camera }) => camera),

@@ -2,10 +2,10 @@ import type { Context as HonoContext } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import type { z } from 'zod';
-import type { Grant } from '../auth/grants.js';
 import { describeIssue } from '../config/problems.js';
+import type { Grant } from '../domain/grants.js';
+import { paths } from '../domain/reviewPaths.js';
 import type { Context } from '../pipeline/services.js';
-import { paths } from './paths.js';
 
 export interface Web {
   Bindings: Context;
@@ -18,21 +18,21 @@ export interface Web {
 }
 
 /** One request, and the answer to it. */
-export type Visit = HonoContext<Web>;
+export type Exchange = HonoContext<Web>;
 
 export function refuse(status: ContentfulStatusCode, message: string): never {
   throw new HTTPException(status, { message });
 }
 
-export const wantsPage = ({ req }: Visit): boolean => req.header('Accept')?.includes('text/html') ?? false;
+export const wantsPage = ({ req }: Exchange): boolean => req.header('Accept')?.includes('text/html') ?? false;
 
-export function readQuery<T>({ req }: Visit, schema: z.ZodType<T>): T {
+export function readQuery<T>({ req }: Exchange, schema: z.ZodType<T>): T {
   // A form sends its empty fields too.
   return check(Object.fromEntries(Object.entries(req.query()).filter(([, value]) => value !== '')), schema);
 }
 
 /** JSON or a form. The content decides, since `curl -d` calls everything a form. */
-export async function readBody<T>({ req }: Visit, schema: z.ZodType<T>): Promise<T> {
+export async function readBody<T>({ req }: Exchange, schema: z.ZodType<T>): Promise<T> {
   const text = (await req.text()).trim();
   return check(/^[[{]/.test(text) ? parseJson(text) : Object.fromEntries(new URLSearchParams(text)), schema);
 }
@@ -46,8 +46,8 @@ export function parseJson(text: string): unknown {
 }
 
 /** Sends a browser on to one of the review pages, and never off the site. */
-export function goTo(visit: Visit, path = ''): Response {
-  return visit.redirect(/^\/api\/review([/?][!-~]*)?$/.test(path) ? path : paths.timeline(), 303);
+export function goTo(exchange: Exchange, path = ''): Response {
+  return exchange.redirect(/^\/api\/review([/?][!-~]*)?$/.test(path) ? path : paths.timeline(), 303);
 }
 
 function check<T>(input: unknown, schema: z.ZodType<T>): T {

@@ -1,11 +1,12 @@
 import { DateTime } from 'luxon';
 import type { z } from 'zod';
-import { block, isSameName } from '../config/block.js';
+import { block } from '../config/block.js';
 import { field, flag, name, wholeNumber } from '../config/fields.js';
+import { isWanted } from '../domain/labels.js';
 import type { Context } from '../pipeline/services.js';
-import { isWanted } from '../rules/labels.js';
 import { type Cursor, cursorSchema, findEvents } from '../storage/findEvents.js';
 import type { EventSummary } from '../storage/formats.js';
+import { isSameName } from '../util/names.js';
 
 export const searchSchema = block({
   camera: name.optional(),

@@ -1,7 +1,7 @@
 // The agent on one core, with 16 HTTP cameras at one 1080p still a second, uploading to Azurite.
 import { setTimeout as sleep } from 'node:timers/promises';
 import sharp from 'sharp';
-import { startStack } from '../../cli/local/stack.js';
+import { startStack } from '../../local/stack.js';
 import { issueUploadKey } from '../../shared/storage/uploadKeys.js';
 import { until } from '../support/until.js';
 import { startCamera, startCapture } from './agent.js';

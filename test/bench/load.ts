@@ -3,9 +3,9 @@
 import { EventEmitter, once } from 'node:events';
 import pMap from 'p-map';
 import sharp from 'sharp';
-import { startStack } from '../../cli/local/stack.js';
-import { startHost } from '../../cli/local/startHost.js';
-import { listen } from '../../cli/local/listen.js';
+import { listen } from '../../local/listen.js';
+import { startStack } from '../../local/stack.js';
+import { startHost } from '../../local/startHost.js';
 import { toTimestamp } from '../../shared/storage/names.js';
 import { Store } from '../../shared/storage/store.js';
 import { createDetector } from '../../shared/vision/detector.js';

@@ -1,10 +1,10 @@
 // Storage is out of reach for a minute, and the agent is killed and restarted meanwhile.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { startStack } from '../../cli/local/stack.js';
+import { startStack } from '../../local/stack.js';
 import { Store } from '../../shared/storage/store.js';
 import { issueUploadKey } from '../../shared/storage/uploadKeys.js';
 import { startFaultyProxy } from '../support/faultyProxy.js';
-import { numberIn, numbered } from '../support/pictures.js';
+import { numbered, numberIn } from '../support/pictures.js';
 import { until } from '../support/until.js';
 import { startCamera, startCapture } from './agent.js';
 import { temporaryFolder } from './processes.js';

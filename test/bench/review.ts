@@ -1,6 +1,6 @@
 // What the review page's first page costs in storage requests, with few events and with many.
-import { startStack } from '../../cli/local/stack.js';
 import { terminal } from '../../cli/terminal.js';
+import { startStack } from '../../local/stack.js';
 import { createServices } from '../../shared/pipeline/services.js';
 import { Store } from '../../shared/storage/store.js';
 import { web } from '../../shared/web/app.js';

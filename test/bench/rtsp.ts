@@ -2,7 +2,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ffmpegArguments, requireFfmpeg } from '../../cli/capture/rtsp/ffmpeg.js';
+import { ffmpegArguments, requireFfmpeg } from '../../agent/sources/rtsp/ffmpeg.js';
 import { startProgram } from '../support/programs.js';
 import { RTSP_LOGIN, startRtspServer } from '../support/rtspServer.js';
 import { until } from '../support/until.js';

@@ -1,14 +1,14 @@
 // What a 1080p still costs in vision and rules when nothing has changed, beside one that the model has to see.
+import assert from 'node:assert';
+import sharp from 'sharp';
 import { DEFAULT_CONFIG } from '../../shared/config/config.js';
 import { combine } from '../../shared/config/setup.js';
 import { loadDetector } from '../../shared/library.js';
-import { startReplay } from '../../shared/pipeline/replay.js';
+import { startReplay } from '../../shared/pipeline/analysis/replay.js';
 import { readReference } from '../support/reference.js';
 import { medianTimesMs } from './measure.js';
 import { STILLS } from './stills.js';
 import { hold } from './targets.js';
-import assert from 'node:assert';
-import sharp from 'sharp';
 
 const detector = await loadDetector('yolox-nano', { threads: 1 });
 const empty = STILLS['1080p'];

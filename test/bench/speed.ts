@@ -1,12 +1,12 @@
 // One still on one core, beside the floor and the usual recipe. The contenders take turns, so they share any noise.
 import { InferenceSession, Tensor } from 'onnxruntime-node';
 import sharp from 'sharp';
+import { openPicture } from '../../shared/picture/openPicture.js';
 import { createDetector } from '../../shared/vision/detector.js';
 import { fitInput, letterbox } from '../../shared/vision/geometry/letterbox.js';
 import { yolox } from '../../shared/vision/layouts/objectness.js';
 import { openModel } from '../../shared/vision/model.js';
 import { toPlanes } from '../../shared/vision/passes/planes.js';
-import { openPicture } from '../../shared/vision/picture/openPicture.js';
 import { jpegClaiming } from '../support/pictures.js';
 import { readReference } from '../support/reference.js';
 import { medianTimesMs } from './measure.js';

@@ -4,7 +4,7 @@ import { openInboxWithAccountKey } from '../../cli/azure/accountKey.js';
 import { createArm } from '../../cli/azure/arm.js';
 import { subscribeToUploads } from '../../cli/azure/subscription.js';
 import { azureChecks } from '../../cli/doctor/azureChecks.js';
-import { EMULATOR_KEY } from '../../cli/local/azurite.js';
+import { EMULATOR_KEY } from '../../local/azurite.js';
 import { DEPLOYMENT } from '../support/deployment.js';
 import { serve } from '../support/servers.js';
 import { freshAccount } from '../support/storage.js';

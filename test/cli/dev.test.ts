@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { type CliOptions, callCli, startCli } from '../support/cli.js';
+import { callCli, type CliOptions, startCli } from '../support/cli.js';
 import { mockCamera, ok } from '../support/mockCamera.js';
 import { colourModel } from '../support/models.js';
 import { still } from '../support/pictures.js';

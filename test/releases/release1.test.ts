@@ -5,9 +5,9 @@ import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import sharp from 'sharp';
 import { describe, expect, it } from 'vitest';
-import { Bookmark } from '../../cli/capture/folder/bookmark.js';
-import { Spool } from '../../cli/capture/spool/spool.js';
-import { redeliver } from '../../shared/pipeline/deliver.js';
+import { Bookmark } from '../../agent/sources/folder/bookmark.js';
+import { Spool } from '../../agent/spool/spool.js';
+import { deliverFromQueue } from '../../shared/pipeline/delivery/dispatch.js';
 import { packagePath } from '../../shared/util/files.js';
 import { HOUR_MS, MINUTE_MS } from '../../shared/util/time.js';
 import { recordingLog } from '../support/log.js';
@@ -66,7 +66,7 @@ describe('a site that release 1 left', () => {
   it('sends the delivery that was waiting', async () => {
     const rig = await upgrade();
     rig.clock.nowMs += MINUTE_MS;
-    await redeliver(rig.context, JSON.parse(atob(textOf('queue-message.txt'))));
+    await deliverFromQueue(rig.context, JSON.parse(atob(textOf('queue-message.txt'))));
     expect(rig.sendGrid.subjects()).toEqual(['A car at yard, 21:15']);
     expect(rig.sendGrid.text()).toContain('Held back: A person since the last alert');
     expect(rig.sendGrid.body().attachments).toHaveLength(1);

@@ -1,7 +1,7 @@
 import { parseConfig } from '../../shared/config/config.js';
 import { combine } from '../../shared/config/setup.js';
 import { loadDetector } from '../../shared/library.js';
-import { startReplay } from '../../shared/pipeline/replay.js';
+import { startReplay } from '../../shared/pipeline/analysis/replay.js';
 import type { Detector } from '../../shared/vision/detector.js';
 import { colourModel } from './models.js';
 import { still, type Thing } from './pictures.js';

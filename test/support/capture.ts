@@ -1,6 +1,6 @@
 import { onTestFinished } from 'vitest';
-import { Devices } from '../../cli/capture/devices.js';
-import { openSource, type Site } from '../../cli/capture/openSource.js';
+import { Devices } from '../../agent/sources/devices.js';
+import { openSource, type Site } from '../../agent/sources/openSource.js';
 import { cameraSchema } from '../../shared/config/cameraSchema.js';
 import { recordingLog } from './log.js';
 

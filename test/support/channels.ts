@@ -1,5 +1,5 @@
 import { parseConfig } from '../../shared/config/config.js';
-import type { Alert } from '../../shared/notify/message.js';
+import type { Alert } from '../../shared/domain/message.js';
 import { openChannel } from '../../shared/notify/openChannel.js';
 import { EVENING_MS } from './rig.js';
 

@@ -2,7 +2,7 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { TestProject } from 'vitest/node';
-import { EMULATOR_KEY, type Endpoints, startAzurite } from '../../cli/local/azurite.js';
+import { EMULATOR_KEY, type Endpoints, startAzurite } from '../../local/azurite.js';
 
 declare module 'vitest' {
   interface ProvidedContext {

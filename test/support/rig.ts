@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
-import { deliveryIdOf } from '../../shared/storage/names.js';
-import { type FinishedRun, type HostOptions, startHost } from '../../cli/local/startHost.js';
-import { analyzeUpload } from '../../shared/pipeline/analyzeUpload.js';
-import { redeliver } from '../../shared/pipeline/deliver.js';
+import { type FinishedRun, type HostOptions, startHost } from '../../local/startHost.js';
+import { analyzeUpload } from '../../shared/pipeline/analysis/analyzeUpload.js';
+import { deliverFromQueue } from '../../shared/pipeline/delivery/dispatch.js';
 import { createServices } from '../../shared/pipeline/services.js';
+import { deliveryIdOf } from '../../shared/storage/names.js';
 import { recordingLog } from './log.js';
 import { colourModel } from './models.js';
 import { scratch } from './scratch.js';
@@ -64,7 +64,7 @@ export async function createRig({ yaml, settings, model = colourModel() }: RigOp
       const { delivery, nextAttemptAt } = (await store.readReceipt(deliveryIdOf(eventId, channel)))!.value;
       const waitMs = Date.parse(nextAttemptAt!) - clock.nowMs;
       clock.nowMs += waitMs;
-      await redeliver(context, delivery);
+      await deliverFromQueue(context, delivery);
       return waitMs;
     },
 

@@ -1,7 +1,7 @@
 import { onTestFinished } from 'vitest';
-import { Mailbox, subjectOf } from '../../cli/local/inbox/mailbox.js';
-import { sendGridApi } from '../../cli/local/inbox/sendGridApi.js';
-import { listen } from '../../cli/local/listen.js';
+import { Mailbox, subjectOf } from '../../local/inbox/mailbox.js';
+import { sendGridApi } from '../../local/inbox/sendGridApi.js';
+import { listen } from '../../local/listen.js';
 
 export const API_KEY = 'SG.test-key-id.never-to-be-logged';
 

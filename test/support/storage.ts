@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { inject } from 'vitest';
-import { connectionStringFor } from '../../cli/local/azurite.js';
+import { connectionStringFor } from '../../local/azurite.js';
 import { type Account, createContainersAndQueues, openAccount } from '../../shared/storage/account.js';
 
 /** An account of the shared Azurite that no other test has used. */

@@ -1,7 +1,7 @@
-import { ANY_UPLOAD, type Count, countOf, MOTION } from '../../rules/labels.js';
+import { ANY_UPLOAD, type Count, countOf, MOTION } from '../../domain/labels.js';
+import { type Alert, hasPicture, type Message } from '../../domain/message.js';
 import { capitalise, formatBytes, formatPercent, listOf, oneLine } from '../../util/text.js';
 import type { Links } from '../links.js';
-import { type Alert, hasPicture, type Message } from '../message.js';
 import { fillTemplate, fullTime, headline, summary } from '../wording.js';
 
 export interface EmailPicture {

@@ -1,8 +1,9 @@
 import type { EmailChannelConfig } from '../../config/channelSchema.js';
 import { readEmailSettings } from '../../config/settings.js';
+import type { Message } from '../../domain/message.js';
 import { shortHash } from '../../util/hash.js';
+import { foldName } from '../../util/names.js';
 import type { Channel, ChannelContext } from '../channel.js';
-import type { Message } from '../message.js';
 import { localTime } from '../wording.js';
 import { composeContent } from './content.js';
 import { DELIVERY_ARGUMENT } from './eventWebhook.js';
@@ -54,14 +55,14 @@ export function emailChannel(config: EmailChannelConfig | undefined, context: Ch
 }
 
 async function shrink(jpeg: Buffer): Promise<Buffer> {
-  return (await import('../../vision/draw/thumbnail.js')).thumbnailOf(jpeg);
+  return (await import('../../picture/thumbnail.js')).thumbnailOf(jpeg);
 }
 
 /** Every alert of one camera and day answers the same imagined first email, so mail programs keep them together. */
 function threadHeaders(message: Message, timezone: string): Record<string, string> {
   if (message.kind !== 'alert') return {};
   const day = localTime(message.at, timezone).toFormat('yyyyMMdd');
-  const root = `<${day}.${shortHash(message.camera.toLowerCase())}@watchpost.invalid>`;
+  const root = `<${day}.${shortHash(foldName(message.camera))}@watchpost.invalid>`;
   return { 'In-Reply-To': root, References: root };
 }
 

@@ -1,7 +1,7 @@
 import { type Environment, expand, expandAs } from '../../config/references.js';
 import { type SipChannelConfig, sipUri } from '../../config/sipChannelSchema.js';
-import type { Account } from '../../sip/session.js';
-import type { SipUri } from '../../sip/uri.js';
+import type { Account } from '../../protocols/sip/session.js';
+import type { SipUri } from '../../protocols/sip/uri.js';
 
 export const resolveUri = (text: string, environment: Environment): SipUri =>
   expandAs(sipUri, 'sip', text, environment);

@@ -1,6 +1,6 @@
-import { ProtocolError, type SipResponse } from '../../sip/message.js';
-import type { Account } from '../../sip/session.js';
-import { formatHost, identityOf, type SipUri } from '../../sip/uri.js';
+import { ProtocolError, type SipResponse } from '../../protocols/sip/message.js';
+import type { Account } from '../../protocols/sip/session.js';
+import { formatHost, identityOf, type SipUri } from '../../protocols/sip/uri.js';
 import { codeOf, messageOf } from '../../util/errors.js';
 import { oneLine } from '../../util/text.js';
 import { SendError } from '../channel.js';

@@ -1,7 +1,7 @@
 import type { Environment } from '../../config/references.js';
 import type { SipChannelConfig } from '../../config/sipChannelSchema.js';
-import { valueOf } from '../../sip/message.js';
-import { type Presence, publish } from '../../sip/publish.js';
+import { valueOf } from '../../protocols/sip/message.js';
+import { type Presence, publish } from '../../protocols/sip/publish.js';
 import { SECOND_MS } from '../../util/time.js';
 import { accountFor, resolveUri } from './account.js';
 import { explainFailure, explainRefusal } from './explain.js';

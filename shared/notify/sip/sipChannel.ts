@@ -1,12 +1,12 @@
 import { ALL_TARGETS_WITHIN_MS, type SipChannelConfig } from '../../config/sipChannelSchema.js';
-import { ring } from '../../sip/ring.js';
-import { sendText } from '../../sip/sendText.js';
-import { TRANSACTION_TIMEOUT_MS } from '../../sip/transaction.js';
-import { identityOf, type SipUri } from '../../sip/uri.js';
+import type { Message } from '../../domain/message.js';
+import { ring } from '../../protocols/sip/ring.js';
+import { sendText } from '../../protocols/sip/sendText.js';
+import { TRANSACTION_TIMEOUT_MS } from '../../protocols/sip/transaction.js';
+import { identityOf, type SipUri } from '../../protocols/sip/uri.js';
 import { oneLine } from '../../util/text.js';
 import { formatDuration, MINUTE_MS, SECOND_MS } from '../../util/time.js';
 import { type Channel, type ChannelContext, SendError } from '../channel.js';
-import type { Message } from '../message.js';
 import { headline, summary } from '../wording.js';
 import { accountFor, resolveUri } from './account.js';
 import { explainFailure, explainRefusal } from './explain.js';

@@ -1,6 +1,6 @@
+import type { Message } from '../../domain/message.js';
 import { oneLine } from '../../util/text.js';
 import type { Links } from '../links.js';
-import type { Message } from '../message.js';
 import { summary } from '../wording.js';
 
 /** The JSON body. Receivers are written against it, so fields may be added and never changed. */

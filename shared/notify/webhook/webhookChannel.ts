@@ -1,5 +1,5 @@
-import { createHmac } from 'node:crypto';
 import { unescape } from 'node:querystring';
+import { Webhook } from 'standardwebhooks';
 import { type WebhookChannelConfig, webhookSecret } from '../../config/channelSchema.js';
 import { httpUrl } from '../../config/fields.js';
 import { expandAs } from '../../config/references.js';
@@ -42,14 +42,13 @@ export function webhookChannel(config: WebhookChannelConfig, { environment, time
   };
 }
 
-/** As standardwebhooks.com has them. Full stops part what is signed, so an id may hold none. */
+/** The headers of Standard Webhooks. Its signature joins its parts with full stops, so the id may hold none. */
 function standardHeaders(deliveryId: string, nowMs: number, body: string, secret?: Buffer): Record<string, string> {
-  const [id, timestamp] = [deliveryId.replaceAll('.', '_'), String(Math.floor(nowMs / SECOND_MS))];
-  const signature = secret && createHmac('sha256', secret).update(`${id}.${timestamp}.${body}`).digest('base64');
+  const id = deliveryId.replaceAll('.', '_');
   return {
     'webhook-id': id,
-    'webhook-timestamp': timestamp,
-    ...(signature && { 'webhook-signature': `v1,${signature}` }),
+    'webhook-timestamp': String(Math.floor(nowMs / SECOND_MS)),
+    ...(secret && { 'webhook-signature': new Webhook(secret, { format: 'raw' }).sign(id, new Date(nowMs), body) }),
   };
 }
 

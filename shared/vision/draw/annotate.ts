@@ -1,7 +1,7 @@
 import sharp from 'sharp';
-import type { Detection, Size } from '../detection.js';
-import { clamp, scaleBox } from '../geometry/box.js';
-import type { Picture } from '../picture/picture.js';
+import { clamp, scaleBox } from '../../domain/box.js';
+import type { Detection, Size } from '../../domain/detection.js';
+import type { Picture } from '../../picture/picture.js';
 import { drawCaptions } from './captions.js';
 import { drawShapes } from './shapes.js';
 

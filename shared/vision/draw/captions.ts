@@ -1,6 +1,6 @@
+import { clamp, sharedArea } from '../../domain/box.js';
+import type { Box, Detection, Size } from '../../domain/detection.js';
 import { formatPercent, oneLine } from '../../util/text.js';
-import type { Box, Detection, Size } from '../detection.js';
-import { clamp, sharedArea } from '../geometry/box.js';
 import { outlineText } from './lettering.js';
 
 const MAX_LABEL_LENGTH = 28;

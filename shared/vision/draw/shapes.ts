@@ -1,4 +1,4 @@
-import type { Detection, Keypoint, Mask, Point } from '../detection.js';
+import type { Detection, Keypoint, Mask, Point } from '../../domain/detection.js';
 
 const MIN_KEYPOINT_CONFIDENCE = 0.5;
 

@@ -1,4 +1,4 @@
-import type { Box, Point, Size } from '../detection.js';
+import type { Box, Point, Size } from '../../domain/detection.js';
 
 /** Without a little slack, 16:9 would fall a whole step short for one cell too many. */
 const SPARE_PIXELS = 1.01;

@@ -1,5 +1,5 @@
-import type { Box } from '../detection.js';
-import { iou } from './box.js';
+import { iou } from '../../domain/box.js';
+import type { Box } from '../../domain/detection.js';
 
 interface Scored {
   readonly label: string;

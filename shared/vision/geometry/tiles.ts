@@ -1,4 +1,4 @@
-import type { Box, Size } from '../detection.js';
+import type { Box, Size } from '../../domain/detection.js';
 
 /** The share of a tile that its neighbour also covers. */
 const OVERLAP = 0.3;

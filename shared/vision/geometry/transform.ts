@@ -1,4 +1,4 @@
-import type { Box, Detection, Point } from '../detection.js';
+import type { Box, Detection, Point } from '../../domain/detection.js';
 
 /** Shifts or scales every coordinate of a detection. */
 export function transformDetection(detection: Detection, move: (point: Point) => Point): Detection {

@@ -1,5 +1,5 @@
+import type { Size } from '../../domain/detection.js';
 import type { LayoutName } from '../choices.js';
-import type { Size } from '../detection.js';
 import type { ModelMetadata } from '../onnx/metadata.js';
 import type { Output } from '../onnx/session.js';
 import { endToEnd } from './endToEnd.js';

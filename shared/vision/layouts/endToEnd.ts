@@ -1,4 +1,4 @@
-import { boxAround } from '../geometry/box.js';
+import { boxAround } from '../../domain/box.js';
 import { type Candidate, labelAt, type Layout, statedSizeStep, ULTRALYTICS_INPUT } from './layout.js';
 
 /** `[1, boxes, 6 + extras]`: corners (centre and size, if oriented), score, class. */

@@ -1,4 +1,4 @@
-import type { Size } from '../detection.js';
+import type { Size } from '../../domain/detection.js';
 
 /** The usual detection heads, then those of P6 and P2 models. */
 const STRIDE_SETS = [

@@ -1,4 +1,4 @@
-import type { Box, Size } from '../detection.js';
+import type { Box, Size } from '../../domain/detection.js';
 import type { Placement } from '../geometry/letterbox.js';
 import type { ModelMetadata } from '../onnx/metadata.js';
 import type { Output } from '../onnx/session.js';

@@ -1,5 +1,5 @@
-import type { Box, Size } from '../detection.js';
-import { boxAround } from '../geometry/box.js';
+import { boxAround } from '../../domain/box.js';
+import type { Box, Size } from '../../domain/detection.js';
 import { cellAt, stridesFor } from './grid.js';
 import { type Candidate, type InputStyle, labelAt, type Layout, statedSizeStep, ULTRALYTICS_INPUT } from './layout.js';
 

@@ -1,4 +1,4 @@
-import { field, type Field, readFields, textOf, textsOf, valuesOf } from './protobuf.js';
+import { type Field, field, readFields, textOf, textsOf, valuesOf } from './protobuf.js';
 import { ATTRIBUTE, FLOAT_TYPE, GRAPH, INTS_ATTRIBUTE_TYPE, NODE, TENSOR } from './schema.js';
 
 // YOLOX starts with "Focus": eight strided slices and a join, which deal each 2 x 2 block of pixels into 12 channels.

@@ -1,5 +1,5 @@
+import type { Size } from '../../domain/detection.js';
 import { type TaskName, TASKS } from '../choices.js';
-import type { Size } from '../detection.js';
 import { textOf, valuesOf } from './protobuf.js';
 import { parsePythonNames } from './pythonNames.js';
 import { ENTRY, MODEL } from './schema.js';

@@ -1,5 +1,5 @@
 import type { InferenceSession } from 'onnxruntime-node';
-import type { Size } from '../detection.js';
+import type { Size } from '../../domain/detection.js';
 import { fromFloat16, pixelsToFloat16 } from './float16.js';
 
 export interface Output {

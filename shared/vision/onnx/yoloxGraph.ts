@@ -1,6 +1,6 @@
-import type { Size } from '../detection.js';
+import type { Size } from '../../domain/detection.js';
 import { foldFocus } from './focus.js';
-import { field, type Field, readFields, textOf, toInteger, valuesOf, writeFields } from './protobuf.js';
+import { type Field, field, readFields, textOf, toInteger, valuesOf, writeFields } from './protobuf.js';
 import { DIMENSION, FLOAT_TYPE, GRAPH, MODEL, SHAPE, TENSOR_TYPE, TYPE, VALUE_INFO } from './schema.js';
 
 /**

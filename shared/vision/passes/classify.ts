@@ -1,10 +1,10 @@
-import type { Detection } from '../detection.js';
-import { wholeOf } from '../geometry/box.js';
+import { wholeOf } from '../../domain/box.js';
+import type { Detection } from '../../domain/detection.js';
+import { type Picture, pictureOf } from '../../picture/picture.js';
 import { letterbox, roundHalfToEven } from '../geometry/letterbox.js';
 import { byConfidence } from '../geometry/nms.js';
 import { labelAt, ULTRALYTICS_INPUT } from '../layouts/layout.js';
 import type { Model } from '../model.js';
-import { type Picture, pictureOf } from '../picture/picture.js';
 import { runOnPixels } from './planes.js';
 
 const BEST_COUNT = 5;

@@ -1,10 +1,10 @@
-import type { Box, Detection, Size } from '../detection.js';
-import { areaOf, centreOf, clamp, iou, sharedArea, sizeOf } from '../geometry/box.js';
+import { areaOf, centreOf, clamp, iou, sharedArea, sizeOf } from '../../domain/box.js';
+import type { Box, Detection, Size } from '../../domain/detection.js';
+import { type Picture, pictureOf } from '../../picture/picture.js';
 import { byConfidence, MAX_DETECTIONS } from '../geometry/nms.js';
 import { isCutBy, tilesOver } from '../geometry/tiles.js';
 import { transformDetection } from '../geometry/transform.js';
 import type { BoxModel } from '../model.js';
-import { type Picture, pictureOf } from '../picture/picture.js';
 import { lookOnce, type Thresholds } from './lookOnce.js';
 
 /** Decoding more than 4K adds nothing that the tiles or the crops can use. */

@@ -1,11 +1,11 @@
-import type { Detection } from '../detection.js';
-import { areaOf, clipBox } from '../geometry/box.js';
+import { areaOf, clipBox } from '../../domain/box.js';
+import type { Detection } from '../../domain/detection.js';
+import { resizeLikeOpenCv } from '../../picture/bilinear.js';
+import type { Picture, Pixels } from '../../picture/picture.js';
 import { boxToPicture, fitInput, letterbox, type Letterbox, snugLetterbox } from '../geometry/letterbox.js';
 import { byConfidence, mergeOverlaps, suppressOverlaps } from '../geometry/nms.js';
 import type { Candidate } from '../layouts/layout.js';
 import type { BoxModel } from '../model.js';
-import { resizeLikeOpenCv } from '../picture/bilinear.js';
-import type { Picture, Pixels } from '../picture/picture.js';
 import { maskOf } from '../tasks/mask.js';
 import { orientedShapeOf, suppressOriented } from '../tasks/oriented.js';
 import { keypointsOf } from '../tasks/pose.js';

@@ -1,7 +1,7 @@
+import type { Pixels } from '../../picture/picture.js';
 import type { Letterbox } from '../geometry/letterbox.js';
 import type { InputStyle } from '../layouts/layout.js';
 import type { Output, Session } from '../onnx/session.js';
-import type { Pixels } from '../picture/picture.js';
 
 const PADDING_GREY = 114;
 

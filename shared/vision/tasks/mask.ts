@@ -1,9 +1,9 @@
-import type { Box, Mask } from '../detection.js';
-import { clamp } from '../geometry/box.js';
+import { clamp } from '../../domain/box.js';
+import type { Box, Mask } from '../../domain/detection.js';
+import { mix, neighbours } from '../../picture/bilinear.js';
 import { boxToPicture, type Letterbox } from '../geometry/letterbox.js';
 import type { Candidate } from '../layouts/layout.js';
 import type { Output } from '../onnx/session.js';
-import { mix, neighbours } from '../picture/bilinear.js';
 
 /** As Ultralytics' full-resolution masks: weigh the prototypes, enlarge, crop to the box, keep what is above zero. */
 export function maskOf(candidate: Candidate, prototypes: Output, frame: Letterbox): Mask {

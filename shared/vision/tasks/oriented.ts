@@ -1,5 +1,5 @@
-import type { Box, Point } from '../detection.js';
-import { centreOf, sizeOf } from '../geometry/box.js';
+import { centreOf, sizeOf } from '../../domain/box.js';
+import type { Box, Point } from '../../domain/detection.js';
 import { type Letterbox, pointToPicture } from '../geometry/letterbox.js';
 import { byConfidence, MAX_DETECTIONS } from '../geometry/nms.js';
 import type { Candidate } from '../layouts/layout.js';

@@ -1,4 +1,4 @@
-import type { Keypoint } from '../detection.js';
+import type { Keypoint } from '../../domain/detection.js';
 import { type Letterbox, pointToPicture } from '../geometry/letterbox.js';
 import type { Candidate } from '../layouts/layout.js';
 

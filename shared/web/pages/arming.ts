@@ -1,8 +1,8 @@
 import { html } from 'hono/html';
 import pluralize from 'pluralize';
+import { paths } from '../../domain/reviewPaths.js';
 import type { Pause } from '../../rules/pauses.js';
 import type { Site } from '../cameras.js';
-import { paths } from '../paths.js';
 import { hiddenFields, type Markup, postButton } from './layout.js';
 import { describePause } from './phrases.js';
 

@@ -1,8 +1,8 @@
 import { html } from 'hono/html';
+import { paths } from '../../domain/reviewPaths.js';
 import { capitalise } from '../../util/text.js';
 import { formatDuration } from '../../util/time.js';
 import type { CameraStatus, Site } from '../cameras.js';
-import { paths } from '../paths.js';
 import { armingBar, armingButtons } from './arming.js';
 import { badge, layout, type Markup } from './layout.js';
 import { clockOf, describePause } from './phrases.js';

@@ -1,11 +1,11 @@
 import { html } from 'hono/html';
 import pluralize from 'pluralize';
+import { isWorthShowing, MOTION } from '../../domain/labels.js';
+import { paths } from '../../domain/reviewPaths.js';
 import { fullTime, localTime } from '../../notify/wording.js';
-import { isWorthShowing, MOTION } from '../../rules/labels.js';
 import type { CameraEvent } from '../../storage/formats.js';
 import { capitalise, formatBytes, formatPercent } from '../../util/text.js';
 import type { DeliveryStatus } from '../events.js';
-import { paths } from '../paths.js';
 import { badge, layout, type Markup, postButton } from './layout.js';
 import { titleOf } from './phrases.js';
 
@@ -62,18 +62,17 @@ function pictures(event: CameraEvent, token?: string): Markup {
 }
 
 function deliveryRow(eventId: string, delivery: DeliveryStatus, timezone: string): Markup {
-  const { channel, state, attempts, updatedAt, nextAttemptAt, detail } = delivery;
+  const { channel, state, attempts, canRetry, updatedAt, nextAttemptAt, detail } = delivery;
   const clock = (at: string): string => localTime(at, timezone).toFormat('d LLL, HH:mm:ss');
-  const hasFailed = ['failed', 'bounced', 'dropped'].includes(state);
   const notes = [
     updatedAt && clock(updatedAt),
     attempts > 1 && pluralize('attempt', attempts, true),
     state === 'retrying' && nextAttemptAt && `next on ${clock(nextAttemptAt)}`,
   ];
   return html`<div class="delivery">
-    <p><strong>${channel}</strong> ${badge(capitalise(state), hasFailed ? 'bad' : state === 'sent' ? 'good' : 'warn')}</p>
+    <p><strong>${channel}</strong> ${badge(capitalise(state), canRetry ? 'bad' : state === 'sent' ? 'good' : 'warn')}</p>
     <p class="soft">${notes.filter(Boolean).join(' · ')}</p>
-    ${detail && html`<p class="lines">${detail}</p>`} ${hasFailed && postButton('Retry', paths.retry(eventId), { channel })}
+    ${detail && html`<p class="lines">${detail}</p>`} ${canRetry && postButton('Retry', paths.retry(eventId), { channel })}
   </div>`;
 }
 

@@ -1,5 +1,5 @@
 import { html } from 'hono/html';
-import { paths } from '../paths.js';
+import { paths } from '../../domain/reviewPaths.js';
 
 /** The `html` tag escapes every value that is not itself markup. */
 export type Markup = ReturnType<typeof html>;

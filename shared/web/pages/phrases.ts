@@ -1,6 +1,6 @@
 import { DateTime } from 'luxon';
-import { describeSightings } from '../../rules/labels.js';
-import type { Outcome } from '../../rules/observation.js';
+import { describeSightings } from '../../domain/labels.js';
+import type { Outcome } from '../../domain/outcome.js';
 import type { Pause } from '../../rules/pauses.js';
 import type { EventSummary } from '../../storage/formats.js';
 import { capitalise } from '../../util/text.js';

@@ -1,7 +1,7 @@
 import { html } from 'hono/html';
+import { paths } from '../../domain/reviewPaths.js';
 import type { Pause } from '../../rules/pauses.js';
 import { HOUR_MS, MINUTE_MS } from '../../util/time.js';
-import { paths } from '../paths.js';
 import { layout, type Markup } from './layout.js';
 import { describePause } from './phrases.js';
 

@@ -1,10 +1,10 @@
 import { html } from 'hono/html';
+import { GROUPS } from '../../domain/labels.js';
+import { paths } from '../../domain/reviewPaths.js';
 import { localTime } from '../../notify/wording.js';
-import { GROUPS } from '../../rules/labels.js';
 import type { EventSummary } from '../../storage/formats.js';
 import { capitalise } from '../../util/text.js';
 import type { Site } from '../cameras.js';
-import { paths } from '../paths.js';
 import type { Found } from '../search.js';
 import { armingBar } from './arming.js';
 import { badge, layout, type Markup } from './layout.js';

@@ -1,10 +1,10 @@
 import { html } from 'hono/html';
-import { lookUp } from '../../config/block.js';
 import type { Setup } from '../../config/setup.js';
+import { paths } from '../../domain/reviewPaths.js';
+import { lookUp } from '../../util/names.js';
 import type { CameraStatus } from '../cameras.js';
-import { paths } from '../paths.js';
 import { layout, type Markup } from './layout.js';
-import { problemPage } from './gate.js';
+import { problemPage } from './signIn.js';
 
 /** browser/zoneEditor.ts brings it to life. */
 export function zonesPage({ name, lastEventId }: CameraStatus, setup: Setup): Markup {

@@ -13,7 +13,7 @@ const ASSETS = {
 export const assetRoutes = new Hono<Web>();
 
 for (const [name, [type, path]] of Object.entries(ASSETS)) {
-  assetRoutes.get(`/assets/${name}`, etag(), async (visit) =>
-    visit.body(await readFile(packagePath(path)), 200, { 'Content-Type': type, 'Cache-Control': 'max-age=600' }),
+  assetRoutes.get(`/assets/${name}`, etag(), async (exchange) =>
+    exchange.body(await readFile(packagePath(path)), 200, { 'Content-Type': type, 'Cache-Control': 'max-age=600' }),
   );
 }

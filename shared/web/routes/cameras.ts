@@ -8,13 +8,13 @@ import { zonesPage } from '../pages/zones.js';
 import { readQuery, type Web } from '../request.js';
 
 export const cameraRoutes = new Hono<Web>()
-  .get('/cameras', ownerOnly, async (visit) => visit.json(toSiteJson(await readCameras(visit.env))))
-  .get('/review/cameras', ownerOnly, async (visit) => {
-    const { page } = readQuery(visit, block({ page: wholeNumber(1, 100_000).prefault('1') }));
-    return visit.html(camerasPage(await readCameras(visit.env), page));
+  .get('/cameras', ownerOnly, async (exchange) => exchange.json(toSiteJson(await readCameras(exchange.env))))
+  .get('/review/cameras', ownerOnly, async (exchange) => {
+    const { page } = readQuery(exchange, block({ page: wholeNumber(1, 100_000).prefault('1') }));
+    return exchange.html(camerasPage(await readCameras(exchange.env), page));
   })
-  .get('/review/zones', ownerOnly, async (visit) => {
-    const { camera } = readQuery(visit, block({ camera: name }));
-    const site = await readCameras(visit.env);
-    return visit.html(zonesPage(findCamera(site, camera), site.setup));
+  .get('/review/zones', ownerOnly, async (exchange) => {
+    const { camera } = readQuery(exchange, block({ camera: name }));
+    const site = await readCameras(exchange.env);
+    return exchange.html(zonesPage(findCamera(site, camera), site.setup));
   });

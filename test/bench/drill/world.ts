@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import type { IncomingMessage } from 'node:http';
-import { listen } from '../../../cli/local/listen.js';
-import { startHost } from '../../../cli/local/startHost.js';
+import { listen } from '../../../local/listen.js';
+import { startHost } from '../../../local/startHost.js';
 import type { Log } from '../../../shared/util/log.js';
 import { type Fault, proxyStorage } from '../../support/faultyProxy.js';
 import { draw, type Random, randomStream } from './random.js';

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { parseConfig } from '../../../shared/config/config.js';
-import { reportFailedDelivery } from '../../../shared/pipeline/failures.js';
+import { reportFailedDelivery } from '../../../shared/pipeline/upkeep/poisonQueues.js';
 import { sendThrough } from '../../support/channels.js';
 import { still } from '../../support/pictures.js';
 import { createRig } from '../../support/rig.js';

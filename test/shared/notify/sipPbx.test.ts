@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
-import { checkCameras } from '../../../shared/pipeline/checkCameras.js';
+import { checkCameras } from '../../../shared/pipeline/upkeep/checkCameras.js';
 import { HOUR_MS } from '../../../shared/util/time.js';
 import { certificate } from '../../support/certificate.js';
 import { sendThrough } from '../../support/channels.js';

@@ -3,7 +3,7 @@ import { text } from 'node:stream/consumers';
 import pMap from 'p-map';
 import { Webhook } from 'standardwebhooks';
 import { describe, expect, it } from 'vitest';
-import { redeliver } from '../../../shared/pipeline/deliver.js';
+import { deliverFromQueue } from '../../../shared/pipeline/delivery/dispatch.js';
 import { sendThrough } from '../../support/channels.js';
 import { callCli } from '../../support/cli.js';
 import { still } from '../../support/pictures.js';
@@ -81,7 +81,7 @@ describe('a webhook', () => {
     expect([hook.received.length, rig.sendGrid.subjects().length]).toEqual([0, 3]);
 
     const [queued] = (await rig.store.deliveries.client.peekMessages()).peekedMessageItems;
-    await redeliver(rig.context, JSON.parse(Buffer.from(queued!.messageText, 'base64').toString()));
+    await deliverFromQueue(rig.context, JSON.parse(Buffer.from(queued!.messageText, 'base64').toString()));
     expect(hook.received).toHaveLength(1);
     await stuck;
     expect(rig.log.text()).toContain('did not answer within 2 s');

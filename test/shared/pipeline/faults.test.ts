@@ -1,8 +1,8 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { checkCameras } from '../../../shared/pipeline/checkCameras.js';
-import { redeliver } from '../../../shared/pipeline/deliver.js';
-import { reportFailedUpload } from '../../../shared/pipeline/failures.js';
+import { deliverFromQueue } from '../../../shared/pipeline/delivery/dispatch.js';
 import { createServices } from '../../../shared/pipeline/services.js';
+import { checkCameras } from '../../../shared/pipeline/upkeep/checkCameras.js';
+import { reportFailedUpload } from '../../../shared/pipeline/upkeep/poisonQueues.js';
 import { toTimestamp } from '../../../shared/storage/names.js';
 import { MINUTE_MS } from '../../../shared/util/time.js';
 import { type Fault, proxyStorage, startFaultyProxy } from '../../support/faultyProxy.js';
@@ -58,7 +58,7 @@ describe("at each call of a picture's path in turn", () => {
       rig.clock.nowMs += 3 * MINUTE_MS;
       const queue = rig.store.deliveries.client;
       for (const { messageText } of (await queue.peekMessages({ numberOfMessages: 32 })).peekedMessageItems) {
-        await redeliver(rig.context, JSON.parse(Buffer.from(messageText, 'base64').toString()));
+        await deliverFromQueue(rig.context, JSON.parse(Buffer.from(messageText, 'base64').toString()));
       }
       await Promise.all([queue.clearMessages(), checkCameras(rig.context)]);
       return rig.sendGrid.subjects().filter((subject) => subject.includes(`at ${camera},`)).length;

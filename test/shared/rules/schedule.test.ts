@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { parsePeriod, periods } from '../../../shared/config/periods.js';
-import { isDuring } from '../../../shared/rules/schedule.js';
+import { isDuring } from '../../../shared/domain/schedule.js';
 
 const during = (schedule: string, time: string | number, zone = 'Europe/London') =>
   isDuring(periods.parse(schedule), new Date(time).getTime(), zone);

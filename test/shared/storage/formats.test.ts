@@ -2,10 +2,10 @@
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { Bookmark } from '../../../cli/capture/folder/bookmark.js';
-import { Spool } from '../../../cli/capture/spool/spool.js';
-import { checkCameras } from '../../../shared/pipeline/checkCameras.js';
-import { redeliver } from '../../../shared/pipeline/deliver.js';
+import { Bookmark } from '../../../agent/sources/folder/bookmark.js';
+import { Spool } from '../../../agent/spool/spool.js';
+import { deliverFromQueue } from '../../../shared/pipeline/delivery/dispatch.js';
+import { checkCameras } from '../../../shared/pipeline/upkeep/checkCameras.js';
 import * as formats from '../../../shared/storage/formats.js';
 import { HOUR_MS } from '../../../shared/util/time.js';
 import { recordingLog } from '../../support/log.js';
@@ -36,7 +36,7 @@ describe('what format version 1 stored', () => {
     await copyTo(rig.account);
     rig.clock.nowMs += HOUR_MS;
 
-    await redeliver(rig.context, JSON.parse(atob(textOf('queue-message.txt'))));
+    await deliverFromQueue(rig.context, JSON.parse(atob(textOf('queue-message.txt'))));
     await checkCameras(rig.context);
     expect(rig.sendGrid.subjects()).toEqual(['A person at Drive, 21:14', 'A person at Drive, 21:24']);
     expect(rig.sendGrid.body().attachments).toHaveLength(1);
@@ -53,7 +53,7 @@ describe('what format version 1 stored', () => {
     expect((await rig.get(`/api/events/${events[2].id}`)).deliveries).toMatchObject([{ state: 'bounced' }]);
     expect((await rig.request(`/api/events/${events[2].id}/original.jpg`)).status).toBe(200);
     expect((await rig.request(textOf('link.txt').trim(), {})).status).toBe(200);
-    expect(await rig.store.readPresenceTag('sip:drive@pbx.example')).toBe('a.1781640240.1');
+    expect(await rig.store.config.readPresenceTag('sip:drive@pbx.example')).toBe('a.1781640240.1');
   });
 
   it("on the agent's disk is read too", async () => {

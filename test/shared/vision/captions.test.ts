@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import type { Box } from '../../../shared/vision/detection.js';
+import type { Box } from '../../../shared/domain/detection.js';
 import { drawCaptions } from '../../../shared/vision/draw/captions.js';
 
 it('keeps a caption off the face when there is no room above or below the box', () => {

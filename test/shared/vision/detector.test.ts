@@ -1,7 +1,7 @@
 import sharp from 'sharp';
 import { describe, expect, it } from 'vitest';
+import { toDetectionJson } from '../../../shared/domain/detectionJson.js';
 import { loadDetector, type ModelOptions } from '../../../shared/library.js';
-import { toDetectionJson } from '../../../shared/vision/detectionJson.js';
 import { parseLabelsFile } from '../../../shared/vision/labelsFile.js';
 import { colourModel, constantModel, TASK_MODELS } from '../../support/models.js';
 import { drawScene, still } from '../../support/pictures.js';

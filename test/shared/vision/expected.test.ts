@@ -1,10 +1,10 @@
 import { readdirSync } from 'node:fs';
 import sharp from 'sharp';
 import { describe, expect, it } from 'vitest';
+import { iou } from '../../../shared/domain/box.js';
+import type { Box, Point } from '../../../shared/domain/detection.js';
+import { toDetectionJson } from '../../../shared/domain/detectionJson.js';
 import { loadDetector, openPicture } from '../../../shared/library.js';
-import type { Box, Point } from '../../../shared/vision/detection.js';
-import { toDetectionJson } from '../../../shared/vision/detectionJson.js';
-import { iou } from '../../../shared/vision/geometry/box.js';
 import { hasReference, readReference, readReferenceJson, referencePath } from '../../support/reference.js';
 
 const MODELS = `yolox_nano yolox_nano_384x640 yolov5n-fp16 yolov8n-uint8 yolo11n-320-int8 yolo26n-e2e-int8

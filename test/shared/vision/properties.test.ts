@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import type { Box } from '../../../shared/vision/detection.js';
-import { iou } from '../../../shared/vision/geometry/box.js';
+import { iou } from '../../../shared/domain/box.js';
+import type { Box } from '../../../shared/domain/detection.js';
 import { fitInput, letterbox, pointToPicture, snugLetterbox } from '../../../shared/vision/geometry/letterbox.js';
 import { mergeOverlaps, suppressOverlaps } from '../../../shared/vision/geometry/nms.js';
 import { isCutBy, tilesOver } from '../../../shared/vision/geometry/tiles.js';

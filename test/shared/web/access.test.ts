@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { signGrant } from '../../../shared/auth/grants.js';
+import { signGrant } from '../../../shared/domain/grants.js';
 import { DAY_MS } from '../../../shared/util/time.js';
 import { web } from '../../../shared/web/app.js';
 import { drawScene } from '../../support/pictures.js';
@@ -69,7 +69,7 @@ describe('every guarded route', () => {
       expect(await openedBy({ token })).toEqual([]);
       expect(await openedBy({ headers: withCookie(token) })).toEqual([]);
     }
-    expect(await store.readPauses()).toEqual([]);
+    expect(await store.config.readPauses()).toEqual([]);
   });
 
   it.each([undefined, 'too-short'])('stays shut when the key is %s', async (key) => {
@@ -152,7 +152,7 @@ describe('the page', () => {
         expect((await request(path, { method: 'POST', headers: { Cookie, ...from } })).status).toBe(403);
       }
     }
-    expect(await store.readPauses()).toEqual([]);
+    expect(await store.config.readPauses()).toEqual([]);
   });
 
   it('reads no blob but the one that an id names', async () => {

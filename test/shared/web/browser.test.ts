@@ -113,7 +113,7 @@ describe.skipIf(!executablePath)('the review page in a browser (needs Chromium)'
     await page.goto(linkIn(rig.sendGrid.text(), 'Snooze 1 hour'));
     await press('Snooze 1 hour');
     await expectSound('It is snoozed until');
-    expect((await rig.store.readPauses()).at(-1)).toMatchObject({ camera: 'front door' });
+    expect((await rig.store.config.readPauses()).at(-1)).toMatchObject({ camera: 'front door' });
     expect(complaints).toEqual([]);
   });
 });

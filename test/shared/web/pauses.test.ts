@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { analyzeUpload } from '../../../shared/pipeline/analyzeUpload.js';
+import { analyzeUpload } from '../../../shared/pipeline/analysis/analyzeUpload.js';
 import { toTimestamp } from '../../../shared/storage/names.js';
 import { still } from '../../support/pictures.js';
 import { createWebRig, linkIn, OWNER } from '../../support/web.js';
@@ -58,7 +58,7 @@ describe('snoozing and disarming', () => {
     expect(await complaintAt('/api/disarm', { cameras: 'drive' })).toContain('Did you mean "camera"?');
     expect(await complaintAt('/api/disarm', { camera: '' })).toContain('expected a name');
     expect(await complaintAt('/api/disarm?camera=drive', {})).toContain('in the body');
-    expect(await rig.store.readPauses()).toEqual([]);
+    expect(await rig.store.config.readPauses()).toEqual([]);
   });
 
   it('keeps every one of several changes made at once', async () => {

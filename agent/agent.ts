@@ -1,0 +1,84 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { CameraConfig } from '../shared/config/cameraSchema.js';
+import type { Setup } from '../shared/config/setup.js';
+import { canNameFolder } from '../shared/storage/names.js';
+import { ConfigError, messageOf } from '../shared/util/errors.js';
+import type { Log } from '../shared/util/log.js';
+import { oneLine } from '../shared/util/text.js';
+import { MINUTE_MS, SECOND_MS } from '../shared/util/time.js';
+import { changeGate } from './changeGate.js';
+import type { Destination } from './destinations.js';
+import { openSource, type Site } from './sources/openSource.js';
+import type { Source, Still } from './sources/source.js';
+import { DEFAULT_NAME_TEMPLATE, nameStill } from './stillNames.js';
+import { Trouble } from './trouble.js';
+
+const HEARTBEAT_MS = 10 * MINUTE_MS;
+
+export interface Camera {
+  readonly name: string;
+  readonly source: Source;
+  /** 0 keeps every still. */
+  readonly heartbeatMs: number;
+}
+
+export interface AgentOptions {
+  readonly destination: Destination;
+  readonly timezone: string;
+  readonly log: Log;
+  readonly nameTemplate?: string;
+}
+
+export function openCamera(name: string, config: CameraConfig, setup: Setup, site: Site): Camera {
+  try {
+    if (!canNameFolder(name)) throw new ConfigError('Its name cannot be the name of a folder.');
+    // Two heartbeats may go astray before the camera counts as silent.
+    const usualMs = Math.min(HEARTBEAT_MS, (config.silentAfter ?? setup.silentAfter ?? Infinity) / 3);
+    const heartbeatMs = config.onlyOnChange ? (config.heartbeat ?? usualMs) : 0;
+    return { name, source: openSource(name, config, site).source, heartbeatMs };
+  } catch (error) {
+    throw new ConfigError(`Camera ${oneLine(name)}: ${messageOf(error)}`);
+  }
+}
+
+/** Runs each camera by itself. Returns how to stop them. */
+export function startAgent(cameras: readonly Camera[], options: AgentOptions): () => Promise<void> {
+  const running = cameras.map((camera, index) => {
+    const stopping = new AbortController();
+    // Out of step, so that their stills are not all in memory at once.
+    const turn = sleep((index * SECOND_MS) / cameras.length);
+    return { stopping, ended: turn.then(() => watch(camera, options, stopping.signal)) };
+  });
+  return async () => {
+    for (const { stopping } of running) stopping.abort();
+    await Promise.all(running.map(({ ended }) => ended));
+  };
+}
+
+async function watch({ name, source, heartbeatMs }: Camera, options: AgentOptions, signal: AbortSignal): Promise<void> {
+  const { destination, timezone, log, nameTemplate = DEFAULT_NAME_TEMPLATE } = options;
+  const trouble = new Trouble(`Camera ${name}`, log);
+  let lastMs = -Infinity;
+  const pass = changeGate(heartbeatMs, async ({ bytes, atMs }: Still) => {
+    // Two stills of one instant would share a name.
+    lastMs = atMs <= lastMs && atMs > lastMs - SECOND_MS ? lastMs + 1 : atMs;
+    const still = { bytes, atMs: lastMs };
+    await destination.keep(name, { ...still, name: nameStill(nameTemplate, name, still, timezone) });
+  });
+
+  const isStopping = (): boolean => signal.aborted;
+  while (!isStopping()) {
+    try {
+      for await (const still of source(signal)) {
+        const problem = await pass(still);
+        if (problem === undefined) trouble.clear();
+        else trouble.report(problem);
+        if (isStopping()) return;
+      }
+    } catch (error) {
+      if (isStopping()) return;
+      trouble.report(messageOf(error));
+      await trouble.backOff(signal);
+    }
+  }
+}

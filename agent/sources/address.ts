@@ -1,0 +1,57 @@
+import { SNAPSHOT_PATHS } from '../../shared/config/cameraPresets.js';
+import type { CameraConfig } from '../../shared/config/cameraSchema.js';
+import { describeProblem } from '../../shared/config/problems.js';
+import { type Environment, expand } from '../../shared/config/references.js';
+import type { Login } from '../../shared/protocols/digest/digest.js';
+import { ConfigError } from '../../shared/util/errors.js';
+
+/** A camera on the network. The query may hold a password, so messages show `url.host` and no more. */
+export interface Address {
+  /** Without the login. */
+  readonly url: URL;
+  readonly login?: Login;
+}
+
+const WANTED = 'an http://, https:// or rtsp:// address, a host name with a preset, or a folder';
+
+/** Returns a path for a folder. */
+export function resolveSource(camera: CameraConfig, environment: Environment): Address | string {
+  const { source = '', preset, channel } = camera;
+  // Inside an address, a reference after ":" or "=" is a password, whose punctuation must not count.
+  const encodeSecrets = (value: string, before: string): string =>
+    /:\/\/.*[:=]$/.test(before) ? encodeURIComponent(value) : value;
+  const text = expand(source, environment, encodeSecrets).trim();
+  const hasScheme = /^[a-z]{2,}:\/\//i.test(text);
+  if (!hasScheme && !preset && !/^[^/\\]+:.*@/.test(text)) return text;
+
+  const { rest, login: inAddress } = takeLogin(hasScheme || !preset ? text : `http://${text}`);
+  if (!(preset ? /^https?:/i : /^(http|rtsp)s?:/i).test(rest) || !URL.canParse(rest)) {
+    throw new ConfigError(describeProblem('source', preset ? "the camera's host name" : WANTED, text));
+  }
+  const [username, password] = [camera.username, camera.password].map((value) => value && expand(value, environment));
+  const name = username ?? inAddress?.username;
+  const login = name === undefined ? undefined : { username: name, password: password ?? inAddress?.password ?? '' };
+  if (password !== undefined && !login) throw new ConfigError('There is a password but no username.');
+  return { url: preset ? new URL(SNAPSHOT_PATHS[preset](channel, login), rest) : new URL(rest), login };
+}
+
+/** People paste passwords into addresses as they are, so the login runs to the last "@" before any query. */
+function takeLogin(text: string): { rest: string; login?: Login } {
+  const start = text.indexOf('://') + 3;
+  const queryAt = text.slice(start).search(/\/[^?@]*\?[^=@]*=/);
+  const end = text.lastIndexOf('@', queryAt < 0 ? Infinity : start + queryAt);
+  const [username = '', ...password] = text.slice(start, end).split(':');
+  if (end < start || username.includes('/')) return { rest: text };
+  return {
+    rest: text.slice(0, start) + text.slice(end + 1),
+    login: { username: decode(username), password: decode(password.join(':')) },
+  };
+}
+
+function decode(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}

@@ -1,0 +1,45 @@
+import { join } from 'node:path';
+import type { ContainerClient } from '@azure/storage-blob';
+import { openCamera, startAgent } from '../agent/agent.js';
+import { toInbox } from '../agent/destinations.js';
+import { Devices } from '../agent/sources/devices.js';
+import { Spool } from '../agent/spool/spool.js';
+import { camerasWithSource } from '../shared/config/cameraSchema.js';
+import type { Project } from '../shared/config/project.js';
+import { messageOf } from '../shared/util/errors.js';
+import type { Log } from '../shared/util/log.js';
+
+const SPOOL_LIMIT_BYTES = 100e6;
+
+export interface DevCapture {
+  /** Captures from this project's cameras, in place of any before. One that is set up wrongly is left out. */
+  follow(project: Project): Promise<void>;
+  stop(): Promise<void>;
+}
+
+export async function startDevCapture(inbox: ContainerClient, dataFolder: string, log: Log): Promise<DevCapture> {
+  // Apart from the spool of `watchpost capture`, whose stills may be meant for Azure.
+  const stateFolder = join(dataFolder, 'dev-spool');
+  const destination = toInbox(inbox, await Spool.open(stateFolder, SPOOL_LIMIT_BYTES, log), log, () => undefined);
+  const devices = new Devices();
+  let stopAgent = (): Promise<void> => Promise.resolve();
+  return {
+    async follow(project) {
+      const { setup } = project;
+      await stopAgent();
+      const cameras = camerasWithSource(setup.cameras).flatMap(([name, config]) => {
+        try {
+          return [openCamera(name, config, setup, { ...project, devices, log, stateFolder })];
+        } catch (error) {
+          log.error(messageOf(error));
+          return [];
+        }
+      });
+      stopAgent = startAgent(cameras, { destination, timezone: setup.timezone, log });
+    },
+    async stop() {
+      await stopAgent();
+      await destination.stop();
+    },
+  };
+}

@@ -1,0 +1,54 @@
+import { mkdir, readdir, readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { html } from 'hono/html';
+import { writeFileAtomically } from '../../shared/util/files.js';
+import { type MailRequest, mailRequestSchema } from './mailRequest.js';
+
+/** Mail holds its pictures, so a mailbox on disk keeps only the latest in memory. */
+const MAX_IN_MEMORY = 200;
+
+export interface Mail {
+  readonly number: number;
+  /** The request body as it was received. */
+  readonly body: string;
+  readonly request: MailRequest;
+}
+
+export class Mailbox {
+  readonly mails: Mail[] = [];
+
+  constructor(private readonly folder?: string) {}
+
+  static async open(folder: string): Promise<Mailbox> {
+    const mailbox = new Mailbox(folder);
+    await mkdir(folder, { recursive: true });
+    const numbers = (await readdir(folder)).filter((name) => /^\d+\.json$/.test(name)).map((name) => parseInt(name));
+    for (const number of numbers.sort((a, b) => a - b).slice(-MAX_IN_MEMORY)) {
+      const body = await readFile(join(folder, `${number}.json`), 'utf8');
+      mailbox.mails.push({ number, body, request: mailRequestSchema.parse(JSON.parse(body)) });
+    }
+    return mailbox;
+  }
+
+  async add(body: string, request: MailRequest): Promise<Mail> {
+    const mail = { number: (this.mails.at(-1)?.number ?? 0) + 1, body, request };
+    this.mails.push(mail);
+    if (this.folder) {
+      this.mails.splice(0, this.mails.length - MAX_IN_MEMORY);
+      await writeFileAtomically(join(this.folder, `${mail.number}.json`), body);
+    }
+    return mail;
+  }
+}
+
+export const subjectOf = ({ request }: Mail): string => request.personalizations[0]?.subject ?? request.subject ?? '';
+
+/** The email as one file that a browser can show, with its inline pictures embedded. */
+export async function toWebPage({ request: { content, attachments = [] } }: Mail): Promise<string> {
+  const page =
+    content.find(({ type }) => type === 'text/html')?.value ?? String(await html`<pre>${content[0]?.value}</pre>`);
+  return page.replace(/src="cid:([^"]+)"/g, (reference, contentId) => {
+    const picture = attachments.find(({ content_id }) => content_id === contentId);
+    return picture ? `src="data:image/jpeg;base64,${picture.content}"` : reference;
+  });
+}

@@ -1,0 +1,2 @@
+export const CONFIG_FILE_NAME = 'watchpost.yaml';
+export const LOCAL_SETTINGS = 'local.settings.json';

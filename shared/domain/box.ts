@@ -1,0 +1,35 @@
+import type { Box, Point, Size } from './detection.js';
+
+export const clamp = (value: number, low: number, high: number): number => Math.min(Math.max(value, low), high);
+
+export const sizeOf = ([x1, y1, x2, y2]: Box): Size => ({ width: Math.max(0, x2 - x1), height: Math.max(0, y2 - y1) });
+
+export const areaOf = (box: Box): number => Math.max(0, box[2] - box[0]) * Math.max(0, box[3] - box[1]);
+
+export const centreOf = ([x1, y1, x2, y2]: Box): Point => [(x1 + x2) / 2, (y1 + y2) / 2];
+
+export const wholeOf = ({ width, height }: Size): Box => [0, 0, width, height];
+
+export function boxAround(centreX: number, centreY: number, width: number, height: number): Box {
+  return [centreX - width / 2, centreY - height / 2, centreX + width / 2, centreY + height / 2];
+}
+
+export function scaleBox([x1, y1, x2, y2]: Box, scaleX: number, scaleY = scaleX): Box {
+  return [x1 * scaleX, y1 * scaleY, x2 * scaleX, y2 * scaleY];
+}
+
+export function clipBox([x1, y1, x2, y2]: Box, { width, height }: Size): Box {
+  return [clamp(x1, 0, width), clamp(y1, 0, height), clamp(x2, 0, width), clamp(y2, 0, height)];
+}
+
+export function sharedArea(a: Box, b: Box): number {
+  const width = Math.min(a[2], b[2]) - Math.max(a[0], b[0]);
+  const height = Math.min(a[3], b[3]) - Math.max(a[1], b[1]);
+  return width > 0 && height > 0 ? width * height : 0;
+}
+
+/** Intersection over union. */
+export function iou(a: Box, b: Box): number {
+  const shared = sharedArea(a, b);
+  return shared === 0 ? 0 : shared / (areaOf(a) + areaOf(b) - shared);
+}

@@ -1,0 +1,25 @@
+import type { Size } from '../domain/detection.js';
+import { formatBytes } from '../util/text.js';
+
+export const MAX_PICTURE_BYTES = 50_000_000;
+export const MAX_PICTURE_PIXELS = 100_000_000;
+
+/** The bytes are not a picture that can be read. Trying again does not help. */
+export class PictureError extends Error {
+  override name = 'PictureError';
+}
+
+export function checkByteLimit(bytes: number): void {
+  if (bytes === 0) throw new PictureError('The file is empty.');
+  if (bytes > MAX_PICTURE_BYTES) {
+    throw new PictureError(`The file is ${formatBytes(bytes)}, over the limit of ${formatBytes(MAX_PICTURE_BYTES)}.`);
+  }
+}
+
+export function checkPixelLimit({ width, height }: Size): void {
+  if (width * height > MAX_PICTURE_PIXELS) {
+    throw new PictureError(
+      `The picture is ${width} x ${height} pixels, over the limit of ${MAX_PICTURE_PIXELS / 1e6} megapixels.`,
+    );
+  }
+}

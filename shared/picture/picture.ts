@@ -1,0 +1,28 @@
+import sharp, { type Sharp } from 'sharp';
+import type { Box, Size } from '../domain/detection.js';
+
+// No picture is read twice, so libvips' cache would only hold memory.
+sharp.cache(false);
+
+/** Rows of red, green and blue bytes. */
+export interface Pixels extends Size {
+  readonly data: Buffer;
+}
+
+/** An upright picture whose header has been checked. Pixels are decoded on demand, at the size asked for. */
+export interface Picture extends Size {
+  pixels(size: Size): Promise<Pixels>;
+}
+
+export async function scale(image: Sharp, { width, height }: Size): Promise<Pixels> {
+  const scaled = image.resize(width, height, { fit: 'fill', kernel: 'linear' });
+  return { width, height, data: await scaled.flatten({ background: '#fff' }).toColourspace('srgb').raw().toBuffer() };
+}
+
+/** A picture of pixels already decoded, or of a region of them in whole pixels. */
+export function pictureOf({ data, width, height }: Pixels, region: Box = [0, 0, width, height]): Picture {
+  const [left, top, right, bottom] = region;
+  const size = { width: right - left, height: bottom - top };
+  const open = (): Sharp => sharp(data, { raw: { width, height, channels: 3 } });
+  return { ...size, pixels: (wanted) => scale(open().extract({ left, top, ...size }), wanted) };
+}

@@ -1,0 +1,55 @@
+import pMap from 'p-map';
+import type { Setup } from '../../config/setup.js';
+import { conditionOf } from '../../rules/health.js';
+import { namesNotIn } from '../../util/names.js';
+import { updateCamera } from '../cameraState.js';
+import { healthNotice, toOwner } from '../delivery/notices.js';
+import { flushOutbox } from '../delivery/outbox.js';
+import type { Context } from '../services.js';
+import { sendDailySummary } from './dailySummary.js';
+import { showPresence } from './showPresence.js';
+
+const CAMERAS_AT_ONCE = 8;
+
+/** The timer's round. One listing shows which cameras need anything; only those are read. */
+export async function checkCameras(context: Context): Promise<void> {
+  const { store, log, nowMs } = context;
+  const setup = await context.setups.current(log);
+  const known = await store.listCameras();
+  const changed = known.filter(
+    ({ camera, health, hasOutbox }) => hasOutbox || conditionOf(camera, health, setup, nowMs()) !== health.reported,
+  );
+  const unheardOf = namesNotIn(
+    known.map(({ camera }) => camera),
+    setup.cameras.keys(),
+  );
+
+  const chores = [
+    ...[...changed.map(({ camera }) => camera), ...unheardOf].map(
+      (camera) => () => checkCamera(context, setup, camera),
+    ),
+    () => sendDailySummary(context, setup),
+    () => showPresence(context, setup, known),
+  ];
+  // One camera's trouble does not keep the others from being checked.
+  await pMap(chores, (chore) => chore(), { concurrency: CAMERAS_AT_ONCE, stopOnError: false });
+}
+
+/** Also sends whatever a dead run left in the camera's outbox. */
+async function checkCamera(context: Context, setup: Setup, camera: string): Promise<void> {
+  const nowMs = context.nowMs();
+  const at = new Date(nowMs).toISOString();
+  const id = `health-${at}`;
+  const state = await updateCamera(context.store, camera, (before) => {
+    const health = { expectedSinceMs: nowMs, ...before.health };
+    const condition = conditionOf(camera, health, setup, nowMs);
+    if (condition === health.reported) return before.health.expectedSinceMs ? undefined : { ...before, health };
+    const deliveries = toOwner(healthNotice(camera, condition, health, at, setup.timezone), setup);
+    return {
+      ...before,
+      health: { ...health, reported: condition },
+      outbox: [...before.outbox, { id, decidedAt: at, deliveries }],
+    };
+  });
+  await flushOutbox(context, state, id);
+}

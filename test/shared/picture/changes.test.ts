@@ -1,0 +1,51 @@
+import fc from 'fast-check';
+import sharp from 'sharp';
+import { describe, expect, it } from 'vitest';
+import { sharedArea } from '../../../shared/domain/box.js';
+import { openPicture } from '../../../shared/library.js';
+import { findChanges } from '../../../shared/picture/change/changes.js';
+import { viewOf } from '../../../shared/picture/change/view.js';
+import { hasReference, readReference } from '../../support/reference.js';
+import { yardStill } from '../../support/yard.js';
+
+const view = async (bytes: Buffer | Promise<Buffer>) => viewOf(await openPicture(await bytes));
+const before = await view(yardStill({ clock: '23:59:59' }));
+
+describe('change detection', () => {
+  it.each([
+    ['sensor noise', { clock: '23:59:59' }],
+    ['a tick of the clock', { clock: '23:59:58' }],
+    ['every digit turning at once', { clock: '00:00:00' }],
+    ['a step of exposure', { clock: '23:59:59', gain: 0.85 }],
+  ])('passes over %s', async (_, options) => {
+    expect(findChanges(before, await view(yardStill(options)))).toEqual([]);
+  });
+
+  it("finds a figure 3% of the picture's height, anywhere but behind the clock", async () => {
+    await fc.assert(
+      fc.asyncProperty(fc.nat(1270), fc.nat(698), async (left, top) => {
+        fc.pre(left > 420 || top > 60);
+        const changes = findChanges(
+          before,
+          await view(yardStill({ clock: '00:00:00', figure: { left, top, width: 8, height: 22 } })),
+        );
+        expect(
+          changes.map((box) => sharedArea(box, [left / 1280, top / 720, (left + 8) / 1280, (top + 22) / 720]) > 0),
+        ).toContain(true);
+      }),
+      { numRuns: 20, examples: [[600, 20]] },
+    );
+  });
+
+  it.skipIf(!hasReference)("passes over a real camera's clock (needs the reference data)", async () => {
+    const original = readReference('data/stills/alley-day.jpg');
+    const otherDigits = await sharp(original).extract({ left: 1704, top: 0, width: 56, height: 40 }).toBuffer();
+    const ticked = sharp(original)
+      .composite([{ input: otherDigits, left: 1843, top: 0 }])
+      .jpeg({ quality: 95 })
+      .toBuffer();
+    const [a, b] = [await view(original), await view(ticked)];
+    expect(Math.max(...a.grey.map((grey, index) => Math.abs(grey - b.grey[index]!)))).toBeGreaterThan(40);
+    expect(findChanges(a, b)).toEqual([]);
+  });
+});

@@ -1,0 +1,119 @@
+import sharp from 'sharp';
+import { describe, expect, it } from 'vitest';
+import { jpegClaiming, still } from '../../../support/pictures.js';
+import { createRig } from '../../../support/rig.js';
+import { blobNames, queueLength } from '../../../support/storage.js';
+
+const visitor = await still(['person', 2, 3]);
+
+describe('an upload', () => {
+  it('becomes an event, an annotated picture and one email', async () => {
+    const rig = await createRig();
+    await rig.upload('drive/2026/a.jpg', still(['person', 2, 3], ['person', 5, 3], ['car', 7, 7], ['dog', 0, 0]));
+
+    expect(rig.sendGrid.subjects()).toEqual(['2 people and a car at drive, 21:04']);
+    const [event] = await rig.events();
+    expect(event).toMatchObject({ version: 1, camera: 'drive', outcome: 'analysed', alert: true, channels: ['email'] });
+    expect(event!.detections).toContainEqual({
+      label: 'car',
+      confidence: expect.closeTo(0.9, 1),
+      box: [448, 448, 512, 512],
+    });
+    const picture = await rig.store.readPicture(event!.id);
+    expect(await sharp(picture).metadata()).toMatchObject({ format: 'jpeg', width: 640 });
+    expect(rig.sendGrid.body().attachments[0].content).toBe(picture!.toString('base64'));
+    expect(await queueLength(rig.account, 'deliveries')).toBe(0);
+  });
+
+  it('at the root belongs to the camera "default"', async () => {
+    const rig = await createRig();
+    await rig.upload('a.jpg', visitor);
+    expect(rig.sendGrid.subjects()).toEqual(['A person at default, 21:04']);
+  });
+
+  it('with nothing wanted in it is recorded and not mailed', async () => {
+    const rig = await createRig();
+    await rig.upload('drive/a.jpg', still(['dog', 1, 1]));
+    expect(await rig.events()).toMatchObject([{ alert: false, detections: [{ label: 'dog' }] }]);
+    expect(rig.sendGrid.subjects()).toEqual([]);
+  });
+
+  it('delivered many times, to several instances at once and again later, sends one email', async () => {
+    const rig = await createRig();
+    const instances = await Promise.all([1, 2, 3].map(rig.newInstance));
+    await Promise.all([...instances, ...instances].map((instance) => rig.upload('drive/a.jpg', visitor, instance)));
+    await rig.upload('drive/a.jpg', visitor);
+
+    expect(rig.sendGrid.subjects()).toHaveLength(1);
+    expect(await rig.events()).toMatchObject([{ alert: true }]);
+  });
+
+  it('that overwrites latest.jpg is a picture of its own', async () => {
+    const rig = await createRig();
+    await rig.upload('drive/latest.jpg', visitor);
+    await rig.upload('drive/latest.jpg', still(['car', 6, 6]));
+    expect(rig.sendGrid.subjects()).toEqual(['A person at drive, 21:04', 'A car at drive, 21:04']);
+  });
+});
+
+describe('a bad upload', () => {
+  it.each([
+    ['empty', () => Buffer.alloc(0), /empty/],
+    ['cut in half', () => visitor.subarray(0, visitor.length / 2), /cut short/],
+    ['cut in its header', () => visitor.subarray(0, 30), /cut short|damaged/],
+    ['an error page', () => Buffer.from('<html>Not logged in</html>'), /not a picture/],
+    ['over 50 MB', () => Buffer.concat([visitor], 50_000_001), /over the limit of 50 MB/],
+    ['over 100 megapixels', () => jpegClaiming(20_000, 6000), /20000 x 6000 pixels, over the limit of 100 megapixels/],
+  ])('that is %s is recorded with the cause, and stops nothing', async (_, make, cause) => {
+    const rig = await createRig();
+    await rig.upload('drive/bad.jpg', Promise.resolve(make()));
+    expect(await rig.events()).toMatchObject([
+      { outcome: 'unreadable', problem: expect.stringMatching(cause), alert: false },
+    ]);
+
+    await rig.upload('drive/good.jpg', visitor);
+    expect(rig.sendGrid.subjects()).toEqual(['A person at drive, 21:04']);
+  });
+
+  it.each(['clip.mp4', '12.00.00[M][0@0][0].idx', 'DVRWorkDirectory'])('such as %s is passed over', async (name) => {
+    const rig = await createRig();
+    await rig.upload(`drive/${name}`, Buffer.from('\0\0\0\x18ftypmp42'));
+    expect(rig.log.lines).toEqual([`info: drive/${name}: passed over, as it is not a picture.`]);
+    expect(await blobNames(rig.account, 'events')).toEqual([]);
+  });
+});
+
+describe('a rule with "labels: any"', () => {
+  it('mails every upload, picture or not', async () => {
+    const rig = await createRig({ yaml: 'rules: [{ labels: any }]' });
+    await rig.upload('office/report.pdf', Buffer.from('%PDF-1.7'));
+    await rig.upload('office/empty-room.jpg', still());
+    await rig.upload('office/same-room.jpg', still());
+
+    expect(rig.sendGrid.subjects()).toEqual([
+      'report.pdf uploaded at office, 21:04',
+      'empty-room.jpg uploaded at office, 21:04',
+      'same-room.jpg uploaded at office, 21:04',
+    ]);
+    expect(rig.sendGrid.body(0).attachments).toBeUndefined();
+    expect(rig.sendGrid.body(1).attachments).toHaveLength(1);
+  });
+});
+
+describe('with no model to be had', () => {
+  it('the picture is mailed marked "not analysed", and the log says where to put one', async () => {
+    const rig = await createRig({ settings: { WATCHPOST_MODEL: undefined } });
+    await rig.upload('drive/a.jpg', visitor);
+
+    expect(rig.sendGrid.subjects()).toEqual(['A picture at drive (not analysed), 21:04']);
+    expect(rig.sendGrid.body().attachments).toHaveLength(1);
+    expect(rig.log.text()).toContain('cannot be reached');
+    expect(rig.log.text()).toContain(`save it as ${rig.environment.WATCHPOST_MODELS_DIR}`);
+  });
+
+  it('a file that is no model has the same effect', async () => {
+    const rig = await createRig({ model: Buffer.from('not a model') });
+    await rig.upload('drive/a.jpg', visitor);
+    expect(rig.sendGrid.text()).toContain('not a YOLO model');
+  });
+});

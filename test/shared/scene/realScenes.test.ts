@@ -1,0 +1,99 @@
+import { readdirSync } from 'node:fs';
+import { describe, expect, it } from 'vitest';
+import { changeGate } from '../../../agent/changeGate.js';
+import type { Still } from '../../../agent/sources/source.js';
+import { parseConfig } from '../../../shared/config/config.js';
+import { combine } from '../../../shared/config/setup.js';
+import { type Detector, loadDetector } from '../../../shared/library.js';
+import { startReplay } from '../../../shared/pipeline/analysis/replay.js';
+import { toTimestamp } from '../../../shared/storage/names.js';
+import { parseDurationMs } from '../../../shared/util/time.js';
+import { callCli } from '../../support/cli.js';
+import { hasReference, readReference, readReferenceJson, referencePath } from '../../support/reference.js';
+import { createRig } from '../../support/rig.js';
+
+interface Case {
+  scene: string;
+  labels: string[];
+  interval: string;
+  ranges: { stills: [number, number]; alerts: [number, number] }[];
+}
+
+const env = { WATCHPOST_MODELS_DIR: referencePath('models') };
+const cases: Case[] = hasReference ? readReferenceJson('expected/scenes.json') : [];
+
+const stillsOf = (scene: string) =>
+  readdirSync(referencePath('data/scenes', scene))
+    .sort()
+    .map((file) => readReference('data/scenes', scene, file));
+
+async function replay({ scene, labels, interval }: Omit<Case, 'ranges'>) {
+  const flags = ['--labels', labels.join(), '--interval', interval, '--cooldown', '0s', '--json'];
+  return (await callCli(['replay', referencePath('data/scenes', scene), ...flags], { env })).json();
+}
+
+function expectRanges({ scene, ranges }: Case, alerts: boolean[]) {
+  expect(alerts.length).toBeGreaterThanOrEqual(ranges.at(-1)!.stills[1]);
+  for (const { stills, alerts: allowed } of ranges) {
+    const count = alerts.slice(stills[0] - 1, stills[1]).filter(Boolean).length;
+    expect(count >= allowed[0] && count <= allowed[1], `${scene}, ${stills.join(' to ')}: ${count} alerts`).toBe(true);
+  }
+}
+
+/** A still is judged several times, and the model need see it only once. */
+const detectionsByStill: Record<string, ReturnType<Detector['detect']>> = {};
+
+/** Whether each still alerts, as `watchpost replay` judges it, and as it is judged behind the capture agent. */
+async function judgeBothWays({ scene, labels, interval }: Case, detector: Detector) {
+  const config = parseConfig(Buffer.from(`rules: [{ labels: "${labels.join()}", cooldown: 0s }]`));
+  let stillInHand = '';
+  const sparing: Detector = {
+    ...detector,
+    detect: (...args) => (detectionsByStill[stillInHand] ??= detector.detect(...args)),
+  };
+  function camera() {
+    const judge = startReplay(combine(config, {}, {}), () => Promise.resolve(sparing));
+    const alerts: boolean[] = [];
+    const see = async (still: Still) => {
+      alerts[alerts.length - 1] = (await judge({ camera: 'a', name: 'a.jpg', ...still })).alerts.length > 0;
+    };
+    return { alerts, see };
+  }
+
+  const [direct, gated] = [camera(), camera()];
+  const pass = changeGate(600_000, gated.see);
+  for (const [index, bytes] of stillsOf(scene).entries()) {
+    const still = { bytes, atMs: index * parseDurationMs(interval)! };
+    stillInHand = `${scene} ${index}`;
+    for (const { alerts } of [direct, gated]) alerts.push(false);
+    await Promise.all([direct.see(still), pass(still)]);
+  }
+  return [direct.alerts, gated.alerts];
+}
+
+describe.skipIf(!hasReference)('real scenes (needs the reference data)', () => {
+  it("raise as many alerts as they should, where they should, and do so behind the agent's change gate", async () => {
+    const detector = await loadDetector(readReference('models/yolox_nano.onnx'), { threads: 1 });
+    for (const given of cases) for (const alerts of await judgeBothWays(given, detector)) expectRanges(given, alerts);
+    await detector.close();
+  });
+
+  it('give the same alerts through the function app as in replay', async () => {
+    const scene = 'lot-car-arrives';
+    const replayed = await replay({ scene, labels: ['car', 'person'], interval: '1s' });
+    const rig = await createRig({
+      yaml: 'rules: [{ name: "car, person", labels: [car, person], cooldown: 0s }]',
+      settings: { ...env, WATCHPOST_MODEL: '' },
+    });
+    const host = await rig.startHost();
+    const startMs = Date.now() - 60_000;
+    for (const [index, bytes] of stillsOf(scene).entries()) {
+      await rig.put(`lot/${toTimestamp(startMs + 1000 * index)}.jpg`, bytes);
+    }
+
+    await expect.poll(() => host.runs.filter(({ name }) => name === 'analyzeImage')).toHaveLength(replayed.length);
+    const events = (await rig.events()).reverse();
+    expect(events.map(({ alert }) => alert)).toEqual(replayed.map(({ alert }) => alert));
+    expect(rig.sendGrid.subjects()).toHaveLength(replayed.filter(({ alert }) => alert).length);
+  });
+});

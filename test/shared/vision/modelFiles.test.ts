@@ -1,0 +1,71 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import type { RequestListener } from 'node:http';
+import { join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { sha256 } from '../../../shared/util/hash.js';
+import { CATALOGUE } from '../../../shared/vision/catalogue/catalogue.js';
+import { readCatalogueModel } from '../../../shared/vision/catalogue/modelFiles.js';
+import { recordingLog } from '../../support/log.js';
+import { colourModel } from '../../support/models.js';
+import { scratch } from '../../support/scratch.js';
+import { deadAddress, serve } from '../../support/servers.js';
+
+const bytes = colourModel();
+const model = { ...CATALOGUE[0]!, fileName: 'colour.onnx', bytes: bytes.length, sha256: sha256(bytes) };
+const log = recordingLog();
+
+describe('a catalogue model', () => {
+  it('is downloaded once through a redirect, with progress, and kept', async () => {
+    const paths: string[] = [];
+    const origin = await serve(({ url = '' }, response) => {
+      paths.push(url);
+      if (url === '/moved') response.end(bytes);
+      else response.writeHead(302, { Location: '/moved' }).end();
+    });
+    const progress: number[] = [];
+    const source = {
+      folder: scratch(),
+      mirrorUrl: `${origin}/mirror/`,
+      log,
+      onProgress: (n: number) => progress.push(n),
+    };
+
+    expect((await readCatalogueModel(model, source)).equals(bytes)).toBe(true);
+    expect((await readCatalogueModel(model, source)).equals(bytes)).toBe(true);
+    expect(paths).toEqual(['/mirror/colour.onnx', '/moved']);
+    expect(progress.at(-1)).toBe(bytes.length);
+    expect(readdirSync(source.folder)).toEqual(['colour.onnx']);
+  });
+
+  it.each<[string, RequestListener | undefined, RegExp]>([
+    [
+      'a cut transfer',
+      (_, response) => {
+        response.writeHead(200, { 'Content-Length': bytes.length }).write(bytes.subarray(0, 5000));
+        setTimeout(() => response.destroy(), 50);
+      },
+      /cut after 5 kB/,
+    ],
+    ['a wrong hash', (_, response) => response.end(Buffer.alloc(bytes.length)), /SHA-256 is \w+, but should be/],
+    ['an endless body', (_, response) => response.write(Buffer.concat([bytes, bytes])), /larger than the expected/],
+    ['a 404', (_, response) => response.writeHead(404).end(), /answered 404/],
+    ['silence', () => undefined, /nothing arrived/],
+    ['an unreachable host', undefined, /cannot be reached \(ECONNREFUSED\)/],
+  ])('after %s is not kept, and the message says where to put one', async (_, listener, cause) => {
+    const folder = scratch();
+    const mirrorUrl = `${listener ? await serve(listener) : await deadAddress()}?sig=secret`;
+    const message = await readCatalogueModel(model, { folder, mirrorUrl, log, stallTimeoutMs: 1000 }).catch(String);
+
+    expect(message).toMatch(cause);
+    expect(message).toContain(`save it as ${join(folder, 'colour.onnx')}`);
+    expect(message).not.toContain('secret');
+    expect(readdirSync(folder)).toEqual([]);
+  });
+
+  it('replaces a different file of its name, and keeps that file', async () => {
+    const folder = scratch({ 'colour.onnx': 'my own export' });
+    await readCatalogueModel(model, { folder, mirrorUrl: await serve((_, response) => response.end(bytes)), log });
+    const contents = readdirSync(folder).map((name) => readFileSync(join(folder, name)).length);
+    expect(contents).toEqual([bytes.length, 'my own export'.length]);
+  });
+});
