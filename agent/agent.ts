@@ -45,7 +45,7 @@ export function openCamera(name: string, config: CameraConfig, setup: Setup, sit
 export function startAgent(cameras: readonly Camera[], options: AgentOptions): () => Promise<void> {
   const running = cameras.map((camera, index) => {
     const stopping = new AbortController();
-    // Out of step, so that their stills are not all in memory at once.
+    // Cameras start a moment apart, so that their stills are not all in memory at once.
     const turn = sleep((index * SECOND_MS) / cameras.length);
     return { stopping, ended: turn.then(() => watch(camera, options, stopping.signal)) };
   });
@@ -60,7 +60,7 @@ async function watch({ name, source, heartbeatMs }: Camera, options: AgentOption
   const trouble = new Trouble(`Camera ${name}`, log);
   let lastMs = -Infinity;
   const pass = changeGate(heartbeatMs, async ({ bytes, atMs }: Still) => {
-    // Two stills of one instant would share a name.
+    // A still's time is its name, so a second still of the same instant is moved on by a millisecond.
     lastMs = atMs <= lastMs && atMs > lastMs - SECOND_MS ? lastMs + 1 : atMs;
     const still = { bytes, atMs: lastMs };
     await destination.keep(name, { ...still, name: nameStill(nameTemplate, name, still, timezone) });

@@ -30,7 +30,7 @@ export function toFolder(folder: string, onKept: OnKept): Destination {
   };
 }
 
-/** Through the spool: each camera's stills in order, and the cameras side by side. */
+/** Uploads by way of the spool. Each camera's stills go in order, and cameras do not wait for each other. */
 export function toInbox(inbox: ContainerClient, spool: Spool, log: Log, onKept: OnKept): Destination {
   const trouble = new Trouble('Upload', log);
   const stopping = new AbortController();
@@ -72,7 +72,7 @@ export function toInbox(inbox: ContainerClient, spool: Spool, log: Log, onKept: 
     }
   }
 
-  /** At most one drain runs for a lane, and one waits behind it for what came as it ended. */
+  /** Lanes with a drain waiting behind the running one, to take a still that is added just as that one ends. */
   const queued = new Set<string>();
   function wake(lane: string): void {
     if (queued.has(lane)) return;

@@ -7,7 +7,7 @@ import { findStorage, type StorageOptions } from './findStorage.js';
 
 export const UPLOAD_URL = 'WATCHPOST_UPLOAD_URL';
 
-/** By the upload key if one is set, which needs no other right to the account. */
+/** Opens the inbox by the upload key if one is set, since that needs no other right to the account. */
 export async function findInbox(environment: Environment, options: StorageOptions): Promise<ContainerClient> {
   const url = options.azure ? undefined : readVariable(environment, UPLOAD_URL)?.trim();
   if (url === undefined) return (await findStorage(environment, options)).blobs.getContainerClient(CONTAINERS.inbox);

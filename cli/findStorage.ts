@@ -4,7 +4,7 @@ import type { Account } from '../shared/storage/account.js';
 import { CONNECTION } from '../shared/storage/names.js';
 import { ConfigError } from '../shared/util/errors.js';
 
-/** Someone is waiting at the terminal. */
+/** Storage is tried only twice, since someone is waiting at the terminal. */
 const MAX_TRIES = 2;
 
 export interface StorageOptions {

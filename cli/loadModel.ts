@@ -6,13 +6,14 @@ import { ConfigError, messageOf } from '../shared/util/errors.js';
 import { describeFileError } from '../shared/util/files.js';
 import { formatBytes } from '../shared/util/text.js';
 import { NO_MODEL } from '../shared/vision/catalogue/catalogue.js';
-import { readModel } from '../shared/vision/catalogue/modelFiles.js';
 import type { Detector, ModelOptions } from '../shared/vision/detector.js';
 import { parseLabelsFile } from '../shared/vision/labelsFile.js';
-import { startProgress, terminal } from './terminal.js';
+import { terminal } from './terminal.js';
 
 /** Reads a model, showing progress if it has to be downloaded. */
 export async function fetchModel(model: string, settings: Settings): Promise<Buffer> {
+  const { readModel } = await import('../shared/vision/catalogue/modelFiles.js');
+  const { startProgress } = await import('./progress.js');
   let bar: SingleBar | undefined;
   try {
     return await readModel(model, {
@@ -61,7 +62,7 @@ export async function makeDetector({ name, bytes, options }: DetectorRecipe): Pr
 /** The project's detector. Throws if a rule names a label that the model lacks. */
 export async function loadCheckedDetector(project: Project): Promise<Detector> {
   const detector = await makeDetector(await readRecipe(project));
-  const { parseConfig } = await import('../shared/config/config.js');
+  const { parseConfig } = await import('../shared/config/parseConfig.js');
   if (project.yaml) parseConfig(project.yaml, project.configPath, { labels: detector.labels });
   return detector;
 }

@@ -19,7 +19,7 @@ export async function pushProject(
   // The model goes first, so that no function finds a configuration whose model is not there yet.
   if (isModelFile(model)) await store.config.writeModel(model, await fetchModel(model, settings));
   if (labelsFile) await store.config.writeModel(labelsFile, await readLabelsFile(labelsFile));
-  // An official one goes too, so that a cold start never waits on its publisher.
+  // An official model goes too, so that a cold start never waits on its publisher.
   const official = findInCatalogue(model);
   const copy = official && (await findLocalCopy(official, settings.WATCHPOST_MODELS_DIR));
   if (copy) await store.config.writeModel(copy.path, copy.bytes);

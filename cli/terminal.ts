@@ -1,5 +1,4 @@
 import { styleText } from 'node:util';
-import { SingleBar } from 'cli-progress';
 import type { Log } from '../shared/util/log.js';
 
 const paint = (colour: 'yellow' | 'red', text: string): string =>
@@ -20,18 +19,4 @@ export function fail(message: string): void {
 
 export function printJson(value: unknown): void {
   console.log(JSON.stringify(value));
-}
-
-/** A bar on a terminal; elsewhere, a line every few seconds. */
-export function startProgress(title: string, total: number): SingleBar {
-  const bar = new SingleBar({
-    format: `${title} [{bar}] {percentage}%`,
-    stream: process.stderr,
-    noTTYOutput: true,
-    notTTYSchedule: 5000,
-    clearOnComplete: true,
-    linewrap: true,
-  });
-  bar.start(total, 0);
-  return bar;
 }

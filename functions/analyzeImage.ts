@@ -9,10 +9,10 @@ app.storageBlob(UPLOAD_FUNCTION, {
   source: process.env.WATCHPOST_BLOB_SOURCE?.toLowerCase() === 'eventgrid' ? 'EventGrid' : 'LogsAndContainerScan',
   async handler(blob, invocation) {
     const { blobTrigger, properties, metadata } = invocation.triggerMetadata ?? {};
-    // Not from {name}: the library would turn a file called 1.50 into the number 1.5.
+    // The name is not read from {name}, as the library would turn a file called 1.50 into the number 1.5.
     const path = String(blobTrigger);
     const prefix = `${CONTAINERS.inbox}/`;
-    // With Event Grid, `path` filters nothing.
+    // The trigger's `path` does not filter Event Grid's events, so those of other containers can arrive here.
     if (!path.startsWith(prefix)) {
       invocation.warn(`Ignored an event from outside ${prefix}. Check the subscription's filter.`);
       return;

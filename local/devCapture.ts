@@ -18,7 +18,7 @@ export interface DevCapture {
 }
 
 export async function startDevCapture(inbox: ContainerClient, dataFolder: string, log: Log): Promise<DevCapture> {
-  // Apart from the spool of `watchpost capture`, whose stills may be meant for Azure.
+  // This spool is kept apart from that of `watchpost capture`, whose stills may be meant for Azure.
   const stateFolder = join(dataFolder, 'dev-spool');
   const destination = toInbox(inbox, await Spool.open(stateFolder, SPOOL_LIMIT_BYTES, log), log, () => undefined);
   const devices = new Devices();

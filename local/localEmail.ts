@@ -1,5 +1,5 @@
 import { BUILT_IN_CHANNEL } from '../shared/config/channelSchema.js';
-import type { Config } from '../shared/config/config.js';
+import type { Config } from '../shared/config/configSchema.js';
 import { type Environment, readVariable } from '../shared/config/references.js';
 import { readEmailSettings } from '../shared/config/settings.js';
 

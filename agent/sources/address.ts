@@ -7,7 +7,7 @@ import { ConfigError } from '../../shared/util/errors.js';
 
 /** A camera on the network. The query may hold a password, so messages show `url.host` and no more. */
 export interface Address {
-  /** Without the login. */
+  /** The address, with its username and password taken out. */
   readonly url: URL;
   readonly login?: Login;
 }

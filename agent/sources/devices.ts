@@ -18,7 +18,7 @@ export class LoginRefused extends Error {
 
 /** What the cameras behind one host share: its connections, and its patience with wrong passwords. */
 export class Device {
-  /** The login of each refusal. */
+  /** The username and password of each login that the device refused. */
   private refusals: string[] = [];
   private lastRefusalMs = 0;
   private readonly accepted = new Set<string>();

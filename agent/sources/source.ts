@@ -6,7 +6,7 @@ export interface Still {
 /** Gives a camera's stills as they are asked for, until it fails or `signal` stops it. It can then be started again. */
 export type Source = (signal: AbortSignal) => AsyncIterable<Still>;
 
-/** Already in words for the owner, with no password among them. */
+/** A camera's failure, worded for the owner. Its message never holds a password. */
 export class CameraError extends Error {
   override name = 'CameraError';
 }

@@ -6,7 +6,7 @@ import type { Log } from '../../shared/util/log.js';
 import { formatBytes } from '../../shared/util/text.js';
 import { decodeEntry, encodeEntry, type NamedStill } from './entry.js';
 
-/** A serial number, which no clock can upset, and the lane. */
+/** A file is named by a serial number and its lane. A time would lose the order when the clock is set back. */
 const FILE_NAME = /^(\d{12})-(\w+)\.still$/;
 
 interface Entry {
@@ -95,7 +95,7 @@ export class Spool {
     await rm(entry.path, { force: true });
   }
 
-  /** From the longest lane, so that a tree in the wind does not push out another camera's one visitor. */
+  /** Drops from the longest lane, so that one busy camera does not push out another's one visitor. */
   private async dropOne(): Promise<void> {
     const [lane, [oldest]] = [...this.entriesByLane].reduce((a, b) => (b[1].length > a[1].length ? b : a));
     if (oldest) await this.remove(lane, oldest);

@@ -5,7 +5,7 @@ import { CONTAINERS, DEAD_LETTER_CONTAINER, UPLOAD_FUNCTION } from '../../shared
 import type { Arm } from './arm.js';
 import type { Deployment } from './deployment.js';
 
-/** Those that end an upload. SFTP and Data Lake also raise an event when the file is still empty. */
+/** The storage operations that end an upload. SFTP and Data Lake also raise an event when the file is still empty. */
 const FINISHING_OPERATIONS = ['PutBlob', 'PutBlockList', 'CopyBlob', 'FlushWithClose', 'SftpCommit'];
 const MAX_POLLS = 60;
 

@@ -5,7 +5,6 @@ import { findStorage, type StorageOptions } from '../findStorage.js';
 import { checkModelFits } from '../loadModel.js';
 import { loadProject, type ProjectOptions } from '../loadProject.js';
 import { addStorageOptions, configOption } from '../options.js';
-import { pushProject } from '../pushProject.js';
 import { terminal } from '../terminal.js';
 
 export function addConfigPush(config: Command): void {
@@ -27,6 +26,7 @@ export async function pushConfig(options: ProjectOptions & StorageOptions): Prom
     }
   }
   const { Store } = await import('../../shared/storage/store.js');
+  const { pushProject } = await import('../pushProject.js');
   const account = await findStorage(project.environment, options);
   await pushProject(project, new Store(account));
   console.log(`${project.configPath} is on ${account.blobs.accountName}. It takes effect within 10 s.`);

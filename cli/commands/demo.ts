@@ -6,7 +6,7 @@ import type { Mail } from '../../local/inbox/mailbox.js';
 import { withLocalAddresses } from '../../local/localEmail.js';
 import { DEFAULT_DATA_FOLDER } from '../../local/runningStack.js';
 import type { Stack } from '../../local/stack.js';
-import { type FinishedRun, startHost } from '../../local/startHost.js';
+import type { FinishedRun } from '../../local/startHost.js';
 import { CONTAINERS, deliveryIdOf } from '../../shared/storage/names.js';
 import type { Store } from '../../shared/storage/store.js';
 import { describeFileError, packagePath } from '../../shared/util/files.js';
@@ -15,7 +15,6 @@ import { MINUTE_MS } from '../../shared/util/time.js';
 import { checkModelFits } from '../loadModel.js';
 import { loadProject, type ProjectOptions } from '../loadProject.js';
 import { cameraName, folderToWrite, jsonOption, modelOption, readWith } from '../options.js';
-import { pushProject } from '../pushProject.js';
 import { fail, printJson, terminal } from '../terminal.js';
 
 const UPLOAD_TIMEOUT_MS = 2 * MINUTE_MS;
@@ -59,6 +58,7 @@ async function demo(images: string[], options: DemoOptions): Promise<void> {
 
   const { startStack } = await import('../../local/stack.js');
   const { Store } = await import('../../shared/storage/store.js');
+  const { pushProject } = await import('../pushProject.js');
   terminal.info('Starting storage, the function host and a local inbox...');
   const stack = await startStack({ environment });
   try {
@@ -74,6 +74,7 @@ async function demo(images: string[], options: DemoOptions): Promise<void> {
 
 /** One at a time, so that the emails are numbered in the order of the files. */
 async function processUploads(stack: Stack, files: readonly InputFile[], camera?: string): Promise<void> {
+  const { startHost } = await import('../../local/startHost.js');
   const runs = new EventEmitter();
   const host = await startHost({
     environment: stack.environment,

@@ -9,7 +9,7 @@ import type { FileResult, Job } from '../detect/detectFile.js';
 import { readRecipe } from '../loadModel.js';
 import { loadProject, type ProjectOptions } from '../loadProject.js';
 import { addModelOptions, folderToWrite, jsonOption, readWith } from '../options.js';
-import { fail, printJson, startProgress } from '../terminal.js';
+import { fail, printJson } from '../terminal.js';
 
 /** Fewer are done before a bar could be read. */
 const MIN_FILES_FOR_PROGRESS = 20;
@@ -48,6 +48,7 @@ async function detect(paths: string[], options: Options): Promise<void> {
 
   const { startWorkers } = await import('../detect/workers.js');
   const workers = await startWorkers(await readRecipe(project), jobs.length);
+  const { startProgress } = await import('../progress.js');
   // On one terminal the results are their own progress, and a bar would only cut into them.
   const hasBar = jobs.length >= MIN_FILES_FOR_PROGRESS && !process.stdout.isTTY;
   const bar = hasBar ? startProgress(`Looking at ${jobs.length} pictures`, jobs.length) : undefined;

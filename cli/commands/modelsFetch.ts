@@ -2,7 +2,6 @@ import type { Command } from 'commander';
 import { ConfigError, messageOf } from '../../shared/util/errors.js';
 import { suggest } from '../../shared/util/text.js';
 import { CATALOGUE, type CatalogueModel, findInCatalogue } from '../../shared/vision/catalogue/catalogue.js';
-import { cachePathOf, findLocalCopy } from '../../shared/vision/catalogue/modelFiles.js';
 import { fetchModel } from '../loadModel.js';
 import { loadProject, type ProjectOptions } from '../loadProject.js';
 import { configOption, jsonOption } from '../options.js';
@@ -19,6 +18,7 @@ export function addModelsFetch(models: Command): void {
 }
 
 async function fetchModels(names: string[], options: ProjectOptions & { readonly json?: boolean }): Promise<void> {
+  const { cachePathOf, findLocalCopy } = await import('../../shared/vision/catalogue/modelFiles.js');
   const { settings, setup } = await loadProject(options);
   const folder = settings.WATCHPOST_MODELS_DIR;
   for (const model of (names.length > 0 ? names : [setup.model]).map(requireInCatalogue)) {

@@ -2,7 +2,6 @@ import type { Command } from 'commander';
 import { readSettings } from '../../shared/config/settings.js';
 import { formatBytes } from '../../shared/util/text.js';
 import { CATALOGUE, DEFAULT_MODEL } from '../../shared/vision/catalogue/catalogue.js';
-import { findLocalCopy } from '../../shared/vision/catalogue/modelFiles.js';
 import { loadEnvironment } from '../loadProject.js';
 import { jsonOption } from '../options.js';
 import { printJson } from '../terminal.js';
@@ -16,6 +15,7 @@ export function addModelsList(models: Command): void {
 }
 
 async function listModels({ json }: { readonly json?: boolean }): Promise<void> {
+  const { findLocalCopy } = await import('../../shared/vision/catalogue/modelFiles.js');
   const settings = readSettings(await loadEnvironment());
   for (const model of CATALOGUE) {
     const { name, bytes, licence, summary, sha256, baseUrl, fileName } = model;

@@ -4,7 +4,7 @@ import { DateTime } from 'luxon';
 import pluralize from 'pluralize';
 import { findContradictions } from '../../shared/config/crossChecks.js';
 import { duration, field, name, share } from '../../shared/config/fields.js';
-import { ruleSchema } from '../../shared/config/ruleSchema.js';
+import * as ruleFields from '../../shared/config/ruleFields.js';
 import type { Setup } from '../../shared/config/setup.js';
 import { toDetectionJson } from '../../shared/domain/detectionJson.js';
 import { listPictures, readPictureFile } from '../../shared/picture/pictureFiles.js';
@@ -39,9 +39,9 @@ export function addReplay(program: Command): void {
   addModelOptions(program.command('replay'))
     .description("run a camera's stills through the rules, and say why each does or does not alert")
     .argument('<dir>', 'stills, taken in name order', readWith(existingFolder))
-    .option('--labels <a,b>', "in place of each rule's labels", readWith(ruleSchema.shape.labels))
+    .option('--labels <a,b>', "in place of each rule's labels", readWith(ruleFields.labels))
     .option('--confidence <0-1>', "in place of each rule's confidence", readWith(share))
-    .option('--cooldown <duration>', "in place of each rule's cooldown", readWith(ruleSchema.shape.cooldown))
+    .option('--cooldown <duration>', "in place of each rule's cooldown", readWith(ruleFields.cooldown))
     .option(
       '--interval <duration>',
       'between stills (default: by their names if they tell, else 1s)',

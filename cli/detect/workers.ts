@@ -28,7 +28,7 @@ export async function startWorkers(recipe: DetectorRecipe, jobCount: number): Pr
     ? Math.min(availableParallelism(), MAX_PROCESSES, Math.ceil(jobCount / PICTURES_PER_PROCESS))
     : 1;
   const share = { ...recipe, options: { ...recipe.options, threads: Math.floor(availableParallelism() / count) } };
-  // In any case, so that a bad model is reported once.
+  // This process loads the model even when workers do the work, so that a bad model is reported once.
   const detector = await makeDetector(share);
   if (count === 1) {
     return {

@@ -10,7 +10,7 @@ const referencesSchema = z.object({
   value: z.array(z.object({ name: z.string(), properties: z.object({ status: z.string() }) })),
 });
 
-/** What only Azure can tell. */
+/** The checks that must ask Azure Resource Manager. */
 export function azureChecks(environment: Environment, arm = createArm(environment)): Check[] {
   const deployment = readDeployment(environment);
   return [

@@ -11,7 +11,7 @@ import { findInbox, UPLOAD_URL } from '../findInbox.js';
 import { terminal } from '../terminal.js';
 import type { Check } from './check.js';
 
-/** What the capture agent needs. */
+/** Checks what the capture agent needs: each camera, and the upload key. */
 export function cameraChecks(project: Project): Check[] {
   const site = { ...project, devices: new Devices(), log: terminal };
   const cameras = camerasWithSource(project.setup.cameras).map(([name, camera]) => ({

@@ -5,7 +5,7 @@ const MAX_BATCH = 32;
 
 export interface QueueListenerOptions {
   readonly queue: QueueClient;
-  /** Without one, a failing message comes back for ever. */
+  /** Without a poison queue, a failing message comes back for ever. */
   readonly poisonQueue?: QueueClient;
   readonly isBase64: boolean;
   readonly concurrency: number;

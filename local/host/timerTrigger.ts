@@ -2,7 +2,7 @@ import { Cron } from 'croner';
 import type { Trigger } from './hostContext.js';
 import type { HostedFunction } from './worker.js';
 
-/** A failure has been reported by then, and the real host does not repeat a timer's run either. */
+/** A failed run is not repeated, as on the real host. `invoke` has already reported it. */
 export async function runTimer(hosted: HostedFunction): Promise<void> {
   const input = { json: JSON.stringify({ IsPastDue: false, Schedule: { AdjustForDST: true }, ScheduleStatus: null }) };
   await hosted.invoke({ subject: hosted.name, input }).catch(() => undefined);

@@ -10,13 +10,13 @@ import type { Report } from './report.js';
 export type TypedData =
   { string: string } | { json: string } | { bytes: Buffer } | { int: number } | { http: Record<string, unknown> };
 
-export interface Binding {
+interface Binding {
   readonly name: string;
   readonly type: string;
   readonly [option: string]: unknown;
 }
 
-export interface Invocation {
+interface Invocation {
   /** What the run was for, such as a blob's name. */
   readonly subject: string;
   readonly input: TypedData;

@@ -6,7 +6,7 @@ export interface Address {
 const MAX_ADDRESS_LENGTH = 320;
 const BARE_ADDRESS = /^[\w!#$%&'*+/=?^`{|}~-]+(\.[\w!#$%&'*+/=?^`{|}~-]+)*@[a-z\d-]+(\.[a-z\d-]+)+$/i;
 
-/** Reads `ana@example.org` or `Ana <ana@example.org>`. RFC 5322 parsers refuse names as people type them: `Ana: work`. */
+/** Reads `ana@example.org` or `Ana <ana@example.org>`. An RFC 5322 parser would refuse a name like `Ana: work`. */
 export function parseAddress(text: string): Address | undefined {
   const [, quotedName = '', bracketed] = /^([^<>]*)<([^<>]*)>$/.exec(text.trim()) ?? [];
   const email = (bracketed ?? text).trim().replace(/^mailto:/i, '');

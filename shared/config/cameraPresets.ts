@@ -4,7 +4,7 @@ type PathOf = (channel: number, login?: Login) => string;
 
 const hikvision: PathOf = (channel) => `/ISAPI/Streaming/channels/${channel}01/picture`;
 
-/** One doorbell answers 400 to any query, and the first channel needs none. */
+/** The first channel is asked for without a query, since one doorbell answers 400 to any query. */
 const dahua: PathOf = (channel) => `/cgi-bin/snapshot.cgi${channel === 1 ? '' : `?channel=${channel}`}`;
 
 /** Counts channels from 0, and takes the login only in the query. */

@@ -43,6 +43,5 @@ export const channelSchema = z.preprocess(
   }),
 );
 
-export type ChannelConfig = z.output<typeof channelSchema>;
 export type EmailChannelConfig = z.output<typeof emailChannel>;
 export type WebhookChannelConfig = z.output<typeof webhookChannel>;

@@ -4,7 +4,7 @@ import { isSameName } from '../util/names.js';
 import { suggest } from '../util/text.js';
 import { parseAddress } from './addresses.js';
 import { BUILT_IN_CHANNEL } from './channelSchema.js';
-import type { Config } from './config.js';
+import type { Config } from './configSchema.js';
 import type { Problem } from './yaml.js';
 
 /** Mistakes that no single field shows. Each would leave a rule that can never alert. */

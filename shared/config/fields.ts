@@ -47,7 +47,7 @@ export function orNever(limit: z.ZodType<number, string>, word: string): z.ZodTy
   return field(wanted, (text) => (text.toLowerCase() === word ? Infinity : limit.safeParse(text).data));
 }
 
-/** Stays text. It is checked now or, if it holds a `${NAME}`, when `expandAs` fills that in. */
+/** A value that stays text. It is checked now or, if it holds a `${NAME}`, when `expandAs` fills that in. */
 export function orReference(schema: z.ZodType<unknown, string>): z.ZodType<string, string> {
   return field(wantedBy(schema), (text) => (hasReferences(text) || schema.safeParse(text).success ? text : undefined));
 }

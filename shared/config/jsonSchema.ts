@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { configSchema } from './config.js';
+import { configSchema } from './configSchema.js';
 
 /** watchpost.yaml as editors understand it. */
 export function configJsonSchema(): object {

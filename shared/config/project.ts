@@ -2,9 +2,10 @@ import { dirname, resolve } from 'node:path';
 import { ConfigError } from '../util/errors.js';
 import { describeFileError, readFileIfPresent } from '../util/files.js';
 import { isModelFile } from '../vision/catalogue/catalogue.js';
-import { DEFAULT_CONFIG, parseConfig } from './config.js';
+import { DEFAULT_CONFIG } from './configSchema.js';
 import { CONFIG_FILE_NAME } from './fileNames.js';
 import type { ModelOptionsConfig } from './modelOptionsSchema.js';
+import { parseConfig } from './parseConfig.js';
 import type { Environment } from './references.js';
 import { readSettings, type Settings } from './settings.js';
 import { combine, type Setup } from './setup.js';
@@ -49,7 +50,7 @@ export async function readProject(options: ProjectOverrides, variables: Environm
   return { environment, settings, configPath, yaml, setup: { ...setup, model, modelOptions } };
 }
 
-/** As if there were no file and no wrong setting. */
+/** The project as it would be with no watchpost.yaml and no wrong setting. */
 export function projectWithDefaults(environment: Environment): Project {
   const settings = readSettings(environment, () => undefined);
   return { environment, settings, configPath: CONFIG_FILE_NAME, setup: combine(DEFAULT_CONFIG, settings, environment) };

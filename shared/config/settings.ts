@@ -54,7 +54,7 @@ export function readSettings(environment: Environment, onProblem?: (problem: str
   return generalSchema.parse(values);
 }
 
-/** Read apart from the rest: a mistake here holds up email, and nothing else. */
+/** Email settings are read apart from the rest, so that a mistake in them holds up only email. */
 export function readEmailSettings(environment: Environment): EmailSettings {
   const { values, problems } = check(emailSchema, environment);
   if (problems.length > 0) throw new ConfigError(problems.join('\n'));

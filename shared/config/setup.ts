@@ -1,7 +1,7 @@
 import { isSameName, lookUp } from '../util/names.js';
 import { DEFAULT_MODEL } from '../vision/catalogue/catalogue.js';
 import { BUILT_IN_CHANNEL } from './channelSchema.js';
-import type { Config } from './config.js';
+import type { Config } from './configSchema.js';
 import type { Environment } from './references.js';
 import type { Rule } from './ruleSchema.js';
 import type { Settings } from './settings.js';
@@ -31,7 +31,7 @@ export function combine(config: Config, settings: Settings, environment: Environ
   };
 }
 
-/** Under the names that they were defined with, however the rule spells them. */
+/** A rule's channels, under the names that they were defined with, however the rule spells them. */
 export function channelsOf({ notify }: Rule, { allChannels }: Setup): readonly string[] {
   return notify?.map((name) => allChannels.find((channel) => isSameName(channel, name)) ?? name) ?? allChannels;
 }

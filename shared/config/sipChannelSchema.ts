@@ -4,7 +4,7 @@ import { SECOND_MS } from '../util/time.js';
 import { block, named } from './block.js';
 import { choice, duration, field, flag, list, orReference, text } from './fields.js';
 
-/** With the time to hang up, this stays inside the two minutes for which a sender has a delivery to itself. */
+/** All ringing, and hanging up, must end within a sender's two-minute claim, or another would ring again. */
 export const ALL_TARGETS_WITHIN_MS = 90 * SECOND_MS;
 const MAX_TARGETS = 5;
 

@@ -28,7 +28,7 @@ export function readGrant(token: string, nowMs: number, accessKey: string): Gran
   return data && nowMs < data.untilS * SECOND_MS ? data.grant : undefined;
 }
 
-/** Takes as long whatever the difference. */
+/** Compares in constant time, so that timing gives away no part of the secret. */
 export function isSameSecret(given: string, secret: string): boolean {
   const digestOf = (text: string): Buffer => createHash('sha256').update(text).digest();
   return timingSafeEqual(digestOf(given), digestOf(secret));

@@ -3,7 +3,7 @@ import { OUTCOMES } from './outcome.js';
 
 const alertSchema = z.object({
   kind: z.literal('alert'),
-  /** The event's. */
+  /** The id of the event that raised it. */
   id: z.string(),
   at: z.iso.datetime(),
   camera: z.string(),

@@ -8,7 +8,7 @@ import { DAY_MS } from '../util/time.js';
 const VIEW_FOR_MS = 7 * DAY_MS;
 const SNOOZE_FOR_MS = DAY_MS;
 
-/** Each opens one thing, without the access key. */
+/** The signed links in an alert. Each opens one page or picture, without the access key. */
 export interface Links {
   readonly view: string;
   readonly snooze: string;
@@ -31,7 +31,7 @@ export function linksTo(alert: Alert, settings: Settings, environment: Environme
   };
 }
 
-/** As the Functions host works out its own name: some plans set only the site's. */
+/** The app's own address. Some plans set no host name, so it is made from the site's name, as the host does. */
 function originOfApp({ WEBSITE_HOSTNAME, WEBSITE_SITE_NAME: site }: Environment): string | undefined {
   const host = WEBSITE_HOSTNAME ?? (site && `${site}.azurewebsites.net`);
   return host && `${/^(localhost|127\.0\.0\.1)(:|$)/.test(host) ? 'http' : 'https'}://${host}`;

@@ -1,6 +1,6 @@
 import { parseAddress } from '../config/addresses.js';
 import { BUILT_IN_CHANNEL } from '../config/channelSchema.js';
-import type { Config } from '../config/config.js';
+import type { Config } from '../config/configSchema.js';
 import { ConfigError } from '../util/errors.js';
 import { isSameName, lookUp } from '../util/names.js';
 import { suggest } from '../util/text.js';

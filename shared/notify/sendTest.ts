@@ -4,7 +4,7 @@ import type { Setup } from '../config/setup.js';
 import type { Accepted } from './channel.js';
 import { openChannel } from './openChannel.js';
 
-/** Straight to the channel, with no queue, receipt or retry. */
+/** Sends a test notice straight to the channel, with no queue, receipt or retry. */
 export async function sendTest(channelName: string, setup: Setup, environment: Environment): Promise<Accepted> {
   const loadPicture = (): Promise<undefined> => Promise.resolve(undefined);
   const channel = await openChannel(channelName, setup, { environment, timezone: setup.timezone, loadPicture });

@@ -30,7 +30,7 @@ export function summary(message: Message, timezone: string): string {
   return `${headline(message)}, ${localTime(message.at, timezone).toFormat('HH:mm')}`;
 }
 
-/** One pass, so that braces in a file's name stay as they are. */
+/** Fills every placeholder in one pass, so that braces in a file's name stay as they are. */
 export function fillTemplate(template: string, alert: Alert, timezone: string): string {
   const time = localTime(alert.at, timezone);
   const isUnanalysed = alert.outcome === 'not-analysed';

@@ -1,5 +1,6 @@
-import { type Config, DEFAULT_CONFIG, parseConfig } from '../config/config.js';
+import { type Config, DEFAULT_CONFIG } from '../config/configSchema.js';
 import { CONFIG_FILE_NAME } from '../config/fileNames.js';
+import { parseConfig } from '../config/parseConfig.js';
 import type { Environment } from '../config/references.js';
 import type { Settings } from '../config/settings.js';
 import { combine, type Setup } from '../config/setup.js';

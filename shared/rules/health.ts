@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { isPolled } from '../config/cameraSchema.js';
-import type { Config } from '../config/config.js';
+import type { Config } from '../config/configSchema.js';
 import { lookUp } from '../util/names.js';
 import { DAY_MS, MINUTE_MS } from '../util/time.js';
 

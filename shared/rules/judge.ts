@@ -15,7 +15,7 @@ import { heldBackFrom, holdBack, isCoolingDown, noteAlert, onDay } from './throt
 
 const DEFAULT_COOLDOWN_MS = 2 * MINUTE_MS;
 
-export interface ChannelAlert {
+interface ChannelAlert {
   readonly channel: string;
   readonly rules: readonly string[];
   /** Empty if the alert is for the upload itself. */

@@ -28,7 +28,7 @@ export interface Still {
 }
 
 /** A detection, and the remembered thing that it is. Boxes are in shares of the picture. */
-export interface Sighted {
+interface Sighted {
   readonly detection: Detection;
   readonly thing: Thing;
   /** It has lately arrived or moved. */

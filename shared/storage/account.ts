@@ -44,7 +44,7 @@ export async function openAccount(environment: Environment, maxTries = PATIENT_T
   };
 }
 
-/** For an emulator. On Azure the deployment creates them, and the app has no need of the right to. */
+/** Only an emulator needs this. On Azure the deployment creates them, so the app needs no right to. */
 export async function createContainersAndQueues({ blobs, queues }: Account): Promise<void> {
   await Promise.all([
     ...Object.values(CONTAINERS).map((name) => blobs.getContainerClient(name).createIfNotExists()),

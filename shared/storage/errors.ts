@@ -2,7 +2,7 @@ import { RestError } from '@azure/storage-blob';
 import { codeOf, messageOf } from '../util/errors.js';
 import { oneLine } from '../util/text.js';
 
-/** The SDK's own messages run to pages and can quote a signed address. */
+/** One safe sentence, since the SDK's own messages run to pages and can quote a signed address. */
 export function explainStorageError(error: unknown): string {
   if (!(error instanceof RestError)) return oneLine(messageOf(error), 500);
   const { statusCode: status } = error;

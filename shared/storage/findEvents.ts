@@ -4,7 +4,7 @@ import type { EventSummary } from './formats.js';
 import { eventPrefixOfDay } from './names.js';
 import type { Store } from './store.js';
 
-/** A small listing serves most first pages. The bound keeps a filter that matches nothing from reading everything. */
+/** The listings of one search. Most pages need only the first, and a filter that matches nothing stops at the last. */
 const LISTING_SIZES = [100, 1000, 1000, 1000, 1000, 1000];
 
 /** Storage resumes a listing only at its own markers, so a cursor also says which events to pass over from there. */

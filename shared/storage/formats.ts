@@ -61,9 +61,9 @@ export const receiptSchema = z.object({
   attempts: z.number(),
   firstAttemptAt: z.iso.datetime(),
   updatedAt: z.iso.datetime(),
-  /** No one else may try before this. */
+  /** No run may attempt the delivery before this time. */
   nextAttemptAt: z.iso.datetime().optional(),
-  /** Tells a sender that a write whose answer was lost is its own. */
+  /** A random id of the run that holds the claim, by which it knows its own write if storage's answer is lost. */
   sender: z.string().optional(),
   reference: z.string().optional(),
   /** What the channel said of the last attempt. */
@@ -90,7 +90,7 @@ export const cameraStateSchema = z.object({
   lastEventId: z.string().optional(),
   /** The latest pictures judged, so that a repeated trigger changes nothing. */
   recentPictureIds: z.array(z.string()),
-  /** Decided, but not yet known to be on the queue. */
+  /** Messages that are decided on, but not yet known to be on the queue. */
   outbox: z.array(
     z.object({
       id: z.string(),
@@ -120,7 +120,6 @@ export type CameraEvent = z.infer<typeof eventSchema>;
 export type Delivery = z.infer<typeof deliverySchema>;
 export type Receipt = z.infer<typeof receiptSchema>;
 export type CameraState = z.infer<typeof cameraStateSchema>;
-export type OutboxEntry = CameraState['outbox'][number];
 export type Failure = z.infer<typeof failureSchema>;
 export type EventSummary = z.infer<typeof eventSummarySchema>;
 export type CameraSummary = z.infer<typeof cameraSummarySchema>;

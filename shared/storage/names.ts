@@ -63,7 +63,7 @@ export const CAPTURE_TIME_METADATA = 'capturedat';
 /** A capture time as an upload's name carries it: 20260616T200400.123Z. */
 export const toTimestamp = (atMs: number): string => new Date(atMs).toISOString().replace(/[-:]/g, '');
 
-/** Only this form counts, since it alone says its time zone. The names that cameras give do not. */
+/** Reads a time in the form of `toTimestamp` only. The times in cameras' own names say no time zone. */
 export function captureTimeIn(uploadName: string): number | undefined {
   const [stamp] = /(?<!\d)\d{8}T\d{6}(\.\d{3})?Z(?=[^/]*$)/.exec(uploadName) ?? [];
   return Date.parse(stamp?.replace(/(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)/, '$1-$2-$3T$4:$5:') ?? '') || undefined;

@@ -32,7 +32,7 @@ export async function issueUploadKey(inbox: ContainerClient, name: string, expir
       `Azure allows ${MAX_KEYS} upload keys. Share or revoke one of ${others.map(nameOf).join(', ')}.`,
     );
   }
-  // Random, or reusing a revoked key's name would bring that key back to life.
+  // A policy's id is random, or issuing a revoked key's name again would bring that key back to life.
   const id = policies.find((policy) => nameOf(policy) === name)?.id ?? `${name}.${randomBytes(6).toString('hex')}`;
   const startsOn = new Date(Date.now() - HOUR_MS);
   await inbox.setAccessPolicy(undefined, [

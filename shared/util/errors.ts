@@ -3,7 +3,7 @@ export class ConfigError extends Error {
   override name = 'ConfigError';
 }
 
-/** Says nothing of the input: the whole run is to be tried again. */
+/** A service is down. The input is not at fault, so the whole run is to be tried again. */
 export class OutageError extends Error {
   override name = 'OutageError';
 }

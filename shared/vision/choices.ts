@@ -1,4 +1,4 @@
-// Apart from the code behind them, so that reading a configuration loads no native library.
+// These names are kept apart from the code behind them, so that reading a configuration loads no native library.
 
 export const TASKS = ['detect', 'pose', 'segment', 'obb', 'classify'] as const;
 export const LAYOUTS = ['yolox', 'yolox-decoded', 'v5', 'v8', 'end-to-end'] as const;

@@ -46,6 +46,6 @@ async function openOn(provider: string, bytes: Uint8Array, options: ModelOptions
   };
 
   const adapted = adaptYolox(bytes);
-  // Whatever goes wrong with the adapted graph, the file as it came has the last word.
+  // If the adapted graph fails for any reason, the unchanged file is loaded instead.
   return adapted ? open(adapted.bytes, adapted.exportedSize).catch(() => open(bytes)) : open(bytes);
 }

@@ -15,7 +15,7 @@ import { pictureRoutes } from './routes/pictures.js';
 import { sendGridRoutes } from './routes/sendGrid.js';
 import { sessionRoutes } from './routes/session.js';
 
-/** SendGrid's largest batch of events fits. */
+/** The limit on a request's body leaves room for SendGrid's largest batch of events. */
 const MAX_BODY_BYTES = 1e6;
 const [NONE, SELF] = [["'none'"], ["'self'"]];
 

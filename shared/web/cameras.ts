@@ -17,7 +17,7 @@ export interface CameraStatus {
 /** Every camera that has uploaded or is configured, as of `nowMs`. */
 export interface Site {
   readonly cameras: readonly CameraStatus[];
-  /** Of all cameras together. */
+  /** The pause that covers all cameras, if there is one. */
   readonly pause?: Pause;
   readonly setup: Setup;
   readonly nowMs: number;

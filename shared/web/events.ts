@@ -14,7 +14,7 @@ export interface DeliveryStatus {
   readonly detail?: string;
 }
 
-/** It becomes part of a blob's name, so nothing but a well-formed id gets through. */
+/** The id in the address becomes part of a blob's name, so nothing but a well-formed id gets through. */
 export function eventIdIn({ req }: Exchange): string {
   const id = req.param('id') ?? '';
   return isEventId(id) ? id : refuse(404, 'There is no such event.');

@@ -10,7 +10,7 @@ import type { Context } from '../pipeline/services.js';
 export interface Web {
   Bindings: Context;
   Variables: {
-    /** By the access key, or a session that it opened. */
+    /** The request carries the access key, or the cookie of a session that the key opened. */
     isOwner: boolean;
     /** What the token in the address allows. */
     link?: Grant;

@@ -1,7 +1,7 @@
 // What a 1080p still costs in vision and rules when nothing has changed, beside one that the model has to see.
 import assert from 'node:assert';
 import sharp from 'sharp';
-import { DEFAULT_CONFIG } from '../../shared/config/config.js';
+import { DEFAULT_CONFIG } from '../../shared/config/configSchema.js';
 import { combine } from '../../shared/config/setup.js';
 import { loadDetector } from '../../shared/library.js';
 import { startReplay } from '../../shared/pipeline/analysis/replay.js';

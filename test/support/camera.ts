@@ -1,4 +1,4 @@
-import { parseConfig } from '../../shared/config/config.js';
+import { parseConfig } from '../../shared/config/parseConfig.js';
 import { combine } from '../../shared/config/setup.js';
 import { loadDetector } from '../../shared/library.js';
 import { startReplay } from '../../shared/pipeline/analysis/replay.js';

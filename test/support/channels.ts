@@ -1,4 +1,4 @@
-import { parseConfig } from '../../shared/config/config.js';
+import { parseConfig } from '../../shared/config/parseConfig.js';
 import type { Alert } from '../../shared/domain/message.js';
 import { openChannel } from '../../shared/notify/openChannel.js';
 import { EVENING_MS } from './rig.js';

@@ -3,7 +3,7 @@ import { floats, integers, node, onnxModel, type Shape } from './onnx.js';
 /** What the colour models call each pure colour. */
 export const COLOURS = { person: '#f00', dog: '#0f0', car: '#00f' };
 
-export const MODEL_SIDE = 320;
+const MODEL_SIDE = 320;
 const GRID = MODEL_SIDE / 32;
 const COARSE_CELLS = GRID ** 2;
 const FINE_CELLS = 20 * COARSE_CELLS;

@@ -5,7 +5,7 @@ import { COLOURS } from './models.js';
 /** A thing that the colour models find, at a column and row of a 10 x 10 grid. */
 export type Thing = readonly [label: keyof typeof COLOURS, column: number, row: number];
 
-export const CELL = 64;
+const CELL = 64;
 
 function svgOf(things: readonly Thing[], background: string, width: number, height: number) {
   const squares = things.map(

@@ -2,16 +2,16 @@ import { z } from 'zod';
 import { readFileIfPresent, writeFileAtomically } from '../../../shared/util/files.js';
 import { HOUR_MS, MINUTE_MS } from '../../../shared/util/time.js';
 
-/** A folder that is new to the agent may hold years of stills. */
+/** How far back the first scan looks, since a folder that is new to the agent may hold years of stills. */
 const FIRST_LOOK_BACK_MS = HOUR_MS;
-/** File systems round their times, and a scan takes a while. */
+/** The bookmark stays this far behind, since file systems round their times and a scan takes a while. */
 const OVERLAP_MS = MINUTE_MS;
 
 const bookmarkSchema = z.object({
   version: z.literal(1),
   /** Whatever last changed before this is dealt with. */
   doneBeforeMs: z.number(),
-  /** What is dealt with since. */
+  /** The files dealt with since `doneBeforeMs`, each with the time at which it changed. */
   done: z.array(z.tuple([z.string(), z.number()])),
 });
 

@@ -56,7 +56,7 @@ export function httpSource(address: Address, camera: CameraConfig, device: Devic
     for (let dueMs = performance.now(); ;) {
       const bytes = await device.use(address, () => fetchInTime(signal));
       yield { bytes, atMs: Date.now() };
-      // A late poll is not made up for.
+      // After a slow poll the next waits its full turn, so that a struggling camera gets no burst.
       dueMs = Math.max(dueMs + everyMs, performance.now());
       await sleep(Math.max(0, dueMs - performance.now()), undefined, { signal });
     }

@@ -15,7 +15,7 @@ export interface Reply {
   readonly status: number;
   /** Every value of a header, whose name is given in lower case. */
   header(name: string): string[];
-  /** Runs until the server closes or ends its chunks. Content-Length is left to the caller to doubt. */
+  /** Runs until the server closes or ends its chunks. Content-Length is ignored, as cameras get it wrong. */
   readonly body: AsyncIterable<Buffer>;
   close(): void;
 }

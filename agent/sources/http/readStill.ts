@@ -48,7 +48,7 @@ async function readBody(reply: Reply): Promise<Buffer> {
       if (length >= announced) linger = linger?.refresh() ?? setTimeout(() => reply.close(), LINGER_MS);
     }
   } catch (error) {
-    // Ending the wait for more shows as an error too.
+    // Giving up on further bytes also throws, though the picture may be whole by then.
     if (codeOf(error) !== 'ERR_STREAM_PREMATURE_CLOSE' && codeOf(error) !== 'ECONNRESET') throw error;
   } finally {
     clearTimeout(linger);

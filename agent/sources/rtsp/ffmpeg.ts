@@ -6,7 +6,7 @@ import type { Address } from '../address.js';
 import { LoginRefused } from '../devices.js';
 import { CameraError } from '../source.js';
 
-/** Returns its banner. */
+/** Checks that ffmpeg can be run, and returns the text that names its version. */
 export function requireFfmpeg(): string {
   const { status, stdout } = spawnSync('ffmpeg', ['-version'], { encoding: 'utf8' });
   if (status === 0) return stdout;

@@ -6,7 +6,7 @@ import { JpegSplitter } from '../jpegSplitter.js';
 import { CameraError, type Source, type Still } from '../source.js';
 import { explainExit, ffmpegArguments, requireFfmpeg } from './ffmpeg.js';
 
-/** Long enough for the keyframe of a "smart" codec. */
+/** The wait for a frame is long, since "smart" codecs send keyframes many seconds apart. */
 const PATIENCE_MS = 30 * SECOND_MS;
 const MAX_COMPLAINT_LINES = 20;
 
@@ -20,7 +20,7 @@ export function rtspSource(address: Address, everyMs: number, device: Device, pa
     const closed = new Promise((resolve) => child.once('close', resolve).on('error', resolve));
     let complaints = '';
     child.stderr.setEncoding('utf8').on('data', (text: string) => {
-      // By whole lines, so that no address loses the start by which it is known.
+      // ffmpeg's log is cut at line ends only, or half an address could escape the masking of passwords.
       complaints = (complaints + text).split('\n').slice(-MAX_COMPLAINT_LINES).join('\n');
     });
     const giveUp = (): void =>

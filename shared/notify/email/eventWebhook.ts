@@ -6,7 +6,7 @@ import { HOUR_MS, SECOND_MS } from '../../util/time.js';
 
 /** The custom argument by which an event finds its receipt. */
 export const DELIVERY_ARGUMENT = 'watchpost_delivery';
-/** SendGrid tries again for 24 hours, and does not say whether it signs anew. */
+/** A signature may be this old, since SendGrid retries for 24 hours and does not say whether it signs anew. */
 const MAX_AGE_MS = 25 * HOUR_MS;
 
 const failureSchema = z.object({

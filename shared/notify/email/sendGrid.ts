@@ -13,7 +13,7 @@ const TIMEOUT_MS = 15 * SECOND_MS;
 export interface Email extends Recipients {
   readonly subject: string;
   readonly headers?: Record<string, string>;
-  /** They come back in SendGrid's events. */
+  /** Values that SendGrid returns with each event about this email. */
   readonly customArgs?: Record<string, string>;
   readonly text: string;
   readonly html: string;
@@ -22,7 +22,7 @@ export interface Email extends Recipients {
 
 export function createClient(settings: EmailSettings): Client {
   const client = new Client();
-  // In this order: setting the key resets the address.
+  // The key is set before the address, since setting the key resets the address.
   client.setApiKey(settings.SENDGRID_API_KEY);
   client.setDataResidency(settings.WATCHPOST_SENDGRID_REGION);
   if (settings.WATCHPOST_SENDGRID_URL) client.setDefaultRequest('baseUrl', settings.WATCHPOST_SENDGRID_URL);
@@ -43,7 +43,7 @@ export async function sendThroughSendGrid(
   try {
     const [response] = await service.send({
       from: { name: 'Watchpost', ...settings.WATCHPOST_EMAIL_FROM },
-      // Here, because the library also puts top-level headers on its own request.
+      // Headers go in the personalization, since the library also puts top-level ones on its own HTTP request.
       personalizations: [{ to, headers, customArgs, ...(cc.length > 0 && { cc }), ...(bcc.length > 0 && { bcc }) }],
       subject,
       text,

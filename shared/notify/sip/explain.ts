@@ -42,7 +42,7 @@ export function explainRefusal({ status, reason }: SipResponse, target: SipUri, 
   }
 }
 
-/** For when no final response came. */
+/** Words a failure in which no final response came. */
 export function explainFailure(error: unknown, target: SipUri, { proxy = target }: Account): SendError {
   const server = formatHost(proxy.host, proxy.port);
   const cause = codeOf(error) ?? messageOf(error);

@@ -72,7 +72,7 @@ export function sipChannel(config: SipChannelConfig, { environment, timezone }: 
   };
 }
 
-/** Short, so that it fits one datagram. */
+/** The text of a SIP message, kept short enough for one datagram. */
 function textOf(message: Message, timezone: string): string {
   return oneLine(
     [summary(message, timezone), ...(message.kind === 'notice' ? message.paragraphs : [])].join('. '),

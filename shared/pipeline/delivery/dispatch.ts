@@ -4,7 +4,7 @@ import { messageOf } from '../../util/errors.js';
 import type { Context } from '../services.js';
 import { attemptDelivery, CLAIM_MS } from './attemptDelivery.js';
 
-/** A ring, or a webhook that hangs, ties up its run. This leaves half of an instance's runs for the next pictures. */
+/** At most this many webhook and SIP sends run at once. Each can hang, and would hold up the next stills. */
 const MAX_SIDE_SENDS = 2;
 let sideSendCount = 0;
 
@@ -19,12 +19,12 @@ export async function dispatch(context: Context, deliveries: readonly Delivery[]
       return sendAtOnce(context, delivery).finally(() => sideSendCount--);
     }),
   );
-  // Only now, so that one channel's trouble never cuts another's send short.
+  // A failure is thrown only after every send has ended, so that it never cuts another channel's short.
   for (const result of results) if (result.status === 'rejected') throw result.reason;
 }
 
 /**
- * Spares the alert a second cold start. A hidden queue message stands guard meanwhile: if this run dies, it appears
+ * Sends within this run, which spares the alert a second cold start. A hidden queue message appears if the run dies,
  * and `deliverFromQueue` takes over.
  */
 async function sendAtOnce(context: Context, delivery: Delivery): Promise<void> {

@@ -11,7 +11,7 @@ export async function recordBounce({ store, log }: Context, { deliveryId, atMs, 
   const stored = await store.readReceipt(deliveryId);
   if (!stored) return true;
   const { state, bounces = [], firstAttemptAt, delivery } = stored.value;
-  // The sender has yet to write its own result, over whatever is there.
+  // The sender is about to write its result, which would overwrite a bounce noted now.
   if (state === 'sending') return false;
   const isOfEarlierSend = atMs + CLOCK_SKEW_MS < Date.parse(firstAttemptAt);
   if (isOfEarlierSend || bounces.some(({ id }) => id === bounce.id)) return true;

@@ -14,7 +14,7 @@ import type { Context } from '../services.js';
 
 const MAX_THUMBNAILS = 12;
 const MAX_CAMERAS = 30;
-/** Of 5,000 events each, which keeps the run within the function's time limit. */
+/** The summary reads at most this many pages of 5,000 events, to stay within the function's time limit. */
 const MAX_PAGES = 40;
 
 interface Day {

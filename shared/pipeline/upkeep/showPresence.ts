@@ -7,7 +7,7 @@ import { foldName } from '../../util/names.js';
 import { oneLine } from '../../util/text.js';
 import type { Context } from '../services.js';
 
-/** Three of the timer's rounds: a phone's lamp stays lit if one round is missed, and goes out if Watchpost itself stops. */
+/** Three of the timer's rounds: a phone's lamp stays lit if one round is missed, and goes out if Watchpost stops. */
 const EXPIRES_S = 900;
 
 /** Tells the presence servers of SIP channels which cameras are sending pictures. */

@@ -70,7 +70,7 @@ async function openDatagrams({ host, port, events, fail }: Opening): Promise<Soc
   return {
     local: socket.address(),
     write: (bytes) => socket.send(bytes, (error) => error && fail(error)),
-    // After the last ACK has left.
+    // The socket closes only after the last ACK has left.
     close: () => void setImmediate(() => socket.close()),
   };
 }

@@ -1,6 +1,6 @@
 // SIP messages to bytes and back (RFC 3261, section 7).
 
-export const MAX_MESSAGE_BYTES = 65_535;
+const MAX_MESSAGE_BYTES = 65_535;
 
 export type Header = readonly [name: string, value: string];
 

@@ -4,7 +4,7 @@ import { type Header, type SipMessage, type SipRequest, type SipResponse, valueO
 
 const T1_MS = 500;
 const T2_MS = 4000;
-/** Timers B and F. */
+/** How long a transaction may take: timers B and F. */
 export const TRANSACTION_TIMEOUT_MS = 64 * T1_MS;
 
 const branchOf = (message: SipMessage): string | undefined =>

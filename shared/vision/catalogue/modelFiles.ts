@@ -56,7 +56,7 @@ export async function readCatalogueModel(model: CatalogueModel, source: ModelSou
   });
 
   try {
-    // What is there may be the user's own export under the same name.
+    // A file already at this path is left alone, as it may be the user's own export under the same name.
     if (isOccupied) await rename(path, `${path}.${Date.now()}.replaced`);
     await writeFileAtomically(path, bytes);
   } catch (error) {

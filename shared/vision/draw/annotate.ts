@@ -5,11 +5,11 @@ import type { Picture } from '../../picture/picture.js';
 import { drawCaptions } from './captions.js';
 import { drawShapes } from './shapes.js';
 
-// Large enough to letter, small enough to mail.
+// An annotated picture is large enough for legible captions, and small enough to mail.
 const MIN_LONG_SIDE = 640;
 const MAX_LONG_SIDE = 1280;
 
-/** More would hide the picture. */
+/** More captions than this would hide the picture. */
 const MAX_CAPTIONS = 12;
 
 const PERSON_COLOUR = '#fbbf24';

@@ -1,6 +1,6 @@
 import type { Box, Point, Size } from '../../domain/detection.js';
 
-/** Without a little slack, 16:9 would fall a whole step short for one cell too many. */
+/** An input may exceed the usual pixel count by this much, or 16:9 would get a whole step less. */
 const SPARE_PIXELS = 1.01;
 const MAX_STRETCH = 1.1;
 
@@ -42,7 +42,7 @@ export function snugLetterbox(picture: Size, input: Size, placement: Placement):
   const frame = letterbox(picture, input, placement);
   const isSliver = input.width * input.height <= MAX_STRETCH * frame.scaled.width * frame.scaled.height;
   const { scaled, left, top } = isSliver ? { scaled: input, left: 0, top: 0 } : frame;
-  // The authors undo the scale that they meant. Rounding the size made it slightly another.
+  // Boxes are scaled back by the ratio before rounding, as the model's authors do.
   return { input, scaled, left, top, scaleX: scaled.width / picture.width, scaleY: scaled.height / picture.height };
 }
 

@@ -13,7 +13,7 @@ export interface Candidate {
   readonly extra: (index: number) => number;
 }
 
-export interface DecodeContext {
+interface DecodeContext {
   readonly input: Size;
   readonly labels: readonly string[];
   readonly minConfidence: number;

@@ -24,7 +24,7 @@ export function adaptYolox(model: Uint8Array): { bytes: Uint8Array; exportedSize
     );
     return { bytes, exportedSize: sizeOf(input) };
   } catch {
-    // Not protobuf. onnxruntime says so better.
+    // The file is not protobuf. It goes on unchanged to onnxruntime, whose error is clearer.
     return undefined;
   }
 }

@@ -11,7 +11,7 @@ import { lookOnce, type Thresholds } from './lookOnce.js';
 const MAX_WORKING_PIXELS = 3840 * 2160;
 const MAX_TILES_ACROSS = 4;
 
-/** Between these a first look is doubtful, and the second decides. */
+/** A candidate that scores between these is doubtful, and a close crop of it decides. */
 const DOUBTFUL = { from: 0.08, below: 0.7 };
 const MAX_SECOND_LOOKS = 12;
 /** A crop's side, as a multiple of the candidate's longer side. */

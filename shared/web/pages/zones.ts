@@ -6,7 +6,7 @@ import type { CameraStatus } from '../cameras.js';
 import { layout, type Markup } from './layout.js';
 import { problemPage } from './signIn.js';
 
-/** browser/zoneEditor.ts brings it to life. */
+/** The markup of the zone editor. Its script is browser/zoneEditor.ts. */
 export function zonesPage({ name, lastEventId }: CameraStatus, setup: Setup): Markup {
   if (!lastEventId) return problemPage('Zones are drawn on a picture, and this camera has not sent one yet.');
   const zones = [...(lookUp(setup.cameras, name)?.zones ?? [])].map(([zone, corners]) => ({ name: zone, corners }));

@@ -45,5 +45,5 @@ export const eventRoutes = new Hono<Web>()
     return exchange.html(eventPage(event, timezone, viewer));
   });
 
-/** The version belongs to the stored format, which may change while this one may not. */
+/** The API leaves out `version`, which belongs to the stored format and may rise while the API stays the same. */
 const withoutVersion = <T extends object>(stored: T): T => ({ ...stored, version: undefined });

@@ -31,7 +31,7 @@ export const pauseRoutes = new Hono<Web>()
       return withoutPause(pauses, camera, nowMs);
     }),
   )
-  // Mail scanners follow links, so this only asks.
+  // Mail scanners follow links, so a GET only asks for confirmation, and the POST snoozes.
   .get('/review/snooze', async (exchange) => {
     const { store, setups, log, nowMs } = exchange.env;
     const camera = cameraOfLink(exchange);

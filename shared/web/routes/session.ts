@@ -22,7 +22,7 @@ export const sessionRoutes = new Hono<Web>()
       path: '/api',
       maxAge: SESSION_MS / SECOND_MS,
       httpOnly: true,
-      // Not Strict, so that a link in an email finds its owner signed in.
+      // The cookie is Lax and not Strict, so that a link in an email finds its owner signed in.
       sameSite: 'Lax',
       secure: !['127.0.0.1', 'localhost'].includes(new URL(exchange.req.url).hostname),
     });

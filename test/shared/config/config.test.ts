@@ -2,8 +2,8 @@ import { readFileSync } from 'node:fs';
 import { Ajv } from 'ajv';
 import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
-import { parseConfig } from '../../../shared/config/config.js';
 import { configJsonSchema } from '../../../shared/config/jsonSchema.js';
+import { parseConfig } from '../../../shared/config/parseConfig.js';
 import { isOnDuty } from '../../../shared/rules/filters.js';
 import { packagePath } from '../../../shared/util/files.js';
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { parseConfig } from '../../../shared/config/config.js';
+import { parseConfig } from '../../../shared/config/parseConfig.js';
 import { reportFailedDelivery } from '../../../shared/pipeline/upkeep/poisonQueues.js';
 import { sendThrough } from '../../support/channels.js';
 import { still } from '../../support/pictures.js';

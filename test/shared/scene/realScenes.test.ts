@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { changeGate } from '../../../agent/changeGate.js';
 import type { Still } from '../../../agent/sources/source.js';
-import { parseConfig } from '../../../shared/config/config.js';
+import { parseConfig } from '../../../shared/config/parseConfig.js';
 import { combine } from '../../../shared/config/setup.js';
 import { type Detector, loadDetector } from '../../../shared/library.js';
 import { startReplay } from '../../../shared/pipeline/analysis/replay.js';

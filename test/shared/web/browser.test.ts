@@ -1,7 +1,7 @@
 import { AxeBuilder } from '@axe-core/playwright';
 import { type Browser, chromium } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
-import { parseConfig } from '../../../shared/config/config.js';
+import { parseConfig } from '../../../shared/config/parseConfig.js';
 import { drawScene, type Thing } from '../../support/pictures.js';
 import { findProgram } from '../../support/programs.js';
 import { createRig } from '../../support/rig.js';

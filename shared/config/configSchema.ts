@@ -1,16 +1,12 @@
 import { z } from 'zod';
 import { MINUTES_A_DAY } from '../domain/schedule.js';
-import { DEFAULT_MODEL, labelsOf } from '../vision/catalogue/catalogue.js';
 import { block, named } from './block.js';
 import { cameraSchema, dailyLimit, silentAfter } from './cameraSchema.js';
 import { channelSchema } from './channelSchema.js';
-import { findContradictions } from './crossChecks.js';
 import { detail, field, modelName, timezone } from './fields.js';
-import { CONFIG_FILE_NAME } from './fileNames.js';
 import { modelOptionsSchema } from './modelOptionsSchema.js';
 import { parseClock } from './periods.js';
 import { type Rule, ruleSchema } from './ruleSchema.js';
-import { readYaml } from './yaml.js';
 
 const timeOfDay = field('a time such as 08:00', parseClock).transform((minutes) => minutes % MINUTES_A_DAY);
 
@@ -40,19 +36,3 @@ export const configSchema = block({
 export type Config = z.output<typeof configSchema>;
 
 export const DEFAULT_CONFIG: Config = configSchema.parse({});
-
-/** What is known of the model from outside the file. */
-export interface ModelInUse {
-  readonly name?: string;
-  readonly labels?: readonly string[];
-}
-
-/** Throws a ConfigError that lists every problem with its line. */
-export function parseConfig(bytes: Uint8Array, fileName = CONFIG_FILE_NAME, model: ModelInUse = {}): Config {
-  return readYaml(bytes, fileName, configSchema, (config) => {
-    const officialLabels = config.modelOptions.labelsFile
-      ? undefined
-      : labelsOf(model.name ?? config.model ?? DEFAULT_MODEL);
-    return findContradictions(config, model.labels ?? officialLabels);
-  });
-}

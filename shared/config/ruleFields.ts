@@ -1,0 +1,14 @@
+import { ANY_UPLOAD, GROUPS, MOTION } from '../domain/labels.js';
+import { DAY_MS } from '../util/time.js';
+import { COCO_LABELS } from '../vision/cocoLabels.js';
+import { duration, field, list } from './fields.js';
+
+// The fields of a rule that flags share. They are apart from the schema, whose schedules are slow to load.
+
+const label = field('a label such as person', (value) => value.toLowerCase() || undefined).meta({
+  suggestions: [...GROUPS.keys(), MOTION, ANY_UPLOAD, ...COCO_LABELS],
+});
+
+export const labels = list(label);
+
+export const cooldown = duration(0, 7 * DAY_MS);
