@@ -5,21 +5,18 @@ import { canNameFolder } from '../shared/storage/names.js';
 import { ConfigError, messageOf } from '../shared/util/errors.js';
 import type { Log } from '../shared/util/log.js';
 import { oneLine } from '../shared/util/text.js';
-import { MINUTE_MS, SECOND_MS } from '../shared/util/time.js';
-import { changeGate } from './changeGate.js';
+import { SECOND_MS } from '../shared/util/time.js';
+import { changeGate, type GateOptions, gateOptionsOf } from './changeGate.js';
 import type { Destination } from './destinations.js';
 import { openSource, type Site } from './sources/openSource.js';
 import type { Source, Still } from './sources/source.js';
 import { DEFAULT_NAME_TEMPLATE, nameStill } from './stillNames.js';
 import { Trouble } from './trouble.js';
 
-const HEARTBEAT_MS = 10 * MINUTE_MS;
-
 export interface Camera {
   readonly name: string;
   readonly source: Source;
-  /** 0 keeps every still. */
-  readonly heartbeatMs: number;
+  readonly gate: GateOptions;
 }
 
 export interface AgentOptions {
@@ -32,10 +29,7 @@ export interface AgentOptions {
 export function openCamera(name: string, config: CameraConfig, setup: Setup, site: Site): Camera {
   try {
     if (!canNameFolder(name)) throw new ConfigError('Its name cannot be the name of a folder.');
-    // Two heartbeats may go astray before the camera counts as silent.
-    const usualMs = Math.min(HEARTBEAT_MS, (config.silentAfter ?? setup.silentAfter ?? Infinity) / 3);
-    const heartbeatMs = config.onlyOnChange ? (config.heartbeat ?? usualMs) : 0;
-    return { name, source: openSource(name, config, site).source, heartbeatMs };
+    return { name, source: openSource(name, config, site).source, gate: gateOptionsOf(name, config, setup) };
   } catch (error) {
     throw new ConfigError(`Camera ${oneLine(name)}: ${messageOf(error)}`);
   }
@@ -55,11 +49,11 @@ export function startAgent(cameras: readonly Camera[], options: AgentOptions): (
   };
 }
 
-async function watch({ name, source, heartbeatMs }: Camera, options: AgentOptions, signal: AbortSignal): Promise<void> {
+async function watch({ name, source, gate }: Camera, options: AgentOptions, signal: AbortSignal): Promise<void> {
   const { destination, timezone, log, nameTemplate = DEFAULT_NAME_TEMPLATE } = options;
   const trouble = new Trouble(`Camera ${name}`, log);
   let lastMs = -Infinity;
-  const pass = changeGate(heartbeatMs, async ({ bytes, atMs }: Still) => {
+  const pass = changeGate(gate, async ({ bytes, atMs }: Still) => {
     // A still's time is its name, so a second still of the same instant is moved on by a millisecond.
     lastMs = atMs <= lastMs && atMs > lastMs - SECOND_MS ? lastMs + 1 : atMs;
     const still = { bytes, atMs: lastMs };

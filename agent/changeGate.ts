@@ -1,39 +1,66 @@
-import { findChanges } from '../shared/picture/change/changes.js';
-import { type View, viewOf } from '../shared/picture/change/view.js';
+import type { CameraConfig } from '../shared/config/cameraSchema.js';
+import type { Setup } from '../shared/config/setup.js';
+import { type Background, findChanges } from '../shared/picture/change/background.js';
 import { PictureError } from '../shared/picture/limits.js';
-import { openPicture } from '../shared/picture/openPicture.js';
+import { openForAnalysis } from '../shared/picture/openForAnalysis.js';
+import { rulesFor } from '../shared/rules/filters.js';
+import { MINUTE_MS, SECOND_MS } from '../shared/util/time.js';
 import type { Still } from './sources/source.js';
 
-/**
- * Lets through a still that shows a change, the first calm one after it, by which the rules know that a visit is over,
- * and a heartbeat. Returns why the still cannot be read, if it cannot.
- */
+const HEARTBEAT_MS = 10 * MINUTE_MS;
+/** Time for the last stills of a wait to be taken. */
+const WAIT_MARGIN_MS = 30 * SECOND_MS;
+/** While a rule waits for something to stay or leave, a calm still goes this often, since only a still can alert. */
+const WAITING_HEARTBEAT_MS = 10 * SECOND_MS;
+
+export interface GateOptions {
+  /** 0 lets every still through. */
+  readonly heartbeatMs: number;
+  /** How long after a change a rule may yet alert. */
+  readonly waitMs?: number;
+}
+
+/** Lets through a still that shows a change, and a heartbeat. Returns why the still cannot be read, if it cannot. */
 export type ChangeGate = (still: Still) => Promise<string | undefined>;
 
-export function changeGate(heartbeatMs: number, keep: (still: Still) => Promise<void>): ChangeGate {
-  /** As of the last change, so that a slow one adds up. */
-  let reference: View | undefined;
-  let followsChange = false;
-  let keptAtMs = -Infinity;
+export function changeGate(
+  { heartbeatMs, waitMs = 0 }: GateOptions,
+  keep: (still: Still) => Promise<void>,
+): ChangeGate {
+  let background: Background | undefined;
+  let [keptAtMs, changedAtMs] = [-Infinity, -Infinity];
   return async (still) => {
-    let view: View | undefined;
-    let problem: string | undefined;
-    try {
-      view = await viewOf(await openPicture(still.bytes));
-    } catch (error) {
-      if (!(error instanceof PictureError)) throw error;
-      problem = error.message;
-    }
-    const isChange = view && reference && findChanges(reference, view).length > 0;
-    const isFirst = view && !reference;
-    // An unreadable still goes as a heartbeat too, so that the owner comes to hear of it. Clocks can be set back.
-    const isDue = Math.abs(still.atMs - keptAtMs) >= heartbeatMs;
-    if (isFirst || isChange || followsChange || isDue) {
+    const { bytes, atMs } = still;
+    const decoded = await openForAnalysis(bytes).catch((error: unknown) => {
+      if (error instanceof PictureError) return error;
+      throw error;
+    });
+    const found = decoded instanceof PictureError ? undefined : findChanges(background, decoded.view, atMs);
+    const isChange = found !== undefined && found.changes.length > 0;
+    // Times are compared either way round, since a clock can be set back.
+    const dueAfterMs =
+      Math.abs(atMs - changedAtMs) < waitMs ? Math.min(heartbeatMs, WAITING_HEARTBEAT_MS) : heartbeatMs;
+    // An unreadable still goes as a heartbeat too, so that the owner comes to hear of it.
+    if (isChange || Math.abs(atMs - keptAtMs) >= dueAfterMs) {
       await keep(still);
-      keptAtMs = still.atMs;
-      followsChange = isChange ?? false;
-      if (isFirst || isChange) reference = view;
+      keptAtMs = atMs;
     }
-    return problem;
+    // A still that could not be kept is not learnt, so that the next one is a change too.
+    background = found?.background ?? background;
+    if (isChange) changedAtMs = atMs;
+    return decoded instanceof PictureError ? decoded.message : decoded.damage;
+  };
+}
+
+export function gateOptionsOf(camera: string, config: CameraConfig, setup: Setup): GateOptions {
+  // Two heartbeats may go astray before the camera counts as silent.
+  const usualMs = Math.min(HEARTBEAT_MS, (config.silentAfter ?? setup.silentAfter ?? Infinity) / 3);
+  const waits = rulesFor(camera, setup.rules).flatMap(({ when }) =>
+    when.deed === 'arrives' ? [] : [when.forMs + WAIT_MARGIN_MS],
+  );
+  return {
+    heartbeatMs: config.onlyOnChange ? (config.heartbeat ?? usualMs) : 0,
+    // The rest of a long wait is left to the usual heartbeats.
+    waitMs: Math.min(Math.max(0, ...waits), HEARTBEAT_MS),
   };
 }

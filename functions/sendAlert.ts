@@ -6,7 +6,7 @@ app.storageQueue('sendAlert', {
   queueName: QUEUES.deliveries,
   connection: CONNECTION,
   async handler(message, invocation) {
-    const { deliverFromQueue } = await import('../shared/pipeline/delivery/dispatch.js');
+    const { deliverFromQueue } = await import('../shared/pipeline/delivery/deliverFromQueue.js');
     await deliverFromQueue(await contextOf(invocation), message);
   },
 });

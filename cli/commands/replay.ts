@@ -6,18 +6,18 @@ import { findContradictions } from '../../shared/config/crossChecks.js';
 import { duration, field, name, share } from '../../shared/config/fields.js';
 import * as ruleFields from '../../shared/config/ruleFields.js';
 import type { Setup } from '../../shared/config/setup.js';
-import { toDetectionJson } from '../../shared/domain/detectionJson.js';
-import { listPictures, readPictureFile } from '../../shared/picture/pictureFiles.js';
+import { listPictures } from '../../shared/picture/pictureFiles.js';
 import { rulesFor } from '../../shared/rules/filters.js';
 import { captureTimeIn } from '../../shared/storage/names.js';
 import { ConfigError } from '../../shared/util/errors.js';
-import { describeFileError } from '../../shared/util/files.js';
+import { unique } from '../../shared/util/lists.js';
 import { oneLine } from '../../shared/util/text.js';
 import { DAY_MS, SECOND_MS } from '../../shared/util/time.js';
 import { NO_MODEL } from '../../shared/vision/catalogue/catalogue.js';
 import { loadCheckedDetector } from '../loadModel.js';
 import { loadProject, type ProjectOptions } from '../loadProject.js';
 import { addModelOptions, existingFolder, jsonOption, readWith } from '../options.js';
+import type { Line } from '../replay/trial.js';
 import { fail, printJson, terminal } from '../terminal.js';
 
 interface Options extends ProjectOptions {
@@ -28,6 +28,7 @@ interface Options extends ProjectOptions {
   readonly interval?: number;
   readonly start?: string;
   readonly detail?: Setup['detail'];
+  readonly throughAgent?: boolean;
   readonly json?: boolean;
 }
 
@@ -53,6 +54,7 @@ export function addReplay(program: Command): void {
       "whose zones and rules apply (default: the only camera, or the folder's name)",
       readWith(name),
     )
+    .option('--through-agent', 'judge only the stills that the capture agent would upload')
     .addOption(jsonOption())
     .action(replayFolder);
 }
@@ -70,45 +72,36 @@ async function replayFolder(folder: string, options: Options): Promise<void> {
     return;
   }
 
-  const { startReplay } = await import('../../shared/pipeline/analysis/replay.js');
-  const replay = startReplay(setup, () =>
-    detector ? Promise.resolve(detector) : Promise.reject(new Error('There is no model.')),
-  );
+  const { startTrial } = await import('../replay/trial.js');
+  const tryStill = startTrial(camera, setup, detector, options.throughAgent ?? false);
   const startMs = options.start ? DateTime.fromISO(options.start, { zone: setup.timezone }).toMillis() : Date.now();
   const hasOwnTimes =
     options.interval === undefined && options.start === undefined && files.every(({ name }) => captureTimeIn(name));
-  let alertCount = 0;
-  for (const [index, { path: file, name }] of files.entries()) {
+  const lines: Line[] = [];
+  for (const [index, { path, name }] of files.entries()) {
     const atMs = (hasOwnTimes ? captureTimeIn(name) : undefined) ?? startMs + index * (options.interval ?? SECOND_MS);
-    const result = await readPictureFile(file).then(
-      (bytes) => replay({ camera, name, bytes, atMs }),
-      (error: unknown) => ({
-        outcome: 'unreadable',
-        problem: describeFileError(error),
-        alerts: [],
-        detections: [],
-        reasons: [describeFileError(error)],
-      }),
-    );
-    const { outcome, problem: error, reasons } = result;
-    const alert = result.alerts.length > 0;
-    alertCount += Number(alert);
-    if (error) fail(`${oneLine(file, 1000)}: ${error}`);
-    if (options.json)
-      printJson({
-        file,
-        at: new Date(atMs),
-        alert,
-        reasons,
-        outcome,
-        error,
-        detections: result.detections.map(toDetectionJson),
-      });
-    else console.log(`${alert ? 'ALERT' : '     '}  ${oneLine(name)}  ${reasons.join(' ')}`);
+    const line = await tryStill(path, name, atMs);
+    lines.push({ ...line, detections: [] });
+    if (line.error) fail(`${oneLine(path, 1000)}: ${line.error}`);
+    if (line.warning) terminal.warn(`${oneLine(path, 1000)}: ${line.warning}`);
+    const mark = line.alert ? 'ALERT' : line.followUpAt ? 'HELD ' : '     ';
+    if (options.json) printJson(line);
+    else console.log(`${mark}  ${oneLine(name)}  ${line.reasons.join(' ')}`);
   }
-  terminal.info(
-    `${pluralize('alert', alertCount, true)} in ${pluralize('still', files.length, true)}, as camera "${camera}".`,
+  terminal.info(`${describeTotals(lines)}, as camera "${camera}".`);
+}
+
+function describeTotals(lines: readonly Line[]): string {
+  const count = (noun: string, items: readonly unknown[]): string => pluralize(noun, items.length, true);
+  const followUps = unique(lines.map(({ followUpAt }) => followUpAt));
+  const alerts = count(
+    'alert',
+    lines.filter(({ alert }) => alert),
   );
+  const messages = followUps.length > 0 ? `${alerts} and ${count('follow-up', followUps)}` : alerts;
+  const uploads =
+    lines[0]?.uploaded === undefined ? '' : ` (${lines.filter(({ uploaded }) => uploaded).length} uploaded)`;
+  return `${messages} in ${count('still', lines)}${uploads}`;
 }
 
 /** The folder's name, unless the file has just one camera and it is another. */

@@ -44,7 +44,7 @@ async function snapshot(target: string, { out, json, config, ...overrides }: Opt
     );
   }
 
-  const { bytes, width, height } = await takeSnapshot(source);
+  const { bytes, width, height } = await takeSnapshot(source, camera.rotate);
   await writeFileAtomically(out, bytes);
   if (json) printJson({ file: out, width, height, bytes: bytes.length });
   else console.log(`${out}: ${width} x ${height}, ${formatBytes(bytes.length)}`);

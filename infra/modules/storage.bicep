@@ -6,7 +6,7 @@ param keepEventsDays int
 param enableSftp bool
 
 var uploadContainers = ['inbox']
-var eventContainers = ['events', 'pictures', 'receipts', 'failures', 'dead-letters']
+var eventContainers = ['events', 'visits', 'pictures', 'receipts', 'failures', 'dead-letters']
 var lastingContainers = ['cameras', 'config', 'deployments']
 var queueNames = ['deliveries', 'deliveries-poison', 'webjobs-blobtrigger-poison']
 

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { DAY_MS, MINUTE_MS, SECOND_MS } from '../util/time.js';
 import { block, named } from './block.js';
 import { PRESETS } from './cameraPresets.js';
-import { choice, detail, duration, flag, list, name, orNever, share, text, wholeNumber } from './fields.js';
+import { choice, detail, duration, field, flag, list, name, orNever, share, text, wholeNumber } from './fields.js';
 
 const point = z.tuple([share, share], { error: 'a point such as [0.5, 1]' });
 
@@ -10,6 +10,11 @@ const polygon = z
   .array(point, { error: 'a list of points such as [[0, 0], [1, 0], [1, 1]]' })
   .min(3, 'at least three points')
   .max(200, 'at most 200 points');
+
+const rotation = field('0, 90, 180 or 270', (value) => {
+  const degrees = Number(/^([+-]?\d+)\s*(°|deg|degrees)?$/i.exec(value)?.[1]);
+  return degrees % 90 === 0 && Math.abs(degrees) <= 360 ? (degrees + 360) % 360 : undefined;
+}).meta({ type: ['integer', 'string'] });
 
 export const silentAfter = orNever(duration(MINUTE_MS, 30 * DAY_MS), 'never');
 export const dailyLimit = orNever(wholeNumber(1, 100_000), 'none').meta({ type: ['integer', 'string'] });
@@ -27,7 +32,8 @@ export const cameraSchema = block({
   onlyOnChange: flag.default(true).describe('Upload only the stills that show a change, and heartbeats.'),
   heartbeat: duration(SECOND_MS, DAY_MS).optional().describe('Upload a still this often even so. Default: 10m.'),
   silentAfter: silentAfter.optional().describe('Send a notice when no picture has come for this long, or "never".'),
-  dailyLimit: dailyLimit.optional().describe('The most alerts in a day, or "none".'),
+  dailyLimit: dailyLimit.optional().describe('The most alerts in a day, or "none". People are counted apart.'),
+  rotate: rotation.prefault('0').describe('Degrees to turn its pictures clockwise, so that they are upright.'),
   detail: detail.optional().describe('How hard to look. "high" finds distant people, at many times the cost.'),
   zones: named(polygon).prefault({}).describe('Polygons, from [0, 0] at the top left to [1, 1] at the bottom right.'),
   ignore: list(name).optional().describe('Zones in which no rule alerts.'),

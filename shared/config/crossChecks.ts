@@ -31,6 +31,14 @@ export function findContradictions(config: Config, modelLabels?: readonly string
       ...unknownNames(at('ignore'), 'zone', rule.ignore, zones),
       ...(modelLabels ? unknownLabels(at('labels'), rule.labels, modelLabels) : []),
       ...(rule.minArea > rule.maxArea ? [{ path: at('minArea'), text: 'it is larger than maxArea.' }] : []),
+      ...(rule.when.deed !== 'arrives' && rule.labels?.some((label) => [MOTION, ANY_UPLOAD].includes(label))
+        ? [
+            {
+              path: at('when'),
+              text: `only things can stay or leave, so it does not go with "${MOTION}" or "${ANY_UPLOAD}".`,
+            },
+          ]
+        : []),
       ...(isNameTaken ? [{ path: at('name'), text: `another rule is called "${rule.name}".` }] : []),
     ];
   });

@@ -1,8 +1,22 @@
 import type { z } from 'zod';
+import { type Deed, DEEDS } from '../domain/labels.js';
+import { DAY_MS, SECOND_MS } from '../util/time.js';
 import { block } from './block.js';
-import { choice, list, name, share } from './fields.js';
+import { choice, duration, field, flag, list, name, share } from './fields.js';
 import { periods } from './periods.js';
 import { cooldown, labels } from './ruleFields.js';
+
+/** What a thing must do for a rule to alert on it. */
+const when = field(
+  '"arrives", "leaves", or "stays" and a duration of up to 7d, as in "stays 2m"',
+  (text): { deed: Deed; forMs: number } | undefined => {
+    const [, verb, rest = ''] = /^(arrive|leave|stay)s?\b\s*(?:for\s+)?(.*)$/s.exec(text.toLowerCase()) ?? [];
+    const deed = DEEDS.find((known) => known === `${verb ?? ''}s`);
+    if (deed !== 'stays') return deed && !rest ? { deed, forMs: 0 } : undefined;
+    const { data: forMs } = duration(SECOND_MS, 7 * DAY_MS).safeParse(rest);
+    return forMs === undefined ? undefined : { deed, forMs };
+  },
+).meta({ suggestions: ['arrives', 'stays 2m', 'leaves'] });
 
 export const ruleSchema = block({
   name: name.optional().describe('Shown in emails and in the reasons of each event.'),
@@ -12,7 +26,10 @@ export const ruleSchema = block({
     .describe(
       'Labels of the model, "vehicle", "animal", "motion", or "any" for every upload. Default: person, vehicle.',
     ),
-  confidence: share.prefault('0.4').describe('The least confidence that counts.'),
+  when: when.prefault('arrives').describe('"arrives", "leaves", or "stays" and for how long, as in "stays 2m".'),
+  confidence: share
+    .optional()
+    .describe('The least confidence that counts. Default: 0.4, or less for what has plainly come.'),
   minArea: share.prefault('0').describe("The smallest box that counts, as a share of the picture's area."),
   maxArea: share.prefault('1').describe("The largest box that counts, as a share of the picture's area."),
   zones: list(name).optional().describe('Alert only inside these zones.'),
@@ -25,6 +42,9 @@ export const ruleSchema = block({
   cooldown: cooldown
     .optional()
     .describe('The quiet time after an alert, per camera and label. Default: 2m, or none for "any".'),
+  followUp: flag
+    .default(true)
+    .describe('Show what a cooldown holds back in one message when it ends. Else only count it.'),
   notify: list(name).optional().describe('Channels or email addresses to alert. Default: every channel.'),
 });
 

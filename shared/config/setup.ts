@@ -39,3 +39,6 @@ export function channelsOf({ notify }: Rule, { allChannels }: Setup): readonly s
 /** The built-in channel and a bare address are email too. */
 export const isEmail = ({ channels }: Config, channel: string): boolean =>
   (lookUp(channels, channel)?.kind ?? 'email') === 'email';
+
+/** How many degrees clockwise a camera's pictures are turned to stand upright. */
+export const rotationOf = (camera: string, { cameras }: Config): number => lookUp(cameras, camera)?.rotate ?? 0;

@@ -6,6 +6,9 @@ export const sizeOf = ([x1, y1, x2, y2]: Box): Size => ({ width: Math.max(0, x2 
 
 export const areaOf = (box: Box): number => Math.max(0, box[2] - box[0]) * Math.max(0, box[3] - box[1]);
 
+/** The longer side. */
+export const lengthOf = ([x1, y1, x2, y2]: Box): number => Math.max(x2 - x1, y2 - y1);
+
 export const centreOf = ([x1, y1, x2, y2]: Box): Point => [(x1 + x2) / 2, (y1 + y2) / 2];
 
 export const wholeOf = ({ width, height }: Size): Box => [0, 0, width, height];
@@ -27,6 +30,12 @@ export function sharedArea(a: Box, b: Box): number {
   const height = Math.min(a[3], b[3]) - Math.max(a[1], b[1]);
   return width > 0 && height > 0 ? width * height : 0;
 }
+
+export const isInBox = (x: number, y: number, box: Box): boolean =>
+  x >= box[0] && x < box[2] && y >= box[1] && y < box[3];
+
+/** For a box in shares of the picture: whether it may show only part of a thing. */
+export const touchesEdge = ([x1, y1, x2, y2]: Box): boolean => Math.min(x1, y1, 1 - x2, 1 - y2) < 0.01;
 
 /** Intersection over union. */
 export function iou(a: Box, b: Box): number {

@@ -51,9 +51,19 @@ export function countOf(label: string, count: number): string {
 /** Fainter ones are followed and recorded, but would only clutter a picture. */
 export const isWorthShowing = ({ confidence }: { confidence: number }): boolean => confidence >= 0.3;
 
+export const isPerson = (label: string): boolean => label.toLowerCase() === 'person';
+
+export const isRidden = (label: string): boolean => /^(bi|motor)cycle$/i.test(label);
+
+/** What a thing does that a rule can alert on. */
+export const DEEDS = ['arrives', 'stays', 'leaves'] as const;
+export type Deed = (typeof DEEDS)[number];
+
 export interface Count {
   readonly label: string;
   readonly count: number;
+  /** Absent for an arrival. */
+  readonly when?: Deed;
 }
 
 /** How many of one label were seen, and the best confidence among them. */
@@ -62,18 +72,22 @@ export interface Sighting extends Count {
 }
 
 /** People come first, since a lock screen cuts a subject short; then the most certain. */
-export function tally(detections: readonly { label: string; confidence: number }[]): Sighting[] {
-  const labels = [...new Set(detections.map(({ label }) => label))];
-  return labels
-    .map((label) => {
-      const scores = detections.filter((detection) => detection.label === label).map(({ confidence }) => confidence);
-      return { label, count: scores.length, confidence: Math.max(...scores) };
-    })
-    .sort((a, b) => Number(b.label === 'person') - Number(a.label === 'person') || b.confidence - a.confidence);
+export function tally(seen: readonly (Omit<Sighting, 'count'> & Partial<Count>)[]): Sighting[] {
+  const sightings = new Map<string, Sighting>();
+  for (const { label, confidence, when, count: more = 1 } of seen) {
+    const key = `${when ?? ''} ${label}`;
+    const { count, confidence: best } = sightings.get(key) ?? { count: 0, confidence };
+    sightings.set(key, { label, count: count + more, confidence: Math.max(best, confidence), ...(when && { when }) });
+  }
+  return [...sightings.values()].sort(
+    (a, b) => Number(isPerson(b.label)) - Number(isPerson(a.label)) || b.confidence - a.confidence,
+  );
 }
 
-/** "2 people and a car" */
+const DOING: Record<Deed, string> = { arrives: '', stays: ' staying', leaves: ' leaving' };
+
+/** "2 people and a car", "a car leaving" */
 export function describeSightings(counts: readonly Count[], maxLabels = 3): string {
-  const phrases = counts.map(({ label, count }) => countOf(label, count));
+  const phrases = counts.map(({ label, count, when = 'arrives' }) => countOf(label, count) + DOING[when]);
   return listOf(phrases.length > maxLabels ? [...phrases.slice(0, maxLabels), 'more'] : phrases);
 }

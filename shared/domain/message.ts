@@ -1,5 +1,11 @@
 import { z } from 'zod';
+import { DEEDS } from './labels.js';
 import { OUTCOMES } from './outcome.js';
+
+/** No list in a message is longer, which keeps a delivery well inside the 48 KiB of a queue message. */
+export const MAX_LISTED = 20;
+
+const when = z.enum(DEEDS).optional();
 
 const alertSchema = z.object({
   kind: z.literal('alert'),
@@ -10,10 +16,19 @@ const alertSchema = z.object({
   file: z.object({ name: z.string(), bytes: z.number() }),
   outcome: z.enum(OUTCOMES),
   problem: z.string().optional(),
-  sightings: z.array(z.object({ label: z.string(), count: z.number(), confidence: z.number() })),
+  sightings: z.array(z.object({ label: z.string(), count: z.number(), confidence: z.number(), when })),
   rules: z.array(z.string()),
   /** What a cooldown or the daily limit kept back since the last alert. */
   heldBack: z.array(z.object({ label: z.string(), count: z.number() })),
+  /** Makes it a follow-up: it shows the arrivals that a cooldown held, of which its event was the first. */
+  followUp: z
+    .object({
+      id: z.string(),
+      dueAt: z.iso.datetime(),
+      /** Each with the event that shows it best. `sightings` may count more than are listed. */
+      arrivals: z.array(z.object({ label: z.string(), when, at: z.iso.datetime(), eventId: z.string() })),
+    })
+    .optional(),
 });
 
 const noticeSchema = z.object({
@@ -23,6 +38,8 @@ const noticeSchema = z.object({
   at: z.iso.datetime(),
   title: z.string(),
   paragraphs: z.array(z.string()),
+  /** The event whose picture it shows in full. */
+  pictureOf: z.string().optional(),
   thumbnails: z.array(z.object({ eventId: z.string(), caption: z.string() })).optional(),
 });
 
@@ -36,3 +53,11 @@ export type Notice = z.infer<typeof noticeSchema>;
 export type Message = Alert | Notice;
 
 export const hasPicture = ({ outcome }: Alert): boolean => outcome !== 'unreadable' && outcome !== 'not-a-picture';
+
+/** Tells messages apart. One event can have both an alert and a follow-up. */
+export const messageIdOf = (message: Message): string =>
+  message.kind === 'alert' && message.followUp ? message.followUp.id : message.id;
+
+/** When it was meant to go. */
+export const dueAtOf = (message: Message): string =>
+  message.kind === 'alert' && message.followUp ? message.followUp.dueAt : message.at;

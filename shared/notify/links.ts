@@ -13,6 +13,8 @@ export interface Links {
   readonly view: string;
   readonly snooze: string;
   readonly picture?: string;
+  /** For the pictures of a follow-up's arrivals. */
+  readonly pictureOf: (eventId: string) => string;
 }
 
 /** Undefined when there is no review page to link to. */
@@ -21,13 +23,14 @@ export function linksTo(alert: Alert, settings: Settings, environment: Environme
   if (!accessKey || !origin) return undefined;
   const sign = (grant: Grant, forMs: number): string => signGrant(grant, nowMs + forMs, accessKey);
   const link = (path: string): string => new URL(path, origin).href;
-  const { id, camera } = alert;
+  const { id, camera, followUp } = alert;
+  const pictureOf = (event: string): string =>
+    link(paths.picture(event, 'annotated', sign({ to: 'picture', event }, VIEW_FOR_MS)));
   return {
     view: link(paths.event(id, sign({ to: 'view', event: id }, VIEW_FOR_MS))),
     snooze: link(paths.snoozeLink(sign({ to: 'snooze', camera }, SNOOZE_FOR_MS))),
-    picture: hasPicture(alert)
-      ? link(paths.picture(id, 'annotated', sign({ to: 'picture', event: id }, VIEW_FOR_MS)))
-      : undefined,
+    picture: hasPicture(alert) ? pictureOf(followUp?.arrivals[0]?.eventId ?? id) : undefined,
+    pictureOf,
   };
 }
 

@@ -21,13 +21,14 @@ export function headline(message: Message): string {
   const suffix = message.outcome === 'not-analysed' ? ' (not analysed)' : '';
   // A file's name keeps its case.
   const start = isSighting || message.outcome === 'not-analysed' ? capitalise(what) : what;
-  return `${start} at ${oneLine(message.camera, 60)}${suffix}`;
+  const isLeaving = message.sightings.at(-1)?.when === 'leaves';
+  return `${start}${isLeaving ? '' : ' at'} ${oneLine(message.camera, 60)}${suffix}`;
 }
 
 /** One line for a lock screen: "2 people and a car at drive, 21:04". */
 export function summary(message: Message, timezone: string): string {
   if (message.kind === 'notice') return headline(message);
-  return `${headline(message)}, ${localTime(message.at, timezone).toFormat('HH:mm')}`;
+  return `${headline(message)}, ${localTime(message.at, timezone).toFormat('HH:mm')}${message.followUp ? ' (follow-up)' : ''}`;
 }
 
 /** Fills every placeholder in one pass, so that braces in a file's name stay as they are. */
@@ -46,8 +47,9 @@ export function fillTemplate(template: string, alert: Alert, timezone: string): 
   return template.replace(/\{(\w+)\}/g, (_, name: keyof Placeholders) => values[name]);
 }
 
-function whatOf({ sightings, outcome, file }: Alert): string {
+function whatOf({ sightings, outcome, file, followUp }: Alert): string {
   if (sightings.length > 0) return oneLine(describeSightings(sightings));
+  if (followUp && followUp.arrivals.length > 1) return `${followUp.arrivals.length} uploads`;
   if (outcome === 'not-analysed') return 'a picture';
   return `${oneLine(file.name.split('/').at(-1) ?? '', 60)} uploaded`;
 }

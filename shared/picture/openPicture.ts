@@ -1,4 +1,4 @@
-import sharp, { type SharpOptions } from 'sharp';
+import sharp, { type Sharp, type SharpOptions } from 'sharp';
 import type { Size } from '../domain/detection.js';
 import { messageOf } from '../util/errors.js';
 import { sniffFormat } from './format.js';
@@ -36,6 +36,14 @@ export async function openPicture(bytes: Uint8Array): Promise<Picture> {
       }
     },
   };
+}
+
+/** For a JPEG that `openPicture` refuses. What is missing from it comes out grey. */
+export async function openDamagedJpeg(bytes: Uint8Array): Promise<Picture> {
+  checkByteLimit(bytes.length);
+  const open = (): Sharp => sharp(bytes, { ...OPTIONS, failOn: 'none' });
+  const { autoOrient: size } = await open().metadata().catch(refuse);
+  return { ...size, pixels: (wanted) => scale(open(), wanted).catch(refuse) };
 }
 
 async function readSize(bytes: Uint8Array): Promise<Size> {

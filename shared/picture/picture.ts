@@ -26,3 +26,18 @@ export function pictureOf({ data, width, height }: Pixels, region: Box = [0, 0, 
   const open = (): Sharp => sharp(data, { raw: { width, height, channels: 3 } });
   return { ...size, pixels: (wanted) => scale(open().extract({ left, top, ...size }), wanted) };
 }
+
+/** The picture turned clockwise by 0, 90, 180 or 270 degrees. */
+export function turned(picture: Picture, degrees: number): Picture {
+  if (degrees === 0) return picture;
+  const swap = ({ width, height }: Size): Size =>
+    degrees === 180 ? { width, height } : { width: height, height: width };
+  return {
+    ...swap(picture),
+    async pixels({ width, height }) {
+      const { data, ...size } = await picture.pixels(swap({ width, height }));
+      const image = sharp(data, { raw: { ...size, channels: 3 } });
+      return { width, height, data: await image.rotate(degrees).raw().toBuffer() };
+    },
+  };
+}

@@ -34,7 +34,7 @@ export function inCameraTurn<T>(store: Store, camera: string, work: () => Promis
 export async function readCameraState(store: Store, camera: string): Promise<StoredCameraState> {
   const stored = await store.readCamera(camera);
   const value = stored?.value ?? {
-    version: 1,
+    version: 2,
     camera,
     memory: EMPTY_MEMORY,
     health: NEW_HEALTH,

@@ -4,6 +4,7 @@ import { areaOf } from '../domain/box.js';
 import type { Detection } from '../domain/detection.js';
 import { ANY_UPLOAD } from '../domain/labels.js';
 import { isDuring } from '../domain/schedule.js';
+import { ANY_THING } from '../scene/numbers.js';
 import { isSameName, lookUp } from '../util/names.js';
 import { formatPercent, listOf } from '../util/text.js';
 import { isInZone } from './zones.js';
@@ -32,6 +33,11 @@ export function placeObjection({ box }: Detection, rule: Rule, camera?: CameraCo
   return areaOf(box) > rule.maxArea ? 'too large' : undefined;
 }
 
-export function confidenceObjection({ confidence }: Detection, rule: Rule): string | undefined {
-  return confidence < rule.confidence ? `less than ${formatPercent(rule.confidence)} certain` : undefined;
+/** Unless a rule names its confidence, it takes a fainter detection when the pixels show that something has come. */
+export function confidenceObjection({ confidence }: Detection, isPlain: boolean, rule: Rule): string | undefined {
+  const least = rule.confidence ?? (isPlain ? ANY_THING.confidence.plain : ANY_THING.confidence.sure);
+  return confidence < least ? `less than ${formatPercent(least)} certain` : undefined;
 }
+
+/** The model must see every still of a camera with such a rule, since time alone can make the rule alert. */
+export const needsEveryStill = (rule: Rule): boolean => wantsEveryUpload(rule) || rule.when.deed !== 'arrives';

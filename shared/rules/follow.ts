@@ -1,25 +1,28 @@
 import type { Rule } from '../config/ruleSchema.js';
 import type { Setup } from '../config/setup.js';
-import { iou, scaleBox } from '../domain/box.js';
+import { scaleBox } from '../domain/box.js';
 import type { Detection } from '../domain/detection.js';
-import { defaultLabels, isWanted, kindOf, MOTION } from '../domain/labels.js';
+import { defaultLabels, isPerson, MOTION } from '../domain/labels.js';
+import { chooseDetections } from '../scene/chooseDetections.js';
+import { ANY_THING } from '../scene/numbers.js';
 import type { Scene, Thing } from '../scene/scene.js';
+import { hasDeparted } from '../scene/thing.js';
 import { advance, track, trackUnchanged } from '../scene/track.js';
 import { rulesFor } from './filters.js';
 import type { Observation } from './observation.js';
 
-/** Two labels of one kind on boxes that overlap this much are one thing. */
-const TWIN_IOU = 0.7;
-
 /** Something that a rule might alert on. */
 export interface Candidate {
-  /** As the detector gave it. */
+  /** With its box in pixels. */
   readonly original: Detection;
   /** With its box in shares of the picture. */
   readonly detection: Detection;
-  /** Motion is not followed from still to still, so it has none, and is always news. */
+  /** Motion is not followed from still to still, so it has none. */
   readonly thing?: Thing;
+  /** It has lately arrived or moved. */
   readonly isNews: boolean;
+  /** The pixels leave no doubt that something has come there. */
+  readonly isPlain: boolean;
 }
 
 export function labelsOf(rule: Rule, { outcome, modelLabels }: Observation): readonly string[] {
@@ -31,48 +34,61 @@ export function labelsOf(rule: Rule, { outcome, modelLabels }: Observation): rea
 export interface Followed {
   readonly observation: Observation;
   readonly scene?: Scene;
+  /** It is the first picture that the camera has sent. */
+  readonly isFirst: boolean;
   readonly candidates: readonly Candidate[];
+  /** Things that have gone, each where it last was. */
+  readonly departed: readonly Candidate[];
 }
+
+/** For a still that tells nothing of the scene. */
+export const nothingFollowed = (observation: Observation, scene?: Scene): Followed => ({
+  observation,
+  scene,
+  isFirst: false,
+  candidates: [],
+  departed: [],
+});
 
 /** Follows the things that the camera's rules ask for into a still, and says which of them are news. */
-export function follow(observation: Observation, scene: Scene | undefined, setup: Setup): Followed {
+export function follow(observation: Observation, before: Scene | undefined, setup: Setup): Followed {
   const { picture, outcome, atMs, detections } = observation;
-  if (!picture) return { observation, scene, candidates: [] };
-  if (outcome === 'unchanged' && scene) return { observation, scene: trackUnchanged(scene, atMs), candidates: [] };
+  if (!picture) return nothingFollowed(observation, before);
+  const pixels = { atMs, view: picture.view, ...picture.comparison };
+  if (outcome === 'unchanged' && before) return nothingFollowed(observation, trackUnchanged(before, pixels));
 
+  const { width, height } = picture;
   const inShares = (detection: Detection): Detection => ({
     ...detection,
-    box: scaleBox(detection.box, 1 / picture.width, 1 / picture.height),
+    box: scaleBox(detection.box, 1 / width, 1 / height),
   });
+  const isCalmBefore = Math.abs(atMs - (before?.lastMotionMs ?? -Infinity)) > ANY_THING.calmMs;
   const motion = detections
     .filter(({ label }) => label === MOTION)
-    .map((original) => ({ original, detection: inShares(original), isNews: true }));
-  const still = { atMs, view: picture.view, motion: picture.motion };
-  if (outcome !== 'analysed') return { observation, scene: advance(scene, still, false), candidates: motion };
+    .map((original) => ({ original, detection: inShares(original), isNews: isCalmBefore, isPlain: true }));
+  const withMotion = (scene: Scene): Scene => (motion.length > 0 ? { ...scene, lastMotionMs: atMs } : scene);
+  const common = { observation, isFirst: !before };
+  if (outcome !== 'analysed')
+    return { ...common, scene: withMotion(advance(before, pixels, false)), candidates: motion, departed: [] };
 
-  // A whole kind is followed, or a parked car would be new on the day that it is first called a truck.
   const wanted = rulesFor(observation.camera, setup.rules).flatMap((rule) => labelsOf(rule, observation));
-  const isFollowed = ({ label }: Detection): boolean =>
-    label !== MOTION && (isWanted(label, wanted) || wanted.some((other) => kindOf(other) === kindOf(label)));
-  const followed = withoutTwins(detections.filter(isFollowed), wanted);
-  const tracked = track(scene, still, followed.map(inShares));
+  const followed = chooseDetections(detections, wanted);
+  const people = detections.filter(({ label }) => isPerson(label)).map((person) => inShares(person).box);
+  const { scene, tracked } = track(before, pixels, followed.map(inShares), people);
   const things = followed.flatMap((original, index) => {
-    const sighted = tracked.sighted[index];
-    return sighted ? [{ original, ...sighted }] : [];
+    const own = tracked[index];
+    return own ? [{ ...own, original, detection: inShares(original) }] : [];
   });
-  return { observation, scene: tracked.scene, candidates: [...things, ...motion] };
+  const departed = scene.things
+    .filter((thing) => hasDeparted(thing, atMs))
+    .map((thing): Candidate => {
+      const detection = { label: thing.label, confidence: thing.confidence, box: thing.last.box };
+      const original = { ...detection, box: scaleBox(detection.box, width, height) };
+      return { original, detection, thing, isNews: true, isPlain: true };
+    });
+  return { ...common, scene: withMotion(scene), candidates: [...things, ...motion], departed };
 }
 
-/** Of twins, one that a rule wants stays; failing that, the surer. */
-function withoutTwins(detections: readonly Detection[], wanted: readonly string[]): Detection[] {
-  const kept: Detection[] = [];
-  for (const detection of detections.toSorted(
-    (a, b) => Number(isWanted(b.label, wanted)) - Number(isWanted(a.label, wanted)),
-  )) {
-    const isTwin = kept.some(
-      ({ label, box }) => kindOf(label) === kindOf(detection.label) && iou(box, detection.box) >= TWIN_IOU,
-    );
-    if (!isTwin) kept.push(detection);
-  }
-  return kept;
-}
+/** The detector also boxes parts of a thing, and those come after the whole. */
+export const onePerThing = (candidates: readonly Candidate[]): Candidate[] =>
+  candidates.filter(({ thing }, index) => !thing || candidates.findIndex((other) => other.thing === thing) === index);

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { isPolled } from '../config/cameraSchema.js';
 import type { Config } from '../config/configSchema.js';
+import type { Sight } from '../picture/change/blankness.js';
 import { lookUp } from '../util/names.js';
 import { DAY_MS, MINUTE_MS } from '../util/time.js';
 
@@ -9,15 +10,24 @@ const UNREADABLE_IN_A_ROW = 3;
 /** The capture agent sends heartbeats. Other cameras may send only on motion. */
 const SILENT_AFTER_MS = { captured: 30 * MINUTE_MS, uploading: DAY_MS };
 
-/** Stored with each camera. Times are those of arrival. */
+/** A camera is blind after this many stills in a row that show nothing, over this long. No night lasts a day. */
+const BLIND_AFTER = { stills: 3, ms: { blank: 30 * MINUTE_MS, frozen: 30 * MINUTE_MS, dark: DAY_MS } };
+
+/** Stored with each camera. Times are those of arrival, unless they say otherwise. */
 export const healthSchema = z.object({
   lastUploadMs: z.number().optional(),
   /** For a camera that has never uploaded: when its configuration was first seen. */
   expectedSinceMs: z.number().optional(),
   unreadableInARow: z.number(),
   lastProblem: z.string().optional(),
+  /** That of the latest still, and when it was taken. */
+  lastSight: z.object({ atMs: z.number(), fingerprint: z.string().optional() }).optional(),
+  /** The latest stills in a row that show nothing, and when the first was taken. */
+  blindSpell: z
+    .object({ cause: z.enum(['blank', 'frozen', 'dark']), sinceMs: z.number(), stills: z.number() })
+    .optional(),
   /** What the owner was last told. */
-  reported: z.enum(['working', 'silent', 'unreadable']),
+  reported: z.enum(['working', 'silent', 'unreadable', 'blind']),
 });
 
 export type Health = z.infer<typeof healthSchema>;
@@ -35,12 +45,33 @@ export function afterUpload(health: Health, uploadedAtMs: number, problem?: stri
   };
 }
 
+/** Takes in what a still that could be read shows. A late one says nothing of the present. */
+export function afterSight(health: Health, { blankness, fingerprint }: Sight, atMs: number): Health {
+  const { lastSight, blindSpell } = health;
+  if (lastSight && atMs < lastSight.atMs) return health;
+  const isFrozen = fingerprint !== undefined && fingerprint === lastSight?.fingerprint;
+  const cause = blankness === 'blank' ? blankness : isFrozen ? 'frozen' : blankness;
+  // A frozen spell began with the still that is now repeated.
+  const begun = cause === 'frozen' && lastSight ? { sinceMs: lastSight.atMs, stills: 1 } : { sinceMs: atMs, stills: 0 };
+  // A covered lens is blank by day and dark by night, and has not come back in between.
+  const { sinceMs, stills } =
+    blindSpell && (blindSpell.cause === cause || health.reported === 'blind') ? blindSpell : begun;
+  return { ...health, lastSight: { atMs, fingerprint }, blindSpell: cause && { cause, sinceMs, stills: stills + 1 } };
+}
+
+function isBlind({ blindSpell, lastSight, reported }: Health): boolean {
+  if (!blindSpell || !lastSight) return false;
+  const { cause, sinceMs, stills } = blindSpell;
+  return reported === 'blind' || (stills >= BLIND_AFTER.stills && lastSight.atMs - sinceMs >= BLIND_AFTER.ms[cause]);
+}
+
 export function conditionOf(camera: string, health: Health, config: Config, nowMs: number): Condition {
   const own = lookUp(config.cameras, camera);
   const silentAfterMs =
     own?.silentAfter ?? config.silentAfter ?? SILENT_AFTER_MS[own && isPolled(own) ? 'captured' : 'uploading'];
   if (nowMs - (health.lastUploadMs ?? health.expectedSinceMs ?? nowMs) > silentAfterMs) return 'silent';
   if (health.unreadableInARow >= UNREADABLE_IN_A_ROW) return 'unreadable';
+  if (isBlind(health)) return 'blind';
   // Only a picture that can be read shows that a camera is back.
   return health.unreadableInARow > 0 ? health.reported : 'working';
 }

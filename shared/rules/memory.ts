@@ -1,19 +1,75 @@
 import { z } from 'zod';
+import { DEEDS } from '../domain/labels.js';
+import { OUTCOMES } from '../domain/outcome.js';
+import { arrivalSchema } from '../scene/arrival.js';
 import { sceneSchema } from '../scene/scene.js';
+import { VISIT_GAP_MS, visitSchema } from '../scene/visit.js';
 
 // What a camera remembers between stills. It is stored, so every later release must still read it.
 
 const throttleSchema = z.object({
-  lastAlerts: z.array(z.object({ channel: z.string(), label: z.string(), atMs: z.number() })),
+  /** The topic is a label and, if the thing stayed or left, that too. */
+  lastAlerts: z.array(z.object({ channel: z.string(), topic: z.string(), atMs: z.number() })),
+  /** What no message has shown, and the next alert will count. */
   heldBack: z.array(z.object({ channel: z.string(), label: z.string(), count: z.number() })),
   /** The local date, and the alerts on it. */
   day: z.string(),
-  alertsToday: z.number(),
+  alertsToday: z.object({ people: z.number(), others: z.number() }),
 });
 
-export const memorySchema = z.object({ scene: sceneSchema.optional(), throttle: throttleSchema });
+const followUpSchema = z.object({
+  id: z.string(),
+  channel: z.string(),
+  /** When the cooldown ends. */
+  dueMs: z.number(),
+  /** The first still that it held. */
+  first: z.object({
+    eventId: z.string(),
+    file: z.object({ name: z.string(), bytes: z.number() }),
+    outcome: z.enum(OUTCOMES),
+  }),
+  rules: z.array(z.string()),
+  arrivals: z.array(arrivalSchema),
+  /** Counts every arrival, also those past the most that are listed. */
+  sightings: z.array(
+    z.object({ label: z.string(), count: z.number(), confidence: z.number(), when: z.enum(DEEDS).optional() }),
+  ),
+});
+
+/** What the rules know of the scene's things, by their ids. */
+const ledgerSchema = z.object({
+  /** A thing has a note from when it is first in a rule's place. Once that is settled, the rule has no more to say. */
+  notes: z.array(z.object({ rule: z.string(), thing: z.number(), sinceMs: z.number(), isSettled: z.boolean() })),
+  /** Those that a visit has listed, or that were there before. */
+  known: z.array(z.number()),
+  /** Those that `heldBack` has counted. */
+  counted: z.array(z.number()),
+});
+
+export const memorySchema = z.object({
+  scene: sceneSchema.optional(),
+  ledger: ledgerSchema,
+  throttle: throttleSchema,
+  followUps: z.array(followUpSchema),
+  /** The latest visits. Each lists only the stills that its stored record may lack. */
+  visits: z.array(visitSchema),
+});
 
 export type Throttle = z.output<typeof throttleSchema>;
+export type FollowUp = z.output<typeof followUpSchema>;
+export type Ledger = z.output<typeof ledgerSchema>;
+export type Note = Ledger['notes'][number];
 export type Memory = z.output<typeof memorySchema>;
 
-export const EMPTY_MEMORY: Memory = { throttle: { lastAlerts: [], heldBack: [], day: '', alertsToday: 0 } };
+export const EMPTY_MEMORY: Memory = {
+  ledger: { notes: [], known: [], counted: [] },
+  throttle: { lastAlerts: [], heldBack: [], day: '', alertsToday: { people: 0, others: 0 } },
+  followUps: [],
+  visits: [],
+};
+
+/** When a follow-up is next to be sent, or a visit that is over to be saved. */
+export function dueMsOf({ followUps, visits }: Memory): number | undefined {
+  const ends = visits.filter(({ stills }) => stills.length > 0).map(({ endMs }) => endMs + VISIT_GAP_MS);
+  return [...followUps.map(({ dueMs }) => dueMs), ...ends].sort((a, b) => a - b)[0];
+}

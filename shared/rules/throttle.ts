@@ -7,21 +7,23 @@ import type { Throttle } from './memory.js';
 const MAX_ENTRIES = 500;
 const LONGEST_COOLDOWN_MS = 7 * DAY_MS;
 
-export function isCoolingDown(
+/** When the cooldown ends that covers this time, if one does. */
+export function cooldownEndMs(
   { lastAlerts }: Throttle,
   channel: string,
-  label: string,
+  topic: string,
   atMs: number,
   cooldownMs: number,
-): boolean {
-  return lastAlerts.some(
-    (last) => last.channel === channel && last.label === label && Math.abs(atMs - last.atMs) < cooldownMs,
+): number | undefined {
+  const last = lastAlerts.findLast(
+    (alert) => alert.channel === channel && alert.topic === topic && Math.abs(atMs - alert.atMs) < cooldownMs,
   );
+  return last && last.atMs + cooldownMs;
 }
 
 /** A late still counts towards the day in hand. */
 export function onDay(throttle: Throttle, day: string): Throttle {
-  return day > throttle.day ? { ...throttle, day, alertsToday: 0 } : throttle;
+  return day > throttle.day ? { ...throttle, day, alertsToday: { people: 0, others: 0 } } : throttle;
 }
 
 export function holdBack(throttle: Throttle, channel: string, label: string): Throttle {
@@ -34,14 +36,14 @@ export function heldBackFrom({ heldBack }: Throttle, channel: string): Count[] {
   return heldBack.filter((held) => held.channel === channel).map(({ label, count }) => ({ label, count }));
 }
 
-/** Starts the cooldown of each label. The alert has told of what was held back. */
-export function noteAlert(throttle: Throttle, channel: string, labels: readonly string[], atMs: number): Throttle {
+/** Starts the cooldown of each topic. The alert has told of what was held back. */
+export function noteAlert(throttle: Throttle, channel: string, topics: readonly string[], atMs: number): Throttle {
   const isReplaced = (last: Throttle['lastAlerts'][number]): boolean =>
     atMs - last.atMs > LONGEST_COOLDOWN_MS ||
-    (last.channel === channel && labels.includes(last.label) && last.atMs <= atMs);
+    (last.channel === channel && topics.includes(last.topic) && last.atMs <= atMs);
   const lastAlerts = [
     ...throttle.lastAlerts.filter((last) => !isReplaced(last)),
-    ...labels.map((label) => ({ channel, label, atMs })),
+    ...topics.map((topic) => ({ channel, topic, atMs })),
   ];
   return {
     ...throttle,

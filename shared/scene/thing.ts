@@ -1,78 +1,107 @@
-import { areaOf, boxAround, centreOf, iou, sharedArea, sizeOf } from '../domain/box.js';
-import type { Box } from '../domain/detection.js';
-import { isVehicle } from '../domain/labels.js';
-import { patchOf } from '../picture/change/likeness.js';
-import type { View } from '../picture/change/view.js';
-import { MINUTE_MS } from '../util/time.js';
-import { isMostlyInside, leastLikeness, looksAsBefore, type Recalled, type Seen } from './identity.js';
-import type { Thing } from './scene.js';
+import { areaOf, iou, sharedArea } from '../domain/box.js';
+import { isVehicle, kindOf } from '../domain/labels.js';
+import { likenessTo, patchOf } from '../picture/change/likeness.js';
+import { blendColours } from './colours.js';
+import type { MeasuredDetection, MeasuredThing, Still } from './measure.js';
+import { ANY_THING, numbersOf } from './numbers.js';
+import type { Place, Thing } from './scene.js';
 
 // How one thing's record changes from still to still.
 
-/** Less overlap than this with its resting place is a move, and no jitter. */
-const MOVED_IOU = 0.5;
-/** A thing is news this long after it stirred, so that the detector has several stills to become sure of it. */
-const NEWS_FOR_MS = MINUTE_MS;
+/** Enough places for a course, and for a late still to find one near its time. */
+const MAX_TRAIL = 4;
 
-export function firstSighting({ label, box, atMs, isChanged }: Seen, view: View): Thing {
+export function firstSeen(id: number, detection: MeasuredDetection, { atMs, view, backdrop }: Still): Thing {
+  const { label, confidence, box, colours, change } = detection;
+  const hasCome = change >= ANY_THING.leastChange;
   return {
+    id,
     label,
-    box,
+    confidence,
+    last: { atMs, box },
+    trail: [],
+    rest: { atMs, box },
     patch: patchOf(view, box),
-    restingBox: box,
-    firstSeenMs: atMs,
-    lastSeenMs: atMs,
-    stirredMs: isChanged ? atMs : undefined,
-    state: 'seen',
-    settledRules: [],
-    wasHeldBack: false,
+    colours: blendColours(colours),
+    ...(hasCome && { stirredMs: atMs, emptyPatch: patchOf(backdrop, box) }),
   };
 }
 
-export function seenAgain({ thing, likeness }: Recalled, seen: Seen, view: View): Thing {
-  const { label, atMs, isChanged } = seen;
-  // Someone in front of a parked car splits its box in two. The car is no smaller for that.
-  const isPiece =
-    isVehicle(label) &&
-    iou(seen.box, thing.box) >= MOVED_IOU &&
-    isMostlyInside(seen.box, thing.box) &&
-    areaOf(seen.box) < 0.8 * areaOf(thing.box);
-  const box = isPiece ? thing.box : seen.box;
-  const looksOtherwise = isChanged && !looksAsBefore(seen, likeness);
-  const hasMoved =
-    isChanged && iou(box, thing.restingBox) < MOVED_IOU && (looksOtherwise || thing.stirredMs !== undefined);
-  // Someone walking past a parked car changes its pixels, so only a move stirs a vehicle.
-  const hasStirred = hasMoved || (looksOtherwise && !isVehicle(label));
+export function seenAgain({ thing, change }: MeasuredThing, detection: MeasuredDetection, still: Still): Thing {
+  const { label, box } = detection;
+  const { atMs, view, backdrop } = still;
+  const { lookAllowance } = numbersOf(label);
+  const isChanged = detection.change >= ANY_THING.leastChange;
+  const hasMoved = isChanged && iou(box, thing.rest.box) < ANY_THING.samePlaceIou;
+  // Someone who walks past a parked car changes its pixels, so only a move stirs a vehicle.
+  const hasStirred = hasMoved || (isChanged && change > lookAllowance && !isVehicle(label));
   return {
-    ...thing,
+    id: thing.id,
     label,
-    box,
+    confidence: Math.max(thing.confidence, detection.confidence),
+    last: { atMs, box },
+    trail: extended(thing.trail, thing.last),
+    rest: hasMoved ? { atMs, box } : thing.rest,
     patch: patchOf(view, box),
-    restingBox: hasMoved ? box : thing.restingBox,
-    lastSeenMs: atMs,
+    colours: blendColours(detection.colours, thing.colours),
+    emptyPatch: hasMoved ? patchOf(backdrop, box) : thing.emptyPatch,
     stirredMs: hasStirred ? atMs : thing.stirredMs,
-    goneSinceMs: undefined,
-    state: 'seen',
   };
 }
 
-export function missed({ thing, likeness }: Recalled, motion: readonly Box[], atMs: number): Thing {
-  const { width, height } = sizeOf(thing.box);
-  // It goes on moving while the detector misses it.
-  const span = thing.state === 'seen' ? 3 : 6;
-  const surroundings = boxAround(...centreOf(thing.box), span * width, span * height);
-  const isCalm = motion.every((box) => sharedArea(box, surroundings) < (width * height) / 5);
-  return {
-    ...thing,
-    goneSinceMs: likeness >= leastLikeness(thing.label) ? undefined : (thing.goneSinceMs ?? atMs),
-    state: isCalm || thing.state === 'lost' ? 'lost' : 'missed',
-  };
+/** A still that came late adds to where a thing has been, and says nothing of where it is. */
+export const seenLate = (thing: Thing, place: Place): Thing => ({ ...thing, trail: extended(thing.trail, place) });
+
+/** `seen` are the things that the still does show, which may hide this one. */
+export function missed(known: MeasuredThing, still: Still, seen: readonly Thing[]): Thing {
+  const { thing, change, rawChange, placeChange } = known;
+  const { atMs, view } = still;
+  if (thing.goneMs !== undefined) return thing;
+  const { lookAllowance, hiddenMs } = numbersOf(thing.label);
+  const missedSinceMs = thing.missedSinceMs ?? atMs;
+  // The detector often overlooks what is plainly still there.
+  if (rawChange <= lookAllowance)
+    return { ...thing, missedSinceMs: undefined, absence: undefined, last: { ...thing.last, atMs } };
+  if (seen.some((other) => hides(other, thing))) return { ...thing, missedSinceMs };
+
+  const isAbsent =
+    thing.absence !== undefined ||
+    (change > lookAllowance && (placeChange > lookAllowance || isNews(thing, thing.last.atMs)));
+  const absence = isAbsent
+    ? { sinceMs: thing.absence?.sinceMs ?? atMs, stills: (thing.absence?.stills ?? 0) + 1 }
+    : undefined;
+  const isPlaceEmpty =
+    thing.emptyPatch !== undefined && 1 - likenessTo(thing.emptyPatch, view, thing.rest.box) < 2 * ANY_THING.noChange;
+  const isGone =
+    (isPlaceEmpty && atMs - thing.last.atMs > hiddenMs) ||
+    (absence && absence.stills >= ANY_THING.goneAfter.stills && atMs - absence.sinceMs >= ANY_THING.goneAfter.ms) ||
+    atMs - missedSinceMs > ANY_THING.unseenMs;
+  return { ...thing, missedSinceMs, absence, goneMs: isGone ? atMs : undefined };
 }
 
-/** Nothing changed, so what was seen last time is still seen, and what was not, is not. */
-export function unchanged(thing: Thing, atMs: number): Thing {
-  return thing.state === 'seen' ? { ...thing, lastSeenMs: atMs } : { ...thing, state: 'lost' };
-}
+/** Nothing has changed, so what was seen last time is still there, and what was not, is not. */
+export const unchanged = (thing: Thing, atMs: number): Thing =>
+  thing.missedSinceMs === undefined ? { ...thing, last: { ...thing.last, atMs } } : thing;
 
+/** It has lately arrived or moved. */
 export const isNews = ({ stirredMs }: Thing, atMs: number): boolean =>
-  stirredMs !== undefined && atMs - stirredMs <= NEWS_FOR_MS;
+  stirredMs !== undefined && atMs - stirredMs <= ANY_THING.newsForMs;
+
+/** It has gone, or its place has been in plain view without it for longer than it could be hidden. */
+export const hasDeparted = ({ label, absence, goneMs }: Thing, atMs: number): boolean =>
+  goneMs !== undefined ||
+  (absence !== undefined &&
+    absence.stills >= ANY_THING.goneAfter.stills &&
+    atMs - absence.sinceMs >= numbersOf(label).hiddenMs);
+
+/** One that stands in front of a thing hides it. One of its kind that fills its very place has replaced it. */
+function hides({ label, last: { box } }: Thing, hidden: Thing): boolean {
+  const hasReplaced = kindOf(label) === kindOf(hidden.label) && iou(box, hidden.last.box) >= ANY_THING.samePlaceIou;
+  return !hasReplaced && sharedArea(box, hidden.last.box) > areaOf(hidden.last.box) / 2;
+}
+
+/** The first place is always kept, since it says from when the thing was about. */
+function extended(trail: readonly Place[], place: Place): Place[] {
+  const [first = place, ...rest] = [...trail, place].sort((a, b) => a.atMs - b.atMs);
+  return [first, ...rest.slice(1 - MAX_TRAIL)];
+}

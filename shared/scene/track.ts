@@ -1,141 +1,153 @@
+import { areaOf, lengthOf, scaleBox, sharedArea } from '../domain/box.js';
 import type { Box, Detection } from '../domain/detection.js';
-import { isVehicle } from '../domain/labels.js';
-import { likenessTo, likenessUnder } from '../picture/change/likeness.js';
-import type { View } from '../picture/change/view.js';
-import { MINUTE_MS } from '../util/time.js';
-import {
-  isPartOf,
-  leastLikeness,
-  matchScore,
-  type Recalled,
-  type Seen,
-  UNCHANGED_LIKENESS,
-  wasAbout,
-} from './identity.js';
+import { isPerson, isVehicle, kindOf } from '../domain/labels.js';
+import type { Background } from '../picture/change/background.js';
+import { likenessUnder } from '../picture/change/likeness.js';
+import { type ColourView, gainBetween, stretched } from '../picture/change/view.js';
+import { absorb } from './backdrop.js';
+import { costOf } from './cost.js';
+import { type MeasuredDetection, measureDetection, type MeasuredThing, measureThing, type Still } from './measure.js';
+import { ANY_THING, numbersOf } from './numbers.js';
 import type { Scene, Thing } from './scene.js';
-import { firstSighting, isNews, missed, seenAgain, unchanged } from './thing.js';
+import { firstSeen, isNews, missed, seenAgain, seenLate, unchanged } from './thing.js';
 
-const MAX_THINGS = 300;
-/** What has gone is kept a while, in case it was only hidden or a still of it is late. */
-const FORGET_AFTER_MS = 5 * MINUTE_MS;
-const EARLIER_FOR_MS = MINUTE_MS;
-
-export interface Still {
+/** What comparing a still has found. */
+export interface Pixels {
   readonly atMs: number;
-  readonly view: View;
-  /** What has moved since the scene's latest view. */
-  readonly motion: readonly Box[];
+  readonly view: ColourView;
+  readonly changes: readonly Box[];
+  /** With this still learnt. */
+  readonly background: Background;
 }
 
-/** A detection, and the remembered thing that it is. Boxes are in shares of the picture. */
-interface Sighted {
-  readonly detection: Detection;
+/** The thing that a detection is. */
+export interface Tracked {
   readonly thing: Thing;
   /** It has lately arrived or moved. */
   readonly isNews: boolean;
+  /** The pixels leave no doubt that something has come there, however unsure the model is of what. */
+  readonly isPlain: boolean;
 }
 
-export interface Tracked {
-  readonly scene: Scene;
-  readonly sighted: readonly Sighted[];
-}
+/**
+ * Follows a scene's things into a still that the model has seen. Detections come best first, with boxes in shares of
+ * the picture, and `tracked` has an entry for each.
+ */
+export function track(
+  before: Scene | undefined,
+  pixels: Pixels,
+  detections: readonly Detection[],
+  people: readonly Box[],
+): { scene: Scene; tracked: Tracked[] } {
+  const scene = before ?? advance(undefined, pixels, true);
+  const { atMs, view, changes } = pixels;
+  const isLate = atMs < scene.background.atMs;
+  const backdrop = stretched(scene.backdrop, view);
+  const still = { atMs, view, changes, people, backdrop, gain: gainBetween(backdrop, view) };
+  const found = detections.map((detection) => measureDetection(detection, still));
+  const known = scene.things.map((thing) => measureThing(thing, still));
+  const pairs = assign(found, known, still);
 
-/** Follows the things of a scene into a still that the model has seen. Detections come best first. */
-export function track(scene: Scene | undefined, still: Still, detections: readonly Detection[]): Tracked {
-  const { atMs, view } = still;
-  const see = ({ label, box, confidence }: Detection): Seen => {
-    const differsFrom = (before: View | undefined, least: number): boolean =>
-      before !== undefined && likenessUnder(box, before, view) < least;
-    const isChanged =
-      differsFrom(scene?.latest, UNCHANGED_LIKENESS) || differsFrom(scene?.earlier, leastLikeness(label));
-    // In a first picture a car may have stood for years. It is news this once, but its later flicker is not.
-    return { label, box, confidence, atMs, isChanged: scene ? isChanged : !isVehicle(label) };
-  };
-  const pairs = detections.map((detection) => ({ detection, seen: see(detection) }));
-  if (scene && atMs < scene.lastStillMs) return trackLate(scene, still, pairs);
-
-  const recalled = (scene?.things ?? [])
-    .filter(({ goneSinceMs = atMs }) => atMs - goneSinceMs <= FORGET_AFTER_MS)
-    .map((thing) => ({ thing, likeness: likenessTo(thing.patch, view, thing.box) }));
-  const matches = pairUp(
-    pairs.map(({ seen }) => seen),
-    recalled,
-    view,
-  );
-  const followed = recalled.map((before) => {
-    const seen = matches.get(before);
-    return { ...before, seen, thing: seen ? seenAgain(before, seen, view) : missed(before, still.motion, atMs) };
+  const seen = new Map<MeasuredDetection, Thing>();
+  for (const [detection, match] of pairs) {
+    const isPast = atMs < match.thing.last.atMs;
+    seen.set(
+      detection,
+      isPast ? seenLate(match.thing, { atMs, box: detection.box }) : seenAgain(match, detection, still),
+    );
+  }
+  let { nextThingId } = scene;
+  const tracked = found.map((detection): Tracked => {
+    const thing = seen.get(detection) ?? wholeOf(detection, seen) ?? firstSeen(nextThingId++, detection, still);
+    seen.set(detection, thing);
+    // In a first still a car may have stood for years, but a person is news.
+    return {
+      thing,
+      isNews: before ? isNews(thing, atMs) : isPerson(thing.label),
+      isPlain: isPlain(detection, scene, still),
+    };
   });
 
-  const sighted = pairs.map(({ detection, seen }): Sighted => {
-    let known =
-      followed.find((entry) => entry.seen === seen) ?? followed.find((entry) => scene && isPartOf(seen, entry));
-    if (!known) followed.push((known = { thing: firstSighting(seen, view), likeness: 0, seen }));
-    return { detection, thing: known.thing, isNews: !scene || isNews(known.thing, atMs) };
-  });
-  return {
-    sighted,
-    scene: { ...advance(scene, still, true), things: withinBound(followed.map(({ thing }) => thing)) },
-  };
+  const present = [...new Set(seen.values())];
+  const absent = known
+    .filter(({ thing }) => !present.some(({ id }) => id === thing.id))
+    .map((entry) => (isLate ? entry.thing : missed(entry, still, present)));
+  const things = [...present, ...absent]
+    .filter(({ goneMs = atMs }) => atMs - goneMs <= ANY_THING.keepGoneMs)
+    .sort((a, b) => b.last.atMs - a.last.atMs)
+    .slice(0, ANY_THING.mostThings);
+  return { tracked, scene: advance({ ...scene, things, nextThingId }, pixels, true) };
 }
 
 /** For a still that shows no change, and so was not given to the model. */
-export function trackUnchanged(scene: Scene, atMs: number): Scene {
-  if (atMs < scene.lastStillMs) return scene;
-  return { ...scene, lastStillMs: atMs, things: scene.things.map((thing) => unchanged(thing, atMs)) };
+export function trackUnchanged(scene: Scene, pixels: Pixels): Scene {
+  if (pixels.atMs < scene.background.atMs) return scene;
+  return advance(
+    { ...scene, things: scene.things.map((thing) => unchanged(thing, pixels.atMs)) },
+    pixels,
+    scene.wasAnalysed,
+  );
 }
 
-/** Takes in a still's pixels, and leaves the things as they are. */
-export function advance(scene: Scene | undefined, { atMs, view }: Still, wasAnalysed: boolean): Scene {
-  if (scene && atMs < scene.lastStillMs) return scene;
-  const keepsEarlier = scene?.earlier && atMs - scene.earlierSinceMs < EARLIER_FOR_MS;
+/** Takes in a still's pixels, and leaves the things as they are. A late still says nothing of the present. */
+export function advance(scene: Scene | undefined, { atMs, view, background }: Pixels, wasAnalysed: boolean): Scene {
+  const { width, height, grey } = view;
+  if (!scene) return { background, backdrop: { width, height, grey }, wasAnalysed, things: [], nextThingId: 1 };
+  if (atMs < scene.background.atMs) return scene;
+  const visitors = scene.things
+    .filter((thing) => thing.last.atMs === atMs && isNews(thing, atMs) && !isVehicle(thing.label))
+    .map(({ last }) => last.box);
   return {
-    lastStillMs: atMs,
-    latest: view,
+    ...scene,
+    background,
     wasAnalysed,
-    earlier: keepsEarlier
-      ? scene.earlier
-      : scene && atMs - scene.lastStillMs < EARLIER_FOR_MS
-        ? scene.latest
-        : undefined,
-    earlierSinceMs: keepsEarlier ? scene.earlierSinceMs : atMs,
-    things: scene?.things ?? [],
+    backdrop: absorb(scene.backdrop, view, atMs - scene.background.atMs, visitors),
   };
 }
 
-/** A late still says nothing of the present. What it alone shows is remembered as having come and gone. */
-function trackLate(
-  scene: Scene,
-  { atMs, view }: Still,
-  pairs: readonly { detection: Detection; seen: Seen }[],
-): Tracked {
-  const things = [...scene.things];
-  const sighted = pairs.map(({ detection, seen }): Sighted => {
-    let thing = scene.things.find((known) => wasAbout(seen, known));
-    if (!thing) things.push((thing = { ...firstSighting(seen, view), goneSinceMs: scene.lastStillMs, state: 'lost' }));
-    return { detection, thing, isNews: seen.isChanged && isNews(thing, atMs) };
-  });
-  return { sighted, scene: { ...scene, things: withinBound(things) } };
-}
+/** Something has lately stirred. */
+export const isBusy = ({ things }: Scene, atMs: number): boolean =>
+  things.some(({ stirredMs = -Infinity }) => atMs - stirredMs < ANY_THING.calmMs);
 
-/** The best matches first, each side used once. */
-function pairUp(seens: readonly Seen[], recalled: readonly Recalled[], view: View): Map<Recalled, Seen> {
-  const candidates = seens.flatMap((seen) =>
-    recalled.flatMap((before) => {
-      const score = matchScore(seen, before, view);
-      return score === undefined ? [] : [{ seen, before, score }];
-    }),
+/** Where something stood before, a faint box on changed pixels is more likely a piece of that, or its neighbour. */
+function isPlain({ label, box, change }: MeasuredDetection, { things }: Scene, { view, backdrop }: Still): boolean {
+  const isOn = ({ last, rest, absence, stirredMs, goneMs }: Thing): boolean =>
+    !absence &&
+    goneMs === undefined &&
+    (stirredMs === undefined || rest.atMs < last.atMs) &&
+    sharedArea(box, last.box) > areaOf(box) / 2;
+  return (
+    change >= numbersOf(label).plainChange &&
+    lengthOf(scaleBox(box, view.width, view.height)) >= ANY_THING.plainLength &&
+    1 - likenessUnder([0, 0, 1, 1], backdrop, view) < ANY_THING.upheavalChange &&
+    !things.some((thing) => kindOf(thing.label) === kindOf(label) && isOn(thing))
   );
-  const matches = new Map<Recalled, Seen>();
-  const taken = new Set<Seen>();
-  for (const { seen, before } of candidates.sort((a, b) => b.score - a.score)) {
-    if (matches.has(before) || taken.has(seen)) continue;
-    matches.set(before, seen);
-    taken.add(seen);
-  }
-  return matches;
 }
 
-function withinBound(things: readonly Thing[]): Thing[] {
-  return things.toSorted((a, b) => b.lastSeenMs - a.lastSeenMs).slice(0, MAX_THINGS);
+/** The cheapest pairs first, with each detection and each thing in one pair at most. */
+function assign(
+  found: readonly MeasuredDetection[],
+  known: readonly MeasuredThing[],
+  still: Still,
+): Map<MeasuredDetection, MeasuredThing> {
+  const possible = found.flatMap((detection) =>
+    known.map((match) => ({ detection, match, cost: costOf(detection, match, still) })).filter(({ cost }) => cost <= 1),
+  );
+  const pairs = new Map<MeasuredDetection, MeasuredThing>();
+  const taken = new Set<MeasuredThing>();
+  for (const { detection, match } of possible.sort((a, b) => a.cost - b.cost)) {
+    if (pairs.has(detection) || taken.has(match)) continue;
+    pairs.set(detection, match);
+    taken.add(match);
+  }
+  return pairs;
+}
+
+/** The detector also boxes halves of things, and a thing together with its shadow. */
+function wholeOf({ label, box }: Detection, seen: ReadonlyMap<Detection, Thing>): Thing | undefined {
+  const isPart = (other: Detection): boolean =>
+    kindOf(other.label) === kindOf(label) &&
+    sharedArea(box, other.box) >=
+      ANY_THING.partShare * Math.min(areaOf(box), isVehicle(label) ? Infinity : areaOf(other.box));
+  return [...seen].find(([other]) => isPart(other))?.[1];
 }

@@ -22,6 +22,8 @@ export class Documents<T> {
   constructor(
     private readonly container: ContainerClient,
     private readonly schema: z.ZodType<T>,
+    /** Brings the JSON of an earlier version up to the schema's. */
+    private readonly migrate = (json: unknown): unknown => json,
   ) {
     this.blobs = new Blobs(container);
   }
@@ -29,7 +31,7 @@ export class Documents<T> {
   async read(key: string): Promise<Versioned<T> | undefined> {
     const blob = await this.blobs.read(`${key}.json`);
     if (!blob) return undefined;
-    const { data, error } = this.schema.safeParse(parseJson(blob.value.toString()));
+    const { data, error } = this.schema.safeParse(this.migrate(parseJson(blob.value.toString())));
     if (error) {
       const name = `${this.container.containerName}/${key}.json`;
       throw new Error(`${name} is damaged or was written by a later version: ${z.prettifyError(error)}`);

@@ -1,15 +1,17 @@
 import { z } from 'zod';
 import { detectionJsonSchema } from '../domain/detectionJson.js';
+import { DEEDS } from '../domain/labels.js';
 import { messageSchema } from '../domain/message.js';
 import { OUTCOMES } from '../domain/outcome.js';
 import { healthSchema } from '../rules/health.js';
 import { memorySchema } from '../rules/memory.js';
 import { pauseSchema } from '../rules/pauses.js';
+import { visitSchema } from '../scene/visit.js';
 
 // Everything that outlives a process. What one release wrote, every later one must read: add optional fields, or
 // raise the version and migrate.
 
-const sightingSchema = z.object({ label: z.string(), count: z.number() });
+const sightingSchema = z.object({ label: z.string(), count: z.number(), when: z.enum(DEEDS).optional() });
 
 export const eventSchema = z.object({
   version: z.literal(1),
@@ -23,12 +25,20 @@ export const eventSchema = z.object({
   width: z.number().optional(),
   height: z.number().optional(),
   detections: z.array(detectionJsonSchema),
+  /** What it told of or, failing that, what is astir in it. Its picture stresses these. */
+  subjects: z.array(detectionJsonSchema).optional(),
+  /** The degrees by which the upload was turned clockwise. Sizes and boxes are those of the turned picture. */
+  rotate: z.number().optional(),
+  /** The id of the visit that it belongs to. */
+  visit: z.string().optional(),
   alert: z.boolean(),
   /** What it alerted on or, failing that, what was found. */
   sightings: z.array(sightingSchema),
   hasPicture: z.boolean(),
   reasons: z.array(z.string()),
   channels: z.array(z.string()),
+  /** The follow-ups that show something which it held back. */
+  followUps: z.array(z.object({ id: z.string(), channel: z.string(), dueAt: z.iso.datetime() })).optional(),
 });
 
 /** Kept in each event's metadata, so that one listing tells of thousands. */
@@ -42,6 +52,7 @@ export const eventSummarySchema = eventSchema
     alert: true,
     sightings: true,
     hasPicture: true,
+    visit: true,
   })
   .extend({
     labels: z.array(z.string()),
@@ -52,6 +63,18 @@ export const deliverySchema = z.object({
   version: z.literal(1),
   channel: z.string(),
   message: messageSchema,
+});
+
+/** The other message on the delivery queue: at this time, a cooldown of the camera `wake` ends. */
+export const wakeUpSchema = z.object({ version: z.literal(1), wake: z.string(), atMs: z.number() });
+
+export const storedVisitSchema = z.object({ version: z.literal(1), camera: z.string(), ...visitSchema.shape });
+
+/** Kept in each visit's metadata, so that one listing tells of thousands. */
+export const visitSummarySchema = storedVisitSchema.omit({ arrivals: true, stills: true }).extend({
+  sightings: z.array(sightingSchema),
+  bestStill: z.string(),
+  stillCount: z.number(),
 });
 
 export const receiptSchema = z.object({
@@ -81,8 +104,20 @@ export const pausesSchema = z.object({ version: z.literal(1), pauses: z.array(pa
 /** What a SIP presence server calls the last publication. */
 export const presenceSchema = z.object({ version: z.literal(1), tag: z.string() });
 
+const outboxEntrySchema = z.object({
+  id: z.string(),
+  decidedAt: z.iso.datetime(),
+  event: eventSchema.optional(),
+  deliveries: z.array(deliverySchema),
+  /** When follow-ups fall due. */
+  wakeAtMs: z.array(z.number()).optional(),
+  /** To be merged into their own records. */
+  visits: z.array(visitSchema).optional(),
+});
+
+/** migrations.ts reads version 1. */
 export const cameraStateSchema = z.object({
-  version: z.literal(1),
+  version: z.literal(2),
   camera: z.string(),
   memory: memorySchema,
   health: healthSchema,
@@ -90,23 +125,17 @@ export const cameraStateSchema = z.object({
   lastEventId: z.string().optional(),
   /** The latest pictures judged, so that a repeated trigger changes nothing. */
   recentPictureIds: z.array(z.string()),
-  /** Messages that are decided on, but not yet known to be on the queue. */
-  outbox: z.array(
-    z.object({
-      id: z.string(),
-      decidedAt: z.iso.datetime(),
-      event: eventSchema.optional(),
-      deliveries: z.array(deliverySchema),
-    }),
-  ),
+  /** What is decided on, but not yet known to be stored or on the queue. */
+  outbox: z.array(outboxEntrySchema),
 });
 
 /** Kept in each camera's metadata, so that one listing tells of them all. */
-export const cameraSummarySchema = cameraStateSchema
-  .pick({ version: true, camera: true, health: true, lastEventId: true })
-  .extend({
-    hasOutbox: z.boolean(),
-  });
+export const cameraSummarySchema = cameraStateSchema.pick({ camera: true, health: true, lastEventId: true }).extend({
+  version: z.literal(1),
+  hasOutbox: z.boolean(),
+  /** When a follow-up is next to be sent, or a visit to be saved. */
+  dueMs: z.number().optional(),
+});
 
 export const failureSchema = z.object({
   version: z.literal(1),
@@ -118,6 +147,10 @@ export const failureSchema = z.object({
 
 export type CameraEvent = z.infer<typeof eventSchema>;
 export type Delivery = z.infer<typeof deliverySchema>;
+export type WakeUp = z.infer<typeof wakeUpSchema>;
+export type StoredVisit = z.infer<typeof storedVisitSchema>;
+export type VisitSummary = z.infer<typeof visitSummarySchema>;
+export type OutboxEntry = z.infer<typeof outboxEntrySchema>;
 export type Receipt = z.infer<typeof receiptSchema>;
 export type CameraState = z.infer<typeof cameraStateSchema>;
 export type Failure = z.infer<typeof failureSchema>;

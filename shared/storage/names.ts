@@ -5,6 +5,7 @@ export const CONTAINERS = {
   /** Uploads. Watchpost never changes or deletes them. */
   inbox: 'inbox',
   events: 'events',
+  visits: 'visits',
   pictures: 'pictures',
   receipts: 'receipts',
   cameras: 'cameras',

@@ -1,4 +1,6 @@
 import { isWorthShowing } from '../domain/labels.js';
+import { messageIdOf } from '../domain/message.js';
+import { dueMsOf } from '../rules/memory.js';
 import { shortHash } from '../util/hash.js';
 import { foldName } from '../util/names.js';
 import type { Account } from './account.js';
@@ -19,8 +21,10 @@ import {
   type Receipt,
   receiptSchema,
 } from './formats.js';
+import { migrateCameraState } from './migrations.js';
 import { CAPTURE_TIME_METADATA, CONTAINERS, deliveryIdOf, QUEUES } from './names.js';
 import { Queue } from './queue.js';
+import { VisitStore } from './visitStore.js';
 
 /** Keeps a summary well inside the 8 kB that metadata may have. */
 const MAX_SUMMARY_LABELS = 12;
@@ -38,6 +42,7 @@ export interface Upload {
 export class Store {
   readonly inbox: Blobs;
   readonly config: ConfigStore;
+  readonly visits: VisitStore;
   readonly deliveries: Queue;
   readonly failedDeliveries: Queue;
   private readonly events: Documents<CameraEvent>;
@@ -49,12 +54,13 @@ export class Store {
   constructor({ blobs, queues }: Account) {
     this.inbox = new Blobs(blobs.getContainerClient(CONTAINERS.inbox));
     this.config = new ConfigStore(blobs.getContainerClient(CONTAINERS.config));
+    this.visits = new VisitStore(blobs.getContainerClient(CONTAINERS.visits));
     this.deliveries = new Queue(queues.getQueueClient(QUEUES.deliveries));
     this.failedDeliveries = new Queue(queues.getQueueClient(QUEUES.failedDeliveries));
     this.events = new Documents(blobs.getContainerClient(CONTAINERS.events), eventSchema);
     this.pictures = new Blobs(blobs.getContainerClient(CONTAINERS.pictures));
     this.receipts = new Documents(blobs.getContainerClient(CONTAINERS.receipts), receiptSchema);
-    this.cameras = new Documents(blobs.getContainerClient(CONTAINERS.cameras), cameraStateSchema);
+    this.cameras = new Documents(blobs.getContainerClient(CONTAINERS.cameras), cameraStateSchema, migrateCameraState);
     this.failures = new Documents(blobs.getContainerClient(CONTAINERS.failures), failureSchema);
   }
 
@@ -110,7 +116,7 @@ export class Store {
 
   writeReceipt(receipt: Receipt, ifUnchanged?: Unchanged): Promise<string | undefined> {
     const { message, channel } = receipt.delivery;
-    return this.receipts.write(deliveryIdOf(message.id, channel), receipt, { ifUnchanged });
+    return this.receipts.write(deliveryIdOf(messageIdOf(message), channel), receipt, { ifUnchanged });
   }
 
   readCamera(camera: string): Promise<Versioned<CameraState> | undefined> {
@@ -118,7 +124,12 @@ export class Store {
   }
 
   writeCamera(state: CameraState, ifUnchanged: Unchanged): Promise<string | undefined> {
-    const summary = cameraSummarySchema.parse({ ...state, hasOutbox: state.outbox.length > 0 });
+    const summary = cameraSummarySchema.parse({
+      ...state,
+      version: 1,
+      hasOutbox: state.outbox.length > 0,
+      dueMs: dueMsOf(state.memory),
+    });
     return this.cameras.write(keyOf(state.camera), state, { ifUnchanged, summary });
   }
 

@@ -5,6 +5,8 @@ export const MINUTE_MS = 60 * SECOND_MS;
 export const HOUR_MS = 60 * MINUTE_MS;
 export const DAY_MS = 24 * HOUR_MS;
 
+export const toIso = (timeMs: number): string => new Date(timeMs).toISOString();
+
 const SHOWN_UNITS = [
   [DAY_MS, 'd'],
   [HOUR_MS, 'h'],

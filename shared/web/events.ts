@@ -6,6 +6,8 @@ import { type Exchange, refuse } from './request.js';
 
 export interface DeliveryStatus {
   readonly channel: string;
+  /** Set if it is a follow-up. */
+  readonly followUpAt?: string;
   readonly state: Receipt['state'] | 'queued' | 'bounced' | 'dropped';
   readonly attempts: number;
   readonly canRetry: boolean;
@@ -26,15 +28,25 @@ export async function readEvent(exchange: Exchange): Promise<CameraEvent> {
   );
 }
 
-export function readDeliveries({ store }: Context, { id, channels }: CameraEvent): Promise<DeliveryStatus[]> {
+/** The messages that tell of an event: its alerts, and the follow-ups that show what it held back. */
+export function messagesOf({
+  id,
+  channels,
+  followUps = [],
+}: CameraEvent): { id: string; channel: string; dueAt?: string }[] {
+  return [...channels.map((channel) => ({ id, channel })), ...followUps];
+}
+
+export function readDeliveries({ store }: Context, event: CameraEvent): Promise<DeliveryStatus[]> {
   return Promise.all(
-    channels.map(async (channel): Promise<DeliveryStatus> => {
+    messagesOf(event).map(async ({ id, channel, dueAt: followUpAt }): Promise<DeliveryStatus> => {
       const receipt = (await store.readReceipt(deliveryIdOf(id, channel)))?.value;
-      if (!receipt) return { channel, state: 'queued', attempts: 0, canRetry: false };
+      if (!receipt) return { channel, followUpAt, state: 'queued', attempts: 0, canRetry: false };
       const { state, attempts, updatedAt, nextAttemptAt, bounces = [] } = receipt;
       const bounced = bounces.map(({ address, reason }) => `${address}: ${reason}`).join('\n');
       return {
         channel,
+        followUpAt,
         state: bounces[0]?.kind ?? state,
         attempts,
         canRetry: hasFailed(receipt),

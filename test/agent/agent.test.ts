@@ -22,7 +22,7 @@ function run(sources: Record<string, Camera['source']>) {
     keep: (_: string, named: NamedStill) => Promise.resolve(void kept.push(named)),
     stop: () => Promise.resolve(),
   };
-  const cameras = Object.entries(sources).map(([name, source]) => ({ name, source, heartbeatMs: 0 }));
+  const cameras = Object.entries(sources).map(([name, source]) => ({ name, source, gate: { heartbeatMs: 0 } }));
   const stop = startAgent(cameras, { destination, log, timezone: 'UTC' });
   onTestFinished(stop);
   return { kept, log, stop, pictures: () => kept.map(({ bytes }) => bytes) };
@@ -44,7 +44,7 @@ describe('the agent', () => {
 
   it('keeps only heartbeats of a still scene with noise and a clock, and every still of a change', async () => {
     const keptAt: number[] = [];
-    const pass = changeGate(10_000, ({ atMs }) => Promise.resolve(void keptAt.push(atMs / 1000)));
+    const pass = changeGate({ heartbeatMs: 10_000 }, ({ atMs }) => Promise.resolve(void keptAt.push(atMs / 1000)));
     for (let second = 0; second < 27; second++) {
       const figure = second === 23 ? { left: 900, top: 520, width: 12, height: 32 } : undefined;
       const clock = new Date(Date.UTC(2026, 5, 16, 19, 59, 48 + second)).toISOString().slice(11, 19);

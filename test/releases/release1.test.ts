@@ -7,7 +7,7 @@ import sharp from 'sharp';
 import { describe, expect, it } from 'vitest';
 import { Bookmark } from '../../agent/sources/folder/bookmark.js';
 import { Spool } from '../../agent/spool/spool.js';
-import { deliverFromQueue } from '../../shared/pipeline/delivery/dispatch.js';
+import { deliverFromQueue } from '../../shared/pipeline/delivery/deliverFromQueue.js';
 import { packagePath } from '../../shared/util/files.js';
 import { HOUR_MS, MINUTE_MS } from '../../shared/util/time.js';
 import { recordingLog } from '../support/log.js';

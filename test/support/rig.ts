@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { type FinishedRun, type HostOptions, startHost } from '../../local/startHost.js';
 import { analyzeUpload } from '../../shared/pipeline/analysis/analyzeUpload.js';
-import { deliverFromQueue } from '../../shared/pipeline/delivery/dispatch.js';
+import { deliverFromQueue } from '../../shared/pipeline/delivery/deliverFromQueue.js';
 import { createServices } from '../../shared/pipeline/services.js';
 import { deliveryIdOf } from '../../shared/storage/names.js';
 import { recordingLog } from './log.js';

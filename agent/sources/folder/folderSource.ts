@@ -2,9 +2,9 @@ import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import pMap from 'p-map';
-import { viewOf } from '../../../shared/picture/change/view.js';
 import { hasPictureName } from '../../../shared/picture/format.js';
-import { openPicture } from '../../../shared/picture/openPicture.js';
+import { PictureError } from '../../../shared/picture/limits.js';
+import { openForAnalysis } from '../../../shared/picture/openForAnalysis.js';
 import { readPictureFile } from '../../../shared/picture/pictureFiles.js';
 import { codeOf } from '../../../shared/util/errors.js';
 import { describeFileError } from '../../../shared/util/files.js';
@@ -59,10 +59,11 @@ export function folderSource(folder: string, { everyMs, log, bookmarkPath }: Fol
       for (const file of waiting) {
         const unchangedForMs = startedMs - (firstSeenMs.get(versionOf(file)) ?? startedMs);
         if (unchangedForMs === 0) continue;
-        const outcome = await readWhole(join(folder, file.name)).catch(describeFileError);
+        const isAbandoned = unchangedForMs >= ABANDONED_AFTER_MS;
+        const outcome = await readStill(join(folder, file.name), isAbandoned).catch(describeFileError);
         if (typeof outcome !== 'string')
           yield { bytes: outcome, atMs: Math.floor(Math.min(file.writtenMs, Date.now())) };
-        else if (unchangedForMs < ABANDONED_AFTER_MS) continue;
+        else if (!isAbandoned) continue;
         else log.warn(`${join(folder, file.name)} is passed over. ${outcome}`);
         waiting.delete(file);
         await bookmark.markDone(file, [...waiting]);
@@ -73,9 +74,10 @@ export function folderSource(folder: string, { everyMs, log, bookmarkPath }: Fol
   };
 }
 
-/** Only decoding tells a whole file from one whose upload has stalled. */
-async function readWhole(path: string): Promise<Buffer> {
+/** Only decoding tells a whole file from one whose upload has stalled. One that will never be whole goes as it is. */
+async function readStill(path: string, isAbandoned: boolean): Promise<Buffer> {
   const bytes = await readPictureFile(path);
-  await viewOf(await openPicture(bytes));
+  const { damage } = await openForAnalysis(bytes);
+  if (damage && !isAbandoned) throw new PictureError(damage);
   return bytes;
 }

@@ -1,13 +1,16 @@
-import { ANY_UPLOAD, type Count, countOf, MOTION } from '../../domain/labels.js';
+import { ANY_UPLOAD, type Count, countOf, describeSightings, MOTION } from '../../domain/labels.js';
 import { type Alert, hasPicture, type Message } from '../../domain/message.js';
+import { unique } from '../../util/lists.js';
 import { capitalise, formatBytes, formatPercent, listOf, oneLine } from '../../util/text.js';
 import type { Links } from '../links.js';
-import { fillTemplate, fullTime, headline, summary } from '../wording.js';
+import { fillTemplate, fullTime, headline, localTime, summary } from '../wording.js';
 
 export interface EmailPicture {
   readonly eventId: string;
   readonly description: string;
   readonly isThumbnail?: boolean;
+  /** The description is also printed, under the picture. */
+  readonly isCaptioned?: boolean;
 }
 
 /** What an email says. The plain text and the HTML are both made from this. */
@@ -27,6 +30,10 @@ export interface Templates {
   readonly body?: string;
 }
 
+const FOLLOW_UP_NOTE = 'This is what came in the quiet time after the last alert.';
+/** A follow-up with more pictures than this shows them small. */
+const MAX_LARGE_PICTURES = 4;
+
 export function composeContent(message: Message, templates: Templates, timezone: string, links?: Links): EmailContent {
   const common = {
     subject: summary(message, timezone),
@@ -34,21 +41,28 @@ export function composeContent(message: Message, templates: Templates, timezone:
     when: fullTime(message.at, timezone),
   };
   if (message.kind === 'notice') {
-    const pictures = (message.thumbnails ?? []).map(({ eventId, caption }) => ({
+    const thumbnails = (message.thumbnails ?? []).map(({ eventId, caption }) => ({
       eventId,
       description: caption,
       isThumbnail: true,
+      isCaptioned: true,
     }));
+    const pictures = message.pictureOf ? [{ eventId: message.pictureOf, description: common.heading }] : thumbnails;
     return { ...common, paragraphs: message.paragraphs, pictures, buttons: [], facts: [] };
   }
 
+  const { followUp } = message;
   const fill = (template = ''): string => fillTemplate(template, message, timezone);
   return {
     ...common,
     subject: oneLine(fill(templates.subject)) || common.subject,
     warning: warningOf(message),
-    paragraphs: fill(templates.body).split(/\n+/).filter(Boolean),
-    pictures: hasPicture(message) ? [{ eventId: message.id, description: common.heading }] : [],
+    paragraphs: [...fill(templates.body).split(/\n+/), followUp && FOLLOW_UP_NOTE].flatMap((text) => text || []),
+    pictures: followUp
+      ? picturesOf(followUp.arrivals, timezone)
+      : hasPicture(message)
+        ? [{ eventId: message.id, description: common.heading }]
+        : [],
     buttons: links
       ? [
           ['View', links.view],
@@ -59,9 +73,24 @@ export function composeContent(message: Message, templates: Templates, timezone:
   };
 }
 
+/** One picture for each still that is the best of some arrival, with who they are and when each came. */
+function picturesOf(arrivals: NonNullable<Alert['followUp']>['arrivals'], timezone: string): EmailPicture[] {
+  const eventIds = unique(arrivals.map(({ eventId }) => eventId));
+  const describe = ({ label, when, at }: (typeof arrivals)[number]): string =>
+    `${describeSightings([{ label: nounOf(label), count: 1, when }])} at ${localTime(at, timezone).toFormat('HH:mm:ss')}`;
+  return eventIds.map((eventId) => ({
+    eventId,
+    description: capitalise(
+      oneLine(listOf(arrivals.filter((arrival) => arrival.eventId === eventId).map(describe)), 600),
+    ),
+    isThumbnail: eventIds.length > MAX_LARGE_PICTURES,
+    isCaptioned: true,
+  }));
+}
+
 function warningOf({ outcome, problem = '' }: Alert): string | undefined {
   if (outcome === 'not-analysed') return `This picture was not analysed, so look at it yourself. ${problem}`.trim();
-  return outcome === 'unreadable' ? `This file could not be read. ${problem}` : undefined;
+  return outcome === 'unreadable' ? `This file could not be read. ${problem}` : problem || undefined;
 }
 
 function factsOf({ sightings, heldBack, camera, rules, file }: Alert): EmailContent['facts'] {
@@ -84,10 +113,8 @@ function factsOf({ sightings, heldBack, camera, rules, file }: Alert): EmailCont
   return facts.filter(([, value]) => value);
 }
 
-function describeHeldBack(counts: readonly Count[]): string {
-  return listOf(
-    counts.map(({ label, count }) =>
-      countOf(label === MOTION ? 'movement' : label === ANY_UPLOAD ? 'upload' : label, count),
-    ),
-  );
-}
+const describeHeldBack = (counts: readonly Count[]): string =>
+  listOf(counts.map(({ label, count }) => countOf(nounOf(label), count)));
+
+/** Motion and a bare upload need a word that can be counted. */
+const nounOf = (label: string): string => (label === MOTION ? 'movement' : label === ANY_UPLOAD ? 'upload' : label);

@@ -3,9 +3,10 @@ import type { EmailContent, EmailPicture } from './content.js';
 
 export const contentIdOf = (eventId: string): string => `${eventId}@watchpost`;
 
-export function renderText({ heading, when, warning, paragraphs, buttons, facts }: EmailContent): string {
+export function renderText({ heading, when, warning, paragraphs, pictures, buttons, facts }: EmailContent): string {
+  const captions = pictures.flatMap(({ isCaptioned, description }) => (isCaptioned ? [description] : [])).join('\n');
   const lists = [facts, buttons].map((pairs) => pairs.map(([name, value]) => `${name}: ${value}`).join('\n'));
-  return `${[`${heading}\n${when}`, warning, ...paragraphs, ...lists].filter(Boolean).join('\n\n')}\n`;
+  return `${[`${heading}\n${when}`, warning, ...paragraphs, captions, ...lists].filter(Boolean).join('\n\n')}\n`;
 }
 
 const FONT = 'font-family:-apple-system,Segoe UI,Roboto,Inter,Helvetica,Arial,sans-serif';
@@ -56,8 +57,9 @@ export async function renderHtml(content: EmailContent): Promise<string> {
 
 type Fragment = ReturnType<typeof html>;
 
-function renderPicture({ eventId, description }: EmailPicture): Fragment {
-  return html`<tr><td><img src="cid:${contentIdOf(eventId)}" alt="${description}" width="640" style="display:block;width:100%;height:auto;border:0"></td></tr>`;
+function renderPicture({ eventId, description, isCaptioned }: EmailPicture): Fragment {
+  return html`<tr><td><img src="cid:${contentIdOf(eventId)}" alt="${description}" width="640" style="display:block;width:100%;height:auto;border:0">
+    ${isCaptioned && html`<p class="ink" style="margin:8px 20px 16px;font-size:15px;line-height:21px;color:#0f172a;${WRAP}">${description}</p>`}</td></tr>`;
 }
 
 function renderThumbnail({ eventId, description }: EmailPicture): Fragment {

@@ -1,5 +1,5 @@
 import { ALL_TARGETS_WITHIN_MS, type SipChannelConfig } from '../../config/sipChannelSchema.js';
-import type { Message } from '../../domain/message.js';
+import { dueAtOf, type Message } from '../../domain/message.js';
 import { ring } from '../../protocols/sip/ring.js';
 import { sendText } from '../../protocols/sip/sendText.js';
 import { TRANSACTION_TIMEOUT_MS } from '../../protocols/sip/transaction.js';
@@ -54,7 +54,7 @@ export function sipChannel(config: SipChannelConfig, { environment, timezone }: 
 
   return {
     async send(message, { nowMs }) {
-      const lateMs = nowMs - Date.parse(message.at);
+      const lateMs = nowMs - Date.parse(dueAtOf(message));
       if (config.mode === 'ring' && lateMs > RING_WITHIN_MS) {
         throw new SendError(`The ring was dropped, as it would be ${formatDuration(lateMs)} late.`, false);
       }

@@ -11,12 +11,29 @@ export function payloadOf(message: Message, timezone: string, links?: Links): ob
     const { id, paragraphs } = message;
     return { ...common, text: forChat([line, ...paragraphs].join('\n')), data: { id, summary: line, paragraphs } };
   }
-  const { id, camera, sightings, rules, outcome, heldBack, file } = message;
+  const { id, camera, sightings, rules, outcome, heldBack, file, followUp } = message;
+  const arrivals = followUp?.arrivals.map((arrival) => ({
+    ...arrival,
+    pictureUrl: links?.pictureOf(arrival.eventId) ?? null,
+  }));
   const urls = { pictureUrl: links?.picture ?? null, viewUrl: links?.view ?? null, snoozeUrl: links?.snooze ?? null };
   return {
     ...common,
+    followUp: followUp && true,
     text: forChat(oneLine(line)) + (links ? `\n${links.picture ?? links.view}` : ''),
-    data: { id, summary: line, camera, sightings, rules, outcome, heldBack, file, ...urls },
+    data: {
+      id,
+      summary: line,
+      camera,
+      sightings,
+      rules,
+      outcome,
+      heldBack,
+      file,
+      ...urls,
+      followUp: followUp && true,
+      arrivals,
+    },
   };
 }
 

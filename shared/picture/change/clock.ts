@@ -12,12 +12,12 @@ const MIN_STROKE_CONTRAST = 12;
 const SLACK = 3;
 
 /**
- * Whether a change, in pixels of the view, lies within a line of text at the top or bottom that both views show.
+ * Whether a change, in pixels of the view, lies within a line of text at the top or bottom.
  * When in doubt it says no, which costs only a needless look.
  */
-export function isClockTick(change: Box, before: View, after: View): boolean {
+export function isClockTick(change: Box, view: View): boolean {
   const [left, top, right, bottom] = change;
-  const { width, height } = after;
+  const { width, height } = view;
   if (bottom > MARGIN * height && top < (1 - MARGIN) * height) return false;
   const length = Math.round(MIN_TEXT_LENGTH * width);
   // The rest of the date may lie on either side.
@@ -25,9 +25,7 @@ export function isClockTick(change: Box, before: View, after: View): boolean {
     [left - length, right],
     [left, right + length],
   ] as const;
-  return stretches.some(([from, to]) =>
-    [before, after].every((view) => isInText(top, bottom, view, Math.max(0, from), Math.min(width, to))),
-  );
+  return stretches.some(([from, to]) => isInText(top, bottom, view, Math.max(0, from), Math.min(width, to)));
 }
 
 function isInText(top: number, bottom: number, { grey, width, height }: View, from: number, to: number): boolean {

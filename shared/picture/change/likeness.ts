@@ -1,8 +1,9 @@
-import { clamp } from '../../domain/box.js';
+import { clamp, isInBox } from '../../domain/box.js';
 import type { Box } from '../../domain/detection.js';
 import type { View } from './view.js';
 
-// Boxes here are in shares of the picture, from 0 to 1.
+// Boxes here are in shares of the picture, from 0 to 1. A likeness is 1 for the same pattern however it is lit, and
+// about 0 for another.
 
 const PATCH_SIDE = 16;
 /** A rim of background makes a thing's outline count, as well as its inside. */
@@ -17,47 +18,89 @@ const SHIFTS = [
   [0, 1],
   [0, -1],
 ] as const;
+const NEIGHBOURS = [-1, 0, 1].flatMap((x) => [-1, 0, 1].flatMap((y) => (x || y ? [[x, y] as const] : [])));
 
 /** What lies under a box, at a fixed small size. */
 export function patchOf({ grey, width, height }: View, [x1, y1, x2, y2]: Box, shiftX = 0, shiftY = 0): Uint8Array {
-  const cellsAlong = (from: number, to: number, length: number, shift: number): [number, number][] => {
-    const rim = Math.max(1, RIM * (to - from) * length);
-    const [start, step] = [from * length - rim + shift, ((to - from) * length + 2 * rim) / PATCH_SIDE];
-    return Array.from({ length: PATCH_SIDE }, (_, index) => {
-      const first = clamp(Math.floor(start + index * step), 0, length - 1);
-      return [first, clamp(Math.ceil(start + (index + 1) * step), first + 1, length)];
-    });
-  };
-  const columns = cellsAlong(x1, x2, width, shiftX);
-  const means = cellsAlong(y1, y2, height, shiftY).flatMap(([top, bottom]) =>
-    columns.map(([left, right]) => {
+  const [columns, rows] = [spansOf(x1, x2, width, shiftX), spansOf(y1, y2, height, shiftY)];
+  const patch = new Uint8Array(PATCH_SIDE ** 2);
+  let index = 0;
+  for (const { from: top, to: bottom } of rows) {
+    for (const { from: left, to: right } of columns) {
       let sum = 0;
       for (let y = top; y < bottom; y++) for (let x = left; x < right; x++) sum += grey[y * width + x] ?? 0;
-      return Math.round(sum / ((bottom - top) * (right - left)));
-    }),
-  );
-  return Uint8Array.from(means);
+      patch[index++] = Math.round(sum / ((bottom - top) * (right - left)));
+    }
+  }
+  return patch;
 }
 
-/** 1 if the view shows the patch under the box, however it is lit; about 0 if it shows something else. */
-export function likenessTo(patch: Uint8Array, view: View, box: Box): number {
-  return Math.max(...SHIFTS.map(([x, y]) => correlation(patch, patchOf(view, box, x, y))));
+/** The pixels that each column, or each row, of a patch averages. */
+function spansOf(startShare: number, endShare: number, length: number, shift: number): { from: number; to: number }[] {
+  const rim = Math.max(1, RIM * (endShare - startShare) * length);
+  const [start, step] = [startShare * length - rim + shift, ((endShare - startShare) * length + 2 * rim) / PATCH_SIDE];
+  const spans = [];
+  for (let index = 0; index < PATCH_SIDE; index++) {
+    const from = clamp(Math.floor(start + index * step), 0, length - 1);
+    spans.push({ from, to: clamp(Math.ceil(start + (index + 1) * step), from + 1, length) });
+  }
+  return spans;
 }
 
-export const likenessUnder = (box: Box, before: View, after: View): number =>
-  likenessTo(patchOf(before, box), after, box);
+/** How much the view shows the patch under the box. What lies under `covers` is left out. */
+export function likenessTo(patch: Uint8Array, view: View, box: Box, covers: readonly Box[] = []): number {
+  const isVisible = visibleCells(box, covers);
+  return Math.max(...SHIFTS.map(([x, y]) => correlation(patch, patchOf(view, box, x, y), isVisible)));
+}
 
-function correlation(a: Uint8Array, b: Uint8Array): number {
-  let [sumA, sumB, sumAA, sumBB, sumAB] = [0, 0, 0, 0, 0];
-  a.forEach((p, index) => {
+export const likenessUnder = (box: Box, before: View, after: View, covers?: readonly Box[]): number =>
+  likenessTo(patchOf(before, box), after, box, covers);
+
+/** The middling likeness of the eight places around a box, which is what light and weather alone have done. */
+export function likenessAround([x1, y1, x2, y2]: Box, before: View, after: View): number {
+  // A place that would be outside the picture is taken from the other side, one further on.
+  const offset = (step: number, from: number, to: number): number => {
+    const [stride, middle] = [(1 + 2 * RIM) * step * (to - from), (from + to) / 2];
+    return Math.abs(middle + stride - 0.5) < 0.5 ? stride : -2 * stride;
+  };
+  const likenesses = NEIGHBOURS.flatMap(([x, y]) => {
+    const [across, down] = [offset(x, x1, x2), offset(y, y1, y2)];
+    const box: Box = [
+      Math.max(0, x1 + across),
+      Math.max(0, y1 + down),
+      Math.min(1, x2 + across),
+      Math.min(1, y2 + down),
+    ];
+    const isInPicture = box[2] - box[0] > (x2 - x1) / 4 && box[3] - box[1] > (y2 - y1) / 4;
+    return isInPicture ? [likenessUnder(box, before, after)] : [];
+  });
+  return likenesses.sort((a, b) => a - b)[likenesses.length >> 1] ?? 1;
+}
+
+function visibleCells([x1, y1, x2, y2]: Box, covers: readonly Box[]): boolean[] | undefined {
+  if (covers.length === 0) return undefined;
+  const along = (index: number): number => ((index + 0.5) / PATCH_SIDE) * (1 + 2 * RIM) - RIM;
+  return Array.from({ length: PATCH_SIDE ** 2 }, (_, index) => {
+    const [x, y] = [x1 + along(index % PATCH_SIDE) * (x2 - x1), y1 + along(Math.floor(index / PATCH_SIDE)) * (y2 - y1)];
+    return !covers.some((cover) => isInBox(x, y, cover));
+  });
+}
+
+function correlation(a: Uint8Array, b: Uint8Array, isVisible?: readonly boolean[]): number {
+  let [count, sumA, sumB, sumAA, sumBB, sumAB] = [0, 0, 0, 0, 0, 0];
+  for (let index = 0; index < a.length; index++) {
+    if (isVisible?.[index] === false) continue;
+    const p = a[index] ?? 0;
     const q = b[index] ?? 0;
+    count++;
     sumA += p;
     sumB += q;
     sumAA += p * p;
     sumBB += q * q;
     sumAB += p * q;
-  });
+  }
+  if (count === 0) return 1;
   const spread = (products: number, p: number, q: number): number =>
-    products / a.length - (p * q) / a.length ** 2 + NOISE_VARIANCE;
+    products / count - (p * q) / count ** 2 + NOISE_VARIANCE;
   return spread(sumAB, sumA, sumB) / Math.sqrt(spread(sumAA, sumA, sumA) * spread(sumBB, sumB, sumB));
 }

@@ -10,8 +10,13 @@ export interface View extends Size {
   readonly grey: Uint8Array;
 }
 
+/** The view of the still in hand. Only its grey is ever stored. */
+export interface ColourView extends View {
+  readonly rgb: Uint8Array;
+}
+
 /** Decodes the whole picture, so it also proves that the file is whole. */
-export async function viewOf(picture: Picture): Promise<View> {
+export async function viewOf(picture: Picture): Promise<ColourView> {
   const scale = Math.sqrt(VIEW_PIXELS / (picture.width * picture.height));
   const side = (length: number): number => Math.min(2 * Math.max(1, Math.round((length * scale) / 2)), MAX_SIDE);
   const { data, width, height } = await picture.pixels({ width: side(picture.width), height: side(picture.height) });
@@ -20,5 +25,45 @@ export async function viewOf(picture: Picture): Promise<View> {
     grey[index] =
       (77 * (data[3 * index] ?? 0) + 150 * (data[3 * index + 1] ?? 0) + 29 * (data[3 * index + 2] ?? 0)) >> 8;
   }
+  return { width, height, grey, rgb: data };
+}
+
+export const isSameSize = (a: Size, b: Size): boolean => a.width === b.width && a.height === b.height;
+
+/** The view at half its width and height, which halves its noise. Each of these pixels is called a cell. */
+export function cellsOf({ grey, width, height }: View): View {
+  const cells = new Uint8Array((width * height) / 4);
+  let cell = 0;
+  for (let y = 0; y < height; y += 2) {
+    for (let at = y * width; at < (y + 1) * width; at += 2) {
+      cells[cell++] =
+        ((grey[at] ?? 0) + (grey[at + 1] ?? 0) + (grey[at + width] ?? 0) + (grey[at + width + 1] ?? 0) + 2) >> 2;
+    }
+  }
+  return { width: width / 2, height: height / 2, grey: cells };
+}
+
+/** How much brighter `after` is exposed, by the gain that most of the picture agrees on. */
+export const gainBetween = (before: View, after: View): number =>
+  medianOf(before.grey.length, (at) => ((after.grey[at] ?? 0) + 1) / ((before.grey[at] ?? 0) + 1));
+
+/** What a grey level becomes at another exposure. */
+export const exposed = (level: number, gain: number): number => Math.min(255, gain * (level + 1) - 1);
+
+/** The median of about 2,000 evenly spread values, which is as good as the true one and far quicker. */
+export function medianOf(count: number, valueAt: (index: number) => number): number {
+  const step = Math.floor(count / 2000) | 1;
+  const sample = new Float32Array(Math.ceil(count / step));
+  for (let index = 0; index < sample.length; index++) sample[index] = valueAt(index * step);
+  return sample.sort()[sample.length >> 1] ?? 0;
+}
+
+/** The view stretched to another size, for a camera whose pictures change their shape. */
+export function stretched(view: View, { width, height }: Size): View {
+  if (isSameSize(view, { width, height })) return view;
+  const grey = new Uint8Array(width * height).map((_, at) => {
+    const [x, y] = [((at % width) + 0.5) / width, (Math.floor(at / width) + 0.5) / height];
+    return view.grey[Math.floor(y * view.height) * view.width + Math.floor(x * view.width)] ?? 0;
+  });
   return { width, height, grey };
 }

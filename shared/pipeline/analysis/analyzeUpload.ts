@@ -25,10 +25,10 @@ export async function analyzeUpload(context: Context, received: Upload): Promise
   if (await passOver(context, upload, setup)) return;
 
   const result = await inCameraTurn(store, upload.camera, async () => {
-    const [still, stored] = await Promise.all([openStill(upload), readCameraState(store, upload.camera)]);
+    const [still, stored] = await Promise.all([openStill(upload, setup), readCameraState(store, upload.camera)]);
     const { memory } = stored.value;
-    const comparison = compare(still, memory.scene, setup);
-    const observation = await detect(still, comparison, setup, () => detectors.get(setup, log));
+    const compared = compare(still, memory.scene, setup);
+    const observation = await detect(compared, setup, () => detectors.get(setup, log));
     const followed = follow(observation, memory.scene, setup);
     const verdict = await judgeUnlessPaused(context, upload, followed, memory, setup);
     return storeVerdict(context, { upload, picture: still.picture, observation, setup }, stored, verdict);
@@ -56,9 +56,10 @@ async function passOver(
 async function deliver(context: Context, { state, event, isRepeat }: StoredVerdict): Promise<void> {
   const { store, log } = context;
   const name = oneLine(event.upload.name);
-  if (event.problem) log[event.outcome === 'unreadable' ? 'warn' : 'error'](`${name}: ${event.problem}`);
+  if (event.problem) log[event.outcome === 'not-analysed' ? 'error' : 'warn'](`${name}: ${event.problem}`);
   log.info(`${name}: ${event.reasons.join(' ')}`);
-  // An alert's event is written from the outbox. A repeat writes its event only if the first run died before it could.
-  if (!event.alert) await store.writeEvent(event, isRepeat ? { etag: undefined } : undefined);
+  // An event in the outbox is written from there. A repeat writes its event only if the first run died before it could.
+  if (!state.outbox.some((entry) => entry.event?.id === event.id))
+    await store.writeEvent(event, isRepeat ? { etag: undefined } : undefined);
   await flushOutbox(context, state, event.id);
 }

@@ -1,26 +1,38 @@
 import type { Setup } from '../../config/setup.js';
 import type { Box } from '../../domain/detection.js';
-import { findChanges } from '../../picture/change/changes.js';
+import { type Changes, findChanges } from '../../picture/change/background.js';
 import { movingParts } from '../../picture/change/motion.js';
-import { rulesFor, wantsEveryUpload } from '../../rules/filters.js';
+import { cellsOf } from '../../picture/change/view.js';
+import { needsEveryStill, rulesFor } from '../../rules/filters.js';
 import type { Scene } from '../../scene/scene.js';
+import { isBusy } from '../../scene/track.js';
 import { NO_MODEL } from '../../vision/catalogue/catalogue.js';
-import type { OpenedStill } from './openStill.js';
+import type { OpenedStill, PictureStill, UnopenedStill } from './openStill.js';
 
-export interface Comparison {
+interface Comparison extends Changes {
   /** The model would find only what the scene already holds. */
   readonly isUnchanged: boolean;
   /** In shares of the picture. */
   readonly motion: readonly Box[];
 }
 
+export type ComparedStill = UnopenedStill | (PictureStill & { readonly comparison: Comparison });
+
 /** Sets a still against what its camera showed before. */
-export function compare(still: OpenedStill, scene: Scene | undefined, setup: Setup): Comparison {
-  if (!still.picture || !scene) return { isUnchanged: false, motion: [] };
-  const changes = findChanges(scene.latest, still.view);
+export function compare(still: OpenedStill, scene: Scene | undefined, setup: Setup): ComparedStill {
+  return still.picture ? { ...still, comparison: comparisonOf(still, scene, setup) } : still;
+}
+
+function comparisonOf({ camera, view, atMs }: PictureStill, scene: Scene | undefined, setup: Setup): Comparison {
+  const found = findChanges(scene?.background, view, atMs);
+  if (!scene) return { ...found, isUnchanged: false, motion: [] };
+
+  // While someone is about, the least speck may be their next step.
+  const hasChanged = found.changes.length > 0 || (found.hasSpecks && isBusy(scene, atMs));
   const isSceneKnown = scene.wasAnalysed || setup.model === NO_MODEL;
   return {
-    isUnchanged: changes.length === 0 && isSceneKnown && !rulesFor(still.camera, setup.rules).some(wantsEveryUpload),
-    motion: movingParts(changes, scene.latest, still.view),
+    ...found,
+    isUnchanged: !hasChanged && isSceneKnown && !rulesFor(camera, setup.rules).some(needsEveryStill),
+    motion: movingParts(found.changes, scene.background.reference, cellsOf(view)),
   };
 }

@@ -4,36 +4,24 @@ import { MOTION } from '../../domain/labels.js';
 import type { Picture } from '../../picture/picture.js';
 import { rulesFor } from '../../rules/filters.js';
 import type { Observation } from '../../rules/observation.js';
+import { ANY_THING } from '../../scene/numbers.js';
 import { messageOf, OutageError } from '../../util/errors.js';
 import { lookUp } from '../../util/names.js';
 import { NO_MODEL } from '../../vision/catalogue/catalogue.js';
 import type { Detector } from '../../vision/detector.js';
-import type { Comparison } from './compare.js';
-import type { OpenedStill } from './openStill.js';
-
-/** Fainter than any rule would alert on, so that a thing is followed while the detector doubts it. */
-const FOLLOW_CONFIDENCE = 0.2;
+import type { ComparedStill } from './compare.js';
 
 export type GetDetector = () => Promise<Detector>;
 
 /** Runs the model, unless the still is unchanged. A model that fails is an outcome, and motion stands in for it. */
-export async function detect(
-  still: OpenedStill,
-  { isUnchanged, motion }: Comparison,
-  setup: Setup,
-  getDetector: GetDetector,
-): Promise<Observation> {
+export async function detect(still: ComparedStill, setup: Setup, getDetector: GetDetector): Promise<Observation> {
   if (!still.picture) return { ...still, detections: [] };
-  const {
-    camera,
-    atMs,
-    picture: { width, height },
-    view,
-  } = still;
-  const common = { camera, atMs, picture: { width, height, view, motion } };
+  const { picture, view, comparison, ...known } = still;
+  const [{ camera }, { width, height }, { isUnchanged, motion }] = [known, picture, comparison];
+  const common = { ...known, picture: { width, height, view, comparison } };
   if (isUnchanged) return { ...common, outcome: 'unchanged', detections: [] };
 
-  const found = await runModel(still.picture, camera, setup, getDetector);
+  const found = await runModel(picture, camera, setup, getDetector);
   const wantsMotion =
     found.outcome === 'not-analysed' || rulesFor(camera, setup.rules).some(({ labels }) => labels?.includes(MOTION));
   const moving = (wantsMotion ? motion : []).map((box) => ({
@@ -52,7 +40,10 @@ async function runModel(
 ): Promise<Pick<Observation, 'outcome' | 'detections' | 'modelLabels' | 'problem'>> {
   if (setup.model === NO_MODEL) return { outcome: 'not-analysed', detections: [] };
   const detail = lookUp(setup.cameras, camera)?.detail ?? setup.detail;
-  const confidence = Math.min(FOLLOW_CONFIDENCE, ...rulesFor(camera, setup.rules).map((rule) => rule.confidence));
+  const confidence = Math.min(
+    ANY_THING.confidence.followed,
+    ...rulesFor(camera, setup.rules).flatMap((rule) => rule.confidence ?? []),
+  );
   try {
     const detector = await getDetector();
     const detections = await detector.detect(picture, { detail, confidence });

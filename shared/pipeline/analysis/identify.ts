@@ -19,7 +19,7 @@ export function identify(received: Upload): IdentifiedUpload {
   const upload = { name, bytes: bytes.length, sha256: sha256(bytes) };
   const [camera, pictureId, atMs] = [cameraOf(name), shortHash(name, upload.sha256), captureTimeMsOf(received)];
   const identity = { id: eventIdOf(atMs, pictureId), camera, at: new Date(atMs).toISOString(), upload };
-  return { ...received, camera, atMs, pictureId, identity };
+  return { ...received, camera, eventId: identity.id, atMs, pictureId, identity };
 }
 
 /** The upload's own time stands in when the uploader's clock is plainly wrong. */

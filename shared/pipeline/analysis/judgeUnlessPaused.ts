@@ -7,7 +7,7 @@ import { explainStorageError } from '../../storage/errors.js';
 import type { Context } from '../services.js';
 import type { IdentifiedUpload } from './identify.js';
 
-/** Pauses are read only for a still that would alert, and a failure to read them silences nothing. */
+/** Pauses are read only for a still that the owner would hear of, and a failure to read them silences nothing. */
 export async function judgeUnlessPaused(
   { store, log }: Context,
   { camera, atMs, uploadedAtMs }: IdentifiedUpload,
@@ -16,7 +16,7 @@ export async function judgeUnlessPaused(
   setup: Setup,
 ): Promise<Verdict> {
   const armed = judge(followed, memory, setup);
-  if (armed.decision.alerts.length === 0) return armed;
+  if (armed.decision.alerts.length + armed.decision.followUps.length === 0) return armed;
   const pauses = await store.config.readPauses().catch((error: unknown) => {
     log.error(`The camera counts as armed, since snoozes cannot be read. ${explainStorageError(error)}`);
     return [];

@@ -1,15 +1,14 @@
-import type { Setup } from '../../config/setup.js';
+import { rotationOf, type Setup } from '../../config/setup.js';
 import { toDetectionJson } from '../../domain/detectionJson.js';
 import { isWorthShowing, tally } from '../../domain/labels.js';
+import { MAX_LISTED } from '../../domain/message.js';
 import type { Decision } from '../../rules/judge.js';
 import type { Observation } from '../../rules/observation.js';
 import type { CameraEvent, Delivery } from '../../storage/formats.js';
 import { fileNameOf } from '../../util/paths.js';
 import { oneLine } from '../../util/text.js';
+import { toIso } from '../../util/time.js';
 import type { EventIdentity } from './identify.js';
-
-/** Keeps a delivery well inside the 48 KiB of a queue message. */
-const MAX_LISTED = 20;
 
 /** One for each channel, telling of what that channel's rules matched. */
 export function toDeliveries(
@@ -38,12 +37,12 @@ export function toDeliveries(
 export function toEvent(
   identity: EventIdentity,
   observation: Observation,
-  { alerts, reasons }: Decision,
+  { alerts, followUps, subjects, visitId, reasons }: Decision,
   setup: Setup,
 ): CameraEvent {
   const { outcome, problem, picture, detections } = observation;
   const alert = alerts.length > 0;
-  const telling = alert ? [...new Set(alerts.flatMap((sent) => sent.detections))] : detections.filter(isWorthShowing);
+  const telling = alert ? subjects : detections.filter(isWorthShowing);
   return {
     version: 1,
     ...identity,
@@ -53,10 +52,17 @@ export function toEvent(
     width: picture?.width,
     height: picture?.height,
     detections: detections.map(toDetectionJson),
+    subjects: subjects.length > 0 ? subjects.map(toDetectionJson) : undefined,
+    rotate: rotationOf(identity.camera, setup) || undefined,
+    visit: visitId,
     alert,
-    sightings: tally(telling).map(({ label, count }) => ({ label, count })),
+    sightings: tally(telling).map(({ label, count, when }) => ({ label, count, when })),
     hasPicture: picture !== undefined && outcome !== 'unchanged',
     reasons: [...reasons],
     channels: alerts.map(({ channel }) => channel),
+    followUps:
+      followUps.length > 0
+        ? followUps.map(({ id, channel, dueMs }) => ({ id, channel, dueAt: toIso(dueMs) }))
+        : undefined,
   };
 }

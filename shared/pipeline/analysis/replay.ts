@@ -3,6 +3,8 @@ import { follow } from '../../rules/follow.js';
 import { type Decision, judge } from '../../rules/judge.js';
 import { EMPTY_MEMORY } from '../../rules/memory.js';
 import type { Observation } from '../../rules/observation.js';
+import { eventIdOf } from '../../storage/names.js';
+import { shortHash } from '../../util/hash.js';
 import { compare } from './compare.js';
 import { detect, type GetDetector } from './detect.js';
 import { openStill, type StillFile } from './openStill.js';
@@ -11,13 +13,14 @@ import { openStill, type StillFile } from './openStill.js';
 export function startReplay(
   setup: Setup,
   getDetector: GetDetector,
-): (file: StillFile) => Promise<Observation & Decision> {
+): (file: Omit<StillFile, 'eventId'>) => Promise<Observation & Decision> {
   let memory = EMPTY_MEMORY;
   return async (file) => {
-    const still = await openStill(file);
-    const observation = await detect(still, compare(still, memory.scene, setup), setup, getDetector);
+    const still = await openStill({ ...file, eventId: eventIdOf(file.atMs, shortHash(file.name)) }, setup);
+    const observation = await detect(compare(still, memory.scene, setup), setup, getDetector);
     const verdict = judge(follow(observation, memory.scene, setup), memory, setup);
-    memory = verdict.memory;
+    // A follow-up whose time has come would have been sent.
+    memory = { ...verdict.memory, followUps: verdict.memory.followUps.filter(({ dueMs }) => dueMs > file.atMs) };
     return { ...observation, ...verdict.decision };
   };
 }

@@ -1,3 +1,4 @@
+import type { Detection } from '../../domain/detection.js';
 import { isWorthShowing } from '../../domain/labels.js';
 import type { Picture } from '../../picture/picture.js';
 import type { Decision } from '../../rules/judge.js';
@@ -12,13 +13,15 @@ export async function storePictures(
   { identity: { id }, bytes }: IdentifiedUpload,
   picture: Picture | undefined,
   { outcome, detections }: Observation,
-  { alerts }: Decision,
+  { alerts, subjects }: Decision,
 ): Promise<void> {
   if (!picture || outcome === 'unchanged') return;
-  const alerted = [...new Set(alerts.flatMap((alert) => alert.detections))];
-  const shown = detections.filter((detection) => isWorthShowing(detection) || alerted.includes(detection));
+  const isSubject = ({ box }: Detection): boolean => subjects.some((subject) => subject.box === box);
+  const others = detections.filter((detection) => isWorthShowing(detection) && !isSubject(detection));
   await Promise.all([
-    annotate(picture, shown, alerted.length > 0 ? alerted : shown).then((jpeg) => store.writePicture(id, jpeg)),
+    annotate(picture, [...subjects, ...others], subjects.length > 0 ? subjects : others).then((jpeg) =>
+      store.writePicture(id, jpeg),
+    ),
     alerts.length > 0 && store.writeOriginal(id, bytes),
   ]);
 }

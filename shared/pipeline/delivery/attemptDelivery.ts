@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import pRetry from 'p-retry';
 import { isEmail } from '../../config/setup.js';
+import { messageIdOf } from '../../domain/message.js';
 import { SendError } from '../../notify/channel.js';
 import { linksTo } from '../../notify/links.js';
 import { openChannel } from '../../notify/openChannel.js';
@@ -9,15 +10,13 @@ import { withdrawAlert } from '../../rules/throttle.js';
 import type { Delivery, Receipt } from '../../storage/formats.js';
 import { deliveryIdOf } from '../../storage/names.js';
 import { messageOf } from '../../util/errors.js';
-import { formatDuration, MINUTE_MS, SECOND_MS } from '../../util/time.js';
+import { formatDuration, MINUTE_MS, SECOND_MS, toIso } from '../../util/time.js';
 import { updateCamera } from '../cameraState.js';
 import type { Context } from '../services.js';
 import { RETRY_FOR_MS, retryDelayMs } from './retrySchedule.js';
 
 /** How long a sender has a delivery to itself. Longer than any channel takes to time out. */
 export const CLAIM_MS = 2 * MINUTE_MS;
-
-const iso = (timeMs: number): string => new Date(timeMs).toISOString();
 
 /** Sends, unless that is done, not yet due or in other hands. Returns when to look again, if at all. */
 export async function attemptDelivery(context: Context, delivery: Delivery): Promise<number | undefined> {
@@ -34,7 +33,7 @@ export async function attemptDelivery(context: Context, delivery: Delivery): Pro
 /** Returns the receipt as it stands afterwards. Its `sender` says who won. */
 async function claim({ store, nowMs }: Context, delivery: Delivery, sender: string): Promise<Receipt> {
   for (;;) {
-    const stored = await store.readReceipt(deliveryIdOf(delivery.message.id, delivery.channel));
+    const stored = await store.readReceipt(deliveryIdOf(messageIdOf(delivery.message), delivery.channel));
     if (stored) {
       const { nextAttemptAt } = stored.value;
       if (nextAttemptAt === undefined || Date.parse(nextAttemptAt) > nowMs()) return stored.value;
@@ -44,9 +43,9 @@ async function claim({ store, nowMs }: Context, delivery: Delivery, sender: stri
       delivery,
       state: 'sending',
       attempts: (stored?.value.attempts ?? 0) + 1,
-      firstAttemptAt: stored?.value.firstAttemptAt ?? iso(nowMs()),
-      updatedAt: iso(nowMs()),
-      nextAttemptAt: iso(nowMs() + CLAIM_MS),
+      firstAttemptAt: stored?.value.firstAttemptAt ?? toIso(nowMs()),
+      updatedAt: toIso(nowMs()),
+      nextAttemptAt: toIso(nowMs() + CLAIM_MS),
       sender,
       detail: stored?.value.detail,
     };
@@ -64,7 +63,7 @@ async function send(context: Context, receipt: Receipt): Promise<Partial<Receipt
     const channel = await openChannel(name, setup, { environment, timezone: setup.timezone, loadPicture });
     const links = message.kind === 'alert' ? linksTo(message, settings, environment, nowMs()) : undefined;
     const { reference, remark } = await channel.send(message, {
-      id: deliveryIdOf(message.id, name),
+      id: deliveryIdOf(messageIdOf(message), name),
       links,
       nowMs: nowMs(),
     });
@@ -79,7 +78,7 @@ async function send(context: Context, receipt: Receipt): Promise<Partial<Receipt
       log[delayMs < MINUTE_MS ? 'warn' : 'error'](
         `Could not send ${what}. ${detail} Trying again in ${formatDuration(delayMs)}.`,
       );
-      return { state: 'retrying', detail, nextAttemptAt: iso(nowMs() + delayMs) };
+      return { state: 'retrying', detail, nextAttemptAt: toIso(nowMs() + delayMs) };
     }
     log.error(`Could not send ${what}. ${detail} It is kept, but will not be tried again by itself.`);
     // The poison queue emails the owner, which is pointless when it is email that was refused.
@@ -91,7 +90,7 @@ async function send(context: Context, receipt: Receipt): Promise<Partial<Receipt
 /** Tries for longer than the storage client would, since a delivery with no receipt is sent again. */
 async function record({ store, nowMs }: Context, receipt: Receipt): Promise<void> {
   const startedMs = nowMs();
-  await pRetry(() => store.writeReceipt({ ...receipt, updatedAt: iso(startedMs) }), {
+  await pRetry(() => store.writeReceipt({ ...receipt, updatedAt: toIso(startedMs) }), {
     retries: Infinity,
     minTimeout: 100,
     maxTimeout: 2 * SECOND_MS,
@@ -100,7 +99,7 @@ async function record({ store, nowMs }: Context, receipt: Receipt): Promise<void
 }
 
 async function endCooldown({ store }: Context, { channel, message }: Delivery): Promise<void> {
-  if (message.kind !== 'alert') return;
+  if (message.kind !== 'alert' || message.followUp) return;
   await updateCamera(store, message.camera, (state) => {
     const throttle = withdrawAlert(state.memory.throttle, channel, Date.parse(message.at));
     return { ...state, memory: { ...state.memory, throttle } };

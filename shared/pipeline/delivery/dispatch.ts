@@ -1,5 +1,5 @@
 import { isEmail } from '../../config/setup.js';
-import { type Delivery, deliverySchema } from '../../storage/formats.js';
+import type { Delivery } from '../../storage/formats.js';
 import { messageOf } from '../../util/errors.js';
 import type { Context } from '../services.js';
 import { attemptDelivery, CLAIM_MS } from './attemptDelivery.js';
@@ -37,15 +37,8 @@ async function sendAtOnce(context: Context, delivery: Delivery): Promise<void> {
   }
 }
 
-/** Handles a message from the delivery queue. */
-export async function deliverFromQueue(context: Context, queueMessage: unknown): Promise<void> {
-  const { data: delivery } = deliverySchema.safeParse(queueMessage);
-  if (delivery) await attemptAndReschedule(context, delivery);
-  else await context.store.failedDeliveries.add(queueMessage);
-}
-
 /** The host's own retries come at a fixed interval, so a growing delay takes a new message each time. */
-async function attemptAndReschedule(context: Context, delivery: Delivery): Promise<void> {
+export async function attemptAndReschedule(context: Context, delivery: Delivery): Promise<void> {
   const nextAttemptMs = await attemptDelivery(context, delivery);
   if (nextAttemptMs !== undefined) await context.store.deliveries.add(delivery, nextAttemptMs - context.nowMs());
 }

@@ -1,34 +1,63 @@
 import type { Setup } from '../../config/setup.js';
+import { type Count, describeSightings } from '../../domain/labels.js';
 import type { Notice } from '../../domain/message.js';
 import { localTime } from '../../notify/wording.js';
 import type { Condition, Health } from '../../rules/health.js';
-import type { Delivery } from '../../storage/formats.js';
+import type { Decision } from '../../rules/judge.js';
+import type { CameraEvent, Delivery } from '../../storage/formats.js';
 import { shortHash } from '../../util/hash.js';
 import { foldName } from '../../util/names.js';
 import { oneLine } from '../../util/text.js';
+import { toIso } from '../../util/time.js';
 
-type Draft = Omit<Notice, 'kind'>;
+export type NoticeDraft = Omit<Notice, 'kind'>;
 
 /** Notices with the same topic and occasion share an id, and so are sent once. */
 export function noticeId(topic: string, ...occasion: readonly (string | number)[]): string {
   return `${topic}-${shortHash(...occasion.map(String))}`;
 }
 
-export function toOwner(notice: Draft, { ownerChannels }: Setup): Delivery[] {
+export function toOwner(notice: NoticeDraft, { ownerChannels }: Setup): Delivery[] {
   return ownerChannels.map((channel) => ({ version: 1, channel, message: { kind: 'notice', ...notice } }));
 }
 
-export function limitNotice({ camera, at }: { camera: string; at: string }, limit: number, day: string): Draft {
+type Still = Pick<CameraEvent, 'id' | 'camera' | 'at'>;
+
+export function watchingNotice({ id, camera, at }: Still, alreadyThere: readonly Count[]): NoticeDraft {
+  const things = oneLine(describeSightings(alreadyThere, 6));
   return {
-    id: noticeId('limit', foldName(camera), day),
+    id: noticeId('watching', id),
+    at,
+    title: `Now watching ${oneLine(camera, 60)}`,
+    paragraphs: [
+      `This is its first picture. ${things && `Already there: ${things}. `}You will hear of what comes from now on.`,
+    ],
+    pictureOf: id,
+  };
+}
+
+export function limitNotice(
+  { camera, at }: Still,
+  { limit, quota }: NonNullable<Decision['reachedLimit']>,
+  day: string,
+): NoticeDraft {
+  const [stopped, going] = quota === 'people' ? ['people', 'Other things'] : ['anything but people', 'People'];
+  return {
+    id: noticeId('limit', foldName(camera), day, quota),
     at,
     title: `Camera ${oneLine(camera, 60)} has reached its limit of ${limit} alerts today`,
     paragraphs: [
-      'It sends no more until midnight. Events are still recorded, and its next alert will count what was held back.',
-      'To change this, set dailyLimit in watchpost.yaml.',
+      `It sends no more about ${stopped} until midnight. ${going} are counted apart.`,
+      'Events are still recorded, and its next alert will count what was held back. To change this, set dailyLimit in watchpost.yaml.',
     ],
   };
 }
+
+const BLINDNESS = {
+  blank: 'a blank picture. Its lens may be covered, or its recorder may have no signal from it',
+  frozen: 'one frozen picture. Restart it, or its recorder',
+  dark: 'nothing but darkness. Its lens may be covered, or its night light may have failed',
+};
 
 export function healthNotice(
   camera: string,
@@ -36,15 +65,16 @@ export function healthNotice(
   health: Health,
   at: string,
   timezone: string,
-): Draft {
+): NoticeDraft {
   const name = `Camera ${oneLine(camera, 60)}`;
-  const { lastUploadMs, lastProblem = '' } = health;
-  const last =
-    lastUploadMs && localTime(new Date(lastUploadMs).toISOString(), timezone).toFormat("cccc d LLLL 'at' HH:mm");
-  const lastHeard = last ? `Its last upload came on ${last}.` : 'It has never uploaded.';
+  const { lastUploadMs, lastProblem = '', blindSpell } = health;
+  const timeOf = (timeMs: number): string => localTime(toIso(timeMs), timezone).toFormat("cccc d LLLL 'at' HH:mm");
+  const lastHeard = lastUploadMs ? `Its last upload came on ${timeOf(lastUploadMs)}.` : 'It has never uploaded.';
+  const blindness = blindSpell ? `Since ${timeOf(blindSpell.sinceMs)} it has sent ${BLINDNESS[blindSpell.cause]}.` : '';
   const wording = {
     silent: [`${name} has gone silent`, `${lastHeard} Check its power, its network and whatever uploads for it.`],
     unreadable: [`${name} sends only unreadable files`, `The latest: ${oneLine(lastProblem, 500)}`],
+    blind: [`${name} sees nothing`, blindness],
     working: [`${name} is back`, lastHeard],
   } as const;
   const [title, paragraph] = wording[condition];

@@ -1,25 +1,48 @@
-import type { CameraState } from '../../storage/formats.js';
-import { MINUTE_MS } from '../../util/time.js';
+import { clamp } from '../../domain/box.js';
+import type { CameraState, OutboxEntry, WakeUp } from '../../storage/formats.js';
+import { DAY_MS, MINUTE_MS, SECOND_MS } from '../../util/time.js';
 import { updateCamera } from '../cameraState.js';
 import type { Context } from '../services.js';
 import { dispatch } from './dispatch.js';
 
 /** An entry this old was left by a run that died. */
 const ABANDONED_AFTER_MS = 2 * MINUTE_MS;
+/** A follow-up that is due already, as after an outage, waits this long for the stills that are behind its first. */
+const LEAST_WAIT_MS = 5 * SECOND_MS;
+/** A queue hides a message for less than a week. A wake-up that comes early sets another. */
+const LONGEST_WAIT_MS = DAY_MS;
+
+/** The state with the entry in its outbox, unless there is nothing in it to do. */
+export function withOutboxEntry(state: CameraState, entry: OutboxEntry): CameraState {
+  const { deliveries, wakeAtMs = [], visits = [] } = entry;
+  return deliveries.length + wakeAtMs.length + visits.length > 0
+    ? { ...state, outbox: [...state.outbox, entry] }
+    : state;
+}
 
 /** Stores and sends what this run decided, and what dead runs left. Safe to repeat. */
 export async function flushOutbox(context: Context, { camera, outbox }: CameraState, ownId?: string): Promise<void> {
+  const { store, nowMs } = context;
   const due = outbox.filter(
-    ({ id, decidedAt }) => id === ownId || context.nowMs() - Date.parse(decidedAt) >= ABANDONED_AFTER_MS,
+    ({ id, decidedAt }) => id === ownId || nowMs() - Date.parse(decidedAt) >= ABANDONED_AFTER_MS,
   );
   if (due.length === 0) return;
 
-  for (const { event, deliveries } of due) {
-    if (event) await context.store.writeEvent(event);
+  for (const { event, deliveries, wakeAtMs = [] } of due) {
+    if (event) await store.writeEvent(event);
     await dispatch(context, deliveries);
+    for (const atMs of wakeAtMs) await setWakeUp(context, camera, atMs);
   }
-  await updateCamera(context.store, camera, (state) => {
+  // Visits come last, so that trouble with them holds up no message.
+  for (const visit of due.flatMap(({ visits = [] }) => visits)) await store.visits.merge(camera, visit);
+  await updateCamera(store, camera, (state) => {
     const rest = state.outbox.filter((entry) => !due.some(({ id }) => id === entry.id));
     return rest.length < state.outbox.length ? { ...state, outbox: rest } : undefined;
   });
+}
+
+/** Has the camera looked at again when a cooldown ends, though nothing more is uploaded. */
+export async function setWakeUp({ store, nowMs }: Context, camera: string, atMs: number): Promise<void> {
+  const wakeUp: WakeUp = { version: 1, wake: camera, atMs };
+  await store.deliveries.add(wakeUp, clamp(atMs - nowMs(), LEAST_WAIT_MS, LONGEST_WAIT_MS));
 }

@@ -1,6 +1,6 @@
 import type { Context } from '../services.js';
 import { CLAIM_MS } from './attemptDelivery.js';
-import { deliverFromQueue } from './dispatch.js';
+import { attemptAndReschedule } from './dispatch.js';
 import { hasFailed } from './receipts.js';
 
 /** At the owner's word, starts a failed or bounced delivery afresh. Returns false if there is no such thing. */
@@ -18,6 +18,6 @@ export async function resendFailedDelivery(context: Context, deliveryId: string)
     { version, delivery, detail: earlierDetail, state: 'retrying', attempts: 0, ...times },
     stored,
   );
-  await deliverFromQueue(context, delivery);
+  await attemptAndReschedule(context, delivery);
   return true;
 }

@@ -3,6 +3,7 @@ import type { Setup } from '../../config/setup.js';
 import { conditionOf } from '../../rules/health.js';
 import { namesNotIn } from '../../util/names.js';
 import { updateCamera } from '../cameraState.js';
+import { finishDueWork } from '../delivery/finishDueWork.js';
 import { healthNotice, toOwner } from '../delivery/notices.js';
 import { flushOutbox } from '../delivery/outbox.js';
 import type { Context } from '../services.js';
@@ -16,9 +17,8 @@ export async function checkCameras(context: Context): Promise<void> {
   const { store, log, nowMs } = context;
   const setup = await context.setups.current(log);
   const known = await store.listCameras();
-  const changed = known.filter(
-    ({ camera, health, hasOutbox }) => hasOutbox || conditionOf(camera, health, setup, nowMs()) !== health.reported,
-  );
+  const changed = known.filter(({ camera, health }) => conditionOf(camera, health, setup, nowMs()) !== health.reported);
+  const unfinished = known.filter(({ hasOutbox, dueMs = Infinity }) => hasOutbox || dueMs <= nowMs());
   const unheardOf = namesNotIn(
     known.map(({ camera }) => camera),
     setup.cameras.keys(),
@@ -28,6 +28,12 @@ export async function checkCameras(context: Context): Promise<void> {
     ...[...changed.map(({ camera }) => camera), ...unheardOf].map(
       (camera) => () => checkCamera(context, setup, camera),
     ),
+    // Also sends whatever a dead run left in the camera's outbox.
+    ...unfinished.map(
+      ({ camera }) =>
+        () =>
+          finishDueWork(context, camera),
+    ),
     () => sendDailySummary(context, setup),
     () => showPresence(context, setup, known),
   ];
@@ -35,7 +41,6 @@ export async function checkCameras(context: Context): Promise<void> {
   await pMap(chores, (chore) => chore(), { concurrency: CAMERAS_AT_ONCE, stopOnError: false });
 }
 
-/** Also sends whatever a dead run left in the camera's outbox. */
 async function checkCamera(context: Context, setup: Setup, camera: string): Promise<void> {
   const nowMs = context.nowMs();
   const at = new Date(nowMs).toISOString();

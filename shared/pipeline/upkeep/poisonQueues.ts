@@ -1,7 +1,8 @@
 import { z } from 'zod';
+import { messageIdOf } from '../../domain/message.js';
 import { summary } from '../../notify/wording.js';
 import { explainStorageError } from '../../storage/errors.js';
-import { deliverySchema } from '../../storage/formats.js';
+import { deliverySchema, wakeUpSchema } from '../../storage/formats.js';
 import { cameraOf, CONTAINERS, deliveryIdOf, QUEUES } from '../../storage/names.js';
 import type { Store } from '../../storage/store.js';
 import { oneLine } from '../../util/text.js';
@@ -44,6 +45,8 @@ async function tryOnceMore(context: Context, name: string): Promise<boolean> {
 /** A delivery that ran out of retries, or a message that is not a delivery at all. */
 export async function reportFailedDelivery(context: Context, queueMessage: unknown): Promise<void> {
   const { store, log, nowMs } = context;
+  // A lost wake-up loses nothing, since the timer also sends follow-ups.
+  if (wakeUpSchema.safeParse(queueMessage).success) return;
   const { data: delivery } = deliverySchema.safeParse(queueMessage);
   if (!delivery) {
     const { evidence } = await keepEvidence(context, QUEUES.failedDeliveries, queueMessage);
@@ -52,7 +55,7 @@ export async function reportFailedDelivery(context: Context, queueMessage: unkno
   }
 
   const { message, channel } = delivery;
-  const deliveryId = deliveryIdOf(message.id, channel);
+  const deliveryId = deliveryIdOf(messageIdOf(message), channel);
   // An unreadable receipt may be the very reason the message is here.
   const receipt = (await store.readReceipt(deliveryId).catch(() => undefined))?.value;
   if (receipt?.state === 'sent') return;

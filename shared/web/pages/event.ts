@@ -29,7 +29,7 @@ export function eventPage(event: CameraEvent, timezone: string, { deliveries, to
             ${problem && html`<p class="notice bad">${problem}</p>`} ${reasons.map((reason) => html`<p>${reason}</p>`)}
           </section>
           ${
-            alert &&
+            deliveries?.length !== 0 &&
             deliveries &&
             html`<section class="panel">
             <h2>Deliveries</h2>
@@ -62,9 +62,10 @@ function pictures(event: CameraEvent, token?: string): Markup {
 }
 
 function deliveryRow(eventId: string, delivery: DeliveryStatus, timezone: string): Markup {
-  const { channel, state, attempts, canRetry, updatedAt, nextAttemptAt, detail } = delivery;
+  const { channel, followUpAt, state, attempts, canRetry, updatedAt, nextAttemptAt, detail } = delivery;
   const clock = (at: string): string => localTime(at, timezone).toFormat('d LLL, HH:mm:ss');
   const notes = [
+    followUpAt && `Follow-up, due on ${clock(followUpAt)}`,
     updatedAt && clock(updatedAt),
     attempts > 1 && pluralize('attempt', attempts, true),
     state === 'retrying' && nextAttemptAt && `next on ${clock(nextAttemptAt)}`,

@@ -4,9 +4,10 @@ import { name } from '../../config/fields.js';
 import { paths } from '../../domain/reviewPaths.js';
 import { resendFailedDelivery } from '../../pipeline/delivery/resendFailedDelivery.js';
 import { deliveryIdOf } from '../../storage/names.js';
+import { unique } from '../../util/lists.js';
 import { admit, ownerOnly } from '../access.js';
 import { readCameras } from '../cameras.js';
-import { readDeliveries, readEvent } from '../events.js';
+import { messagesOf, readDeliveries, readEvent } from '../events.js';
 import { eventPage } from '../pages/event.js';
 import { timelinePage } from '../pages/timeline.js';
 import { goTo, readBody, readQuery, refuse, wantsPage, type Web } from '../request.js';
@@ -24,9 +25,13 @@ export const eventRoutes = new Hono<Web>()
   .post('/events/:id/retry', ownerOnly, async (exchange) => {
     const { channel } = await readBody(exchange, block({ channel: name }));
     const event = await readEvent(exchange);
-    const isRetried = await resendFailedDelivery(exchange.env, deliveryIdOf(event.id, channel));
+    const results = await Promise.all(
+      unique([event.id, ...messagesOf(event).map(({ id }) => id)]).map((id) =>
+        resendFailedDelivery(exchange.env, deliveryIdOf(id, channel)),
+      ),
+    );
     if (wantsPage(exchange)) return goTo(exchange, paths.event(event.id));
-    if (!isRetried) refuse(409, 'This event has no failed delivery on that channel.');
+    if (!results.includes(true)) refuse(409, 'This event has no failed delivery on that channel.');
     return exchange.json({ deliveries: await readDeliveries(exchange.env, event) });
   })
   .get('/review', ownerOnly, async (exchange) => {

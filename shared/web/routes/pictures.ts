@@ -16,7 +16,7 @@ const READERS: Record<PictureKind, (exchange: Exchange) => Promise<Buffer | unde
   async original(exchange) {
     const event = await readEvent(exchange);
     const bytes = event.hasPicture ? await readOriginal(exchange.env.store, event) : undefined;
-    return bytes && (await import('../../picture/toJpeg.js')).toJpeg(bytes);
+    return bytes && (await import('../../picture/toJpeg.js')).toJpeg(bytes, event.rotate);
   },
 };
 

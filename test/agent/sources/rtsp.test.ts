@@ -40,7 +40,9 @@ describe.skipIf(!hasRtspServer)("RTSP (needs ffmpeg and GStreamer's RTSP server)
     const log = recordingLog();
     const destination = { keep: vi.fn(() => Promise.resolve()), stop: () => Promise.resolve() };
     const { source } = sourceOf({ source: first.url, ...RTSP_LOGIN });
-    onTestFinished(startAgent([{ name: 'drive', source, heartbeatMs: 0 }], { destination, log, timezone: 'UTC' }));
+    onTestFinished(
+      startAgent([{ name: 'drive', source, gate: { heartbeatMs: 0 } }], { destination, log, timezone: 'UTC' }),
+    );
     await expect.poll(() => destination.keep).toHaveBeenCalled();
     await first.stop();
     await expect.poll(log.text).toContain('Connection refused');

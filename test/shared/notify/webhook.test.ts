@@ -3,7 +3,7 @@ import { text } from 'node:stream/consumers';
 import pMap from 'p-map';
 import { Webhook } from 'standardwebhooks';
 import { describe, expect, it } from 'vitest';
-import { deliverFromQueue } from '../../../shared/pipeline/delivery/dispatch.js';
+import { deliverFromQueue } from '../../../shared/pipeline/delivery/deliverFromQueue.js';
 import { sendThrough } from '../../support/channels.js';
 import { callCli } from '../../support/cli.js';
 import { still } from '../../support/pictures.js';

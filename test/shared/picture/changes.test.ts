@@ -3,12 +3,13 @@ import sharp from 'sharp';
 import { describe, expect, it } from 'vitest';
 import { sharedArea } from '../../../shared/domain/box.js';
 import { openPicture } from '../../../shared/library.js';
-import { findChanges } from '../../../shared/picture/change/changes.js';
-import { viewOf } from '../../../shared/picture/change/view.js';
+import { findChanges, firstBackground } from '../../../shared/picture/change/background.js';
+import { type View, viewOf } from '../../../shared/picture/change/view.js';
 import { hasReference, readReference } from '../../support/reference.js';
 import { yardStill } from '../../support/yard.js';
 
 const view = async (bytes: Buffer | Promise<Buffer>) => viewOf(await openPicture(await bytes));
+const changesBetween = (a: View, b: View) => findChanges(firstBackground(a, 0), b, 1000).changes;
 const before = await view(yardStill({ clock: '23:59:59' }));
 
 describe('change detection', () => {
@@ -18,14 +19,14 @@ describe('change detection', () => {
     ['every digit turning at once', { clock: '00:00:00' }],
     ['a step of exposure', { clock: '23:59:59', gain: 0.85 }],
   ])('passes over %s', async (_, options) => {
-    expect(findChanges(before, await view(yardStill(options)))).toEqual([]);
+    expect(changesBetween(before, await view(yardStill(options)))).toEqual([]);
   });
 
   it("finds a figure 3% of the picture's height, anywhere but behind the clock", async () => {
     await fc.assert(
       fc.asyncProperty(fc.nat(1270), fc.nat(698), async (left, top) => {
         fc.pre(left > 420 || top > 60);
-        const changes = findChanges(
+        const changes = changesBetween(
           before,
           await view(yardStill({ clock: '00:00:00', figure: { left, top, width: 8, height: 22 } })),
         );
@@ -46,6 +47,6 @@ describe('change detection', () => {
       .toBuffer();
     const [a, b] = [await view(original), await view(ticked)];
     expect(Math.max(...a.grey.map((grey, index) => Math.abs(grey - b.grey[index]!)))).toBeGreaterThan(40);
-    expect(findChanges(a, b)).toEqual([]);
+    expect(changesBetween(a, b)).toEqual([]);
   });
 });

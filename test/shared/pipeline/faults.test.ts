@@ -1,5 +1,5 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { deliverFromQueue } from '../../../shared/pipeline/delivery/dispatch.js';
+import { deliverFromQueue } from '../../../shared/pipeline/delivery/deliverFromQueue.js';
 import { createServices } from '../../../shared/pipeline/services.js';
 import { checkCameras } from '../../../shared/pipeline/upkeep/checkCameras.js';
 import { reportFailedUpload } from '../../../shared/pipeline/upkeep/poisonQueues.js';

@@ -21,7 +21,7 @@ describe('a zone', () => {
   it('holds every point of its own edges', () => {
     fc.assert(
       fc.property(polygons, share, (zone, along) => {
-        const [[ax, ay], [bx, by]] = zone as [Point, Point];
+        const [[ax, ay], [bx, by]] = zone as unknown as [Point, Point];
         expect(isInZone(standingAt([ax + along * (bx - ax), ay + along * (by - ay)]), zone, 'bottom-centre')).toBe(
           true,
         );

@@ -61,7 +61,7 @@ async function judgeBothWays({ scene, labels, interval }: Case, detector: Detect
   }
 
   const [direct, gated] = [camera(), camera()];
-  const pass = changeGate(600_000, gated.see);
+  const pass = changeGate({ heartbeatMs: 600_000 }, gated.see);
   for (const [index, bytes] of stillsOf(scene).entries()) {
     const still = { bytes, atMs: index * parseDurationMs(interval)! };
     stillInHand = `${scene} ${index}`;

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import sharp from 'sharp';
 import { describe, expect, it } from 'vitest';
 import type { Box } from '../../../shared/domain/detection.js';
+import { findChanges } from '../../../shared/picture/change/background.js';
 import { follow } from '../../../shared/rules/follow.js';
 import { judge } from '../../../shared/rules/judge.js';
 import { EMPTY_MEMORY, memorySchema } from '../../../shared/rules/memory.js';
@@ -112,6 +113,7 @@ describe('scene memory', () => {
         width: 326,
         height: 184,
         grey: Uint8Array.from({ length: 326 * 184 }, (_, at) => (at * at * (round + 3)) % 251),
+        rgb: new Uint8Array(3 * 326 * 184),
       };
       const boxAt = (index: number): Box => [
         (index % 20) * 5,
@@ -126,9 +128,16 @@ describe('scene memory', () => {
       }));
       const observation = {
         camera: 'a',
+        eventId: String(round),
+        file: { name: 'a.jpg', bytes: 1 },
         atMs: 30_000 * round,
         outcome: 'analysed',
-        picture: { width: 100, height: 100, view, motion: [] },
+        picture: {
+          width: 100,
+          height: 100,
+          view,
+          comparison: findChanges(memory.scene?.background, view, 30_000 * round),
+        },
         detections,
       } as const;
       const [given, before] = [memory, JSON.stringify(memorySchema.encode(memory))];

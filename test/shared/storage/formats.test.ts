@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { Bookmark } from '../../../agent/sources/folder/bookmark.js';
 import { Spool } from '../../../agent/spool/spool.js';
-import { deliverFromQueue } from '../../../shared/pipeline/delivery/dispatch.js';
+import { deliverFromQueue } from '../../../shared/pipeline/delivery/deliverFromQueue.js';
 import { checkCameras } from '../../../shared/pipeline/upkeep/checkCameras.js';
 import * as formats from '../../../shared/storage/formats.js';
 import { HOUR_MS } from '../../../shared/util/time.js';

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { deliverFromQueue } from '../../../../shared/pipeline/delivery/dispatch.js';
+import { deliverFromQueue } from '../../../../shared/pipeline/delivery/deliverFromQueue.js';
 import { reportFailedDelivery, reportFailedUpload } from '../../../../shared/pipeline/upkeep/poisonQueues.js';
 import { deliveryIdOf } from '../../../../shared/storage/names.js';
 import { HOUR_MS } from '../../../../shared/util/time.js';

@@ -1,0 +1,112 @@
+import { clamp, scaleBox } from '../../domain/box.js';
+import type { Box } from '../../domain/detection.js';
+import { MINUTE_MS } from '../../util/time.js';
+import { isClockTick } from './clock.js';
+import { type Region, regionsOf } from './regions.js';
+import { cellsOf, exposed, gainBetween, isSameSize, medianOf, type View } from './view.js';
+
+/** A cell has changed when it differs by this many grey levels, or by a multiple of a noisy picture's noise. */
+const DIFFERENCE = { least: 8, noiseMultiple: 5, most: 20 };
+/** On top of that it must differ by a multiple of its usual flicker. Leaves against the sky flicker by about 50. */
+const FLICKER = { multiple: 3, most: 60 };
+/** One still teaches a cell no more flicker than this, or a walker would blind the path for whoever comes next. */
+const LESSON = { least: 10, flickerMultiple: 2.5 };
+/** A change covers this many cells, plus a multiple of the usual speck. The smallest walker a model finds covers 20. */
+const AREA = { least: 2, speckMultiple: 3, most: 22 };
+/** Flicker and specks are averages over about this many stills. */
+const LEARNING_STILLS = 10;
+/** What was learnt fades over this long without a still, so a camera that sends on motion stays fully sensitive. */
+const FADES_AFTER_MS = 2 * MINUTE_MS;
+/** Flicker is kept in quarters of a grey level, so that a byte can hold a slow average. */
+const QUARTERS = 4;
+
+/** What a camera's view is like while nothing happens. */
+export interface Background {
+  /** The cells of the last still that showed a change, so that a slow change adds up. */
+  readonly reference: View;
+  /** The cells of the last still. */
+  readonly last: View;
+  readonly atMs: number;
+  /** How much each cell usually differs from one still to the next: leaves, water, compression. */
+  readonly flicker: Uint8Array;
+  /** The usual size, in cells, of a still's largest speck: rain, snow, insects. */
+  readonly speckCells: number;
+  readonly learntStills: number;
+}
+
+export interface Changes {
+  /** In shares of the picture. */
+  readonly changes: readonly Box[];
+  /** Something differs that is too small to be a change. */
+  readonly hasSpecks: boolean;
+  /** With this still learnt. */
+  readonly background: Background;
+}
+
+export function firstBackground(view: View, atMs: number): Background {
+  const cells = cellsOf(view);
+  const flicker = new Uint8Array(cells.grey.length);
+  return { reference: cells, last: cells, atMs, flicker, speckCells: 0, learntStills: 0 };
+}
+
+/** Where a view differs from the background. Exposure, noise, a clock and whatever always moves there do not count. */
+export function findChanges(before: Background | undefined, view: View, atMs: number): Changes {
+  const cells = cellsOf(view);
+  if (!before || !isSameSize(cells, before.last)) {
+    return { changes: [[0, 0, 1, 1]], hasSpecks: false, background: firstBackground(view, atMs) };
+  }
+  const trust = Math.max(0, 1 - Math.abs(atMs - before.atMs) / FADES_AFTER_MS);
+  const regions = changedRegions(before, cells, trust).filter(({ box }) => !isClockTick(scaleBox(box, 2), view));
+  const leastCells = Math.min(AREA.least + AREA.speckMultiple * trust * before.speckCells, AREA.most);
+  const changes = regions
+    .filter(({ cellCount }) => cellCount >= leastCells)
+    .map(({ box }) => scaleBox(box, 1 / cells.width, 1 / cells.height));
+
+  const learntStills = Math.min(before.learntStills + 1, LEARNING_STILLS);
+  const learn = (usual: number, now: number): number => trust * (usual + (now - usual) / learntStills);
+  const speckCells = regions.reduce(
+    (most, { cellCount }) => (cellCount < AREA.most ? Math.max(most, cellCount) : most),
+    0,
+  );
+  const steps = spread(differencesOf(before.last, cells), cells.width);
+  const flicker = before.flicker.map((usual, at) => {
+    const limit = clamp(LESSON.flickerMultiple * usual, QUARTERS * LESSON.least, QUARTERS * FLICKER.most);
+    return learn(usual, Math.min(QUARTERS * (steps[at] ?? 0), limit)) + 0.5;
+  });
+  return {
+    changes,
+    hasSpecks: speckCells > 0,
+    background: {
+      reference: changes.length > 0 ? cells : before.reference,
+      last: cells,
+      atMs,
+      flicker,
+      speckCells: learn(before.speckCells, speckCells),
+      learntStills,
+    },
+  };
+}
+
+function changedRegions({ reference, flicker }: Background, cells: View, trust: number): Region[] {
+  const differences = differencesOf(reference, cells);
+  // The median of a normal distribution's sizes is two thirds of its deviation.
+  const noise = 1.5 * medianOf(differences.length, (at) => differences[at] ?? 0);
+  const least = Math.min(Math.max(DIFFERENCE.least, DIFFERENCE.noiseMultiple * noise), DIFFERENCE.most);
+  const flickerWeight = (FLICKER.multiple * trust) / QUARTERS;
+  const marks = flicker.map((usual, at) => Number((differences[at] ?? 0) > least + flickerWeight * usual));
+  return regionsOf(marks, cells.width);
+}
+
+function differencesOf(before: View, after: View): Uint8Array {
+  const gain = gainBetween(before, after);
+  return after.grey.map((level, at) => Math.abs(level - exposed(before.grey[at] ?? 0, gain)) + 0.5);
+}
+
+/** Each value becomes the largest beside it, since a leaf that moved here will next move next door. */
+function spread(values: Uint8Array, columns: number): Uint8Array {
+  const last = values.length - 1;
+  const at = (index: number): number => values[index < 0 ? 0 : index > last ? last : index] ?? 0;
+  return values.map((value, index) =>
+    Math.max(value, at(index - 1), at(index + 1), at(index - columns), at(index + columns)),
+  );
+}

@@ -1,0 +1,42 @@
+import { sha256 } from '../../util/hash.js';
+import { cellsOf, medianOf, type View } from './view.js';
+
+/** Grey levels. Neighbouring cells that differ by no more than this show no detail. */
+const NOISE = 4;
+/** A card is one colour but for its lettering, and a covered lens is a blur. The barest real view had 3% detail. */
+const BLANK = { leastEvenShare: 0.85, mostDetailShare: 0.01 };
+/** A blank picture darker than this may be only an unlit night. */
+const DARK_LEVEL = 40;
+/** The margins are left out of the fingerprint, since a recorder goes on drawing its clock over a frozen picture. */
+const MARGIN = 0.15;
+
+/** What tells whether a camera sees anything. */
+export interface Sight {
+  readonly blankness?: 'blank' | 'dark';
+  /** Sensor noise never lets two live stills share one. Absent when it is too dark for noise to show. */
+  readonly fingerprint?: string;
+}
+
+export function sightOf(view: View): Sight {
+  const { grey, width, height } = cellsOf(view);
+  const median = medianOf(grey.length, (at) => grey[at] ?? 0);
+  let [evenCount, detailCount] = [0, 0];
+  for (let at = 0; at < grey.length; at++) {
+    const level = grey[at] ?? 0;
+    if (Math.abs(level - median) <= NOISE) evenCount++;
+    if (Math.abs(level - (grey[at + width] ?? level)) > NOISE || Math.abs(level - (grey[at + 1] ?? level)) > NOISE)
+      detailCount++;
+  }
+  const isBlank = evenCount >= BLANK.leastEvenShare * grey.length || detailCount <= BLANK.mostDetailShare * grey.length;
+
+  const [left, top] = [Math.floor(MARGIN * width), Math.floor(MARGIN * height)];
+  const middle = Buffer.concat(
+    Array.from({ length: height - 2 * top }, (_, row) =>
+      grey.subarray((top + row) * width + left, (top + row + 1) * width - left),
+    ),
+  );
+  return {
+    blankness: isBlank ? (median < DARK_LEVEL ? 'dark' : 'blank') : undefined,
+    fingerprint: middle.some((level) => level > 2 * DARK_LEVEL) ? sha256(middle).slice(0, 16) : undefined,
+  };
+}

@@ -1,0 +1,88 @@
+import type { Setup } from '../../config/setup.js';
+import { tally } from '../../domain/labels.js';
+import { sightOf } from '../../picture/change/blankness.js';
+import type { Picture } from '../../picture/picture.js';
+import { afterSight, afterUpload, conditionOf, type Health } from '../../rules/health.js';
+import type { Verdict } from '../../rules/judge.js';
+import type { FollowUp } from '../../rules/memory.js';
+import type { Observation } from '../../rules/observation.js';
+import type { CameraState } from '../../storage/formats.js';
+import { newerEventId } from '../../storage/names.js';
+import { unique } from '../../util/lists.js';
+import { toIso } from '../../util/time.js';
+import { healthNotice, limitNotice, type NoticeDraft, toOwner, watchingNotice } from '../delivery/notices.js';
+import { withOutboxEntry } from '../delivery/outbox.js';
+import { isWorthSaving, takeVisits } from '../visits.js';
+import type { IdentifiedUpload } from './identify.js';
+import { toDeliveries, toEvent } from './records.js';
+
+const MAX_RECENT_PICTURES = 200;
+
+/** What is known of a still whatever its camera remembers, and so is never worked out twice. */
+export interface Analysis {
+  readonly upload: IdentifiedUpload;
+  readonly picture?: Picture;
+  readonly observation: Observation;
+  readonly setup: Setup;
+}
+
+/** A camera's state after a still, with all that is now to be sent or stored in its outbox. */
+export function withVerdict(
+  before: CameraState,
+  analysis: Analysis,
+  { decision, memory }: Verdict,
+  nowMs: number,
+): CameraState {
+  const { upload, observation, setup } = analysis;
+  const { identity, pictureId } = upload;
+  const { reachedLimit, alreadyThere, visitId } = decision;
+  const event = toEvent(identity, observation, decision, setup);
+  const { health, notices } = healthAfter(before, analysis);
+  if (reachedLimit) notices.push(limitNotice(identity, reachedLimit, memory.throttle.day));
+  if (alreadyThere) notices.push(watchingNotice(identity, tally(alreadyThere)));
+
+  const { kept, toSave } = takeVisits(memory.visits, (visit) => isWorthSaving(visit, before.memory.visits, visitId));
+  const isNew = ({ dueMs }: FollowUp): boolean => !before.memory.followUps.some((pending) => pending.dueMs === dueMs);
+  const work = {
+    deliveries: [
+      ...toDeliveries(identity, observation, decision),
+      ...notices.flatMap((notice) => toOwner(notice, setup)),
+    ],
+    wakeAtMs: unique(memory.followUps.filter(isNew).map(({ dueMs }) => dueMs)),
+    visits: toSave,
+  };
+  return withOutboxEntry(
+    {
+      ...before,
+      memory: { ...memory, visits: kept },
+      health,
+      lastEventId: event.hasPicture ? newerEventId(identity.id, before.lastEventId) : before.lastEventId,
+      recentPictureIds: [...before.recentPictureIds, pictureId].slice(-MAX_RECENT_PICTURES),
+    },
+    { id: identity.id, decidedAt: toIso(nowMs), event, ...work },
+  );
+}
+
+/** The same for a still that was judged before, which says only how its camera is. */
+export function withRepeat(before: CameraState, analysis: Analysis, nowMs: number): CameraState {
+  const { health, notices } = healthAfter(before, analysis);
+  const deliveries = notices.flatMap((notice) => toOwner(notice, analysis.setup));
+  return withOutboxEntry({ ...before, health }, { id: analysis.upload.eventId, decidedAt: toIso(nowMs), deliveries });
+}
+
+/** Blindness goes by the stills, so it is told of with the still. The timer tells of every other condition. */
+function healthAfter(
+  { camera, health: before }: CameraState,
+  analysis: Analysis,
+): { health: Health; notices: NoticeDraft[] } {
+  const { upload, observation, setup } = analysis;
+  const { outcome, problem, picture, atMs } = observation;
+  const uploaded = afterUpload(before, upload.uploadedAtMs, outcome === 'unreadable' ? problem : undefined);
+  const health = picture ? afterSight(uploaded, sightOf(picture.view), atMs) : uploaded;
+  const condition = conditionOf(camera, health, setup, upload.uploadedAtMs);
+  if ((condition === 'blind') === (health.reported === 'blind')) return { health, notices: [] };
+  return {
+    health: { ...health, reported: condition },
+    notices: [healthNotice(camera, condition, health, upload.identity.at, setup.timezone)],
+  };
+}

@@ -1,0 +1,24 @@
+import type { Box } from '../domain/detection.js';
+import { exposed, gainBetween, stretched, type View } from '../picture/change/view.js';
+import { ANY_THING } from './numbers.js';
+
+/** Fades a view into the backdrop, by the time that has passed, everywhere but under the boxes of `visitors`. */
+export function absorb(stored: View, view: View, elapsedMs: number, visitors: readonly Box[]): View {
+  const { width, height } = view;
+  const backdrop = stretched(stored, view);
+  const gain = gainBetween(backdrop, view);
+  const share = Math.min(1, elapsedMs / ANY_THING.absorbMs);
+  const before = backdrop.grey.map((level) => exposed(level, gain) + 0.5);
+  const grey = before.map((level, at) => {
+    const step = share * ((view.grey[at] ?? 0) - level);
+    // Rounded away from zero, or small steps would never add up.
+    return level + (step > 0 ? Math.ceil(step) : Math.floor(step));
+  });
+  for (const [x1, y1, x2, y2] of visitors) {
+    for (let y = Math.floor(y1 * height); y < Math.min(height, y2 * height); y++) {
+      const from = y * width + Math.floor(x1 * width);
+      grey.set(before.subarray(from, y * width + Math.ceil(x2 * width)), from);
+    }
+  }
+  return { width, height, grey };
+}

@@ -1,0 +1,28 @@
+import { boxAround, centreOf, iou, lengthOf, sharedArea } from '../domain/box.js';
+import type { Detection } from '../domain/detection.js';
+import { isPerson, isRidden, isWanted, kindOf, MOTION } from '../domain/labels.js';
+import { ANY_THING } from './numbers.js';
+
+/** The detections to follow: those of the wanted kinds, with one label for each thing that the model gave two. */
+export function chooseDetections(detections: readonly Detection[], wanted: readonly string[]): Detection[] {
+  // A whole kind is followed, or a parked car would be new on the day that it is first called a truck.
+  const isOfWantedKind = ({ label }: Detection): boolean =>
+    label !== MOTION && (isWanted(label, wanted) || wanted.some((other) => kindOf(other) === kindOf(label)));
+  const isWalker = ({ label, confidence, box }: Detection): boolean => {
+    if (!isRidden(label) || confidence >= ANY_THING.confidence.ridden) return false;
+    const near = boxAround(...centreOf(box), 2 * lengthOf(box), 2 * lengthOf(box));
+    return detections.some((other) => isPerson(other.label) && sharedArea(other.box, near) > 0);
+  };
+  // Of twins, one that a rule wants stays; failing that, the surer.
+  const inOrder = detections
+    .filter((detection) => isOfWantedKind(detection) && !isWalker(detection))
+    .sort((a, b) => Number(isWanted(b.label, wanted)) - Number(isWanted(a.label, wanted)));
+
+  const chosen: Detection[] = [];
+  for (const detection of inOrder) {
+    const isTwin = ({ label, box }: Detection): boolean =>
+      kindOf(label) === kindOf(detection.label) && iou(box, detection.box) >= ANY_THING.twinIou;
+    if (!chosen.some(isTwin)) chosen.push(detection);
+  }
+  return chosen;
+}

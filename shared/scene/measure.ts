@@ -1,0 +1,121 @@
+import { centreOf, isInBox, sharedArea, sizeOf } from '../domain/box.js';
+import type { Box, Detection } from '../domain/detection.js';
+import { isRidden, isVehicle } from '../domain/labels.js';
+import { likenessAround, likenessTo, likenessUnder } from '../picture/change/likeness.js';
+import { type ColourView, exposed, type View } from '../picture/change/view.js';
+import { coloursOf } from './colours.js';
+import { ANY_THING, numbersOf } from './numbers.js';
+import type { Thing } from './scene.js';
+
+/** `foregroundShareOf` looks at a box and its surroundings on a grid of this many points a side. */
+const GRID_POINTS = 32;
+
+/** A still, as the tracker sees it. */
+export interface Still {
+  readonly atMs: number;
+  readonly view: ColourView;
+  /** Where it differs from the still before. */
+  readonly changes: readonly Box[];
+  readonly backdrop: View;
+  /** How much brighter the still is exposed than the backdrop. */
+  readonly gain: number;
+  /** The boxes of people, whose passing says nothing of the vehicles behind them. */
+  readonly people: readonly Box[];
+}
+
+export interface MeasuredDetection extends Detection {
+  /** How much the pixels under it differ from the backdrop. */
+  readonly change: number;
+  readonly colours: readonly number[];
+}
+
+export interface MeasuredThing {
+  readonly thing: Thing;
+  /** How much its place differs from how the thing last looked there. */
+  readonly rawChange: number;
+  /** The same, less what light has done. */
+  readonly change: number;
+  /** How much its place differs from the backdrop, less what light has done. */
+  readonly placeChange: number;
+  /** It has shifted, however slightly, while all around it has stayed as it was. */
+  readonly hasSwayed: boolean;
+}
+
+export function measureDetection(detection: Detection, still: Still): MeasuredDetection {
+  const { label, box } = detection;
+  const { view, backdrop, gain } = still;
+  const rawChange = 1 - likenessUnder(box, backdrop, view, coversOf(label, box, still));
+  // The pattern tells best on busy ground, and the foreground's share where one strong edge would outweigh the thing.
+  const change =
+    rawChange < ANY_THING.noChange
+      ? rawChange
+      : Math.max(
+          rawChange - numbersOf(label).lightShare * changeAround(box, still),
+          foregroundShareOf(detection, still),
+        );
+  return { ...detection, change, colours: coloursOf(box, view, backdrop, gain) };
+}
+
+export function measureThing(thing: Thing, still: Still): MeasuredThing {
+  const { label, patch, goneMs = Infinity } = thing;
+  const { box } = thing.last;
+  const { atMs, view, backdrop, changes } = still;
+  if (atMs >= goneMs) return { thing, rawChange: 1, change: 1, placeChange: 1, hasSwayed: false };
+
+  const covers = coversOf(label, box, still);
+  const rawChange = 1 - likenessTo(patch, view, box, covers);
+  const isTouched = changes.some((change) => sharedArea(change, box) > 0);
+  if (rawChange < ANY_THING.noChange && (isVehicle(label) || !isTouched)) {
+    return { thing, rawChange, change: rawChange, placeChange: rawChange, hasSwayed: false };
+  }
+  const around = changeAround(box, still);
+  const excuse = numbersOf(label).lightShare * around;
+  return {
+    thing,
+    rawChange,
+    change: rawChange - excuse,
+    placeChange: 1 - likenessUnder(box, backdrop, view, covers) - excuse,
+    hasSwayed: isTouched && rawChange > 4 * around,
+  };
+}
+
+/** The change in whichever side of a parked vehicle has changed less. The other may take in a neighbour's bay. */
+export function sideChangeOf({ thing, rawChange, change }: MeasuredThing, { view }: Still): number {
+  const { box } = thing.last;
+  const [middle] = centreOf(box);
+  const sides: Box[] = [
+    [0, 0, middle, 1],
+    [middle, 0, 1, 1],
+  ];
+  return Math.min(...sides.map((side) => 1 - likenessTo(thing.patch, view, box, [side]))) - (rawChange - change);
+}
+
+/** Dusk, a cloud or a lamp changes the places around a box as much as the box itself. An arrival does not. */
+const changeAround = (box: Box, { backdrop, view }: Still): number => 1 - likenessAround(box, backdrop, view);
+
+const coversOf = (label: string, box: Box, { people }: Still): Box[] =>
+  isVehicle(label) && !isRidden(label) ? people.filter((person) => sharedArea(person, box) > 0) : [];
+
+/** The share of a box that differs from the backdrop, less twice that of its surroundings. */
+function foregroundShareOf({ label, box }: Detection, still: Still): number {
+  const { view, backdrop, gain } = still;
+  const [[centreX, centreY], { width, height }] = [centreOf(box), sizeOf(box)];
+  const covers = coversOf(label, box, still);
+  const [inside, outside] = [
+    { points: 0, differing: 0 },
+    { points: 0, differing: 0 },
+  ];
+  for (let point = 0; point < GRID_POINTS ** 2; point++) {
+    const across = (2 * (point % GRID_POINTS) + 1) / GRID_POINTS - 1;
+    const down = (2 * Math.floor(point / GRID_POINTS) + 1) / GRID_POINTS - 1;
+    const x = centreX + across * width;
+    const y = centreY + down * height;
+    if (!isInBox(x, y, [0, 0, 1, 1]) || covers.some((cover) => isInBox(x, y, cover))) continue;
+    const at = Math.floor(y * view.height) * view.width + Math.floor(x * view.width);
+    const part = Math.max(Math.abs(across), Math.abs(down)) < 0.5 ? inside : outside;
+    part.points++;
+    if (Math.abs((view.grey[at] ?? 0) - exposed(backdrop.grey[at] ?? 0, gain)) > ANY_THING.foregroundLevel)
+      part.differing++;
+  }
+  return inside.differing / (inside.points || 1) - (2 * outside.differing) / (outside.points || 1);
+}

@@ -1,0 +1,82 @@
+import { z } from 'zod';
+import { firstBackground } from '../picture/change/background.js';
+import { EMPTY_MEMORY, type Memory, memorySchema } from '../rules/memory.js';
+import { ANY_THING } from '../scene/numbers.js';
+import { boxSchema, bytesSchema, type Thing, viewSchema } from '../scene/scene.js';
+import { cameraStateSchema } from './formats.js';
+
+const thingSchema1 = z.object({
+  label: z.string(),
+  box: boxSchema,
+  patch: bytesSchema,
+  restingBox: boxSchema,
+  firstSeenMs: z.number(),
+  lastSeenMs: z.number(),
+  stirredMs: z.number().optional(),
+  goneSinceMs: z.number().optional(),
+  settledRules: z.array(z.string()),
+  wasHeldBack: z.boolean(),
+});
+
+const cameraStateSchema1 = cameraStateSchema.extend({
+  version: z.literal(1),
+  memory: z.object({
+    scene: z
+      .object({ lastStillMs: z.number(), latest: viewSchema, wasAnalysed: z.boolean(), things: z.array(thingSchema1) })
+      .optional(),
+    throttle: z.object({
+      lastAlerts: z.array(z.object({ channel: z.string(), label: z.string(), atMs: z.number() })),
+      heldBack: memorySchema.shape.throttle.shape.heldBack,
+      day: z.string(),
+      alertsToday: z.number(),
+    }),
+  }),
+});
+
+/** Brings a camera's stored JSON up to the present version. Anything but version 1 is passed on as it is. */
+export function migrateCameraState(json: unknown): unknown {
+  const { data: old } = cameraStateSchema1.safeParse(json);
+  if (!old) return json;
+  const { scene, throttle } = old.memory;
+  const things = (scene?.things ?? []).map((thing, index) => ({ ...thing, id: index + 1 }));
+  const memory: Memory = {
+    ...EMPTY_MEMORY,
+    scene: scene && {
+      background: firstBackground(scene.latest, scene.lastStillMs),
+      backdrop: scene.latest,
+      wasAnalysed: scene.wasAnalysed,
+      things: things.map(toThing),
+      nextThingId: things.length + 1,
+    },
+    ledger: {
+      notes: things.flatMap(({ id, settledRules, firstSeenMs }) =>
+        settledRules.map((rule) => ({ rule, thing: id, sinceMs: firstSeenMs, isSettled: true })),
+      ),
+      known: things.map(({ id }) => id),
+      counted: things.filter(({ wasHeldBack }) => wasHeldBack).map(({ id }) => id),
+    },
+    throttle: {
+      ...throttle,
+      lastAlerts: throttle.lastAlerts.map(({ channel, label, atMs }) => ({ channel, topic: label, atMs })),
+      // Version 1 did not count people apart, and the doubt goes to them.
+      alertsToday: { people: 0, others: throttle.alertsToday },
+    },
+  };
+  return cameraStateSchema.encode({ ...old, version: 2, memory });
+}
+
+function toThing(old: z.output<typeof thingSchema1> & { id: number }): Thing {
+  const { id, label, box, patch, restingBox, firstSeenMs, lastSeenMs, stirredMs, goneSinceMs } = old;
+  return {
+    id,
+    label,
+    confidence: ANY_THING.confidence.sure,
+    last: { atMs: lastSeenMs, box },
+    trail: [],
+    rest: { atMs: stirredMs ?? firstSeenMs, box: restingBox },
+    patch,
+    stirredMs,
+    missedSinceMs: goneSinceMs,
+    absence: goneSinceMs === undefined ? undefined : { sinceMs: goneSinceMs, stills: 1 },
+  };
+}
