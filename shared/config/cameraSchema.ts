@@ -32,6 +32,9 @@ export const cameraSchema = block({
   onlyOnChange: flag.default(true).describe('Upload only the stills that show a change, and heartbeats.'),
   heartbeat: duration(SECOND_MS, DAY_MS).optional().describe('Upload a still this often even so. Default: 10m.'),
   silentAfter: silentAfter.optional().describe('Send a notice when no picture has come for this long, or "never".'),
+  blindAfter: silentAfter
+    .optional()
+    .describe('Send a notice when its pictures have shown nothing for this long, or "never".'),
   dailyLimit: dailyLimit.optional().describe('The most alerts in a day, or "none". People are counted apart.'),
   rotate: rotation.prefault('0').describe('Degrees to turn its pictures clockwise, so that they are upright.'),
   detail: detail.optional().describe('How hard to look. "high" finds distant people, at many times the cost.'),

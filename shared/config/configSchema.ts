@@ -23,6 +23,9 @@ export const configSchema = block({
   silentAfter: silentAfter
     .optional()
     .describe('For cameras that do not say. Default: 30m if the agent polls them, else 24h.'),
+  blindAfter: silentAfter
+    .prefault('30m')
+    .describe('For cameras that do not say: how long they may be blank or frozen.'),
   summaryAt: timeOfDay.optional().describe('When to send a summary of the last 24 hours. Default: never.'),
   cameras: named(cameraSchema).prefault({}).describe('Cameras that need settings. Any other just uploads.'),
   channels: named(channelSchema).prefault({}).describe('Where alerts can go.'),

@@ -21,6 +21,12 @@ export function scaleBox([x1, y1, x2, y2]: Box, scaleX: number, scaleY = scaleX)
   return [x1 * scaleX, y1 * scaleY, x2 * scaleX, y2 * scaleY];
 }
 
+/** For a box in shares of the picture: to a small part of a pixel, which keeps it short where it is stored. */
+export function roundBox([x1, y1, x2, y2]: Box): Box {
+  const round = (share: number): number => Math.round(share * 1e5) / 1e5;
+  return [round(x1), round(y1), round(x2), round(y2)];
+}
+
 export function clipBox([x1, y1, x2, y2]: Box, { width, height }: Size): Box {
   return [clamp(x1, 0, width), clamp(y1, 0, height), clamp(x2, 0, width), clamp(y2, 0, height)];
 }

@@ -1,6 +1,6 @@
 import type { Rule } from '../config/ruleSchema.js';
 import type { Setup } from '../config/setup.js';
-import { scaleBox } from '../domain/box.js';
+import { roundBox, scaleBox } from '../domain/box.js';
 import type { Detection } from '../domain/detection.js';
 import { defaultLabels, isPerson, MOTION } from '../domain/labels.js';
 import { chooseDetections } from '../scene/chooseDetections.js';
@@ -60,7 +60,7 @@ export function follow(observation: Observation, before: Scene | undefined, setu
   const { width, height } = picture;
   const inShares = (detection: Detection): Detection => ({
     ...detection,
-    box: scaleBox(detection.box, 1 / width, 1 / height),
+    box: roundBox(scaleBox(detection.box, 1 / width, 1 / height)),
   });
   const isCalmBefore = Math.abs(atMs - (before?.lastMotionMs ?? -Infinity)) > ANY_THING.calmMs;
   const motion = detections

@@ -10,8 +10,8 @@ const UNREADABLE_IN_A_ROW = 3;
 /** The capture agent sends heartbeats. Other cameras may send only on motion. */
 const SILENT_AFTER_MS = { captured: 30 * MINUTE_MS, uploading: DAY_MS };
 
-/** A camera is blind after this many stills in a row that show nothing, over this long. No night lasts a day. */
-const BLIND_AFTER = { stills: 3, ms: { blank: 30 * MINUTE_MS, frozen: 30 * MINUTE_MS, dark: DAY_MS } };
+/** A camera is blind after at least this many stills in a row that show nothing. */
+const BLIND_STILLS = 3;
 
 /** Stored with each camera. Times are those of arrival, unless they say otherwise. */
 export const healthSchema = z.object({
@@ -59,10 +59,12 @@ export function afterSight(health: Health, { blankness, fingerprint }: Sight, at
   return { ...health, lastSight: { atMs, fingerprint }, blindSpell: cause && { cause, sinceMs, stills: stills + 1 } };
 }
 
-function isBlind({ blindSpell, lastSight, reported }: Health): boolean {
+function isBlind({ blindSpell, lastSight, reported }: Health, blindAfterMs: number): boolean {
   if (!blindSpell || !lastSight) return false;
   const { cause, sinceMs, stills } = blindSpell;
-  return reported === 'blind' || (stills >= BLIND_AFTER.stills && lastSight.atMs - sinceMs >= BLIND_AFTER.ms[cause]);
+  // A night may be very dark, but none lasts a day.
+  const leastMs = cause === 'dark' ? Math.max(blindAfterMs, DAY_MS) : blindAfterMs;
+  return reported === 'blind' || (stills >= BLIND_STILLS && lastSight.atMs - sinceMs >= leastMs);
 }
 
 export function conditionOf(camera: string, health: Health, config: Config, nowMs: number): Condition {
@@ -71,7 +73,7 @@ export function conditionOf(camera: string, health: Health, config: Config, nowM
     own?.silentAfter ?? config.silentAfter ?? SILENT_AFTER_MS[own && isPolled(own) ? 'captured' : 'uploading'];
   if (nowMs - (health.lastUploadMs ?? health.expectedSinceMs ?? nowMs) > silentAfterMs) return 'silent';
   if (health.unreadableInARow >= UNREADABLE_IN_A_ROW) return 'unreadable';
-  if (isBlind(health)) return 'blind';
+  if (isBlind(health, own?.blindAfter ?? config.blindAfter)) return 'blind';
   // Only a picture that can be read shows that a camera is back.
   return health.unreadableInARow > 0 ? health.reported : 'working';
 }

@@ -2,8 +2,15 @@ import type { Box } from '../domain/detection.js';
 import { exposed, gainBetween, stretched, type View } from '../picture/change/view.js';
 import { ANY_THING } from './numbers.js';
 
-/** Fades a view into the backdrop, by the time that has passed, everywhere but under the boxes of `visitors`. */
-export function absorb(stored: View, view: View, elapsedMs: number, visitors: readonly Box[]): View {
+interface Exceptions {
+  /** Where someone stands, who must not become part of the backdrop. */
+  readonly visitors: readonly Box[];
+  /** The bay of a vehicle that has just driven off. Its ghost would hide its return from a camera that sends only on motion. */
+  readonly vacated: readonly Box[];
+}
+
+/** Fades a view into the backdrop, by the time that has passed. */
+export function absorb(stored: View, view: View, elapsedMs: number, { visitors, vacated }: Exceptions): View {
   const { width, height } = view;
   const backdrop = stretched(stored, view);
   const gain = gainBetween(backdrop, view);
@@ -14,11 +21,13 @@ export function absorb(stored: View, view: View, elapsedMs: number, visitors: re
     // Rounded away from zero, or small steps would never add up.
     return level + (step > 0 ? Math.ceil(step) : Math.floor(step));
   });
-  for (const [x1, y1, x2, y2] of visitors) {
+  const copy = (source: Uint8Array, [x1, y1, x2, y2]: Box): void => {
     for (let y = Math.floor(y1 * height); y < Math.min(height, y2 * height); y++) {
       const from = y * width + Math.floor(x1 * width);
-      grey.set(before.subarray(from, y * width + Math.ceil(x2 * width)), from);
+      grey.set(source.subarray(from, y * width + Math.ceil(x2 * width)), from);
     }
-  }
+  };
+  for (const box of vacated) copy(view.grey, box);
+  for (const box of visitors) copy(before, box);
   return { width, height, grey };
 }

@@ -104,6 +104,8 @@ export const ANY_THING = {
   keepGoneMs: 15 * MINUTE_MS,
   /** A full car park, and a bound on the size of a camera's state. */
   mostThings: 300,
+  /** Only the latest things keep how their place looked before, which would else be a third of that size. */
+  mostEmptyPatches: 30,
   /** Light changes brightness far more than hue. */
   colourWeights: { brightness: 0.5, hue: 2 },
 };

@@ -25,6 +25,8 @@ const thingSchema = z.object({
   trail: z.array(placeSchema),
   /** Where it last came to rest, and since when. The detector's jitter does not move this. */
   rest: placeSchema,
+  /** Where a vehicle last stood for long enough to become part of the backdrop, if it has since moved. */
+  bay: boxSchema.optional(),
   /** How it looked when it was last detected. */
   patch: bytesSchema,
   colours: z.array(z.number()).optional(),

@@ -11,9 +11,13 @@ import type { Place, Thing } from './scene.js';
 /** Enough places for a course, and for a late still to find one near its time. */
 const MAX_TRAIL = 4;
 
-export function firstSeen(id: number, detection: MeasuredDetection, { atMs, view, backdrop }: Still): Thing {
+export function firstSeen(
+  id: number,
+  detection: MeasuredDetection,
+  { atMs, view, backdrop }: Still,
+  hasCome: boolean,
+): Thing {
   const { label, confidence, box, colours, change } = detection;
-  const hasCome = change >= ANY_THING.leastChange;
   return {
     id,
     label,
@@ -23,7 +27,8 @@ export function firstSeen(id: number, detection: MeasuredDetection, { atMs, view
     rest: { atMs, box },
     patch: patchOf(view, box),
     colours: blendColours(colours),
-    ...(hasCome && { stirredMs: atMs, emptyPatch: patchOf(backdrop, box) }),
+    stirredMs: hasCome ? atMs : undefined,
+    emptyPatch: change >= ANY_THING.leastChange ? patchOf(backdrop, box) : undefined,
   };
 }
 
@@ -42,6 +47,7 @@ export function seenAgain({ thing, change }: MeasuredThing, detection: MeasuredD
     last: { atMs, box },
     trail: extended(thing.trail, thing.last),
     rest: hasMoved ? { atMs, box } : thing.rest,
+    bay: hasMoved && isVehicle(label) && atMs - thing.rest.atMs >= ANY_THING.absorbMs ? thing.rest.box : thing.bay,
     patch: patchOf(view, box),
     colours: blendColours(detection.colours, thing.colours),
     emptyPatch: hasMoved ? patchOf(backdrop, box) : thing.emptyPatch,
@@ -60,8 +66,12 @@ export function missed(known: MeasuredThing, still: Still, seen: readonly Thing[
   const { lookAllowance, hiddenMs } = numbersOf(thing.label);
   const missedSinceMs = thing.missedSinceMs ?? atMs;
   // The detector often overlooks what is plainly still there.
-  if (rawChange <= lookAllowance)
+  if (rawChange <= lookAllowance) {
+    // Unless a newcomer has been found in its very place: then it is they who look like it.
+    if (seen.some((other) => !isVehicle(other.label) && replaces(other, thing)))
+      return { ...thing, missedSinceMs, goneMs: atMs };
     return { ...thing, missedSinceMs: undefined, absence: undefined, last: { ...thing.last, atMs } };
+  }
   if (seen.some((other) => hides(other, thing))) return { ...thing, missedSinceMs };
 
   const isAbsent =
@@ -74,7 +84,9 @@ export function missed(known: MeasuredThing, still: Still, seen: readonly Thing[
     thing.emptyPatch !== undefined && 1 - likenessTo(thing.emptyPatch, view, thing.rest.box) < 2 * ANY_THING.noChange;
   const isGone =
     (isPlaceEmpty && atMs - thing.last.atMs > hiddenMs) ||
-    (absence && absence.stills >= ANY_THING.goneAfter.stills && atMs - absence.sinceMs >= ANY_THING.goneAfter.ms) ||
+    (absence !== undefined &&
+      absence.stills >= ANY_THING.goneAfter.stills &&
+      atMs - absence.sinceMs >= ANY_THING.goneAfter.ms) ||
     atMs - missedSinceMs > ANY_THING.unseenMs;
   return { ...thing, missedSinceMs, absence, goneMs: isGone ? atMs : undefined };
 }
@@ -94,11 +106,11 @@ export const hasDeparted = ({ label, absence, goneMs }: Thing, atMs: number): bo
     absence.stills >= ANY_THING.goneAfter.stills &&
     atMs - absence.sinceMs >= numbersOf(label).hiddenMs);
 
-/** One that stands in front of a thing hides it. One of its kind that fills its very place has replaced it. */
-function hides({ label, last: { box } }: Thing, hidden: Thing): boolean {
-  const hasReplaced = kindOf(label) === kindOf(hidden.label) && iou(box, hidden.last.box) >= ANY_THING.samePlaceIou;
-  return !hasReplaced && sharedArea(box, hidden.last.box) > areaOf(hidden.last.box) / 2;
-}
+const replaces = ({ label, last }: Thing, other: Thing): boolean =>
+  kindOf(label) === kindOf(other.label) && iou(last.box, other.last.box) >= ANY_THING.samePlaceIou;
+
+const hides = (thing: Thing, hidden: Thing): boolean =>
+  !replaces(thing, hidden) && sharedArea(thing.last.box, hidden.last.box) > areaOf(hidden.last.box) / 2;
 
 /** The first place is always kept, since it says from when the thing was about. */
 function extended(trail: readonly Place[], place: Place): Place[] {

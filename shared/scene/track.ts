@@ -58,14 +58,12 @@ export function track(
   }
   let { nextThingId } = scene;
   const tracked = found.map((detection): Tracked => {
-    const thing = seen.get(detection) ?? wholeOf(detection, seen) ?? firstSeen(nextThingId++, detection, still);
+    // In a first still a car may have stood for years, but a person has come.
+    const hasCome = before ? detection.change >= ANY_THING.leastChange : isPerson(detection.label);
+    const thing =
+      seen.get(detection) ?? wholeOf(detection, seen) ?? firstSeen(nextThingId++, detection, still, hasCome);
     seen.set(detection, thing);
-    // In a first still a car may have stood for years, but a person is news.
-    return {
-      thing,
-      isNews: before ? isNews(thing, atMs) : isPerson(thing.label),
-      isPlain: isPlain(detection, scene, still),
-    };
+    return { thing, isNews: isNews(thing, atMs), isPlain: isPlain(detection, scene, still) };
   });
 
   const present = [...new Set(seen.values())];
@@ -75,7 +73,8 @@ export function track(
   const things = [...present, ...absent]
     .filter(({ goneMs = atMs }) => atMs - goneMs <= ANY_THING.keepGoneMs)
     .sort((a, b) => b.last.atMs - a.last.atMs)
-    .slice(0, ANY_THING.mostThings);
+    .slice(0, ANY_THING.mostThings)
+    .map((thing, rank) => (rank < ANY_THING.mostEmptyPatches ? thing : { ...thing, emptyPatch: undefined }));
   return { tracked, scene: advance({ ...scene, things, nextThingId }, pixels, true) };
 }
 
@@ -97,13 +96,18 @@ export function advance(scene: Scene | undefined, { atMs, view, background }: Pi
   const visitors = scene.things
     .filter((thing) => thing.last.atMs === atMs && isNews(thing, atMs) && !isVehicle(thing.label))
     .map(({ last }) => last.box);
+  const vacated = scene.things.flatMap(({ bay, missedSinceMs }) => (bay && missedSinceMs === atMs ? [bay] : []));
   return {
     ...scene,
     background,
     wasAnalysed,
-    backdrop: absorb(scene.backdrop, view, atMs - scene.background.atMs, visitors),
+    backdrop: absorb(scene.backdrop, view, atMs - scene.background.atMs, { visitors, vacated }),
   };
 }
+
+/** The latest still shows something that the model is sure of, so its camera is not blind. */
+export const showsSomething = ({ things, background }: Scene): boolean =>
+  things.some(({ last, confidence }) => last.atMs === background.atMs && confidence >= ANY_THING.confidence.sure);
 
 /** Something has lately stirred. */
 export const isBusy = ({ things }: Scene, atMs: number): boolean =>

@@ -50,7 +50,7 @@ describe('the agent', () => {
       const clock = new Date(Date.UTC(2026, 5, 16, 19, 59, 48 + second)).toISOString().slice(11, 19);
       await pass({ bytes: await yardStill({ clock, figure }), atMs: 1000 * second });
     }
-    expect(keptAt).toEqual([0, 10, 20, 23, 24, 25]);
+    expect(keptAt).toEqual([0, 10, 20, 23, 24]);
   });
 });
 

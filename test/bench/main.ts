@@ -10,6 +10,7 @@ const PARTS: Record<string, string> = {
   throughput: '0,1',
   memory: '0,1',
   accuracy: '0,1',
+  alerts: '0,1',
   load: '0,1',
   review: '0,1',
   // The cameras and storage run here, and the agent on core 0.

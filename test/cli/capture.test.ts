@@ -41,9 +41,11 @@ describe('watchpost capture', () => {
     const agent = await startCli(['capture'], { cwd, env });
     await expect.poll(() => camera.requests.length).toBeGreaterThan(4);
     picture = visited;
-    await expect.poll(rig.sendGrid.subjects).toEqual([expect.stringContaining('A person at drive')]);
-    // The first still, the change, and the calm after it.
-    await expect.poll(() => blobNames(rig.account, 'inbox')).toHaveLength(3);
+    await expect
+      .poll(rig.sendGrid.subjects)
+      .toEqual(['Now watching drive', expect.stringContaining('A person at drive')]);
+    // The first still, and the change.
+    await expect.poll(() => blobNames(rig.account, 'inbox')).toHaveLength(2);
     expect(await agent.stop()).toBe(0);
 
     const [, visit] = await blobNames(rig.account, 'inbox');

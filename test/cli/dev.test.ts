@@ -18,7 +18,8 @@ async function startDev(options: CliOptions) {
   const dev = await startCli(['dev', '--port', '0'], options);
   await expect.poll(() => dev.output.stdout).toContain('Watchpost is running');
   const inboxUrl = /Read the mail at\s+(\S+)/.exec(dev.output.stdout)![1];
-  const subjects = async () => (await (await fetch(`${inboxUrl}/list`)).text()).match(/A \w+ at \w+/g) ?? [];
+  const subjects = async () =>
+    (await (await fetch(`${inboxUrl}/list`)).text()).match(/(A \w+ at|Now watching) \w+/g) ?? [];
   return { ...dev, subjects };
 }
 
@@ -42,7 +43,7 @@ describe('watchpost dev', () => {
       { blob: 'yard/car.jpg' },
       { file: 'missing.jpg', error: 'There is no such file.' },
     ]);
-    await expect.poll(second.subjects).toEqual(['A car at yard', 'A person at porch']);
+    await expect.poll(second.subjects).toEqual(['Now watching yard', 'A person at porch']);
   });
 
   it("captures from the configured cameras, and sends through SendGrid when the user's key is set", async () => {
@@ -51,6 +52,6 @@ describe('watchpost dev', () => {
     const cameras = `cameras: { shed: { source: "\${UNSET}" }, yard: { source: "${camera.url}" } }`;
     const cwd = scratch({ ...files, 'watchpost.yaml': `${files['watchpost.yaml']}\n${cameras}` });
     await startDev({ cwd, env: sendGrid.settings });
-    await expect.poll(sendGrid.subjects).toEqual([expect.stringContaining('A car at yard')]);
+    await expect.poll(sendGrid.subjects).toEqual(['Now watching yard']);
   });
 });

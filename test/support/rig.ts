@@ -68,6 +68,12 @@ export async function createRig({ yaml, settings, model = colourModel() }: RigOp
       return waitMs;
     },
 
+    /** Moves the clock on, and does what the queue trigger does with a wake-up. */
+    async wake(camera: string, afterMs: number) {
+      clock.nowMs += afterMs;
+      await deliverFromQueue(context, { version: 1, wake: camera, atMs: clock.nowMs });
+    },
+
     /** The compiled function app, in a process of its own and on the real clock. */
     async startHost(options: Partial<HostOptions> = {}) {
       const runs: FinishedRun[] = [];

@@ -57,7 +57,7 @@ export function composeContent(message: Message, templates: Templates, timezone:
     ...common,
     subject: oneLine(fill(templates.subject)) || common.subject,
     warning: warningOf(message),
-    paragraphs: [...fill(templates.body).split(/\n+/), followUp && FOLLOW_UP_NOTE].flatMap((text) => text || []),
+    paragraphs: [...fill(templates.body).split(/\n+/).filter(Boolean), ...(followUp ? [FOLLOW_UP_NOTE] : [])],
     pictures: followUp
       ? picturesOf(followUp.arrivals, timezone)
       : hasPicture(message)

@@ -25,7 +25,7 @@ export function isClockTick(change: Box, view: View): boolean {
     [left - length, right],
     [left, right + length],
   ] as const;
-  return stretches.some(([from, to]) => isInText(top, bottom, view, Math.max(0, from), Math.min(width, to)));
+  return stretches.some(([from, to]) => from >= 0 && to <= width && isInText(top, bottom, view, from, to));
 }
 
 function isInText(top: number, bottom: number, { grey, width, height }: View, from: number, to: number): boolean {

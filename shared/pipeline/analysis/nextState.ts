@@ -6,6 +6,7 @@ import { afterSight, afterUpload, conditionOf, type Health } from '../../rules/h
 import type { Verdict } from '../../rules/judge.js';
 import type { FollowUp } from '../../rules/memory.js';
 import type { Observation } from '../../rules/observation.js';
+import { showsSomething } from '../../scene/track.js';
 import type { CameraState } from '../../storage/formats.js';
 import { newerEventId } from '../../storage/names.js';
 import { unique } from '../../util/lists.js';
@@ -37,7 +38,7 @@ export function withVerdict(
   const { identity, pictureId } = upload;
   const { reachedLimit, alreadyThere, visitId } = decision;
   const event = toEvent(identity, observation, decision, setup);
-  const { health, notices } = healthAfter(before, analysis);
+  const { health, notices } = healthAfter({ ...before, memory }, analysis);
   if (reachedLimit) notices.push(limitNotice(identity, reachedLimit, memory.throttle.day));
   if (alreadyThere) notices.push(watchingNotice(identity, tally(alreadyThere)));
 
@@ -72,13 +73,15 @@ export function withRepeat(before: CameraState, analysis: Analysis, nowMs: numbe
 
 /** Blindness goes by the stills, so it is told of with the still. The timer tells of every other condition. */
 function healthAfter(
-  { camera, health: before }: CameraState,
+  { camera, health: before, memory: { scene } }: CameraState,
   analysis: Analysis,
 ): { health: Health; notices: NoticeDraft[] } {
   const { upload, observation, setup } = analysis;
   const { outcome, problem, picture, atMs } = observation;
   const uploaded = afterUpload(before, upload.uploadedAtMs, outcome === 'unreadable' ? problem : undefined);
-  const health = picture ? afterSight(uploaded, sightOf(picture.view), atMs) : uploaded;
+  const health = picture
+    ? afterSight(uploaded, sightOf(picture.view, scene !== undefined && showsSomething(scene)), atMs)
+    : uploaded;
   const condition = conditionOf(camera, health, setup, upload.uploadedAtMs);
   if ((condition === 'blind') === (health.reported === 'blind')) return { health, notices: [] };
   return {

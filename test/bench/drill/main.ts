@@ -10,10 +10,10 @@ import { Store } from '../../../shared/storage/store.js';
 import { raiseBlobCreated } from '../../support/eventGrid.js';
 import { recordingLog } from '../../support/log.js';
 import { colourModel } from '../../support/models.js';
+import { randomStream } from '../../support/random.js';
 import { until } from '../../support/until.js';
 import { temporaryFolder } from '../processes.js';
 import { hold } from '../targets.js';
-import { randomStream } from './random.js';
 import { RULES, writeScript } from './script.js';
 import { World } from './world.js';
 
@@ -100,7 +100,10 @@ const deliveredCount = due.filter((name) => emailsOf(name).length > 0).length;
 // Each email but an alert's last is the cause of a repeat.
 const excuses = due.flatMap((name) => emailsOf(name).slice(0, -1)).map(({ excuse }) => excuse);
 const excused = (excuse?: string) => excuses.filter((other) => other === excuse).length;
-const undue = world.accepted.filter(({ file = '' }) => !due.includes(file));
+const undue = world.accepted.filter(
+  ({ file = '', subject }) => !due.includes(file) && !subject.startsWith('Now watching'),
+);
+const followUpCount = due.filter((name) => emailsOf(name).some(({ subject }) => subject.includes('follow-up'))).length;
 const recorded = new Set((await store.readAllEvents()).map(({ upload }) => upload.name));
 
 console.log(
@@ -108,13 +111,14 @@ console.log(
 );
 for (const [what, count] of Object.entries(world.tally).sort()) console.log(`${String(count).padStart(6)}  ${what}`);
 console.log(
-  `Alerts due ${due.length}, delivered ${deliveredCount}, lost ${due.length - deliveredCount}, repeated ${excuses.length}`,
+  `Alerts due ${due.length}, delivered ${deliveredCount} (${followUpCount} as follow-ups), lost ${due.length - deliveredCount}, repeated ${excuses.length}`,
 );
 console.log(
   `Of the repeats, ${excused('kill')} follow a kill before the receipt, and ${excused('time-out')} a time-out`,
 );
 for (const { subject } of undue) console.log(`Not due: ${subject}`);
 hold('alerts lost', due.length - deliveredCount, { atMost: 0 });
+hold('follow-ups', followUpCount, { atLeast: 1 });
 hold('repeats with no cause', excused(undefined), { atMost: 0 });
 hold('emails that were not due', undue.length, { atMost: 0 });
 hold('uploads without an event', script.length - recorded.size, { atMost: 0 });

@@ -4,7 +4,7 @@ import { listen } from '../../../local/listen.js';
 import { startHost } from '../../../local/startHost.js';
 import type { Log } from '../../../shared/util/log.js';
 import { type Fault, proxyStorage } from '../../support/faultyProxy.js';
-import { draw, type Random, randomStream } from './random.js';
+import { draw, type Random, randomStream } from '../../support/random.js';
 
 const STORAGE_FAULTS = { drop: 0.005, 'lose-answer': 0.005, busy: 0.005 };
 const SENDGRID_FAULTS = { '429': 0.06, '500': 0.06, silence: 0.01, 'accepted in silence': 0.01 };

@@ -5,6 +5,7 @@ import { sharedArea } from '../../../shared/domain/box.js';
 import { openPicture } from '../../../shared/library.js';
 import { findChanges, firstBackground } from '../../../shared/picture/change/background.js';
 import { type View, viewOf } from '../../../shared/picture/change/view.js';
+import { randomStream } from '../../support/random.js';
 import { hasReference, readReference } from '../../support/reference.js';
 import { yardStill } from '../../support/yard.js';
 
@@ -48,5 +49,35 @@ describe('change detection', () => {
     const [a, b] = [await view(original), await view(ticked)];
     expect(Math.max(...a.grey.map((grey, index) => Math.abs(grey - b.grey[index]!)))).toBeGreaterThan(40);
     expect(changesBetween(a, b)).toEqual([]);
+  });
+});
+
+describe('the learnt background', () => {
+  const random = randomStream(1, 'weather');
+  const paint = (base: View, boxes: [left: number, top: number, width: number, height: number, step: number][]) => {
+    const grey = Uint8ClampedArray.from(base.grey);
+    for (const [left, top, width, height, step] of boxes)
+      for (let y = top; y < top + height; y++)
+        for (let x = left; x < left + width; x++) grey[y * base.width + x]! += step;
+    return { ...base, grey: Uint8Array.from(grey) };
+  };
+  type Marks = Parameters<typeof paint>[1];
+  const within = (from: number, to: number) => Math.floor(from + (to - from) * random());
+  const WEATHER: Record<string, () => Marks> = {
+    leaves: () => Array.from({ length: 300 }, () => [within(220, 300), within(40, 100), 3, 3, within(-25, 25)]),
+    insects: () => Array.from({ length: 3 }, () => [within(0, 320), within(30, 150), 3, 3, 60]),
+  };
+
+  it.each(Object.keys(WEATHER))('passes over %s, and still finds a small, slow walker', (weather) => {
+    let background = firstBackground(before, 0);
+    const changed = Array.from({ length: 40 }, (_, second) => {
+      const walker: Marks = second >= 30 ? [[30 + second, 140, 6, 16, -45]] : [];
+      const found = findChanges(background, paint(before, [...WEATHER[weather]!(), ...walker]), 1000 * second);
+      background = found.background;
+      return found.changes.length > 0;
+    });
+    expect(changed.slice(10, 30).filter(Boolean).length).toBeLessThanOrEqual(2);
+    expect(changed[30]).toBe(true);
+    expect(changed.slice(31)).toContain(true);
   });
 });

@@ -12,6 +12,7 @@ describe('running functions', () => {
       await rig.store.config.writeCurrent(Buffer.from(yaml));
       rig.clock.nowMs += 10_000;
     };
+    for (const camera of ['one', 'two', 'three', 'four']) await rig.upload(`${camera}/empty.jpg`, still());
     await rig.upload('one/a.jpg', dog);
     await push('rules: [{ labels: dog }]');
     await rig.upload('two/a.jpg', dog);
@@ -19,7 +20,9 @@ describe('running functions', () => {
     await rig.upload('three/a.jpg', dog);
     await rig.upload('four/a.jpg', dog, await rig.newInstance());
 
-    expect(rig.sendGrid.subjects()).toEqual(['two', 'three', 'four'].map((camera) => `A dog at ${camera}, 21:04`));
+    expect(rig.sendGrid.subjects().slice(4)).toEqual(
+      ['two', 'three', 'four'].map((camera) => `A dog at ${camera}, 21:04`),
+    );
     expect(rig.log.text()).toMatch(/line 2: .*Did you mean "labels"\?\nUsing the last good configuration/);
   });
 

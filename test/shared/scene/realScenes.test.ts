@@ -1,4 +1,5 @@
 import { readdirSync } from 'node:fs';
+import sharp from 'sharp';
 import { describe, expect, it } from 'vitest';
 import { changeGate } from '../../../agent/changeGate.js';
 import type { Still } from '../../../agent/sources/source.js';
@@ -8,6 +9,7 @@ import { type Detector, loadDetector } from '../../../shared/library.js';
 import { startReplay } from '../../../shared/pipeline/analysis/replay.js';
 import { toTimestamp } from '../../../shared/storage/names.js';
 import { parseDurationMs } from '../../../shared/util/time.js';
+import { watchCamera } from '../../support/camera.js';
 import { callCli } from '../../support/cli.js';
 import { hasReference, readReference, readReferenceJson, referencePath } from '../../support/reference.js';
 import { createRig } from '../../support/rig.js';
@@ -78,6 +80,22 @@ describe.skipIf(!hasReference)('real scenes (needs the reference data)', () => {
     await detector.close();
   });
 
+  it('alert for each visitor when there is one still for each, a day apart, and never for a statue', async () => {
+    const detector = await loadDetector(readReference('models/yolox_nano.onnx'), { threads: 1 });
+    const room = stillsOf('intel-room-one-by-one');
+    async function alertsFor(pictures: Buffer[]) {
+      const camera = watchCamera(undefined, detector);
+      const counts: number[] = [];
+      for (const [day, bytes] of pictures.entries())
+        counts.push((await camera.show(86_400 * day, bytes)).alerts.length);
+      return counts;
+    }
+    expect(await alertsFor([1, 13, 16, 14].map((number) => room[number - 1]!))).toEqual([0, 1, 1, 1]);
+    const underLights = [1, 0.8, 1.15, 0.6].map((gain) => sharp(room[12]).linear(gain).jpeg().toBuffer());
+    expect(await alertsFor([room[0]!, ...(await Promise.all(underLights))])).toEqual([0, 1, 0, 0, 0]);
+    await detector.close();
+  });
+
   it('give the same alerts through the function app as in replay', async () => {
     const scene = 'lot-car-arrives';
     const replayed = await replay({ scene, labels: ['car', 'person'], interval: '1s' });
@@ -94,6 +112,7 @@ describe.skipIf(!hasReference)('real scenes (needs the reference data)', () => {
     await expect.poll(() => host.runs.filter(({ name }) => name === 'analyzeImage')).toHaveLength(replayed.length);
     const events = (await rig.events()).reverse();
     expect(events.map(({ alert }) => alert)).toEqual(replayed.map(({ alert }) => alert));
-    expect(rig.sendGrid.subjects()).toHaveLength(replayed.filter(({ alert }) => alert).length);
+    expect(rig.sendGrid.subjects()[0]).toBe('Now watching lot');
+    expect(rig.sendGrid.subjects().slice(1)).toHaveLength(replayed.filter(({ alert }) => alert).length);
   });
 });

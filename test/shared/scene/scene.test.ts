@@ -7,7 +7,7 @@ import { follow } from '../../../shared/rules/follow.js';
 import { judge } from '../../../shared/rules/judge.js';
 import { EMPTY_MEMORY, memorySchema } from '../../../shared/rules/memory.js';
 import { setupOf, watchCamera } from '../../support/camera.js';
-import { drawScene, type Thing } from '../../support/pictures.js';
+import { drawScene, sceneStill, type Thing } from '../../support/pictures.js';
 
 const NO_COOLDOWN = 'rules: [{ cooldown: 0s }]';
 const HOUR = 3600;
@@ -39,6 +39,32 @@ describe('scene memory', () => {
     expect((await camera.see(HOUR + 1, ['car', 3, 7])).alerted).toEqual([]);
     await camera.see(HOUR + 2);
     expect((await camera.see(2 * HOUR, CAR)).alerted).toEqual(['car']);
+  });
+
+  it.each([
+    ['glare over all', { width: 640, height: 640, background: '#fff' }],
+    ['a dark still', { width: 640, height: 640, background: '#000' }],
+    ['a drop on the lens', { width: 200, height: 640, background: '#aaa' }],
+  ])('a parked car that was hidden by %s is the same car ten minutes later', async (_, cover) => {
+    const camera = watchCamera(NO_COOLDOWN);
+    const parked = await sceneStill(CAR);
+    const hidden = await sharp(parked)
+      .composite([{ input: { create: { ...cover, channels: 3 } }, left: 0, top: 0 }])
+      .jpeg()
+      .toBuffer();
+    const stills = [await sceneStill(), parked, parked, hidden, parked, parked];
+    const counts: number[] = [];
+    for (const [index, bytes] of stills.entries()) counts.push((await camera.show(600 * index, bytes)).alerts.length);
+    expect(counts).toEqual([0, 1, 0, 0, 0, 0]);
+  });
+
+  it('a person who is hidden for a few stills is the same person', async () => {
+    const camera = watchCamera(NO_COOLDOWN);
+    await camera.see(0);
+    expect((await camera.see(1, ['person', 1, 4])).alerted).toEqual(['person']);
+    await camera.see(2, ['person', 2, 4]);
+    for (const seconds of [3, 4, 5]) await camera.see(seconds);
+    expect((await camera.see(6, ['person', 4, 4])).alerted).toEqual([]);
   });
 
   it('a statue alerts once, and a person beside it still alerts', async () => {

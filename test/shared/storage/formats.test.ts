@@ -7,6 +7,7 @@ import { Spool } from '../../../agent/spool/spool.js';
 import { deliverFromQueue } from '../../../shared/pipeline/delivery/deliverFromQueue.js';
 import { checkCameras } from '../../../shared/pipeline/upkeep/checkCameras.js';
 import * as formats from '../../../shared/storage/formats.js';
+import { migrateCameraState } from '../../../shared/storage/migrations.js';
 import { HOUR_MS } from '../../../shared/util/time.js';
 import { recordingLog } from '../../support/log.js';
 import { still } from '../../support/pictures.js';
@@ -20,7 +21,6 @@ const { pathOf, textOf, blobPaths, copyTo } = storedSite('formats/1');
 describe('what format version 1 stored', () => {
   it.each([
     ['events/', formats.eventSchema],
-    ['cameras/', formats.cameraStateSchema],
     ['receipts/', formats.receiptSchema],
     ['failures/', formats.failureSchema],
     ['config/pauses', formats.pausesSchema],
@@ -29,6 +29,24 @@ describe('what format version 1 stored', () => {
     const stored = blobPaths.filter((path) => path.startsWith(prefix)).map((path) => JSON.parse(textOf('blobs', path)));
     expect(stored.length).toBeGreaterThan(0);
     expect(stored.map((json) => schema.encode(schema.parse(json) as never))).toMatchObject(stored);
+  });
+
+  it('in cameras/ keeps its health, its outbox and every thing through the migration', () => {
+    const stored = blobPaths
+      .filter((path) => path.startsWith('cameras/'))
+      .map((path) => JSON.parse(textOf('blobs', path)));
+    expect(stored.length).toBeGreaterThan(0);
+    for (const { version, memory, ...rest } of stored) {
+      const state = formats.cameraStateSchema.encode(
+        formats.cameraStateSchema.parse(migrateCameraState({ version, memory, ...rest })),
+      );
+      expect(state).toMatchObject(rest);
+      expect(state.memory.scene?.things.map(({ label, last }) => [label, last.box])).toEqual(
+        memory.scene?.things.map(({ label, box }: { label: string; box: number[] }) => [label, box]),
+      );
+      expect(state.memory.throttle.heldBack).toEqual(memory.throttle.heldBack);
+      expect(state.memory.throttle.lastAlerts).toHaveLength(memory.throttle.lastAlerts.length);
+    }
   });
 
   it('is carried on from where it stopped', async () => {

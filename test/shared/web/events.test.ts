@@ -48,6 +48,7 @@ describe('GET /api/events', () => {
       events: [
         {
           id: expect.any(String),
+          visit: expect.any(String),
           camera: 'drive',
           at: '2026-06-16T20:04:00.000Z',
           outcome: 'analysed',

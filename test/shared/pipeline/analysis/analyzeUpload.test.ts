@@ -1,8 +1,9 @@
 import sharp from 'sharp';
 import { describe, expect, it } from 'vitest';
-import { jpegClaiming, still } from '../../../support/pictures.js';
+import { jpegClaiming, sceneStill, still } from '../../../support/pictures.js';
 import { createRig } from '../../../support/rig.js';
 import { blobNames, queueLength } from '../../../support/storage.js';
+import { createWebRig } from '../../../support/web.js';
 
 const visitor = await still(['person', 2, 3]);
 
@@ -33,9 +34,11 @@ describe('an upload', () => {
 
   it('with nothing wanted in it is recorded and not mailed', async () => {
     const rig = await createRig();
+    await rig.upload('drive/0.jpg', still());
+    rig.clock.nowMs += 1000;
     await rig.upload('drive/a.jpg', still(['dog', 1, 1]));
-    expect(await rig.events()).toMatchObject([{ alert: false, detections: [{ label: 'dog' }] }]);
-    expect(rig.sendGrid.subjects()).toEqual([]);
+    expect((await rig.events())[0]).toMatchObject({ alert: false, detections: [{ label: 'dog' }] });
+    expect(rig.sendGrid.subjects()).toEqual(['Now watching drive']);
   });
 
   it('delivered many times, to several instances at once and again later, sends one email', async () => {
@@ -56,10 +59,44 @@ describe('an upload', () => {
   });
 });
 
+describe("a camera's first still", () => {
+  it('sends a notice with its picture and what is there, which is no alert and starts no cooldown', async () => {
+    const rig = await createRig();
+    await rig.upload('drive/1.jpg', still(['car', 1, 1], ['car', 4, 1]));
+    expect(rig.sendGrid.text()).toContain('Already there: 2 cars.');
+    expect(rig.sendGrid.body().attachments).toHaveLength(1);
+    expect(await rig.events()).toMatchObject([{ alert: false }]);
+    rig.clock.nowMs += 5000;
+    await rig.upload('drive/2.jpg', still(['car', 1, 1], ['car', 4, 1], ['car', 7, 7]));
+    expect(rig.sendGrid.subjects()).toEqual(['Now watching drive', 'A car at drive, 21:04']);
+  });
+});
+
+it.each([90, 180, 270])('"rotate: %i" makes zones, boxes and pictures upright', async (degrees) => {
+  const zones = '{ gate: [[0, 0.5], [0.5, 0.5], [0.5, 1], [0, 1]] }';
+  const rig = await createWebRig({
+    yaml: `cameras: { drive: { rotate: ${degrees}, zones: ${zones} } }\nrules: [{ zones: gate }]`,
+  });
+  await rig.upload(
+    'drive/a.jpg',
+    sharp(await still(['person', 1, 7]))
+      .rotate(-degrees)
+      .jpeg()
+      .toBuffer(),
+  );
+  const [event] = await rig.events();
+  expect(event).toMatchObject({ alert: true, detections: [{ box: [64, 448, 128, 512] }] });
+  for (const kind of ['annotated', 'original']) {
+    const jpeg = await (await rig.request(`/api/events/${event!.id}/${kind}.jpg`)).arrayBuffer();
+    const [red, green] = await sharp(jpeg).extract({ left: 96, top: 480, width: 1, height: 1 }).raw().toBuffer();
+    expect(red! - green!, kind).toBeGreaterThan(200);
+  }
+});
+
 describe('a bad upload', () => {
   it.each([
     ['empty', () => Buffer.alloc(0), /empty/],
-    ['cut in half', () => visitor.subarray(0, visitor.length / 2), /cut short/],
+    ['cut in its first rows', () => visitor.subarray(0, visitor.indexOf('\xff\xda', 0, 'latin1') + 40), /cut short/],
     ['cut in its header', () => visitor.subarray(0, 30), /cut short|damaged/],
     ['an error page', () => Buffer.from('<html>Not logged in</html>'), /not a picture/],
     ['over 50 MB', () => Buffer.concat([visitor], 50_000_001), /over the limit of 50 MB/],
@@ -71,8 +108,17 @@ describe('a bad upload', () => {
       { outcome: 'unreadable', problem: expect.stringMatching(cause), alert: false },
     ]);
 
+    expect((await rig.events())[0]!.reasons).toEqual(['No model saw this file.']);
     await rig.upload('drive/good.jpg', visitor);
     expect(rig.sendGrid.subjects()).toEqual(['A person at drive, 21:04']);
+  });
+
+  it.each([1, 50, 1000])('that lacks its last %i bytes is analysed as far as it goes, and says so', async (count) => {
+    const rig = await createRig();
+    await rig.upload('drive/a.jpg', (await sceneStill(['person', 2, 3])).subarray(0, -2 - count));
+    expect(rig.sendGrid.subjects()).toEqual(['A person at drive, 21:04']);
+    expect(await rig.events()).toMatchObject([{ outcome: 'analysed', problem: expect.stringContaining('cut short') }]);
+    expect(rig.sendGrid.text()).toContain('Only the part that could be decoded was analysed.');
   });
 
   it.each(['clip.mp4', '12.00.00[M][0@0][0].idx', 'DVRWorkDirectory'])('such as %s is passed over', async (name) => {

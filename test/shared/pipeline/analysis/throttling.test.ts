@@ -24,6 +24,20 @@ describe('alerts', () => {
     expect(rig.sendGrid.text()).toContain('Held back: 3 people since the last alert');
   });
 
+  it('about people are counted apart from all else', async () => {
+    const rig = await createRig({ yaml: 'dailyLimit: 3' });
+    await rig.upload('drive/empty.jpg', still());
+    for (const column of [0, 2, 4, 6]) {
+      rig.clock.nowMs += 5 * MINUTE_MS;
+      await rig.upload(`drive/car${column}.jpg`, still(['car', column, 8]));
+    }
+    await visit(rig, 5 * MINUTE_MS);
+    expect(rig.sendGrid.subjects().filter((subject) => subject.includes(' at drive'))).toEqual([
+      ...['21:09', '21:14', '21:19'].map((time) => `A car at drive, ${time}`),
+      'A person at drive, 21:29',
+    ]);
+  });
+
   it('of one camera and day share a thread', async () => {
     const rig = await createRig();
     for (const [afterMs, camera] of [

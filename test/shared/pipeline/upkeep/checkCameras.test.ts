@@ -19,13 +19,13 @@ describe('the timer', () => {
     const rig = await createRig({ yaml: 'cameras: { drive: { silentAfter: 30m }, shed: { silentAfter: never } }' });
     await rig.upload('drive/latest.jpg', empty);
     await checkAfter(rig, 29 * MINUTE_MS);
-    expect(rig.sendGrid.subjects()).toEqual([]);
+    expect(rig.sendGrid.subjects()).toEqual(['Now watching drive']);
     await checkAfter(rig, 2 * MINUTE_MS, 48 * HOUR_MS);
     await rig.upload('drive/latest.jpg', empty);
     await checkAfter(rig, MINUTE_MS, MINUTE_MS);
 
-    expect(rig.sendGrid.subjects()).toEqual(['Camera drive has gone silent', 'Camera drive is back']);
-    expect(rig.sendGrid.text(0)).toContain('Tuesday 16 June at 21:04');
+    expect(rig.sendGrid.subjects().slice(1)).toEqual(['Camera drive has gone silent', 'Camera drive is back']);
+    expect(rig.sendGrid.text(1)).toContain('Tuesday 16 June at 21:04');
   });
 
   it('notices a configured camera that has never uploaded', async () => {
@@ -43,7 +43,11 @@ describe('the timer', () => {
     }
     await rig.upload('drive/f.jpg', empty);
     await checkAfter(rig, MINUTE_MS);
-    expect(rig.sendGrid.subjects()).toEqual(['Camera drive sends only unreadable files', 'Camera drive is back']);
+    expect(rig.sendGrid.subjects()).toEqual([
+      'Camera drive sends only unreadable files',
+      'Now watching drive',
+      'Camera drive is back',
+    ]);
   });
 
   it('sends an alert that a dead run had decided on and not yet queued', async () => {
@@ -74,6 +78,6 @@ describe('the timer', () => {
     await rig.upload('drive/a.jpg', empty);
     const host = await rig.startHost();
     await fetch(`${host.url}/admin/functions/checkCameras`, { method: 'POST' });
-    await expect.poll(rig.sendGrid.subjects).toEqual(['Camera drive has gone silent']);
+    await expect.poll(rig.sendGrid.subjects).toEqual(['Now watching drive', 'Camera drive has gone silent']);
   });
 });
