@@ -20,7 +20,7 @@ export const arrivalSchema = z.object({
 export type Arrival = z.output<typeof arrivalSchema>;
 
 /** A list of arrivals holds no more than this, so that a crowd fits a queue message and an email. */
-export const MAX_ARRIVALS = 60;
+const MAX_ARRIVALS = 60;
 
 /** How well a still shows a thing: surely, large and whole. */
 export const clarityOf = ({ confidence, box }: Pick<Arrival, 'confidence' | 'box'>): number =>

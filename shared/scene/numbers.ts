@@ -28,7 +28,7 @@ export const LIVING = {
   plainChange: 0.7,
 };
 
-export const VEHICLE: typeof LIVING = {
+const VEHICLE: typeof LIVING = {
   /** Paint keeps its colour. */
   colourAllowance: 0.6,
   /** Glass and paint mirror the sky, so a parked car's look changes all day. */

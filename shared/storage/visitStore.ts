@@ -46,7 +46,7 @@ export class VisitStore {
   }
 }
 
-export function summariseVisit(visit: StoredVisit): VisitSummary {
+function summariseVisit(visit: StoredVisit): VisitSummary {
   const sightings = tally(visit.arrivals).slice(0, MAX_SUMMARY_LABELS);
   return visitSummarySchema.parse({
     ...visit,
