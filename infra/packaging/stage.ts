@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { z } from 'zod';
 import { packagePath } from '../../shared/util/files.js';
 import { listFiles } from '../../shared/util/listFiles.js';
+import { bundleApp, UNBUNDLED } from './bundle.js';
 import { prune } from './prune.js';
 
 const INSTALL =
@@ -17,12 +18,11 @@ const manifestSchema = z.object({
   dependencies: z.record(z.string(), z.string()),
 });
 
-/** Fills `folder` with the compiled app and the packages it uses, at the versions in the lock file. */
+/** Fills `folder` with the bundled app. Every package that it uses stays listed, for its licence and for `npm audit`. */
 export async function stageApp(folder: string): Promise<void> {
   await rm(folder, { recursive: true, force: true });
   for (const path of [
-    'dist/functions',
-    'dist/shared',
+    'dist/shared/web/browser',
     'assets/web',
     'host.json',
     'package-lock.json',
@@ -33,7 +33,7 @@ export async function stageApp(folder: string): Promise<void> {
   }
 
   // The command line's packages, Azurite above all, are never named in this code.
-  const files = await listFiles([join(folder, 'dist')]);
+  const files = await listFiles([packagePath('dist', 'functions'), packagePath('dist', 'shared')]);
   const code = (await Promise.all(files.map(({ path }) => readFile(path, 'utf8')))).join('\n');
   const isUsed = (name: string): boolean => new RegExp(`(from |import\\(|resolve\\()['\`]${name}['/]`).test(code);
   const manifest = manifestSchema.parse(JSON.parse(await readFile(packagePath('package.json'), 'utf8')));
@@ -41,5 +41,5 @@ export async function stageApp(folder: string): Promise<void> {
   await writeFile(join(folder, 'package.json'), JSON.stringify({ ...manifest, private: true, dependencies }, null, 2));
 
   execSync(INSTALL, { cwd: folder, stdio: ['ignore', 'ignore', 'inherit'] });
-  await prune(join(folder, 'node_modules'));
+  await Promise.all([bundleApp(folder), prune(join(folder, 'node_modules'), UNBUNDLED)]);
 }

@@ -6,7 +6,7 @@ export interface ChannelContext {
   readonly environment: Environment;
   readonly timezone: string;
   /** The annotated JPEG of an event, if it has one. */
-  readonly loadPicture: (eventId: string) => Promise<Buffer | undefined>;
+  readonly loadPicture: (eventId: string, kind: 'annotated' | 'thumbnail') => Promise<Buffer | undefined>;
 }
 
 /** One try at one message on one channel. */

@@ -1,8 +1,9 @@
-import { type ColourView, viewOf } from './change/view.js';
+import type { Size } from '../domain/detection.js';
+import { type ColourView, isSameSize, viewOf } from './change/view.js';
 import { sniffFormat } from './format.js';
 import { PictureError } from './limits.js';
 import { openDamagedJpeg, openPicture } from './openPicture.js';
-import { type Picture, turned } from './picture.js';
+import { type Picture, pictureOf, turned } from './picture.js';
 
 /** The grey with which the decoder fills the rows that a JPEG lacks. */
 const FILLER_LEVEL = 128;
@@ -16,11 +17,26 @@ export interface Decoded {
   readonly damage?: string;
 }
 
-/** As much of a picture as can be decoded, since a visitor may be in that part. Throws a PictureError if none can. */
-export async function openForAnalysis(bytes: Uint8Array, rotateDegrees = 0): Promise<Decoded> {
+/**
+ * As much of a picture as can be decoded, since a visitor may be in that part. Throws a PictureError if none can.
+ * Given `workingSizeOf`, it decodes at that size and keeps the pixels, so that asking for them again costs nothing.
+ */
+export async function openForAnalysis(
+  bytes: Uint8Array,
+  rotateDegrees = 0,
+  workingSizeOf?: (picture: Size) => Size,
+): Promise<Decoded> {
   const decode = async (opening: Promise<Picture>): Promise<Decoded> => {
     const picture = turned(await opening, rotateDegrees);
-    return { picture, view: await viewOf(picture) };
+    if (!workingSizeOf) return { picture, view: await viewOf(picture) };
+    const working = await picture.pixels(workingSizeOf(picture));
+    return {
+      picture: {
+        ...picture,
+        pixels: (size) => (isSameSize(size, working) ? Promise.resolve(working) : picture.pixels(size)),
+      },
+      view: await viewOf({ ...picture, pixels: (size) => pictureOf(working).pixels(size) }),
+    };
   };
   try {
     return await decode(openPicture(bytes));

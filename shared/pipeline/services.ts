@@ -1,6 +1,8 @@
 import type { Environment } from '../config/references.js';
 import { readSettings, type Settings } from '../config/settings.js';
+import type { Picture } from '../picture/picture.js';
 import { openAccount } from '../storage/account.js';
+import type { CameraEvent } from '../storage/formats.js';
 import { Store } from '../storage/store.js';
 import type { Log } from '../util/log.js';
 import { DetectorSource } from './detectorSource.js';
@@ -19,6 +21,8 @@ export interface Services {
 /** What one run works with. */
 export interface Context extends Services {
   readonly log: Log;
+  /** The still that the run is for, so that its messages need not fetch it again. */
+  readonly inHand?: { readonly event: CameraEvent; readonly picture: Picture };
 }
 
 export async function createServices(environment: Environment, log: Log, nowMs = Date.now): Promise<Services> {

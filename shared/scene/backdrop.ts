@@ -15,12 +15,15 @@ export function absorb(stored: View, view: View, elapsedMs: number, { visitors, 
   const backdrop = stretched(stored, view);
   const gain = gainBetween(backdrop, view);
   const share = Math.min(1, elapsedMs / ANY_THING.absorbMs);
-  const before = backdrop.grey.map((level) => exposed(level, gain) + 0.5);
-  const grey = before.map((level, at) => {
+  const levels = new Uint8Array(256).map((_, level) => exposed(level, gain) + 0.5);
+  const [before, grey] = [new Uint8Array(width * height), new Uint8Array(width * height)];
+  for (let at = 0; at < grey.length; at++) {
+    const level = levels[backdrop.grey[at] ?? 0] ?? 0;
     const step = share * ((view.grey[at] ?? 0) - level);
+    before[at] = level;
     // Rounded away from zero, or small steps would never add up.
-    return level + (step > 0 ? Math.ceil(step) : Math.floor(step));
-  });
+    grey[at] = level + (step > 0 ? Math.ceil(step) : Math.floor(step));
+  }
   const copy = (source: Uint8Array, [x1, y1, x2, y2]: Box): void => {
     for (let y = Math.floor(y1 * height); y < Math.min(height, y2 * height); y++) {
       const from = y * width + Math.floor(x1 * width);

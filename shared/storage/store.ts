@@ -23,6 +23,7 @@ import {
 } from './formats.js';
 import { migrateCameraState } from './migrations.js';
 import { CAPTURE_TIME_METADATA, CONTAINERS, deliveryIdOf, QUEUES } from './names.js';
+import { PictureStore } from './pictureStore.js';
 import { Queue } from './queue.js';
 import { VisitStore } from './visitStore.js';
 
@@ -43,10 +44,10 @@ export class Store {
   readonly inbox: Blobs;
   readonly config: ConfigStore;
   readonly visits: VisitStore;
+  readonly pictures: PictureStore;
   readonly deliveries: Queue;
   readonly failedDeliveries: Queue;
   private readonly events: Documents<CameraEvent>;
-  private readonly pictures: Blobs;
   private readonly receipts: Documents<Receipt>;
   private readonly cameras: Documents<CameraState>;
   private readonly failures: Documents<Failure>;
@@ -58,7 +59,7 @@ export class Store {
     this.deliveries = new Queue(queues.getQueueClient(QUEUES.deliveries));
     this.failedDeliveries = new Queue(queues.getQueueClient(QUEUES.failedDeliveries));
     this.events = new Documents(blobs.getContainerClient(CONTAINERS.events), eventSchema);
-    this.pictures = new Blobs(blobs.getContainerClient(CONTAINERS.pictures));
+    this.pictures = new PictureStore(blobs.getContainerClient(CONTAINERS.pictures));
     this.receipts = new Documents(blobs.getContainerClient(CONTAINERS.receipts), receiptSchema);
     this.cameras = new Documents(blobs.getContainerClient(CONTAINERS.cameras), cameraStateSchema, migrateCameraState);
     this.failures = new Documents(blobs.getContainerClient(CONTAINERS.failures), failureSchema);
@@ -91,23 +92,6 @@ export class Store {
   /** Newest first, in one request. */
   listEvents(options?: ListOptions): Promise<Page<EventSummary>> {
     return this.events.listSummaries(eventSummarySchema, options);
-  }
-
-  async readPicture(eventId: string): Promise<Buffer | undefined> {
-    return (await this.pictures.read(`${eventId}.jpg`))?.value;
-  }
-
-  async writePicture(eventId: string, jpeg: Buffer): Promise<void> {
-    await this.pictures.write(`${eventId}.jpg`, jpeg, 'image/jpeg');
-  }
-
-  /** The upload behind an alert, byte for byte. */
-  async readOriginal(eventId: string): Promise<Buffer | undefined> {
-    return (await this.pictures.read(`${eventId}.original`))?.value;
-  }
-
-  async writeOriginal(eventId: string, bytes: Buffer): Promise<void> {
-    await this.pictures.write(`${eventId}.original`, bytes, 'application/octet-stream');
   }
 
   readReceipt(deliveryId: string): Promise<Versioned<Receipt> | undefined> {

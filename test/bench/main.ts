@@ -11,6 +11,8 @@ const PARTS: Record<string, string> = {
   memory: '0,1',
   accuracy: '0,1',
   alerts: '0,1',
+  whole: '0,1',
+  cold: '0,1',
   load: '0,1',
   review: '0,1',
   // The cameras and storage run here, and the agent on core 0.

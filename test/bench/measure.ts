@@ -33,3 +33,6 @@ export function cpuSeconds(pid: number) {
   const [userTicks, systemTicks] = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1]!.split(' ').slice(11, 13);
   return (Number(userTicks) + Number(systemTicks)) / 100;
 }
+
+export const rounded = (figures: Record<string, number>) =>
+  Object.fromEntries(Object.entries(figures).map(([name, value]) => [name, Number(value.toPrecision(3))]));

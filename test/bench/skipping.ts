@@ -1,25 +1,16 @@
 // What a 1080p still costs in vision and rules when nothing has changed, beside one that the model has to see.
 import assert from 'node:assert';
-import sharp from 'sharp';
 import { DEFAULT_CONFIG } from '../../shared/config/configSchema.js';
 import { combine } from '../../shared/config/setup.js';
 import { loadDetector } from '../../shared/library.js';
 import { startReplay } from '../../shared/pipeline/analysis/replay.js';
-import { readReference } from '../support/reference.js';
 import { medianTimesMs } from './measure.js';
-import { STILLS } from './stills.js';
+import { STILLS, withPasserBy } from './stills.js';
 import { hold } from './targets.js';
 
 const detector = await loadDetector('yolox-nano', { threads: 1 });
 const empty = STILLS['1080p'];
-const passerBy = await sharp(readReference('data/photos/bus.jpg'))
-  .extract({ left: 30, top: 380, width: 200, height: 540 })
-  .resize({ height: 200 })
-  .toBuffer();
-const visited = await sharp(empty)
-  .composite([{ input: passerBy, left: 300, top: 700 }])
-  .jpeg({ quality: 85 })
-  .toBuffer();
+const visited = await withPasserBy(empty, 300);
 
 function camera(stills: Buffer[], outcome: string) {
   const replay = startReplay(combine(DEFAULT_CONFIG, {}, {}), () => Promise.resolve(detector));

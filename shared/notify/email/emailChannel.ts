@@ -30,10 +30,10 @@ export function emailChannel(config: EmailChannelConfig | undefined, context: Ch
     async send(message, { id, links }) {
       const content = composeContent(message, templates, timezone, links);
       const loaded = await Promise.all(
-        content.pictures.map(async (picture) => {
-          const jpeg = await loadPicture(picture.eventId);
-          return { ...picture, jpeg: jpeg && picture.isThumbnail ? await shrink(jpeg) : jpeg };
-        }),
+        content.pictures.map(async (picture) => ({
+          ...picture,
+          jpeg: await loadPicture(picture.eventId, picture.isThumbnail ? 'thumbnail' : 'annotated'),
+        })),
       );
       // An alert whose picture has expired is still worth sending.
       const pictures = loaded.flatMap(({ jpeg, ...picture }) => (jpeg ? [{ ...picture, jpeg }] : []));
@@ -52,10 +52,6 @@ export function emailChannel(config: EmailChannelConfig | undefined, context: Ch
       });
     },
   };
-}
-
-async function shrink(jpeg: Buffer): Promise<Buffer> {
-  return (await import('../../picture/thumbnail.js')).thumbnailOf(jpeg);
 }
 
 /** Every alert of one camera and day answers the same imagined first email, so mail programs keep them together. */

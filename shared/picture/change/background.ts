@@ -5,6 +5,8 @@ import { isClockTick } from './clock.js';
 import { type Region, regionsOf } from './regions.js';
 import { cellsOf, exposed, gainBetween, isSameSize, medianOf, type View } from './view.js';
 
+// The loops over cells are plain ones, since `map` on a typed array is several times slower and makes garbage.
+
 /** A cell has changed when it differs by this many grey levels, or by a multiple of a noisy picture's noise. */
 const DIFFERENCE = { least: 8, noiseMultiple: 5, most: 20 };
 /** On top of that it must differ by a multiple of its usual flicker. Leaves against the sky flicker by about 50. */
@@ -69,10 +71,12 @@ export function findChanges(before: Background | undefined, view: View, atMs: nu
     0,
   );
   const steps = spread(differencesOf(before.last, cells), cells.width);
-  const flicker = before.flicker.map((usual, at) => {
+  const flicker = new Uint8Array(steps.length);
+  for (let at = 0; at < flicker.length; at++) {
+    const usual = before.flicker[at] ?? 0;
     const limit = clamp(LESSON.flickerMultiple * usual, QUARTERS * LESSON.least, QUARTERS * FLICKER.most);
-    return learn(usual, Math.min(QUARTERS * (steps[at] ?? 0), limit)) + 0.5;
-  });
+    flicker[at] = learn(usual, Math.min(QUARTERS * (steps[at] ?? 0), limit)) + 0.5;
+  }
   return {
     changes,
     hasSpecks: speckCells > 0,
@@ -93,20 +97,26 @@ function changedRegions({ reference, flicker }: Background, cells: View, trust: 
   const noise = 1.5 * medianOf(differences.length, (at) => differences[at] ?? 0);
   const least = Math.min(Math.max(DIFFERENCE.least, DIFFERENCE.noiseMultiple * noise), DIFFERENCE.most);
   const flickerWeight = (FLICKER.multiple * trust) / QUARTERS;
-  const marks = flicker.map((usual, at) => Number((differences[at] ?? 0) > least + flickerWeight * usual));
+  const marks = new Uint8Array(flicker.length);
+  for (let at = 0; at < marks.length; at++)
+    marks[at] = Number((differences[at] ?? 0) > least + flickerWeight * (flicker[at] ?? 0));
   return regionsOf(marks, cells.width);
 }
 
 function differencesOf(before: View, after: View): Uint8Array {
   const gain = gainBetween(before, after);
-  return after.grey.map((level, at) => Math.abs(level - exposed(before.grey[at] ?? 0, gain)) + 0.5);
+  const differences = new Uint8Array(after.grey.length);
+  for (let at = 0; at < differences.length; at++)
+    differences[at] = Math.abs((after.grey[at] ?? 0) - exposed(before.grey[at] ?? 0, gain)) + 0.5;
+  return differences;
 }
 
 /** Each value becomes the largest beside it, since a leaf that moved here will next move next door. */
 function spread(values: Uint8Array, columns: number): Uint8Array {
   const last = values.length - 1;
   const at = (index: number): number => values[index < 0 ? 0 : index > last ? last : index] ?? 0;
-  return values.map((value, index) =>
-    Math.max(value, at(index - 1), at(index + 1), at(index - columns), at(index + columns)),
-  );
+  const largest = new Uint8Array(values.length);
+  for (let index = 0; index <= last; index++)
+    largest[index] = Math.max(at(index), at(index - 1), at(index + 1), at(index - columns), at(index + columns));
+  return largest;
 }

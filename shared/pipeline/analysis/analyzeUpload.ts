@@ -1,17 +1,19 @@
-import type { Setup } from '../../config/setup.js';
 import { isMeantAsPicture } from '../../picture/format.js';
 import { rulesFor, wantsEveryUpload } from '../../rules/filters.js';
 import { follow } from '../../rules/follow.js';
-import type { Upload } from '../../storage/store.js';
+import type { CameraState } from '../../storage/formats.js';
+import type { Store, Upload } from '../../storage/store.js';
 import { oneLine } from '../../util/text.js';
-import { inCameraTurn, readCameraState } from '../cameraState.js';
+import { inCameraTurn, readCameraState, recallCameraState, type StoredCameraState } from '../cameraState.js';
 import { flushOutbox } from '../delivery/outbox.js';
 import type { Context } from '../services.js';
+import type { StoredSetup } from '../setupSource.js';
 import { compare } from './compare.js';
 import { detect } from './detect.js';
 import { type IdentifiedUpload, identify } from './identify.js';
 import { judgeUnlessPaused } from './judgeUnlessPaused.js';
-import { openStill } from './openStill.js';
+import { MAX_RECENT_PICTURES } from './nextState.js';
+import { type OpenedStill, openStill } from './openStill.js';
 import { type StoredVerdict, storeVerdict } from './storeVerdict.js';
 
 /**
@@ -19,41 +21,49 @@ import { type StoredVerdict, storeVerdict } from './storeVerdict.js';
  * the one write of the camera's state decides, and everything after that write can be done again.
  */
 export async function analyzeUpload(context: Context, received: Upload): Promise<void> {
-  const { store, setups, detectors, log } = context;
+  const { store, setups, log } = context;
   const setup = await setups.current(log);
   const upload = identify(received);
-  if (await passOver(context, upload, setup)) return;
-
-  const result = await inCameraTurn(store, upload.camera, async () => {
-    const [still, stored] = await Promise.all([openStill(upload, setup), readCameraState(store, upload.camera)]);
-    const { memory } = stored.value;
-    const compared = compare(still, memory.scene, setup);
-    const observation = await detect(compared, setup, () => detectors.get(setup, log));
-    const followed = follow(observation, memory.scene, setup);
-    const verdict = await judgeUnlessPaused(context, upload, followed, memory, setup);
-    return storeVerdict(context, { upload, picture: still.picture, observation, setup }, stored, verdict);
-  });
-  await deliver(context, result);
-}
-
-/** True for a file that no rule wants, and for an upload that has its event and may only have alerts left to send. */
-async function passOver(
-  context: Context,
-  { name, bytes, camera, identity }: IdentifiedUpload,
-  setup: Setup,
-): Promise<boolean> {
-  const { store, log } = context;
-  if (!isMeantAsPicture(name, bytes) && !rulesFor(camera, setup.rules).some(wantsEveryUpload)) {
-    log.info(`${oneLine(name)}: passed over, as it is not a picture.`);
-    return true;
+  if (!isMeantAsPicture(upload.name, upload.bytes) && !rulesFor(upload.camera, setup.rules).some(wantsEveryUpload)) {
+    log.info(`${oneLine(upload.name)}: passed over, as it is not a picture.`);
+    return;
   }
-  if (!(await store.hasEvent(identity.id))) return false;
-  log.info(`${oneLine(name)}: already handled.`);
-  await flushOutbox(context, (await readCameraState(store, camera)).value, identity.id);
-  return true;
+  const result = await inCameraTurn(store, upload.camera, async () => {
+    const [still, stored] = await Promise.all([openStill(upload, setup), recallCameraState(store, upload.camera)]);
+    return (await wasHandled(store, upload, stored.value)) ? undefined : analyse(context, setup, upload, still, stored);
+  });
+  if (result) return deliver(context, result);
+  log.info(`${oneLine(upload.name)}: already handled.`);
+  await flushOutbox(context, (await readCameraState(store, upload.camera)).value, upload.eventId);
 }
 
-async function deliver(context: Context, { state, event, isRepeat }: StoredVerdict): Promise<void> {
+async function analyse(
+  context: Context,
+  setup: StoredSetup,
+  upload: IdentifiedUpload,
+  still: OpenedStill,
+  stored: StoredCameraState,
+): Promise<StoredVerdict> {
+  const { store, detectors, log } = context;
+  const { memory } = stored.value;
+  const compared = compare(still, memory.scene, setup);
+  const observation = await detect(compared, setup, () => detectors.get(setup, log));
+  const followed = follow(observation, memory.scene, setup);
+  const verdict = await judgeUnlessPaused(context, upload, followed, memory, setup);
+  const result = await storeVerdict(context, { upload, picture: still.picture, observation, setup }, stored, verdict);
+  return result ?? analyse(context, setup, upload, still, await readCameraState(store, upload.camera));
+}
+
+/** Storage is asked only about an upload that the camera remembers, or that is older than it can be sure to. */
+async function wasHandled(store: Store, upload: IdentifiedUpload, state: CameraState): Promise<boolean> {
+  const { recentPictureIds, memory, health } = state;
+  const isLate = upload.atMs < (memory.scene?.background.atMs ?? health.lastUploadMs ?? 0);
+  const mayHaveBeen =
+    recentPictureIds.includes(upload.pictureId) || (isLate && recentPictureIds.length === MAX_RECENT_PICTURES);
+  return mayHaveBeen && store.hasEvent(upload.eventId);
+}
+
+async function deliver(context: Context, { state, event, picture, isRepeat }: StoredVerdict): Promise<void> {
   const { store, log } = context;
   const name = oneLine(event.upload.name);
   if (event.problem) log[event.outcome === 'not-analysed' ? 'error' : 'warn'](`${name}: ${event.problem}`);
@@ -61,5 +71,5 @@ async function deliver(context: Context, { state, event, isRepeat }: StoredVerdi
   // An event in the outbox is written from there. A repeat writes its event only if the first run died before it could.
   if (!state.outbox.some((entry) => entry.event?.id === event.id))
     await store.writeEvent(event, isRepeat ? { etag: undefined } : undefined);
-  await flushOutbox(context, state, event.id);
+  await flushOutbox({ ...context, inHand: picture && { event, picture } }, state, event.id);
 }

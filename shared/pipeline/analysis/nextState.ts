@@ -17,7 +17,7 @@ import { isWorthSaving, takeVisits } from '../visits.js';
 import type { IdentifiedUpload } from './identify.js';
 import { toDeliveries, toEvent } from './records.js';
 
-const MAX_RECENT_PICTURES = 200;
+export const MAX_RECENT_PICTURES = 200;
 
 /** What is known of a still whatever its camera remembers, and so is never worked out twice. */
 export interface Analysis {

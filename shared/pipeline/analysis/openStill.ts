@@ -6,6 +6,7 @@ import { PictureError } from '../../picture/limits.js';
 import { openForAnalysis } from '../../picture/openForAnalysis.js';
 import type { Picture } from '../../picture/picture.js';
 import type { Observation } from '../../rules/observation.js';
+import { workingSizeOf } from './workingSize.js';
 
 export interface StillFile {
   readonly camera: string;
@@ -27,7 +28,7 @@ export async function openStill({ camera, eventId, name, bytes, atMs }: StillFil
   const known = { camera, eventId, atMs, file: { name, bytes: bytes.length } };
   if (!isMeantAsPicture(name, bytes)) return { ...known, outcome: 'not-a-picture' };
   try {
-    const { picture, view, damage } = await openForAnalysis(bytes, rotationOf(camera, setup));
+    const { picture, view, damage } = await openForAnalysis(bytes, rotationOf(camera, setup), workingSizeOf);
     return { ...known, picture, view, problem: damage };
   } catch (error) {
     if (!(error instanceof PictureError)) throw error;

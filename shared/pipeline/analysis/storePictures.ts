@@ -1,27 +1,22 @@
-import type { Detection } from '../../domain/detection.js';
-import { isWorthShowing } from '../../domain/labels.js';
-import type { Picture } from '../../picture/picture.js';
 import type { Decision } from '../../rules/judge.js';
-import type { Observation } from '../../rules/observation.js';
 import type { Store } from '../../storage/store.js';
-import { annotate } from '../../vision/draw/annotate.js';
-import type { IdentifiedUpload } from './identify.js';
+import { drawStill } from '../pictures.js';
+import type { Analysis } from './nextState.js';
+import { smallCopyOf } from './workingSize.js';
 
-/** The still with its boxes drawn and, for an alert, the file as it came. An unchanged still keeps neither. */
-export async function storePictures(
-  store: Store,
-  { identity: { id }, bytes }: IdentifiedUpload,
-  picture: Picture | undefined,
-  { outcome, detections }: Observation,
-  { alerts, subjects }: Decision,
-): Promise<void> {
+/**
+ * A small copy of the still and, for an alert, the file as it came. An unchanged still keeps neither. Boxes are drawn
+ * when someone looks.
+ */
+export async function storePictures(store: Store, analysis: Analysis, { alerts, subjects }: Decision): Promise<void> {
+  const { upload, picture, observation } = analysis;
+  const { outcome, detections } = observation;
   if (!picture || outcome === 'unchanged') return;
-  const isSubject = ({ box }: Detection): boolean => subjects.some((subject) => subject.box === box);
-  const others = detections.filter((detection) => isWorthShowing(detection) && !isSubject(detection));
   await Promise.all([
-    annotate(picture, [...subjects, ...others], subjects.length > 0 ? subjects : others).then((jpeg) =>
-      store.writePicture(id, jpeg),
-    ),
-    alerts.length > 0 && store.writeOriginal(id, bytes),
+    smallCopyOf(picture).then((jpeg) => store.pictures.write(upload.eventId, 'plain', jpeg)),
+    alerts.length > 0 && store.pictures.write(upload.eventId, 'original', upload.bytes),
+    // An event does not hold masks, so these cannot be drawn later.
+    detections.some(({ mask }) => mask) &&
+      drawStill(picture, { detections, subjects }).then((jpeg) => store.pictures.write(upload.eventId, 'drawn', jpeg)),
   ]);
 }

@@ -1,12 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Setup } from '../../config/setup.js';
 import { findChanges } from '../../picture/change/background.js';
+import type { Picture } from '../../picture/picture.js';
 import { follow, type Followed, nothingFollowed } from '../../rules/follow.js';
 import type { Decision, Verdict } from '../../rules/judge.js';
 import type { Observation } from '../../rules/observation.js';
 import type { Scene } from '../../scene/scene.js';
 import type { CameraEvent, CameraState } from '../../storage/formats.js';
-import { changeCameraState, readAfterLostWrite, type StoredCameraState } from '../cameraState.js';
+import { changeCameraState, readAfterLostWrite, type StoredCameraState, writeCameraState } from '../cameraState.js';
 import type { Context } from '../services.js';
 import { judgeUnlessPaused } from './judgeUnlessPaused.js';
 import { type Analysis, withRepeat, withVerdict } from './nextState.js';
@@ -18,27 +19,36 @@ const REPEAT: Decision = { alerts: [], followUps: [], subjects: [], reasons: ['T
 export interface StoredVerdict {
   readonly state: CameraState;
   readonly event: CameraEvent;
+  readonly picture?: Picture;
   /** The camera's state already held this still. */
   readonly isRepeat: boolean;
 }
 
-/** Stores a still's pictures, and then its verdict and alerts in one conditional write of the camera's state. */
+/**
+ * Stores a still's pictures, and then its verdict and alerts in one conditional write of the camera's state. Returns
+ * nothing if the still was taken for unchanged by a recalled state that proves out of date: it must be compared again.
+ */
 export async function storeVerdict(
   context: Context,
   analysis: Analysis,
   stored: StoredCameraState,
   verdict: Verdict,
-): Promise<StoredVerdict> {
+): Promise<StoredVerdict | undefined> {
   const { upload, picture, observation, setup } = analysis;
   if (stored.value.recentPictureIds.includes(upload.pictureId)) return storeRepeat(context, analysis, stored);
 
-  // Pictures go before the verdict: once that is stored, nobody opens this upload again.
-  await storePictures(context.store, upload, picture, observation, verdict.decision);
-  const { decision, ...written } = await writeOrJudgeAgain(context, analysis, stored, verdict);
-  if (!isDeepStrictEqual(decision, verdict.decision)) {
-    await storePictures(context.store, upload, picture, observation, decision);
+  const eventOf = (decision: Decision): CameraEvent => toEvent(upload.identity, observation, decision, setup);
+  if (observation.outcome === 'unchanged' && stored.isRecalled) {
+    const state = withVerdict(stored.value, analysis, verdict, context.nowMs());
+    const isWritten = await writeCameraState(context.store, state, stored);
+    return isWritten ? { state, event: eventOf(verdict.decision), isRepeat: false } : undefined;
   }
-  return { ...written, event: toEvent(upload.identity, observation, decision, setup) };
+
+  // Pictures go before the verdict: once that is stored, nobody opens this upload again.
+  await storePictures(context.store, analysis, verdict.decision);
+  const { decision, ...written } = await writeOrJudgeAgain(context, analysis, stored, verdict);
+  if (!isDeepStrictEqual(decision, verdict.decision)) await storePictures(context.store, analysis, decision);
+  return { ...written, picture, event: eventOf(decision) };
 }
 
 /** When another instance has written first, the still is followed and judged again from what that one left. */
@@ -51,7 +61,7 @@ async function writeOrJudgeAgain(
   const { upload, observation, setup } = analysis;
   const { decision } = verdict;
   const state = withVerdict(stored.value, analysis, verdict, context.nowMs());
-  if (await context.store.writeCamera(state, stored)) return { state, decision, isRepeat: false };
+  if (await writeCameraState(context.store, state, stored)) return { state, decision, isRepeat: false };
 
   const newer = await readAfterLostWrite(context.store, stored);
   const { memory, recentPictureIds } = newer.value;

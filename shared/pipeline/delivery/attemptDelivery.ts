@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import pRetry from 'p-retry';
 import { isEmail } from '../../config/setup.js';
 import { messageIdOf } from '../../domain/message.js';
-import { SendError } from '../../notify/channel.js';
+import { type ChannelContext, SendError } from '../../notify/channel.js';
 import { linksTo } from '../../notify/links.js';
 import { openChannel } from '../../notify/openChannel.js';
 import { headline } from '../../notify/wording.js';
@@ -19,9 +19,13 @@ import { RETRY_FOR_MS, retryDelayMs } from './retrySchedule.js';
 export const CLAIM_MS = 2 * MINUTE_MS;
 
 /** Sends, unless that is done, not yet due or in other hands. Returns when to look again, if at all. */
-export async function attemptDelivery(context: Context, delivery: Delivery): Promise<number | undefined> {
+export async function attemptDelivery(
+  context: Context,
+  delivery: Delivery,
+  isLikelyFirst = false,
+): Promise<number | undefined> {
   const sender = randomUUID();
-  let receipt = await claim(context, delivery, sender);
+  let receipt = await claim(context, delivery, sender, isLikelyFirst);
   if (receipt.sender === sender) {
     receipt = { ...receipt, sender: undefined, nextAttemptAt: undefined, ...(await send(context, receipt)) };
     await record(context, receipt);
@@ -31,9 +35,16 @@ export async function attemptDelivery(context: Context, delivery: Delivery): Pro
 }
 
 /** Returns the receipt as it stands afterwards. Its `sender` says who won. */
-async function claim({ store, nowMs }: Context, delivery: Delivery, sender: string): Promise<Receipt> {
-  for (;;) {
-    const stored = await store.readReceipt(deliveryIdOf(messageIdOf(delivery.message), delivery.channel));
+async function claim(
+  { store, nowMs }: Context,
+  delivery: Delivery,
+  sender: string,
+  isLikelyFirst: boolean,
+): Promise<Receipt> {
+  const id = deliveryIdOf(messageIdOf(delivery.message), delivery.channel);
+  // A first attempt finds no receipt, and the conditional write shows if there is one after all.
+  for (let mustRead = !isLikelyFirst; ; mustRead = true) {
+    const stored = mustRead ? await store.readReceipt(id) : undefined;
     if (stored) {
       const { nextAttemptAt } = stored.value;
       if (nextAttemptAt === undefined || Date.parse(nextAttemptAt) > nowMs()) return stored.value;
@@ -59,7 +70,10 @@ async function send(context: Context, receipt: Receipt): Promise<Partial<Receipt
   const what = `"${headline(message)}" to ${name}`;
   try {
     const setup = await context.setups.current(log);
-    const loadPicture = (eventId: string): Promise<Buffer | undefined> => store.readPicture(eventId);
+    const loadPicture: ChannelContext['loadPicture'] = async (eventId, kind) => {
+      const { annotatedPictureOf, thumbnailPictureOf } = await import('../pictures.js');
+      return (kind === 'thumbnail' ? thumbnailPictureOf : annotatedPictureOf)(context, eventId);
+    };
     const channel = await openChannel(name, setup, { environment, timezone: setup.timezone, loadPicture });
     const links = message.kind === 'alert' ? linksTo(message, settings, environment, nowMs()) : undefined;
     const { reference, remark } = await channel.send(message, {

@@ -3,7 +3,8 @@ import { clamp, scaleBox } from '../../domain/box.js';
 import type { Detection, Size } from '../../domain/detection.js';
 import type { Picture } from '../../picture/picture.js';
 import { drawCaptions } from './captions.js';
-import { drawShapes } from './shapes.js';
+import { type Ink, overlaysOf } from './ink.js';
+import { drawShapes, extentOf } from './shapes.js';
 
 // An annotated picture is large enough for legible captions, and small enough to mail.
 const MIN_LONG_SIDE = 640;
@@ -21,9 +22,10 @@ export async function annotate(
   picture: Picture,
   detections: readonly Detection[],
   highlighted: readonly Detection[] = detections,
+  maxLongSide = MAX_LONG_SIDE,
 ): Promise<Buffer> {
   const longSide = Math.max(picture.width, picture.height);
-  const scale = clamp(longSide, MIN_LONG_SIDE, MAX_LONG_SIDE) / longSide;
+  const scale = clamp(longSide, MIN_LONG_SIDE, maxLongSide) / longSide;
   const { data, width, height } = await picture.pixels({
     width: Math.max(1, Math.round(picture.width * scale)),
     height: Math.max(1, Math.round(picture.height * scale)),
@@ -31,34 +33,29 @@ export async function annotate(
 
   const image = sharp(data, { raw: { width, height, channels: 3 } });
   const muted = detections.filter((detection) => !highlighted.includes(detection));
-  if (detections.length > 0) {
-    image.composite([{ input: Buffer.from(drawOverlay(highlighted, muted, { width, height }, scale)) }]);
-  }
+  const inks = drawInks(highlighted, muted, { width, height }, scale);
+  image.composite(overlaysOf(inks, { width, height }));
   return image.jpeg({ quality: 82 }).toBuffer();
 }
 
-function drawOverlay(
-  highlighted: readonly Detection[],
-  muted: readonly Detection[],
-  canvas: Size,
-  scale: number,
-): string {
+function drawInks(highlighted: readonly Detection[], muted: readonly Detection[], canvas: Size, scale: number): Ink[] {
   // A phone shows the picture about 350 points wide; this keeps captions readable there.
   const fontSize = Math.max(14, canvas.width / 36);
   const lineWidth = fontSize / 7 / scale;
   const colourOf = ({ label }: Detection): string => (label === 'person' ? PERSON_COLOUR : OTHER_COLOUR);
 
+  const inkOf = (detection: Detection, colour: string, width: number): Ink => ({
+    svg: `<g transform="scale(${scale})">${drawShapes(detection, colour, width)}</g>`,
+    box: scaleBox(extentOf(detection, width), scale),
+  });
   const shapes = [
-    ...muted.map((detection) => drawShapes(detection, MUTED_COLOUR, lineWidth / 3)),
-    ...highlighted.map((detection) => drawShapes(detection, colourOf(detection), lineWidth)),
+    ...muted.map((detection) => inkOf(detection, MUTED_COLOUR, lineWidth / 3)),
+    ...highlighted.map((detection) => inkOf(detection, colourOf(detection), lineWidth)),
   ];
   const captions = highlighted.slice(0, MAX_CAPTIONS).map((detection) => ({
     detection,
     box: scaleBox(detection.box, scale),
     colour: colourOf(detection),
   }));
-  return (
-    `<svg xmlns="http://www.w3.org/2000/svg" width="${canvas.width}" height="${canvas.height}">` +
-    `<g transform="scale(${scale})">${shapes.join('')}</g>${drawCaptions(captions, canvas, fontSize)}</svg>`
-  );
+  return [...shapes, ...drawCaptions(captions, canvas, fontSize)];
 }

@@ -1,6 +1,7 @@
 import { clamp, sharedArea } from '../../domain/box.js';
 import type { Box, Detection, Size } from '../../domain/detection.js';
 import { formatPercent, oneLine } from '../../util/text.js';
+import type { Ink } from './ink.js';
 import { outlineText } from './lettering.js';
 
 const MAX_LABEL_LENGTH = 28;
@@ -13,12 +14,12 @@ export interface CaptionRequest {
 }
 
 /** SVG captions that never cover one another. Earlier requests choose first; one with no room is left out. */
-export function drawCaptions(requests: readonly CaptionRequest[], canvas: Size, fontSize: number): string {
+export function drawCaptions(requests: readonly CaptionRequest[], canvas: Size, fontSize: number): Ink[] {
   const taken: Box[] = [];
   const height = fontSize * 1.35;
   const padding = fontSize * 0.35;
 
-  const captions = requests.map(({ detection, box: [x1, y1, x2, y2], colour }) => {
+  return requests.flatMap(({ detection, box: [x1, y1, x2, y2], colour }) => {
     const words = `${oneLine(detection.label, MAX_LABEL_LENGTH)} ${formatPercent(detection.confidence)}`;
     const text = outlineText(words, fontSize);
     const width = text.width + 2 * padding;
@@ -29,12 +30,11 @@ export function drawCaptions(requests: readonly CaptionRequest[], canvas: Size, 
     const place = [y1 - height, y2, y2 - height, y1]
       .flatMap((top) => lefts.map((left): Box => [left, top, left + width, top + height]))
       .find((spot) => spot[1] >= 0 && spot[3] <= canvas.height && taken.every((other) => !sharedArea(spot, other)));
-    if (!place) return '';
+    if (!place) return [];
     taken.push(place);
-    return (
+    const svg =
       `<rect x="${place[0]}" y="${place[1]}" width="${width}" height="${height}" rx="${fontSize / 6}" fill="${colour}"/>` +
-      `<path transform="translate(${place[0] + padding} ${place[1] + fontSize * 1.02})" d="${text.path}" fill="#111827"/>`
-    );
+      `<path transform="translate(${place[0] + padding} ${place[1] + fontSize * 1.02})" d="${text.path}" fill="#111827"/>`;
+    return [{ svg, box: place }];
   });
-  return captions.join('');
 }

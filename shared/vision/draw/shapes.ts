@@ -1,4 +1,5 @@
-import type { Detection, Keypoint, Mask, Point } from '../../domain/detection.js';
+import { enclosing } from '../../domain/box.js';
+import type { Box, Detection, Keypoint, Mask, Point } from '../../domain/detection.js';
 
 const MIN_KEYPOINT_CONFIDENCE = 0.5;
 
@@ -29,6 +30,13 @@ export function drawShapes(
     stroke(`M${outline.join(' ')}Z`, colour, lineWidth),
     keypoints && drawSkeleton(keypoints, colour, lineWidth),
   ].join('');
+}
+
+/** All that `drawShapes` may touch. Keypoints and corners can lie outside the box. */
+export function extentOf({ box, corners = [], keypoints = [], mask }: Detection, lineWidth: number): Box {
+  const points = [...corners, ...keypoints].map(([x, y]): Box => [x, y, x, y]);
+  const [x1, y1, x2, y2] = enclosing([box, mask?.box ?? box, ...points]);
+  return [x1 - lineWidth, y1 - lineWidth, x2 + lineWidth, y2 + lineWidth];
 }
 
 function stroke(path: string, colour: string, width: number): string {

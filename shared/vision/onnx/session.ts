@@ -29,6 +29,8 @@ export async function openSession(model: Uint8Array, { provider, threads }: Sess
     executionProviders: [provider],
     intraOpNumThreads: threads,
     logSeverityLevel: 4,
+    // Idle threads would otherwise spin between runs, on cores that decoding needs.
+    extra: { session: { intra_op: { allow_spinning: '0' } } },
   });
   const input = soleInput(session);
   const [, , fixedHeight, fixedWidth] = input.shape;

@@ -1,21 +1,18 @@
 import { Hono } from 'hono';
 import { PICTURE_KINDS, type PictureKind } from '../../domain/reviewPaths.js';
-import type { CameraEvent } from '../../storage/formats.js';
-import type { Store } from '../../storage/store.js';
-import { sha256 } from '../../util/hash.js';
 import { admit } from '../access.js';
 import { eventIdIn, readEvent } from '../events.js';
 import { type Exchange, refuse, type Web } from '../request.js';
 
+/** Pages and JSON need no picture library, so it loads with the first picture. */
+const loadPictures = () => import('../../pipeline/pictures.js');
+
 const READERS: Record<PictureKind, (exchange: Exchange) => Promise<Buffer | undefined>> = {
-  annotated: (exchange) => exchange.env.store.readPicture(eventIdIn(exchange)),
-  async thumbnail(exchange) {
-    const jpeg = await READERS.annotated(exchange);
-    return jpeg && (await import('../../picture/thumbnail.js')).thumbnailOf(jpeg);
-  },
+  annotated: async (exchange) => (await loadPictures()).annotatedPictureOf(exchange.env, eventIdIn(exchange)),
+  thumbnail: async (exchange) => (await loadPictures()).thumbnailPictureOf(exchange.env, eventIdIn(exchange)),
   async original(exchange) {
     const event = await readEvent(exchange);
-    const bytes = event.hasPicture ? await readOriginal(exchange.env.store, event) : undefined;
+    const bytes = event.hasPicture ? await (await loadPictures()).readOriginal(exchange.env.store, event) : undefined;
     return bytes && (await import('../../picture/toJpeg.js')).toJpeg(bytes, event.rotate);
   },
 };
@@ -32,10 +29,4 @@ for (const kind of PICTURE_KINDS) {
       'Cache-Control': 'private, max-age=86400, immutable',
     });
   });
-}
-
-/** An alert's original is kept with it. Any other is in the inbox until it expires or its camera writes over it. */
-async function readOriginal(store: Store, { id, alert, upload }: CameraEvent): Promise<Buffer | undefined> {
-  const bytes = (alert ? await store.readOriginal(id) : undefined) ?? (await store.inbox.read(upload.name))?.value;
-  return bytes && sha256(bytes) === upload.sha256 ? bytes : undefined;
 }

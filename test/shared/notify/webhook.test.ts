@@ -4,6 +4,7 @@ import pMap from 'p-map';
 import { Webhook } from 'standardwebhooks';
 import { describe, expect, it } from 'vitest';
 import { deliverFromQueue } from '../../../shared/pipeline/delivery/deliverFromQueue.js';
+import { annotatedPictureOf } from '../../../shared/pipeline/pictures.js';
 import { sendThrough } from '../../support/channels.js';
 import { callCli } from '../../support/cli.js';
 import { still } from '../../support/pictures.js';
@@ -68,7 +69,7 @@ describe('a webhook', () => {
       },
     });
     const picture = await fetch(JSON.parse(body).data.pictureUrl);
-    expect(Buffer.from(await picture.arrayBuffer())).toEqual(await rig.store.readPicture(event!.id));
+    expect(Buffer.from(await picture.arrayBuffer())).toEqual(await annotatedPictureOf(rig.context, event!.id));
   });
 
   it('that hangs ties up only two runs, and holds up no email', async () => {

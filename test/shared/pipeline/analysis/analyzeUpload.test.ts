@@ -1,5 +1,6 @@
 import sharp from 'sharp';
 import { describe, expect, it } from 'vitest';
+import { annotatedPictureOf } from '../../../../shared/pipeline/pictures.js';
 import { jpegClaiming, sceneStill, still } from '../../../support/pictures.js';
 import { createRig } from '../../../support/rig.js';
 import { blobNames, queueLength } from '../../../support/storage.js';
@@ -20,7 +21,7 @@ describe('an upload', () => {
       confidence: expect.closeTo(0.9, 1),
       box: [448, 448, 512, 512],
     });
-    const picture = await rig.store.readPicture(event!.id);
+    const picture = await annotatedPictureOf(rig.context, event!.id);
     expect(await sharp(picture).metadata()).toMatchObject({ format: 'jpeg', width: 640 });
     expect(rig.sendGrid.body().attachments[0].content).toBe(picture!.toString('base64'));
     expect(await queueLength(rig.account, 'deliveries')).toBe(0);

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { deliverFromQueue } from '../../../../shared/pipeline/delivery/deliverFromQueue.js';
+import { annotatedPictureOf } from '../../../../shared/pipeline/pictures.js';
 import { reportFailedDelivery, reportFailedUpload } from '../../../../shared/pipeline/upkeep/poisonQueues.js';
 import { deliveryIdOf } from '../../../../shared/storage/names.js';
 import { HOUR_MS } from '../../../../shared/util/time.js';
@@ -62,7 +63,7 @@ describe('a delivery', () => {
     const rig = await alertMeeting(faults, { settings });
     expect(await rig.receipt()).toMatchObject({ state: 'failed', detail: expect.stringMatching(advice) });
     expect(rig.log.lines.filter((line) => line.startsWith('error'))).toEqual([expect.stringMatching(advice)]);
-    expect(await rig.store.readPicture(rig.id)).toBeDefined();
+    expect(await annotatedPictureOf(rig.context, rig.id)).toBeDefined();
     expect(await queueLength(rig.account, 'deliveries')).toBe(0);
   });
 

@@ -1,0 +1,35 @@
+import { join } from 'node:path';
+import { build } from 'esbuild';
+import { packagePath } from '../../shared/util/files.js';
+
+/** Loaded as they were published: they hold native code, WebAssembly or fonts, or the host looks for them. */
+export const UNBUNDLED = ['@azure/functions', '@fontsource/inter', 'heic-decode', 'onnxruntime-node', 'sharp'];
+
+/**
+ * Joins the app and its packages into a few files, split where the app imports on demand. Finding and reading
+ * thousands of modules would otherwise be most of a cold start.
+ */
+export async function bundleApp(folder: string): Promise<void> {
+  await build({
+    absWorkingDir: packagePath(),
+    entryPoints: ['dist/functions/index.js', 'dist/shared/picture/heicWorker.js'],
+    outbase: 'dist',
+    outdir: join(folder, 'dist'),
+    chunkNames: 'chunks/[name]-[hash]',
+    bundle: true,
+    splitting: true,
+    format: 'esm',
+    platform: 'node',
+    target: 'node22',
+    external: UNBUNDLED,
+    // Names are kept, so that a stack trace in the log can be read.
+    minifyWhitespace: true,
+    minifySyntax: true,
+    lineLimit: 200,
+    // CommonJS packages ask for Node's own modules with `require`.
+    banner: {
+      js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
+    },
+    logLevel: 'error',
+  });
+}

@@ -1,0 +1,30 @@
+// From the start of a host to its first email, with each deployment package on Node 22. The two take turns.
+import assert from 'node:assert';
+import { buildPackage, buildRelease1, installNode22 } from './builds.js';
+import { cpuSeconds, median, rounded } from './measure.js';
+import { startSite } from './site.js';
+import { STILLS } from './stills.js';
+import { hold } from './targets.js';
+
+const ROUNDS = 7;
+const packages = { now: buildPackage(), old: buildRelease1().deployed };
+// Hosts are started with the Node at this path.
+process.execPath = installNode22();
+
+async function coldStart(appFolder: string) {
+  const site = await startSite(appFolder);
+  const { latencyMs } = await site.upload('drive/a.jpg', STILLS['1080p']);
+  const cpuMs = 1000 * cpuSeconds(site.pid);
+  await site.stop();
+  assert(latencyMs !== undefined, 'an email');
+  return { cpuMs, latencyMs };
+}
+
+const rounds: Record<'now' | 'old', Awaited<ReturnType<typeof coldStart>>>[] = [];
+while (rounds.length < ROUNDS) rounds.push({ now: await coldStart(packages.now), old: await coldStart(packages.old) });
+const [now, old] = (['now', 'old'] as const).map((name) => ({
+  cpuMs: median(rounds.map((round) => round[name].cpuMs)),
+  fromTriggerMs: median(rounds.map((round) => round[name].latencyMs)),
+}));
+console.table({ now: rounded(now!), 'release 1': rounded(old!) });
+hold("processor time of a cold start, over release 1's", now!.cpuMs / old!.cpuMs, { atMost: 0.55 });

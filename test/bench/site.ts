@@ -1,0 +1,75 @@
+import { EventEmitter, once } from 'node:events';
+import { listen } from '../../local/listen.js';
+import { startStack } from '../../local/stack.js';
+import { startHost } from '../../local/startHost.js';
+import { CONTAINERS } from '../../shared/storage/names.js';
+import { Store } from '../../shared/storage/store.js';
+import { raiseBlobCreated } from '../support/eventGrid.js';
+import { proxyStorage } from '../support/faultyProxy.js';
+import { recordingLog } from '../support/log.js';
+import { timeMs } from './measure.js';
+
+/** Left out: the host's queues and download, the look at the configuration every 10 s, and the timer's listing. */
+const isOfTheFunction = (url = '') =>
+  !/azure-webjobs|\/inbox\/|watchpost\.yaml|cameras\?.*comp=list|\/messages\?numofmessages/.test(url);
+
+/** The function app in a host of its own, with its storage requests counted and a SendGrid that takes everything. */
+export async function startSite(appFolder?: string, yaml?: string) {
+  const stack = await startStack({ environment: process.env });
+  const store = new Store(stack.account);
+  if (yaml) await store.config.writeCurrent(Buffer.from(yaml));
+  let requestCount = 0;
+  const storage = await proxyStorage(
+    stack.connectionString,
+    ({ url }) => void (requestCount += Number(isOfTheFunction(url))),
+  );
+  const emails: { file?: string; atMs: number }[] = [];
+  const sendGrid = await listen(async (request) => {
+    emails.push({ file: /File: (\S+)/.exec(await request.text())?.[1], atMs: performance.now() });
+    return new Response(null, { status: 202 });
+  });
+  const finishes = new EventEmitter();
+  const host = await startHost({
+    appFolder,
+    log: { ...recordingLog(), error: console.error },
+    onFinished: ({ subject }) => finishes.emit(subject),
+    environment: {
+      ...stack.environment,
+      AzureWebJobsStorage: storage.connectionString,
+      WATCHPOST_BLOB_SOURCE: 'EventGrid',
+      WATCHPOST_SENDGRID_URL: sendGrid.url,
+      WATCHPOST_EMAIL_FROM: 'watchpost@example.org',
+      WATCHPOST_EMAIL_TO: 'owner@example.org',
+    },
+  });
+
+  return {
+    pid: host.process.pid!,
+    url: host.url,
+    store,
+    emails,
+    /** Resolves when the still's run has ended. */
+    async upload(name: string, bytes: Buffer) {
+      const blob = store.inbox.container.getBlockBlobClient(name);
+      const uploadMs = await timeMs(() => blob.uploadData(bytes));
+      const [triggeredMs, requestsBefore] = [performance.now(), requestCount];
+      await Promise.all([once(finishes, name), raiseBlobCreated(host.url, blob.url)]);
+      const email = emails.findLast(({ file }) => file === name);
+      return { uploadMs, latencyMs: email && email.atMs - triggeredMs, requests: requestCount - requestsBefore };
+    },
+    /** All that Watchpost has written, which leaves out the uploads. */
+    async storedBytes() {
+      let bytes = 0;
+      for (const name of Object.values(CONTAINERS).filter((container) => container !== CONTAINERS.inbox)) {
+        for await (const { properties } of stack.account.blobs.getContainerClient(name).listBlobsFlat())
+          bytes += properties.contentLength!;
+      }
+      return bytes;
+    },
+    async stop() {
+      await host.stop();
+      storage.close();
+      await Promise.all([sendGrid.close(), stack.stop()]);
+    },
+  };
+}

@@ -1,0 +1,76 @@
+// What the whole function costs, host and all, beside the floor and release 1. Each camera sends ten 1080p stills, a
+// second apart: two calm, six of a person crossing, and two calm. The contenders take turns, so they share any noise.
+import assert from 'node:assert';
+import { InferenceSession, Tensor } from 'onnxruntime-node';
+import sharp from 'sharp';
+import { toTimestamp } from '../../shared/storage/names.js';
+import { numbered } from '../support/pictures.js';
+import { readReference } from '../support/reference.js';
+import { buildRelease1 } from './builds.js';
+import { cpuSeconds, residentMB, rounded } from './measure.js';
+import { startSite } from './site.js';
+import { STILLS, withoutPerson, withPasserBy } from './stills.js';
+import { hold } from './targets.js';
+
+const [WARM_UP_CAMERAS, CAMERAS] = [5, 20];
+const calm = await withoutPerson(STILLS['1080p']);
+const crossing = await Promise.all([0, 1, 2, 3, 4, 5].map((step) => withPasserBy(calm, 300 + 110 * step)));
+const mix = [calm, calm, ...crossing, calm, calm];
+
+const session = await InferenceSession.create(readReference('models/yolox_nano.onnx'), { intraOpNumThreads: 1 });
+const images = new Tensor('float32', new Float32Array(3 * 416 * 416).fill(114), [1, 3, 416, 416]);
+async function floorMs() {
+  const before = process.cpuUsage();
+  for (const jpeg of mix) {
+    await sharp(jpeg).resize(416, 416, { fit: 'inside' }).raw().toBuffer();
+    await session.run({ images });
+  }
+  const { user, system } = process.cpuUsage(before);
+  return (user + system) / 1000 / mix.length;
+}
+
+async function play(site: Awaited<ReturnType<typeof startSite>>, camera: number) {
+  const [cpuBefore, startMs] = [cpuSeconds(site.pid), Date.now() - 60_000];
+  const requests: number[] = [];
+  for (const [index, jpeg] of mix.entries()) {
+    const name = `camera${camera}/${toTimestamp(startMs + 1000 * index)}.jpg`;
+    requests.push((await site.upload(name, numbered(jpeg, index))).requests);
+  }
+  return { cpuMs: (1000 * (cpuSeconds(site.pid) - cpuBefore)) / mix.length, requests };
+}
+
+const sites = { now: await startSite(), old: await startSite(buildRelease1().source) };
+const rounds: ({ floorMs: number } & Record<'now' | 'old', Awaited<ReturnType<typeof play>>>)[] = [];
+for (let camera = 0; camera < WARM_UP_CAMERAS + CAMERAS; camera++) {
+  rounds.push({ floorMs: await floorMs(), now: await play(sites.now, camera), old: await play(sites.old, camera) });
+}
+assert.equal(sites.now.emails.length, 2 * rounds.length, 'a notice and an alert for each camera');
+const measured = rounds.slice(WARM_UP_CAMERAS);
+const mean = (values: number[]) => values.reduce((sum, value) => sum + value) / values.length;
+const floor = mean(measured.map((round) => round.floorMs));
+
+async function figuresOf(name: keyof typeof sites) {
+  const most = (...stills: number[]) =>
+    Math.max(...measured.flatMap((round) => stills.map((still) => round[name].requests[still]!)));
+  const cpuMs = mean(measured.map((round) => round[name].cpuMs));
+  return {
+    cpuMs,
+    overFloor: cpuMs / floor,
+    unchanged: most(1, 9),
+    changed: most(3, 4, 5, 6, 7, 8),
+    alert: most(2),
+    storedKB: (await sites[name].storedBytes()) / 1000 / rounds.length,
+    peakMB: residentMB(sites[name].pid, 'VmHWM'),
+  };
+}
+const [now, old] = [await figuresOf('now'), await figuresOf('old')];
+await Promise.all([sites.now.stop(), sites.old.stop()]);
+
+console.log(`The floor is ${floor.toFixed(1)} ms. For a still, then storage requests by its kind, then for a visit:`);
+console.table({ now: rounded(now), 'release 1': rounded(old) });
+hold('processor time for a still, over the floor', now.overFloor, { atMost: 2.5 });
+hold('storage requests for an unchanged still', now.unchanged, { atMost: 2 });
+hold('for a changed one', now.changed, { atMost: 4 });
+hold('for an alert', now.alert, { atMost: 11 });
+hold("bytes stored for a visit, over release 1's", now.storedKB / old.storedKB, { atMost: 1 / 3 });
+hold('peak memory', now.peakMB, { atMost: 300 }, 'MB');
