@@ -1,9 +1,26 @@
 import { join } from 'node:path';
-import { build } from 'esbuild';
+import { build, type Plugin } from 'esbuild';
 import { packagePath } from '../../shared/util/files.js';
 
-/** Loaded as they were published: they hold native code, WebAssembly or fonts, or the host looks for them. */
-export const UNBUNDLED = ['@azure/functions', '@fontsource/inter', 'heic-decode', 'onnxruntime-node', 'sharp'];
+/** Loaded as they were published: they hold native code, WebAssembly or fonts, or are asked for with `require`. */
+export const UNBUNDLED = [
+  '@azure/functions',
+  '@fontsource/inter',
+  'heic-decode',
+  'onnxruntime-node',
+  'rrule-temporal',
+  'sharp',
+];
+
+/** zod's messages in some fifty languages are half of its code, and the app uses none of them. */
+const englishOnly: Plugin = {
+  name: 'english-only',
+  setup(bundler) {
+    bundler.onLoad({ filter: /zod.v4.locales.index\.js$/ }, () => ({
+      contents: "export { default as en } from './en.js';",
+    }));
+  },
+};
 
 /**
  * Joins the app and its packages into a few files, split where the app imports on demand. Finding and reading
@@ -30,6 +47,7 @@ export async function bundleApp(folder: string): Promise<void> {
     banner: {
       js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
     },
+    plugins: [englishOnly],
     logLevel: 'error',
   });
 }

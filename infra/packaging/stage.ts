@@ -35,7 +35,8 @@ export async function stageApp(folder: string): Promise<void> {
   // The command line's packages, Azurite above all, are never named in this code.
   const files = await listFiles([packagePath('dist', 'functions'), packagePath('dist', 'shared')]);
   const code = (await Promise.all(files.map(({ path }) => readFile(path, 'utf8')))).join('\n');
-  const isUsed = (name: string): boolean => new RegExp(`(from |import\\(|resolve\\()['\`]${name}['/]`).test(code);
+  const isUsed = (name: string): boolean =>
+    UNBUNDLED.includes(name) || new RegExp(`(from |import\\()'${name}['/]`).test(code);
   const manifest = manifestSchema.parse(JSON.parse(await readFile(packagePath('package.json'), 'utf8')));
   const dependencies = Object.fromEntries(Object.entries(manifest.dependencies).filter(([name]) => isUsed(name)));
   await writeFile(join(folder, 'package.json'), JSON.stringify({ ...manifest, private: true, dependencies }, null, 2));

@@ -1,5 +1,5 @@
+import { createRequire } from 'node:module';
 import { DateTime } from 'luxon';
-import { RRuleTemporal } from 'rrule-temporal';
 import { MINUTES_A_DAY, type Period } from '../domain/schedule.js';
 import { field, list } from './fields.js';
 
@@ -83,6 +83,8 @@ function parseRecurrence(text: string): Period['hasDay'] | undefined {
       `RRULE:${rule}`,
       ...exceptions.map((dates) => `EXDATE;VALUE=DATE:${dates}`),
     ];
+    // The library is slow to load, and few schedules need it.
+    const { RRuleTemporal } = createRequire(import.meta.url)('rrule-temporal') as typeof import('rrule-temporal');
     const recurrence = new RRuleTemporal({ rruleString: rruleString.join('\n') });
     const hasDay: Period['hasDay'] = (date) =>
       recurrence.between(date.toJSDate(), date.endOf('day').toJSDate(), true).length > 0;

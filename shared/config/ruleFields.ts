@@ -3,7 +3,7 @@ import { DAY_MS } from '../util/time.js';
 import { COCO_LABELS } from '../vision/cocoLabels.js';
 import { duration, field, list } from './fields.js';
 
-// The fields of a rule that flags share. They are apart from the schema, whose schedules are slow to load.
+// The fields of a rule that flags share.
 
 const label = field('a label such as person', (value) => value.toLowerCase() || undefined).meta({
   suggestions: [...GROUPS.keys(), MOTION, ANY_UPLOAD, ...COCO_LABELS],

@@ -1,6 +1,5 @@
 import { type Config, DEFAULT_CONFIG } from '../config/configSchema.js';
 import { CONFIG_FILE_NAME } from '../config/fileNames.js';
-import { parseConfig } from '../config/parseConfig.js';
 import type { Environment } from '../config/references.js';
 import type { Settings } from '../config/settings.js';
 import { combine, type Setup } from '../config/setup.js';
@@ -51,12 +50,12 @@ export class SetupSource {
   /** The last good file is kept in storage, since the next picture may meet a new instance. */
   private async parseOrFallBack(yaml: Buffer, log: Log): Promise<Config> {
     const lastGoodYaml = await this.store.readLastGood();
-    const config = tryParse(yaml, this.settings);
+    const config = await tryParse(yaml, this.settings);
     if (!(config instanceof ConfigError)) {
       if (!lastGoodYaml?.equals(yaml)) await this.store.writeLastGood(yaml);
       return config;
     }
-    const lastGood = lastGoodYaml && tryParse(lastGoodYaml, this.settings);
+    const lastGood = lastGoodYaml && (await tryParse(lastGoodYaml, this.settings));
     const fallback = lastGood instanceof ConfigError ? undefined : lastGood;
     log.error(
       `${config.message}\nUsing ${fallback ? 'the last good configuration' : 'the defaults'} until it is fixed.`,
@@ -65,7 +64,8 @@ export class SetupSource {
   }
 }
 
-function tryParse(yaml: Buffer, settings: Settings): Config | ConfigError {
+async function tryParse(yaml: Buffer, settings: Settings): Promise<Config | ConfigError> {
+  const { parseConfig } = await import('../config/parseConfig.js');
   try {
     return parseConfig(yaml, CONFIG_FILE_NAME, { name: settings.WATCHPOST_MODEL });
   } catch (error) {

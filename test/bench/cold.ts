@@ -1,4 +1,4 @@
-// From the start of a host to its first email, with each deployment package on Node 22. The two take turns.
+// From the first trigger of a new host to its first email, with each deployment package on Node 22. The two take turns.
 import assert from 'node:assert';
 import { buildPackage, buildRelease1, installNode22 } from './builds.js';
 import { cpuSeconds, median, rounded } from './measure.js';
@@ -13,8 +13,10 @@ process.execPath = installNode22();
 
 async function coldStart(appFolder: string) {
   const site = await startSite(appFolder);
+  // What the local host spends on starting itself is the same for both, and Azure's host is another program.
+  const hostMs = 1000 * cpuSeconds(site.pid);
   const { latencyMs } = await site.upload('drive/a.jpg', STILLS['1080p']);
-  const cpuMs = 1000 * cpuSeconds(site.pid);
+  const cpuMs = 1000 * cpuSeconds(site.pid) - hostMs;
   await site.stop();
   assert(latencyMs !== undefined, 'an email');
   return { cpuMs, latencyMs };

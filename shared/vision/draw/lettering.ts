@@ -9,7 +9,7 @@ function fontFor(subset: string): Font {
   let font = fonts.get(subset);
   if (!font) {
     const path = createRequire(import.meta.url).resolve(`@fontsource/inter/files/inter-${subset}-600-normal.woff`);
-    font = opentype.parse(Uint8Array.from(readFileSync(path)).buffer);
+    font = opentype.parse(Uint8Array.from(readFileSync(path)).buffer, { lowMemory: true });
     fonts.set(subset, font);
   }
   return font;

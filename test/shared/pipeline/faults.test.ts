@@ -109,3 +109,34 @@ describe('storage that fails while the model is being read', () => {
     expect(rig.sendGrid.subjects()).toEqual(['A person at drive, 21:04']);
   });
 });
+
+it('a SendGrid that hangs leaves a place for other pictures, and its alerts wait in the queue', async () => {
+  const rig = await createRig();
+  rig.sendGrid.faults.push('hang', 'hang', 'hang');
+  const host = await rig.startHost();
+  const cameras = ['a', 'b', 'c', 'd', 'e', 'f'];
+  for (const camera of cameras) await rig.put(`${camera}/1.jpg`, await still(['person', 1, 1]));
+
+  await expect.poll(rig.sendGrid.subjects).toHaveLength(3);
+  expect(await rig.events()).toHaveLength(6);
+  expect(host.runs.filter(({ name }) => name === 'analyzeImage')).toHaveLength(3);
+  expect(rig.log.text()).not.toContain('did not answer');
+  host.process.kill('SIGKILL');
+});
+
+it('an instance that recalls an old state still sees what has changed since', async () => {
+  const rig = await createRig();
+  const other = await rig.newInstance();
+  const [empty, visited] = [await still(), await still(['person', 1, 1])];
+  for (const [index, [picture, instance]] of (
+    [
+      [visited, rig.context],
+      [empty, other],
+      [visited, rig.context],
+    ] as const
+  ).entries()) {
+    await rig.upload(`drive/${index}.jpg`, picture, instance);
+    rig.clock.nowMs += 10 * MINUTE_MS;
+  }
+  expect(rig.sendGrid.subjects()).toEqual(['A person at drive, 21:04', 'A person at drive, 21:24']);
+});

@@ -1,7 +1,8 @@
 import sharp from 'sharp';
 import { describe, expect, it } from 'vitest';
 import { annotatedPictureOf } from '../../../../shared/pipeline/pictures.js';
-import { jpegClaiming, sceneStill, still } from '../../../support/pictures.js';
+import { toTimestamp } from '../../../../shared/storage/names.js';
+import { drawScene, jpegClaiming, sceneStill, still } from '../../../support/pictures.js';
 import { createRig } from '../../../support/rig.js';
 import { blobNames, queueLength } from '../../../support/storage.js';
 import { createWebRig } from '../../../support/web.js';
@@ -25,6 +26,34 @@ describe('an upload', () => {
     expect(await sharp(picture).metadata()).toMatchObject({ format: 'jpeg', width: 640 });
     expect(rig.sendGrid.body().attachments[0].content).toBe(picture!.toString('base64'));
     expect(await queueLength(rig.account, 'deliveries')).toBe(0);
+  });
+
+  it('that did not alert is still drawn after the inbox has let it go', async () => {
+    const rig = await createWebRig({ yaml: 'rules: [{ labels: car }]' });
+    await rig.upload(
+      'drive/a.jpg',
+      drawScene([['person', 4, 4]], { width: 1920, height: 1080 })
+        .jpeg()
+        .toBuffer(),
+    );
+    const [{ id }] = (await rig.get('/api/events')).events;
+    const sizeOf = async (kind: string) =>
+      sharp(await (await rig.request(`/api/events/${id}/${kind}.jpg`)).arrayBuffer()).metadata();
+    expect(await sizeOf('annotated')).toMatchObject({ width: 1280, height: 720 });
+    expect(await sizeOf('thumbnail')).toMatchObject({ width: 480, height: 270 });
+  });
+
+  it('is not judged again when it is repeated after 200 others', async () => {
+    const rig = await createRig();
+    const name = `drive/${toTimestamp(rig.clock.nowMs)}.jpg`;
+    await rig.upload(name, visitor);
+    const empty = await drawScene([], { width: 32, height: 32 }).jpeg().toBuffer();
+    for (let count = 0; count < 200; count++) {
+      rig.clock.nowMs += 1000;
+      await rig.upload(`drive/${count}.jpg`, empty);
+    }
+    await rig.upload(name, visitor);
+    expect(rig.log.lines.at(-1)).toContain('already handled');
   });
 
   it('at the root belongs to the camera "default"', async () => {
