@@ -4,6 +4,7 @@ import { z } from 'zod';
 import { packagePath } from '../shared/util/files.js';
 import { addCapture } from './commands/capture.js';
 import { addConfigCheck } from './commands/configCheck.js';
+import { addConfigPull } from './commands/configPull.js';
 import { addConfigPush } from './commands/configPush.js';
 import { addConfigSchema } from './commands/configSchema.js';
 import { addDemo } from './commands/demo.js';
@@ -50,10 +51,11 @@ export function createProgram(): Command {
   addInit(program);
   addDoctor(program);
   addTestAlert(program);
-  const config = program.command('config').description('check and push watchpost.yaml');
+  const config = program.command('config').description('check, push and pull watchpost.yaml');
   addConfigCheck(config);
   addConfigSchema(config);
   addConfigPush(config);
+  addConfigPull(config);
   addUploadKey(program);
   return program;
 }

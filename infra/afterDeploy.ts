@@ -5,6 +5,7 @@ import { readDeployment } from '../cli/azure/deployment.js';
 import { subscribeToUploads } from '../cli/azure/subscription.js';
 import { pushConfig } from '../cli/commands/configPush.js';
 import { loadProject } from '../cli/loadProject.js';
+import { PageEditsError } from '../cli/pageEdits.js';
 import { runScript } from '../cli/runScript.js';
 import { terminal } from '../cli/terminal.js';
 import { ConfigError, messageOf } from '../shared/util/errors.js';
@@ -24,7 +25,12 @@ function patiently(step: () => Promise<void>): Promise<void> {
 
 await runScript(async () => {
   const deployment = readDeployment(process.env);
-  if ((await loadProject({})).yaml) await patiently(() => pushConfig({ azure: true }));
+  if ((await loadProject({})).yaml) {
+    await patiently(() => pushConfig({ azure: true })).catch((error: unknown) => {
+      if (!(error instanceof PageEditsError)) throw error;
+      terminal.warn(`${error.message} Add --azure to either.`);
+    });
+  }
   terminal.info('Subscribing the function to uploads...');
   await patiently(() => subscribeToUploads(createArm(process.env), deployment));
   if (process.env.WATCHPOST_ACCESS_KEY)

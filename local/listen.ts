@@ -22,7 +22,12 @@ export async function listen(handler: Handler, port = 0): Promise<Listening> {
       ? handler(request)
       : new Response(null, { status: 421 });
   const listener = getRequestListener(guarded, { overrideGlobalObjects: false });
-  const server = createServer((request, response) => void listener(request, response));
+  const server = createServer((request, response) => {
+    // Azure's front end names the client in the same way.
+    if (!request.headers['x-forwarded-for'])
+      request.rawHeaders.push('x-forwarded-for', request.socket.remoteAddress ?? '');
+    void listener(request, response);
+  });
   try {
     await once(server.listen(port, LOOPBACK), 'listening');
   } catch (error) {

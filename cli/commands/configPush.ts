@@ -10,11 +10,14 @@ import { terminal } from '../terminal.js';
 export function addConfigPush(config: Command): void {
   addStorageOptions(config.command('push'))
     .description('check it, and upload it with its model for the running functions')
+    .option('--force', 'discard changes that were made on the review page')
     .addOption(configOption())
     .action(pushConfig);
 }
 
-export async function pushConfig(options: ProjectOptions & StorageOptions): Promise<void> {
+export async function pushConfig(
+  options: ProjectOptions & StorageOptions & { readonly force?: boolean },
+): Promise<void> {
   const project = await loadProject(options);
   if (!project.yaml) throw new ConfigError(`There is no ${project.configPath} here. "watchpost init" writes one.`);
   await checkModelFits(project);
@@ -28,6 +31,6 @@ export async function pushConfig(options: ProjectOptions & StorageOptions): Prom
   const { Store } = await import('../../shared/storage/store.js');
   const { pushProject } = await import('../pushProject.js');
   const account = await findStorage(project.environment, options);
-  await pushProject(project, new Store(account));
+  await pushProject(project, new Store(account), options);
   console.log(`${project.configPath} is on ${account.blobs.accountName}. It takes effect within 10 s.`);
 }

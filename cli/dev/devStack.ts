@@ -1,27 +1,30 @@
 import { once } from 'node:events';
 import { join, resolve } from 'node:path';
-import { watch } from 'chokidar';
 import { localAccessKey } from '../../local/accessKey.js';
 import { requireCoreTools, type RunningHost, startCoreTools } from '../../local/coreTools.js';
-import { type DevCapture, startDevCapture } from '../../local/devCapture.js';
+import { startDevCapture } from '../../local/devCapture.js';
 import { watchDropFolder } from '../../local/dropFolder.js';
 import { withLocalAddresses } from '../../local/localEmail.js';
 import { announceStack, findRunningStack } from '../../local/runningStack.js';
-import { type Stack, startStack } from '../../local/stack.js';
+import { sharePage } from '../../local/sharePage.js';
+import { startStack } from '../../local/stack.js';
 import { startHost } from '../../local/startHost.js';
-import { readVariable } from '../../shared/config/references.js';
+import type { ListenAddress } from '../../shared/config/listenAddress.js';
+import { type Environment, readVariable } from '../../shared/config/references.js';
 import { readEmailSettings } from '../../shared/config/settings.js';
 import { Store } from '../../shared/storage/store.js';
-import { ConfigError, messageOf } from '../../shared/util/errors.js';
+import { ConfigError } from '../../shared/util/errors.js';
 import { checkModelFits } from '../loadModel.js';
 import { loadProject, type ProjectOptions } from '../loadProject.js';
 import { pushProject } from '../pushProject.js';
 import { terminal } from '../terminal.js';
+import { adoptPageEdits, followConfig } from './followConfig.js';
 
 export interface DevOptions extends ProjectOptions {
   readonly port: number;
   readonly data: string;
   readonly func?: boolean;
+  readonly listen?: ListenAddress;
 }
 
 /** Keeps the stack, a host, the drop folder, the cameras and the configuration going until the user or the host stops. */
@@ -51,28 +54,30 @@ export async function runDevStack(options: DevOptions): Promise<void> {
     });
     cleanUps.push(() => stack.stop(), await announceStack(dataFolder, stack.connectionString));
     const store = new Store(stack.account);
-    await pushProject(project, store);
-    const host = await startHostOn(stack, options);
+    // The page may have been used in the last moment of the run before.
+    const current = (await adoptPageEdits(store, project.configPath, dataFolder))
+      ? await loadProject(options)
+      : project;
+    await pushProject(current, store, options);
+    const shared = options.listen && (await sharePage(options.listen));
+    if (shared) cleanUps.push(() => shared.close());
+    const publicUrl = project.settings.WATCHPOST_PUBLIC_URL ?? shared?.url;
+    const host = await startHostOn({ ...stack.environment, WATCHPOST_PUBLIC_URL: publicUrl }, options);
+    cleanUps.push(() => host.stop());
+    shared?.forwardTo(host.url);
     const dropFolder = join(dataFolder, 'drop');
     const capture = await startDevCapture(store.inbox.container, dataFolder, terminal);
-    let following = capture.follow(project);
-    const watchers = [
-      await watchDropFolder(dropFolder, store.inbox.container, terminal),
-      watch(project.configPath, { ignoreInitial: true, awaitWriteFinish: { stabilityThreshold: 200 } }).on(
-        'all',
-        () => void (following = following.then(() => reload(options, store, capture))),
-      ),
-    ];
+    const dropWatcher = await watchDropFolder(dropFolder, store.inbox.container, terminal);
     cleanUps.push(
-      () => host.stop(),
-      () => following.then(() => capture.stop()),
-      ...watchers.map((watcher) => () => watcher.close()),
+      () => capture.stop(),
+      () => dropWatcher.close(),
+      followConfig(current, options, store, capture),
     );
 
     console.log(`Watchpost is running. Stop it with Ctrl+C.
   Drop pictures in  ${dropFolder}  (a subfolder is a camera)
   Read the mail at  ${stack.inboxUrl ?? 'your own inbox: SENDGRID_API_KEY is set, so mail is really sent'}
-  Review events at  ${host.url}/api/review
+  Review events at  ${host.url}/api/review${shared ? `\n  On your network   ${shared.url}/api/review  (not encrypted)` : ''}
   Access key        ${madeKey ?? 'as set in WATCHPOST_ACCESS_KEY'}`);
     await Promise.race([interrupted, host.exited.then(() => Promise.reject(new Error('The function host stopped.')))]);
   } finally {
@@ -80,20 +85,8 @@ export async function runDevStack(options: DevOptions): Promise<void> {
   }
 }
 
-async function startHostOn({ environment }: Stack, { func, port }: DevOptions): Promise<RunningHost> {
+async function startHostOn(environment: Environment, { func, port }: DevOptions): Promise<RunningHost> {
   if (func) return startCoreTools(environment, port);
   const host = await startHost({ environment, port, log: terminal });
   return { ...host, exited: once(host.process, 'exit') };
-}
-
-async function reload(options: ProjectOptions, store: Store, capture: DevCapture): Promise<void> {
-  try {
-    const project = await loadProject(options);
-    await checkModelFits(project);
-    await pushProject(project, store);
-    await capture.follow(project);
-    terminal.info(`${project.configPath} changed. It takes effect within 10 s.`);
-  } catch (error) {
-    terminal.error(`${messageOf(error)}\nThe last good configuration stays in use.`);
-  }
 }

@@ -41,7 +41,10 @@ async function checkStorage({ environment, yaml, configPath }: Project, options:
 
   const stored = await new Store(account).config.readCurrent();
   if (yaml && !stored?.value.equals(yaml)) {
-    throw new Error(`${configPath} is not what ${accountName} holds. Run "watchpost config push".`);
+    const advice = stored?.editedFrom
+      ? 'It was changed on the review page. Run "watchpost config pull"'
+      : 'Run "watchpost config push"';
+    throw new Error(`${configPath} is not what ${accountName} holds. ${advice}.`);
   }
   return `${accountName} has every container and queue.`;
 }

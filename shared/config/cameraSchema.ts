@@ -39,6 +39,7 @@ export const cameraSchema = block({
   rotate: rotation.prefault('0').describe('Degrees to turn its pictures clockwise, so that they are upright.'),
   detail: detail.optional().describe('How hard to look. "high" finds distant people, at many times the cost.'),
   zones: named(polygon).prefault({}).describe('Polygons, from [0, 0] at the top left to [1, 1] at the bottom right.'),
+  only: list(name).optional().describe('Zones outside which no rule alerts.'),
   ignore: list(name).optional().describe('Zones in which no rule alerts.'),
 });
 

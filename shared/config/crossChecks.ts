@@ -42,8 +42,10 @@ export function findContradictions(config: Config, modelLabels?: readonly string
       ...(isNameTaken ? [{ path: at('name'), text: `another rule is called "${rule.name}".` }] : []),
     ];
   });
-  const ofCameras = [...cameras].flatMap(([name, { ignore, zones }]) =>
-    unknownNames(['cameras', name, 'ignore'], 'zone', ignore, [...zones.keys()]),
+  const ofCameras = [...cameras].flatMap(([name, camera]) =>
+    (['only', 'ignore'] as const).flatMap((key) =>
+      unknownNames(['cameras', name, key], 'zone', camera[key], [...camera.zones.keys()]),
+    ),
   );
   return [...ofCameras, ...ofRules];
 }

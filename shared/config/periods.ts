@@ -102,4 +102,5 @@ const period = field(
 );
 
 /** A comma parts two periods if a space follows it or hours precede it. Otherwise it joins days, as in `mon,wed`. */
-export const periods = list(period, (text) => text.split(/,\s+|(?<=[:.]\d\d),/));
+export const splitPeriods = (text: string): string[] => text.split(/,\s+|(?<=[:.]\d\d),/);
+export const periods = list(period, splitPeriods);

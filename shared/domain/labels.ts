@@ -1,5 +1,5 @@
 import pluralize from 'pluralize';
-import { listOf } from '../util/text.js';
+import { listOf, oneLine } from '../util/text.js';
 
 /** In a rule: every upload, picture or not. */
 export const ANY_UPLOAD = 'any';
@@ -91,3 +91,6 @@ export function describeSightings(counts: readonly Count[], maxLabels = 3): stri
   const phrases = counts.map(({ label, count, when = 'arrives' }) => countOf(label, count) + DOING[when]);
   return listOf(phrases.length > maxLabels ? [...phrases.slice(0, maxLabels), 'more'] : phrases);
 }
+
+/** "Not a person", "Not a vehicle" */
+export const notA = (label: string): string => oneLine(`Not ${countOf(kindOf(label), 1)}`, 40);

@@ -20,6 +20,8 @@ const alertSchema = z.object({
   rules: z.array(z.string()),
   /** What a cooldown or the daily limit kept back since the last alert. */
   heldBack: z.array(z.object({ label: z.string(), count: z.number() })),
+  /** From 2 on, for an alert whose subject would be that of an earlier one in its minute. */
+  nth: z.number().optional(),
   /** Makes it a follow-up: it shows the arrivals that a cooldown held, of which its event was the first. */
   followUp: z
     .object({

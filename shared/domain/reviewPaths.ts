@@ -1,4 +1,6 @@
-export const PICTURE_KINDS = ['annotated', 'original', 'thumbnail'] as const;
+import type { Box } from './detection.js';
+
+export const PICTURE_KINDS = ['annotated', 'original', 'thumbnail', 'plain', 'closeup'] as const;
 export type PictureKind = (typeof PICTURE_KINDS)[number];
 
 type Query = Record<string, string | undefined>;
@@ -12,12 +14,23 @@ function pathTo(path: string, query: Query = {}): string {
 /** Every address that a page or an alert points to. */
 export const paths = {
   timeline: (query?: Query) => pathTo('review', query),
+  stills: (query?: Query) => pathTo('review/stills', query),
+  visit: (id: string) => pathTo(`review/visits/${id}`),
+  visitBeside: (id: string, side: 'previous' | 'next') => pathTo(`review/visits/${id}/${side}`),
+  visitData: (id: string) => pathTo(`visits/${id}`),
+  visitAction: (id: string, name: 'seen' | 'delete') => pathTo(`visits/${id}/${name}`),
+  zip: (id: string, token?: string) => pathTo(`visits/${id}/stills.zip`, { token }),
+  camera: (camera: string) => pathTo('review/camera', { camera }),
+  rules: (query?: Query) => pathTo('review/rules', query),
+  closeUp: (id: string, box: Box, token?: string) => pathTo(`events/${id}/closeup.jpg`, { box: box.join(), token }),
+  mark: (id: string) => pathTo(`events/${id}/mark`),
+  markPicture: (camera: string, mark: string) => pathTo('marks/picture.jpg', { camera, mark }),
   event: (id: string, token?: string) => pathTo(`review/events/${id}`, { token }),
   cameras: (query?: Query) => pathTo('review/cameras', query),
-  zones: (camera: string) => pathTo('review/zones', { camera }),
+  zones: (camera?: string, saved?: string) => pathTo('review/zones', { camera, saved }),
   snoozeLink: (token: string) => pathTo('review/snooze', { token }),
   picture: (id: string, kind: PictureKind, token?: string) => pathTo(`events/${id}/${kind}.jpg`, { token }),
   retry: (id: string) => pathTo(`events/${id}/retry`),
-  action: (name: 'snooze' | 'disarm' | 'arm' | 'sign-in' | 'sign-out') => pathTo(name),
+  action: (name: 'snooze' | 'disarm' | 'arm' | 'sign-in' | 'sign-out' | 'visits/seen' | 'marks/undo') => pathTo(name),
   asset: (name: string) => pathTo(`assets/${name}`),
 };

@@ -5,8 +5,8 @@ import type { Links } from './links.js';
 export interface ChannelContext {
   readonly environment: Environment;
   readonly timezone: string;
-  /** The annotated JPEG of an event, if it has one. */
-  readonly loadPicture: (eventId: string, kind: 'annotated' | 'thumbnail') => Promise<Buffer | undefined>;
+  /** A JPEG of an event, if it has one. */
+  readonly loadPicture: (eventId: string, kind: 'annotated' | 'thumbnail' | 'closeup') => Promise<Buffer | undefined>;
 }
 
 /** One try at one message on one channel. */

@@ -28,7 +28,8 @@ export function headline(message: Message): string {
 /** One line for a lock screen: "2 people and a car at drive, 21:04". */
 export function summary(message: Message, timezone: string): string {
   if (message.kind === 'notice') return headline(message);
-  return `${headline(message)}, ${localTime(message.at, timezone).toFormat('HH:mm')}${message.followUp ? ' (follow-up)' : ''}`;
+  const notes = [message.followUp && 'follow-up', message.nth].filter(Boolean).join(' ');
+  return `${headline(message)}, ${localTime(message.at, timezone).toFormat('HH:mm')}${notes && ` (${notes})`}`;
 }
 
 /** Fills every placeholder in one pass, so that braces in a file's name stay as they are. */

@@ -1,65 +1,96 @@
-import { isDeepStrictEqual } from 'node:util';
-import type { Detection } from '../domain/detection.js';
-import { isWorthShowing } from '../domain/labels.js';
+// The pictures of an event, made when they are asked for from the best that is still kept.
+
+import type { Box, Detection } from '../domain/detection.js';
+import { isPerson, isWorthShowing } from '../domain/labels.js';
+import { closeUpOf } from '../picture/closeUp.js';
 import { openForAnalysis } from '../picture/openForAnalysis.js';
 import { openPicture } from '../picture/openPicture.js';
 import type { Picture } from '../picture/picture.js';
 import { THUMBNAIL_SIDE, thumbnailOf } from '../picture/thumbnail.js';
-import type { CameraEvent } from '../storage/formats.js';
+import { type CameraEvent, subjectsInShares } from '../storage/formats.js';
 import type { Store } from '../storage/store.js';
 import { sha256 } from '../util/hash.js';
 import { annotate } from '../vision/draw/annotate.js';
 import type { Context } from './services.js';
 
-// The pictures of an event, made when they are asked for from the best that is still kept.
+export const PICTURE_MAKERS = {
+  annotated: annotatedPictureOf,
+  plain: plainPictureOf,
+  thumbnail: thumbnailPictureOf,
+  closeup: closeUpPictureOf,
+};
 
 /** An alert's original is kept with it. Any other is in the inbox until it expires or its camera writes over it. */
 export async function readOriginal(store: Store, { id, alert, upload }: CameraEvent): Promise<Buffer | undefined> {
-  const bytes =
-    (alert ? await store.pictures.read(id, 'original') : undefined) ?? (await store.inbox.read(upload.name))?.value;
+  const kept = alert ? await store.pictures.read(id, 'original') : undefined;
+  const bytes = kept ?? (await store.inbox.read(upload.name))?.value;
   return bytes && sha256(bytes) === upload.sha256 ? bytes : undefined;
+}
+
+export async function openBestPicture({ store, inHand }: Context, event: CameraEvent): Promise<Picture | undefined> {
+  if (inHand?.event.id === event.id) return inHand.picture;
+  const bytes = event.hasPicture ? await readOriginal(store, event) : undefined;
+  return bytes ? (await openForAnalysis(bytes, event.rotate)).picture : openSmallCopy(store, event);
 }
 
 /** A JPEG of a still with its boxes, if it has a picture. */
 export async function annotatedPictureOf(context: Context, eventId: string): Promise<Buffer | undefined> {
-  const { store, inHand } = context;
-  if (inHand?.event.id === eventId && !inHand.event.detections.some(({ maskPixels }) => maskPixels !== undefined)) {
-    return drawStill(inHand.picture, inHand.event);
-  }
-  const [drawn, event] = await Promise.all([store.pictures.read(eventId, 'drawn'), store.readEvent(eventId)]);
-  if (drawn || !event?.hasPicture) return drawn;
-  const picture = (await openOriginal(store, event)) ?? (await openSmallCopy(store, event));
+  const event = await eventOf(context, eventId);
+  const mayBeDrawn = !event || event !== context.inHand?.event || event.detections.some(({ maskPixels }) => maskPixels);
+  const drawn = mayBeDrawn ? await context.store.pictures.read(eventId, 'drawn') : undefined;
+  if (drawn || !event) return drawn;
+  const picture = await openBestPicture(context, event);
   return picture && drawStill(picture, event);
 }
 
-export async function thumbnailPictureOf({ store }: Context, eventId: string): Promise<Buffer | undefined> {
-  const event = await store.readEvent(eventId);
-  const picture = event && (await openSmallCopy(store, event));
-  const jpeg = picture ? await drawStill(picture, event, THUMBNAIL_SIDE) : await store.pictures.read(eventId, 'drawn');
-  return jpeg && (picture ? jpeg : thumbnailOf(jpeg));
+async function plainPictureOf(context: Context, eventId: string): Promise<Buffer | undefined> {
+  const event = await eventOf(context, eventId);
+  const picture = event && (await openBestPicture(context, event));
+  return picture && annotate(picture, []);
 }
 
-/** Its subjects are stressed or, if it has none, all that is worth showing. */
+async function thumbnailPictureOf({ store }: Context, eventId: string): Promise<Buffer | undefined> {
+  const [event, plain] = await Promise.all([store.readEvent(eventId), store.pictures.read(eventId, 'plain')]);
+  if (event && plain) return drawStill(await inPixelsOf(event, plain), event, THUMBNAIL_SIDE);
+  const drawn = await store.pictures.read(eventId, 'drawn');
+  return drawn && thumbnailOf(drawn);
+}
+
+/** Of one box, in shares of the picture, or else of the event's subjects, people first. */
+async function closeUpPictureOf(context: Context, eventId: string, box?: Box): Promise<Buffer | undefined> {
+  const event = await eventOf(context, eventId);
+  if (!event) return undefined;
+  const subjects = subjectsInShares(event);
+  const people = subjects.filter(({ label }) => isPerson(label));
+  const boxes = box ? [box] : (people.length > 0 ? people : subjects).map((subject) => subject.box);
+  const picture = boxes.length > 0 ? await openBestPicture(context, event) : undefined;
+  return picture && closeUpOf(picture, boxes, box && { width: 240, height: 240 });
+}
+
+/** A still of a visit shows only its subjects, and nothing parked or faint. Any other shows all that was found. */
 export function drawStill(
   picture: Picture,
   {
     detections,
     subjects = [],
-  }: { readonly detections: readonly Detection[]; readonly subjects?: readonly Detection[] },
+    visit,
+  }: { detections: readonly Detection[]; subjects?: readonly Detection[]; visit?: string },
   maxLongSide?: number,
 ): Promise<Buffer> {
-  const isSubject = ({ box }: Detection): boolean => subjects.some((subject) => isDeepStrictEqual(subject.box, box));
-  const others = detections.filter((detection) => isWorthShowing(detection) && !isSubject(detection));
-  return annotate(picture, [...subjects, ...others], subjects.length > 0 ? subjects : others, maxLongSide);
+  const shown = visit === undefined ? detections.filter(isWorthShowing) : subjects;
+  return annotate(picture, shown, shown, maxLongSide);
 }
 
-async function openOriginal(store: Store, event: CameraEvent): Promise<Picture | undefined> {
-  const bytes = await readOriginal(store, event);
-  return bytes && (await openForAnalysis(bytes, event.rotate)).picture;
+const eventOf = async ({ store, inHand }: Context, id: string): Promise<CameraEvent | undefined> =>
+  inHand?.event.id === id ? inHand.event : store.readEvent(id);
+
+async function openSmallCopy(store: Store, event: CameraEvent): Promise<Picture | undefined> {
+  const jpeg = (await store.pictures.read(event.id, 'plain')) ?? (await store.pictures.read(event.id, 'drawn'));
+  return jpeg && inPixelsOf(event, jpeg);
 }
 
-/** It takes the size of the original, in whose pixels the event's boxes are. */
-async function openSmallCopy(store: Store, { id, width, height }: CameraEvent): Promise<Picture | undefined> {
-  const jpeg = await store.pictures.read(id, 'plain');
-  return jpeg && width && height ? { ...(await openPicture(jpeg)), width, height } : undefined;
+/** A copy takes the size of the original, in whose pixels the event's boxes are. */
+async function inPixelsOf({ width, height }: CameraEvent, copy: Buffer): Promise<Picture> {
+  const picture = await openPicture(copy);
+  return { ...picture, width: width ?? picture.width, height: height ?? picture.height };
 }

@@ -39,6 +39,11 @@ export class SetupSource {
     }
   }
 
+  /** For a process that has itself just changed the file. */
+  expire(): void {
+    this.check = undefined;
+  }
+
   private async load(log: Log): Promise<StoredSetup> {
     const stored = await this.store.readCurrent();
     const revision = stored?.etag ?? '';

@@ -28,7 +28,8 @@ export function placeObjection({ box }: Detection, rule: Rule, camera?: CameraCo
   };
   const ignored = [...(camera?.ignore ?? []), ...(rule.ignore ?? [])].find(isIn);
   if (ignored !== undefined) return `in the ignored zone "${ignored}"`;
-  if (rule.zones && !rule.zones.some(isIn)) return `outside ${listOf(rule.zones.map((name) => `"${name}"`))}`;
+  const missed = [camera?.only, rule.zones].find((zones) => zones && !zones.some(isIn));
+  if (missed) return `outside ${listOf(missed.map((name) => `"${name}"`))}`;
   if (areaOf(box) < rule.minArea) return 'too small';
   return areaOf(box) > rule.maxArea ? 'too large' : undefined;
 }

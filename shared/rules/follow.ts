@@ -4,11 +4,13 @@ import { roundBox, scaleBox } from '../domain/box.js';
 import type { Detection } from '../domain/detection.js';
 import { defaultLabels, isPerson, MOTION } from '../domain/labels.js';
 import { chooseDetections } from '../scene/chooseDetections.js';
+import { fitsMark } from '../scene/marks.js';
 import { ANY_THING } from '../scene/numbers.js';
 import type { Scene, Thing } from '../scene/scene.js';
 import { hasDeparted } from '../scene/thing.js';
 import { advance, track, trackUnchanged } from '../scene/track.js';
 import { rulesFor } from './filters.js';
+import type { Memory } from './memory.js';
 import type { Observation } from './observation.js';
 
 /** Something that a rule might alert on. */
@@ -39,6 +41,8 @@ export interface Followed {
   readonly candidates: readonly Candidate[];
   /** Things that have gone, each where it last was. */
   readonly departed: readonly Candidate[];
+  /** What the owner has marked as no such thing. It is not followed. */
+  readonly marked?: readonly Detection[];
 }
 
 /** For a still that tells nothing of the scene. */
@@ -51,7 +55,7 @@ export const nothingFollowed = (observation: Observation, scene?: Scene): Follow
 });
 
 /** Follows the things that the camera's rules ask for into a still, and says which of them are news. */
-export function follow(observation: Observation, before: Scene | undefined, setup: Setup): Followed {
+export function follow(observation: Observation, { scene: before, marks }: Memory, setup: Setup): Followed {
   const { picture, outcome, atMs, detections } = observation;
   if (!picture) return nothingFollowed(observation, before);
   const pixels = { atMs, view: picture.view, ...picture.comparison };
@@ -72,7 +76,9 @@ export function follow(observation: Observation, before: Scene | undefined, setu
     return { ...common, scene: withMotion(advance(before, pixels, false)), candidates: motion, departed: [] };
 
   const wanted = rulesFor(observation.camera, setup.rules).flatMap((rule) => labelsOf(rule, observation));
-  const followed = chooseDetections(detections, wanted);
+  const chosen = chooseDetections(detections, wanted);
+  const marked = chosen.filter((detection) => marks.some((mark) => fitsMark(inShares(detection), mark, picture.view)));
+  const followed = chosen.filter((detection) => !marked.includes(detection));
   const people = detections.filter(({ label }) => isPerson(label)).map((person) => inShares(person).box);
   const { scene, tracked } = track(before, pixels, followed.map(inShares), people);
   const things = followed.flatMap((original, index) => {
@@ -86,7 +92,7 @@ export function follow(observation: Observation, before: Scene | undefined, setu
       const original = { ...detection, box: scaleBox(detection.box, width, height) };
       return { original, detection, thing, isNews: true, isPlain: true };
     });
-  return { ...common, scene: withMotion(scene), candidates: [...things, ...motion], departed };
+  return { ...common, scene: withMotion(scene), candidates: [...things, ...motion], departed, marked };
 }
 
 /** The detector also boxes parts of a thing, and those come after the whole. */

@@ -49,7 +49,7 @@ export interface Verdict {
 
 /** Decides on one upload. `silencedBy` says why nothing may be sent just now, as in "the camera is disarmed". */
 export function judge(followed: Followed, memory: Memory, setup: Setup, silencedBy?: string): Verdict {
-  const { observation, scene, isFirst } = followed;
+  const { observation, scene, isFirst, marked = [] } = followed;
   const { camera, atMs } = observation;
   const rules = rulesFor(camera, setup.rules);
   const results = rules.map((rule) => applyRule(rule, followed, memory.ledger, setup));
@@ -72,6 +72,10 @@ export function judge(followed: Followed, memory: Memory, setup: Setup, silenced
     : [];
   const filled = QUOTAS.find((quota) => throttle.alertsToday[quota] === limit && today.alertsToday[quota] < limit);
   const reasons = [...explain(wishes), ...results.flatMap((result) => result.reasons)];
+  if (marked.length > 0)
+    reasons.push(
+      `What looks like ${oneLine(describeSightings(tally(marked)))} is something that you marked as a false alert.`,
+    );
   return {
     decision: {
       alerts: unique(granted.map(({ channel }) => channel)).map((channel) => alertFor(channel, granted, today)),
@@ -93,6 +97,7 @@ export function judge(followed: Followed, memory: Memory, setup: Setup, silenced
       throttle,
       followUps,
       visits,
+      marks: memory.marks,
     },
   };
 }

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { DEEDS } from '../domain/labels.js';
 import { OUTCOMES } from '../domain/outcome.js';
 import { arrivalSchema } from '../scene/arrival.js';
+import { markSchema } from '../scene/marks.js';
 import { sceneSchema } from '../scene/scene.js';
 import { VISIT_GAP_MS, visitSchema } from '../scene/visit.js';
 
@@ -53,6 +54,7 @@ export const memorySchema = z.object({
   followUps: z.array(followUpSchema),
   /** The latest visits. Each lists only the stills that its stored record may lack. */
   visits: z.array(visitSchema),
+  marks: z.array(markSchema),
 });
 
 export type Throttle = z.output<typeof throttleSchema>;
@@ -66,6 +68,7 @@ export const EMPTY_MEMORY: Memory = {
   throttle: { lastAlerts: [], heldBack: [], day: '', alertsToday: { people: 0, others: 0 } },
   followUps: [],
   visits: [],
+  marks: [],
 };
 
 /** When a follow-up is next to be sent, or a visit that is over to be saved. */

@@ -23,6 +23,8 @@ export interface Wish {
   readonly followUpMs?: number;
 }
 
+export const cooldownMsOf = (rule: Rule): number => rule.cooldown ?? (wantsEveryUpload(rule) ? 0 : DEFAULT_COOLDOWN_MS);
+
 export const labelOf = ({ candidate }: Wish): string => candidate?.detection.label ?? ANY_UPLOAD;
 
 /** Absent for an arrival, as in every message. */
@@ -49,7 +51,7 @@ export function throttleWishes(wishes: readonly Wish[], throttle: Throttle, dail
     if (quota && throttle.alertsToday[quota] >= dailyLimit)
       return { ...wish, hindrance: `the day's limit of ${dailyLimit} is reached` };
 
-    const cooldownMs = rule.cooldown ?? (wantsEveryUpload(rule) ? 0 : DEFAULT_COOLDOWN_MS);
+    const cooldownMs = cooldownMsOf(rule);
     const endMs = cooldownEndMs(throttle, channel, topicOf(wish), atMs, cooldownMs);
     if (endMs === undefined) return wish;
     // Motion that has not stopped since the alert is that alert's own visitor.

@@ -106,6 +106,8 @@ export const ANY_THING = {
   mostThings: 300,
   /** Only the latest things keep how their place looked before, which would else be a third of that size. */
   mostEmptyPatches: 30,
+  /** How like one of the owner's marks a detection must be. Strict, since a wrong match hides a visitor. */
+  mark: { leastIou: 0.6, lookAllowance: 0.12, colourAllowance: 0.5 },
   /** Light changes brightness far more than hue. */
   colourWeights: { brightness: 0.5, hue: 2 },
 };

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { Box } from '../domain/detection.js';
 import { isPerson } from '../domain/labels.js';
 import { MINUTE_MS } from '../util/time.js';
 import { type Arrival, arrivalSchema, clarityOf, joinArrivals, withSightings } from './arrival.js';
@@ -69,9 +70,9 @@ export const mergeVisits = (a: Visit, b: Visit): Visit => ({
 });
 
 /** The event that shows a visit best: its clearest person, or else its clearest arrival, or else its first still. */
-export function bestStillOf({ id, arrivals }: Pick<Visit, 'id' | 'arrivals'>): string {
+export function bestOf({ id, arrivals }: Pick<Visit, 'id' | 'arrivals'>): { bestStill: string; bestBox?: Box } {
   const [best] = arrivals.toSorted(
     (a, b) => Number(isPerson(b.label)) - Number(isPerson(a.label)) || clarityOf(b) - clarityOf(a),
   );
-  return best?.eventId ?? id;
+  return { bestStill: best?.eventId ?? id, bestBox: best?.thing === undefined ? undefined : best.box };
 }

@@ -20,10 +20,10 @@ export interface WriteOptions {
 export class Blobs {
   constructor(readonly container: ContainerClient) {}
 
-  async read(name: string): Promise<Versioned<Buffer> | undefined> {
+  async read(name: string): Promise<(Versioned<Buffer> & { readonly metadata?: Record<string, string> }) | undefined> {
     try {
-      const { readableStreamBody, etag = '' } = await this.container.getBlobClient(name).download();
-      return { value: readableStreamBody ? await buffer(readableStreamBody) : Buffer.alloc(0), etag };
+      const { readableStreamBody, etag = '', metadata } = await this.container.getBlobClient(name).download();
+      return { value: readableStreamBody ? await buffer(readableStreamBody) : Buffer.alloc(0), etag, metadata };
     } catch (error) {
       if (error instanceof RestError && error.code === 'BlobNotFound') return undefined;
       throw error;
@@ -32,6 +32,10 @@ export class Blobs {
 
   exists(name: string): Promise<boolean> {
     return this.container.getBlobClient(name).exists();
+  }
+
+  async delete(name: string): Promise<void> {
+    await this.container.getBlobClient(name).deleteIfExists();
   }
 
   /** Returns the new ETag, or undefined if someone else wrote first. */

@@ -2,34 +2,46 @@ import type { ContainerClient } from '@azure/storage-blob';
 import type { Pause } from '../rules/pauses.js';
 import { shortHash } from '../util/hash.js';
 import { fileNameOf } from '../util/paths.js';
-import { Blobs, type Versioned } from './blobs.js';
+import { Blobs, type Unchanged, type Versioned } from './blobs.js';
 import { Documents } from './documents.js';
-import { type Pauses, pausesSchema, presenceSchema, type StoredPresence } from './formats.js';
+import { type Pauses, pausesSchema, presenceSchema, type Seen, seenSchema, type StoredPresence } from './formats.js';
 
 const CURRENT = 'watchpost.yaml';
 const LAST_GOOD = 'last-good.yaml';
 const PAUSES = 'pauses';
+const SEEN = 'seen';
+const NOTHING_SEEN: Seen = { version: 1, untilMs: 0, visits: [] };
+
+export interface StoredConfig extends Versioned<Buffer> {
+  /** Set if it has been changed on the review page: the SHA-256 of the file that was last pushed. */
+  readonly editedFrom?: string;
+}
 
 const modelBlobName = (path: string): string => `models/${fileNameOf(path)}`;
 
-/** What the owner has set: watchpost.yaml, their own models, pauses, and the tags of SIP presence. */
+/** What the owner has set: watchpost.yaml, their own models, pauses, what they have seen, and the tags of SIP presence. */
 export class ConfigStore {
   private readonly blobs: Blobs;
   private readonly pauses: Documents<Pauses>;
+  private readonly seen: Documents<Seen>;
   private readonly presences: Documents<StoredPresence>;
 
   constructor(container: ContainerClient) {
     this.blobs = new Blobs(container);
     this.pauses = new Documents(container, pausesSchema);
+    this.seen = new Documents(container, seenSchema);
     this.presences = new Documents(container, presenceSchema);
   }
 
-  readCurrent(): Promise<Versioned<Buffer> | undefined> {
-    return this.blobs.read(CURRENT);
+  async readCurrent(): Promise<StoredConfig | undefined> {
+    const stored = await this.blobs.read(CURRENT);
+    return stored && { value: stored.value, etag: stored.etag, editedFrom: stored.metadata?.editedfrom };
   }
 
-  async writeCurrent(yaml: Buffer): Promise<void> {
-    await this.blobs.write(CURRENT, yaml, 'application/yaml');
+  /** Returns false if it is no longer as `ifUnchanged` says. */
+  async writeCurrent(yaml: Buffer, ifUnchanged?: Unchanged, editedFrom?: string): Promise<boolean> {
+    const metadata = editedFrom === undefined ? undefined : { editedfrom: editedFrom };
+    return (await this.blobs.write(CURRENT, yaml, 'application/yaml', { ifUnchanged, metadata })) !== undefined;
   }
 
   async readLastGood(): Promise<Buffer | undefined> {
@@ -53,12 +65,16 @@ export class ConfigStore {
   }
 
   /** `change` runs again if someone else wrote meanwhile. */
-  async updatePauses(change: (pauses: readonly Pause[]) => readonly Pause[]): Promise<void> {
-    for (;;) {
-      const stored = await this.pauses.read(PAUSES);
-      const pauses = [...change(stored?.value.pauses ?? [])];
-      if (await this.pauses.write(PAUSES, { version: 1, pauses }, { ifUnchanged: { etag: stored?.etag } })) return;
-    }
+  updatePauses(change: (pauses: readonly Pause[]) => readonly Pause[]): Promise<void> {
+    return this.pauses.update(PAUSES, (stored) => ({ version: 1, pauses: [...change(stored?.pauses ?? [])] }));
+  }
+
+  async readSeen(): Promise<Seen> {
+    return (await this.seen.read(SEEN))?.value ?? NOTHING_SEEN;
+  }
+
+  updateSeen(change: (seen: Seen) => Seen): Promise<void> {
+    return this.seen.update(SEEN, (stored = NOTHING_SEEN) => change(stored));
   }
 
   async readPresenceTag(address: string): Promise<string | undefined> {

@@ -52,6 +52,18 @@ export class Documents<T> {
     return this.blobs.exists(`${key}.json`);
   }
 
+  delete(key: string): Promise<void> {
+    return this.blobs.delete(`${key}.json`);
+  }
+
+  /** `change` runs again if someone else wrote meanwhile. */
+  async update(key: string, change: (value: T | undefined) => T): Promise<void> {
+    for (;;) {
+      const stored = await this.read(key);
+      if (await this.write(key, change(stored?.value), { ifUnchanged: { etag: stored?.etag } })) return;
+    }
+  }
+
   /** A summary goes into the blob's metadata, which allows only ASCII. */
   write(
     key: string,

@@ -1,4 +1,6 @@
 import { z } from 'zod';
+import { scaleBox } from '../domain/box.js';
+import type { Detection } from '../domain/detection.js';
 import { detectionJsonSchema } from '../domain/detectionJson.js';
 import { DEEDS } from '../domain/labels.js';
 import { messageSchema } from '../domain/message.js';
@@ -6,6 +8,7 @@ import { OUTCOMES } from '../domain/outcome.js';
 import { healthSchema } from '../rules/health.js';
 import { memorySchema } from '../rules/memory.js';
 import { pauseSchema } from '../rules/pauses.js';
+import { boxSchema } from '../scene/scene.js';
 import { visitSchema } from '../scene/visit.js';
 
 // Everything that outlives a process. What one release wrote, every later one must read: add optional fields, or
@@ -74,6 +77,8 @@ export const storedVisitSchema = z.object({ version: z.literal(1), camera: z.str
 export const visitSummarySchema = storedVisitSchema.omit({ arrivals: true, stills: true }).extend({
   sightings: z.array(sightingSchema),
   bestStill: z.string(),
+  /** Where in that still the arrival is that makes it the best. */
+  bestBox: boxSchema.optional(),
   stillCount: z.number(),
 });
 
@@ -101,6 +106,9 @@ export const receiptSchema = z.object({
 
 export const pausesSchema = z.object({ version: z.literal(1), pauses: z.array(pauseSchema) });
 
+/** The owner has seen every visit that began by `untilMs`, and those listed. */
+export const seenSchema = z.object({ version: z.literal(1), untilMs: z.number(), visits: z.array(z.string()) });
+
 /** What a SIP presence server calls the last publication. */
 export const presenceSchema = z.object({ version: z.literal(1), tag: z.string() });
 
@@ -125,6 +133,8 @@ export const cameraStateSchema = z.object({
   lastEventId: z.string().optional(),
   /** The latest pictures judged, so that a repeated trigger changes nothing. */
   recentPictureIds: z.array(z.string()),
+  /** Hashes of the latest alerts' subjects, so that no two are the same. */
+  recentSubjects: z.array(z.string()).optional(),
   /** What is decided on, but not yet known to be stored or on the queue. */
   outbox: z.array(outboxEntrySchema),
 });
@@ -135,6 +145,10 @@ export const cameraSummarySchema = cameraStateSchema.pick({ camera: true, health
   hasOutbox: z.boolean(),
   /** When a follow-up is next to be sent, or a visit to be saved. */
   dueMs: z.number().optional(),
+  /** The visits whose own records lag behind. `stillCount` counts the stills that those lack. */
+  unsavedVisits: z
+    .array(visitSummarySchema.pick({ id: true, endMs: true, bestStill: true, bestBox: true, stillCount: true }))
+    .optional(),
 });
 
 export const failureSchema = z.object({
@@ -156,5 +170,10 @@ export type CameraState = z.infer<typeof cameraStateSchema>;
 export type Failure = z.infer<typeof failureSchema>;
 export type EventSummary = z.infer<typeof eventSummarySchema>;
 export type CameraSummary = z.infer<typeof cameraSummarySchema>;
+export type Seen = z.infer<typeof seenSchema>;
 export type Pauses = z.infer<typeof pausesSchema>;
 export type StoredPresence = z.infer<typeof presenceSchema>;
+
+/** With boxes in shares of the picture, as zones and arrivals have them. */
+export const subjectsInShares = ({ subjects = [], width = 1, height = 1 }: CameraEvent): Detection[] =>
+  subjects.map(({ label, confidence, box }) => ({ label, confidence, box: scaleBox(box, 1 / width, 1 / height) }));

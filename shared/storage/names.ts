@@ -46,6 +46,12 @@ export function eventIdOf(atMs: number, pictureId: string): string {
   return `${digits.replace(/\d/g, (digit) => String(9 - Number(digit)))}-${pictureId}`;
 }
 
+/** When the still was taken. A visit has the id of an event, so this serves for both. */
+export function timeMsOfId(id: string): number {
+  const digits = id.slice(0, 17).replace(/\d/g, (digit) => String(9 - Number(digit)));
+  return Date.parse(digits.replace(/(.{4})(..)(..)(..)(..)(..)/, '$1-$2-$3T$4:$5:$6.') + 'Z');
+}
+
 /** Event ids sort newest first. */
 export const newerEventId = (id: string, other = id): string => (id < other ? id : other);
 

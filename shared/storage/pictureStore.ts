@@ -19,6 +19,10 @@ export class PictureStore {
     return (await this.blobs.read(`${eventId}.${SUFFIXES[kind]}`))?.value;
   }
 
+  async delete(eventId: string): Promise<void> {
+    await Promise.all(Object.values(SUFFIXES).map((suffix) => this.blobs.delete(`${eventId}.${suffix}`)));
+  }
+
   async write(eventId: string, kind: Kind, bytes: Buffer): Promise<void> {
     const contentType = kind === 'original' ? 'application/octet-stream' : 'image/jpeg';
     await this.blobs.write(`${eventId}.${SUFFIXES[kind]}`, bytes, contentType);

@@ -1,6 +1,7 @@
 import { isWorthShowing } from '../domain/labels.js';
 import { messageIdOf } from '../domain/message.js';
 import { dueMsOf } from '../rules/memory.js';
+import { bestOf } from '../scene/visit.js';
 import { shortHash } from '../util/hash.js';
 import { foldName } from '../util/names.js';
 import type { Account } from './account.js';
@@ -89,6 +90,10 @@ export class Store {
     await this.events.write(event.id, event, { ifUnchanged, summary });
   }
 
+  deleteEvent(id: string): Promise<void> {
+    return this.events.delete(id);
+  }
+
   /** Newest first, in one request. */
   listEvents(options?: ListOptions): Promise<Page<EventSummary>> {
     return this.events.listSummaries(eventSummarySchema, options);
@@ -113,6 +118,9 @@ export class Store {
       version: 1,
       hasOutbox: state.outbox.length > 0,
       dueMs: dueMsOf(state.memory),
+      unsavedVisits: state.memory.visits
+        .filter(({ stills }) => stills.length > 0)
+        .map((visit) => ({ ...visit, ...bestOf(visit), stillCount: visit.stills.length })),
     });
     return this.cameras.write(keyOf(state.camera), state, { ifUnchanged, summary });
   }

@@ -1,6 +1,6 @@
 import { type ContainerClient, RestError } from '@azure/storage-blob';
 import { tally } from '../domain/labels.js';
-import { bestStillOf, mergeVisits, type Visit } from '../scene/visit.js';
+import { bestOf, mergeVisits, type Visit } from '../scene/visit.js';
 import { Documents, type ListOptions, type Page } from './documents.js';
 import { type StoredVisit, storedVisitSchema, type VisitSummary, visitSummarySchema } from './formats.js';
 
@@ -21,6 +21,10 @@ export class VisitStore {
   /** Newest first, in one request. */
   list(options?: ListOptions): Promise<Page<VisitSummary>> {
     return this.inContainer(() => this.visits.listSummaries(visitSummarySchema, options));
+  }
+
+  delete(id: string): Promise<void> {
+    return this.visits.delete(id);
   }
 
   /** Adds an account of a visit to what is stored. Accounts may come twice, at once, and in any order. */
@@ -46,12 +50,12 @@ export class VisitStore {
   }
 }
 
-function summariseVisit(visit: StoredVisit): VisitSummary {
+export function summariseVisit(visit: StoredVisit): VisitSummary {
   const sightings = tally(visit.arrivals).slice(0, MAX_SUMMARY_LABELS);
   return visitSummarySchema.parse({
     ...visit,
     sightings,
-    bestStill: bestStillOf(visit),
+    ...bestOf(visit),
     stillCount: visit.stills.length,
   });
 }

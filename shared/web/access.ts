@@ -1,7 +1,10 @@
 import { getCookie } from 'hono/cookie';
 import { createMiddleware } from 'hono/factory';
-import { type Grant, isSameSecret, readGrant } from '../domain/grants.js';
+import { type Grant, readGrant } from '../domain/grants.js';
+import { isEventId } from '../storage/names.js';
+import type { Store } from '../storage/store.js';
 import { type Exchange, refuse, type Web } from './request.js';
+import { isRightKey } from './wrongKeys.js';
 
 export const SESSION_COOKIE = 'watchpost_session';
 export const SIGN_IN_NEEDED = 'The access key is needed.';
@@ -21,7 +24,7 @@ export const identify = createMiddleware<Web>(async (exchange, next) => {
   const isOwner =
     bearer === undefined
       ? grantIn(getCookie(exchange, SESSION_COOKIE))?.to === 'everything'
-      : isSameSecret(bearer, key);
+      : isRightKey(exchange, bearer, key);
   exchange.set('isOwner', isOwner);
   exchange.set('link', grantIn(exchange.req.query('token')));
   await next();
@@ -40,14 +43,24 @@ export const refuseCrossSite = createMiddleware<Web>(async (exchange, next) => {
 });
 
 export const ownerOnly = createMiddleware<Web>(async (exchange, next) => {
-  admit(exchange, () => false);
+  if (!exchange.var.isOwner) refuseEntry(exchange);
   await next();
 });
 
-/** Lets in the owner, and the holder of a link that `fits`. */
-export function admit(exchange: Exchange, fits: (link: Grant) => boolean): void {
+/** Lets in the owner, and the holder of a link to the event in the address or to another of its visit. */
+export const viewerOnly = createMiddleware<Web>(async (exchange, next) => {
   const { isOwner, link } = exchange.var;
-  if (!isOwner && !(link && fits(link))) refuseEntry(exchange);
+  const id = exchange.req.param('id') ?? '';
+  if (!isOwner && !(link?.to === 'view' && (await isOfOneVisit(exchange.env.store, link.event, id))))
+    refuseEntry(exchange);
+  await next();
+});
+
+async function isOfOneVisit(store: Store, linkedId: string, askedId: string): Promise<boolean> {
+  if (linkedId === askedId) return true;
+  if (!isEventId(askedId)) return false;
+  const [linked, asked] = await Promise.all([store.readEvent(linkedId), store.readEvent(askedId)]);
+  return linked?.visit !== undefined && linked.visit === asked?.visit;
 }
 
 export function refuseEntry({ req }: Exchange): never {

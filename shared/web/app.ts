@@ -9,11 +9,14 @@ import { problemPage, signInPage } from './pages/signIn.js';
 import { type Exchange, refuse, wantsPage, type Web } from './request.js';
 import { assetRoutes } from './routes/assets.js';
 import { cameraRoutes } from './routes/cameras.js';
+import { configRoutes } from './routes/config.js';
 import { eventRoutes } from './routes/events.js';
+import { markRoutes } from './routes/marks.js';
 import { pauseRoutes } from './routes/pauses.js';
 import { pictureRoutes } from './routes/pictures.js';
 import { sendGridRoutes } from './routes/sendGrid.js';
 import { sessionRoutes } from './routes/session.js';
+import { visitRoutes } from './routes/visits.js';
 
 /** The limit on a request's body leaves room for SendGrid's largest batch of events. */
 const MAX_BODY_BYTES = 1e6;
@@ -29,6 +32,7 @@ export const web = new Hono<Web>({ strict: false })
         imgSrc: SELF,
         styleSrc: SELF,
         scriptSrc: SELF,
+        connectSrc: SELF,
         formAction: SELF,
         baseUri: NONE,
         frameAncestors: NONE,
@@ -51,6 +55,9 @@ export const web = new Hono<Web>({ strict: false })
   .use(identify, refuseCrossSite)
   .route('/', sessionRoutes)
   .route('/', eventRoutes)
+  .route('/', visitRoutes)
+  .route('/', markRoutes)
+  .route('/', configRoutes)
   .route('/', pictureRoutes)
   .route('/', cameraRoutes)
   .route('/', pauseRoutes)

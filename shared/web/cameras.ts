@@ -2,6 +2,7 @@ import type { Setup } from '../config/setup.js';
 import type { Context } from '../pipeline/services.js';
 import { type Condition, conditionOf, NEW_HEALTH } from '../rules/health.js';
 import { type Pause, pauseOf } from '../rules/pauses.js';
+import type { CameraSummary } from '../storage/formats.js';
 import { isSameName, namesNotIn } from '../util/names.js';
 import { suggest } from '../util/text.js';
 import { refuse } from './request.js';
@@ -19,6 +20,7 @@ export interface Site {
   readonly cameras: readonly CameraStatus[];
   /** The pause that covers all cameras, if there is one. */
   readonly pause?: Pause;
+  readonly unsavedVisits: NonNullable<CameraSummary['unsavedVisits']>;
   readonly setup: Setup;
   readonly nowMs: number;
 }
@@ -44,7 +46,13 @@ export async function readCameras(context: Context): Promise<Site> {
   }));
   const { compare } = new Intl.Collator('en', { numeric: true });
   cameras.sort((a, b) => compare(a.name, b.name));
-  return { cameras, pause: pauseOf(pauses, undefined, nowMs), setup, nowMs };
+  return {
+    cameras,
+    pause: pauseOf(pauses, undefined, nowMs),
+    unsavedVisits: stored.flatMap((camera) => camera.unsavedVisits ?? []),
+    setup,
+    nowMs,
+  };
 }
 
 export function findCamera({ cameras }: Site, wanted: string): CameraStatus {

@@ -1,3 +1,5 @@
+import { field } from '../config/fields.js';
+import type { Box } from '../domain/detection.js';
 import { describeReceipt, hasFailed } from '../pipeline/delivery/receipts.js';
 import type { Context } from '../pipeline/services.js';
 import type { CameraEvent, Receipt } from '../storage/formats.js';
@@ -57,3 +59,10 @@ export function readDeliveries({ store }: Context, event: CameraEvent): Promise<
     }),
   );
 }
+
+export const boxField = field('a box such as 0.1,0.2,0.3,0.6, in shares of the picture', (text): Box | undefined => {
+  const [x1 = NaN, y1 = NaN, x2 = NaN, y2 = NaN, ...rest] = text.split(',').map(Number);
+  return rest.length === 0 && 0 <= x1 && x1 < x2 && x2 <= 1 && 0 <= y1 && y1 < y2 && y2 <= 1
+    ? [x1, y1, x2, y2]
+    : undefined;
+});

@@ -34,7 +34,15 @@ export function readQuery<T>({ req }: Exchange, schema: z.ZodType<T>): T {
 /** JSON or a form. The content decides, since `curl -d` calls everything a form. */
 export async function readBody<T>({ req }: Exchange, schema: z.ZodType<T>): Promise<T> {
   const text = (await req.text()).trim();
-  return check(/^[[{]/.test(text) ? parseJson(text) : Object.fromEntries(new URLSearchParams(text)), schema);
+  return check(/^[[{]/.test(text) ? parseJson(text) : parseForm(text), schema);
+}
+
+/** A field whose name ends in [] is a list, as of ticked boxes. */
+function parseForm(text: string): object {
+  const form = new URLSearchParams(text);
+  return Object.fromEntries(
+    [...form].map(([key, value]) => (key.endsWith('[]') ? [key.slice(0, -2), form.getAll(key)] : [key, value])),
+  );
 }
 
 export function parseJson(text: string): unknown {
@@ -47,7 +55,7 @@ export function parseJson(text: string): unknown {
 
 /** Sends a browser on to one of the review pages, and never off the site. */
 export function goTo(exchange: Exchange, path = ''): Response {
-  return exchange.redirect(/^\/api\/review([/?][!-~]*)?$/.test(path) ? path : paths.timeline(), 303);
+  return exchange.redirect(/^\/api\/review([/?#][!-~]*)?$/.test(path) ? path : paths.timeline(), 303);
 }
 
 function check<T>(input: unknown, schema: z.ZodType<T>): T {

@@ -4,8 +4,9 @@ import { block } from '../config/block.js';
 import { field, flag, name, wholeNumber } from '../config/fields.js';
 import { isWanted } from '../domain/labels.js';
 import type { Context } from '../pipeline/services.js';
-import { type Cursor, cursorSchema, findEvents } from '../storage/findEvents.js';
-import type { EventSummary } from '../storage/formats.js';
+import type { ListOptions, Page } from '../storage/documents.js';
+import { type Cursor, cursorSchema, findSummaries } from '../storage/findSummaries.js';
+import type { EventSummary, VisitSummary } from '../storage/formats.js';
 import { isSameName } from '../util/names.js';
 
 export const searchSchema = block({
@@ -20,26 +21,63 @@ export const searchSchema = block({
   cursor: field('the "next" of an earlier page', decodeCursor).optional(),
 });
 
-export interface Found {
-  readonly events: readonly EventSummary[];
+export type Search = z.output<typeof searchSchema>;
+
+export interface Found<T> {
+  readonly found: readonly T[];
   /** The cursor of the next page. */
   readonly next?: string;
 }
 
-export async function search({ store, setups, log }: Context, query: z.output<typeof searchSchema>): Promise<Found> {
-  const { camera, label, day, alert, unchanged, limit, cursor } = query;
-  const start = day && DateTime.fromISO(day, { zone: (await setups.current(log)).timezone });
-  const { events, next } = await findEvents(store, {
+export function searchEvents(context: Context, query: Search): Promise<Found<EventSummary>> {
+  return search(
+    context,
+    query,
+    (options) => context.store.listEvents(options),
+    (event) => (query.unchanged || event.outcome !== 'unchanged' ? event.labels : undefined),
+  );
+}
+
+export function searchVisits(context: Context, query: Search): Promise<Found<VisitSummary>> {
+  return search(
+    context,
+    query,
+    (options) => context.store.visits.list(options),
+    ({ sightings }) => sightings.map(({ label }) => label),
+  );
+}
+
+/** The alerts of release 1, which kept no visits. */
+export function searchAlertsWithoutVisit(context: Context, query: Search): Promise<Found<EventSummary>> {
+  const labelsOf = ({ alert, visit, sightings }: EventSummary): string[] | undefined =>
+    alert && !visit ? sightings.map(({ label }) => label) : undefined;
+  return search(context, { ...query, cursor: undefined }, (options) => context.store.listEvents(options), labelsOf);
+}
+
+export function periodOf(day: string, timezone: string): { fromMs: number; untilMs: number } {
+  const start = DateTime.fromISO(day, { zone: timezone });
+  return { fromMs: start.toMillis(), untilMs: start.plus({ days: 1 }).toMillis() };
+}
+
+/** `labelsOf` returns nothing for a summary that is to be left out. */
+async function search<T extends Pick<EventSummary, 'id' | 'camera' | 'alert'>>(
+  { setups, log }: Context,
+  { camera, label, day, alert, limit, cursor }: Search,
+  list: (options: ListOptions) => Promise<Page<T>>,
+  labelsOf: (summary: T) => readonly string[] | undefined,
+): Promise<Found<T>> {
+  const hasLabel = (labels?: readonly string[]): boolean =>
+    labels !== undefined && (label === undefined || labels.some((one) => isWanted(one, [label.toLowerCase()])));
+  const { found, next } = await findSummaries(list, {
     limit,
     cursor,
-    period: start ? { fromMs: start.toMillis(), untilMs: start.plus({ days: 1 }).toMillis() } : undefined,
-    matches: (event) =>
-      (unchanged || event.outcome !== 'unchanged') &&
-      (alert === undefined || event.alert === alert) &&
-      (camera === undefined || isSameName(event.camera, camera)) &&
-      (label === undefined || event.labels.some((found) => isWanted(found, [label.toLowerCase()]))),
+    period: day ? periodOf(day, (await setups.current(log)).timezone) : undefined,
+    matches: (summary) =>
+      (alert === undefined || summary.alert === alert) &&
+      (camera === undefined || isSameName(summary.camera, camera)) &&
+      hasLabel(labelsOf(summary)),
   });
-  return { events, next: next && Buffer.from(JSON.stringify(next)).toString('base64url') };
+  return { found, next: next && Buffer.from(JSON.stringify(next)).toString('base64url') };
 }
 
 function decodeCursor(text: string): Cursor | undefined {

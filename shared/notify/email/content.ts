@@ -1,4 +1,4 @@
-import { ANY_UPLOAD, type Count, countOf, describeSightings, MOTION } from '../../domain/labels.js';
+import { ANY_UPLOAD, type Count, countOf, describeSightings, MOTION, notA } from '../../domain/labels.js';
 import { type Alert, hasPicture, type Message } from '../../domain/message.js';
 import { unique } from '../../util/lists.js';
 import { capitalise, formatBytes, formatPercent, listOf, oneLine } from '../../util/text.js';
@@ -8,7 +8,7 @@ import { fillTemplate, fullTime, headline, localTime, summary } from '../wording
 export interface EmailPicture {
   readonly eventId: string;
   readonly description: string;
-  readonly isThumbnail?: boolean;
+  readonly kind: 'annotated' | 'thumbnail' | 'closeup';
   /** The description is also printed, under the picture. */
   readonly isCaptioned?: boolean;
 }
@@ -41,17 +41,20 @@ export function composeContent(message: Message, templates: Templates, timezone:
     when: fullTime(message.at, timezone),
   };
   if (message.kind === 'notice') {
-    const thumbnails = (message.thumbnails ?? []).map(({ eventId, caption }) => ({
+    const thumbnails = (message.thumbnails ?? []).map(({ eventId, caption }): EmailPicture => ({
       eventId,
       description: caption,
-      isThumbnail: true,
+      kind: 'thumbnail',
       isCaptioned: true,
     }));
-    const pictures = message.pictureOf ? [{ eventId: message.pictureOf, description: common.heading }] : thumbnails;
+    const pictures: EmailPicture[] = message.pictureOf
+      ? [{ eventId: message.pictureOf, kind: 'annotated', description: common.heading }]
+      : thumbnails;
     return { ...common, paragraphs: message.paragraphs, pictures, buttons: [], facts: [] };
   }
 
   const { followUp } = message;
+  const thing = message.sightings.find(({ label }) => label !== MOTION);
   const fill = (template = ''): string => fillTemplate(template, message, timezone);
   return {
     ...common,
@@ -61,12 +64,16 @@ export function composeContent(message: Message, templates: Templates, timezone:
     pictures: followUp
       ? picturesOf(followUp.arrivals, timezone)
       : hasPicture(message)
-        ? [{ eventId: message.id, description: common.heading }]
+        ? [
+            { eventId: message.id, kind: 'closeup', description: 'Close-up' },
+            { eventId: message.id, kind: 'annotated', description: common.heading },
+          ]
         : [],
     buttons: links
       ? [
           ['View', links.view],
           ['Snooze 1 hour', links.snooze],
+          ...(thing ? [[notA(thing.label), `${links.view}#arrivals`] as const] : []),
         ]
       : [],
     facts: factsOf(message),
@@ -83,7 +90,7 @@ function picturesOf(arrivals: NonNullable<Alert['followUp']>['arrivals'], timezo
     description: capitalise(
       oneLine(listOf(arrivals.filter((arrival) => arrival.eventId === eventId).map(describe)), 600),
     ),
-    isThumbnail: eventIds.length > MAX_LARGE_PICTURES,
+    kind: eventIds.length > MAX_LARGE_PICTURES ? 'thumbnail' : 'annotated',
     isCaptioned: true,
   }));
 }

@@ -32,7 +32,7 @@ export function emailChannel(config: EmailChannelConfig | undefined, context: Ch
       const loaded = await Promise.all(
         content.pictures.map(async (picture) => ({
           ...picture,
-          jpeg: await loadPicture(picture.eventId, picture.isThumbnail ? 'thumbnail' : 'annotated'),
+          jpeg: await loadPicture(picture.eventId, picture.kind),
         })),
       );
       // An alert whose picture has expired is still worth sending.
@@ -44,11 +44,14 @@ export function emailChannel(config: EmailChannelConfig | undefined, context: Ch
         customArgs: { [DELIVERY_ARGUMENT]: id },
         text: renderText(content),
         html: await renderHtml({ ...content, pictures }),
-        pictures: pictures.map(({ eventId, jpeg }, index) => ({
-          jpeg,
-          contentId: contentIdOf(eventId),
-          fileName: pictureFileName(message, index, timezone),
-        })),
+        // The whole scene is attached first, for programs that take just one picture.
+        pictures: pictures
+          .toSorted((a, b) => Number(a.kind === 'closeup') - Number(b.kind === 'closeup'))
+          .map((picture, index) => ({
+            jpeg: picture.jpeg,
+            contentId: contentIdOf(picture),
+            fileName: pictureFileName(message, index, timezone),
+          })),
       });
     },
   };

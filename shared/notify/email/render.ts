@@ -1,7 +1,8 @@
 import { html } from 'hono/html';
 import type { EmailContent, EmailPicture } from './content.js';
 
-export const contentIdOf = (eventId: string): string => `${eventId}@watchpost`;
+export const contentIdOf = ({ eventId, kind }: EmailPicture): string =>
+  `${eventId}${kind === 'closeup' ? '.closeup' : ''}@watchpost`;
 
 export function renderText({ heading, when, warning, paragraphs, pictures, buttons, facts }: EmailContent): string {
   const captions = pictures.flatMap(({ isCaptioned, description }) => (isCaptioned ? [description] : [])).join('\n');
@@ -15,7 +16,7 @@ const WRAP = 'overflow-wrap:anywhere;word-break:break-word';
 /** Tables and inline styles, since mail programs drop most else. The `html` tag escapes every value. */
 export async function renderHtml(content: EmailContent): Promise<string> {
   const { subject, heading, when, warning, paragraphs, pictures, buttons, facts } = content;
-  const thumbnails = pictures.filter(({ isThumbnail }) => isThumbnail);
+  const thumbnails = pictures.filter(({ kind }) => kind === 'thumbnail');
   const page = await html`<!doctype html>
 <html lang="en">
 <head>
@@ -42,7 +43,7 @@ export async function renderHtml(content: EmailContent): Promise<string> {
     ${warning && html`<p style="margin:14px 0 0;padding:10px 12px;border-radius:8px;background:#fef3c7;color:#713f12;font-size:14px;line-height:20px;${WRAP}">${warning}</p>`}
     ${paragraphs.map((text) => html`<p class="ink" style="margin:14px 0 0;font-size:16px;line-height:23px;color:#0f172a;${WRAP}">${text}</p>`)}
   </td></tr>
-  ${pictures.filter(({ isThumbnail }) => !isThumbnail).map(renderPicture)}
+  ${pictures.filter(({ kind }) => kind !== 'thumbnail').map(renderPicture)}
   ${thumbnails.length > 0 && html`<tr><td style="padding:0 14px 10px;font-size:0">${thumbnails.map(renderThumbnail)}</td></tr>`}
   ${buttons.length > 0 && html`<tr><td style="padding:16px 14px 0"><table role="presentation" width="100%" cellpadding="0" cellspacing="0"><tr>${buttons.map(renderButton)}</tr></table></td></tr>`}
   ${facts.length > 0 && html`<tr><td style="padding:8px 20px 10px"><table width="100%" cellpadding="0" cellspacing="0">${facts.map(renderFact)}</table></td></tr>`}
@@ -57,20 +58,21 @@ export async function renderHtml(content: EmailContent): Promise<string> {
 
 type Fragment = ReturnType<typeof html>;
 
-function renderPicture({ eventId, description, isCaptioned }: EmailPicture): Fragment {
-  return html`<tr><td><img src="cid:${contentIdOf(eventId)}" alt="${description}" width="640" style="display:block;width:100%;height:auto;border:0">
+function renderPicture(picture: EmailPicture): Fragment {
+  const { description, isCaptioned, kind } = picture;
+  return html`<tr><td style="padding-bottom:${kind === 'closeup' ? 3 : 0}px"><img src="cid:${contentIdOf(picture)}" alt="${description}" width="640" style="display:block;width:100%;height:auto;border:0">
     ${isCaptioned && html`<p class="ink" style="margin:8px 20px 16px;font-size:15px;line-height:21px;color:#0f172a;${WRAP}">${description}</p>`}</td></tr>`;
 }
 
-function renderThumbnail({ eventId, description }: EmailPicture): Fragment {
+function renderThumbnail(picture: EmailPicture): Fragment {
   return html`<div style="display:inline-block;box-sizing:border-box;width:50%;padding:0 6px 12px;vertical-align:top">
-    <img src="cid:${contentIdOf(eventId)}" alt="" width="290" style="display:block;width:100%;height:auto;border:0;border-radius:8px">
-    <p class="soft" style="margin:4px 0 0;font-size:13px;line-height:18px;color:#526077;${WRAP}">${description}</p>
+    <img src="cid:${contentIdOf(picture)}" alt="" width="290" style="display:block;width:100%;height:auto;border:0;border-radius:8px">
+    <p class="soft" style="margin:4px 0 0;font-size:13px;line-height:18px;color:#526077;${WRAP}">${picture.description}</p>
   </div>`;
 }
 
 function renderButton([label, url]: EmailContent['buttons'][number], index: number): Fragment {
-  return html`<td width="50%" style="padding:0 6px"><a href="${url}" target="_blank" style="display:block;padding:12px 8px;border-radius:8px;background:${index ? '#e2e8f0' : '#fbbf24'};color:#0f172a;font-size:15px;line-height:20px;font-weight:600;text-align:center;text-decoration:none">${label}</a></td>`;
+  return html`<td width="33%" style="padding:0 4px"><a href="${url}" target="_blank" style="display:block;padding:12px 4px;border-radius:8px;background:${index ? '#e2e8f0' : '#fbbf24'};color:#0f172a;font-size:14px;line-height:20px;font-weight:600;text-align:center;text-decoration:none">${label}</a></td>`;
 }
 
 function renderFact([name, value]: EmailContent['facts'][number], index: number): Fragment {

@@ -1,3 +1,4 @@
+import { decodedOnce } from '../../picture/closeUp.js';
 import { isMeantAsPicture } from '../../picture/format.js';
 import { rulesFor, wantsEveryUpload } from '../../rules/filters.js';
 import { follow } from '../../rules/follow.js';
@@ -48,7 +49,7 @@ async function analyse(
   const { memory } = stored.value;
   const compared = compare(still, memory.scene, setup);
   const observation = await detect(compared, setup, () => detectors.get(setup, log));
-  const followed = follow(observation, memory.scene, setup);
+  const followed = follow(observation, memory, setup);
   const verdict = await judgeUnlessPaused(context, upload, followed, memory, setup);
   const result = await storeVerdict(context, { upload, picture: still.picture, observation, setup }, stored, verdict);
   return result ?? analyse(context, setup, upload, still, await readCameraState(store, upload.camera));
@@ -71,5 +72,9 @@ async function deliver(context: Context, { state, event, picture, isRepeat }: St
   // An event in the outbox is written from there. A repeat writes its event only if the first run died before it could.
   if (!state.outbox.some((entry) => entry.event?.id === event.id))
     await store.writeEvent(event, isRepeat ? { etag: undefined } : undefined);
-  await flushOutbox({ ...context, inHand: picture && { event, picture } }, state, event.id);
+  await flushOutbox(
+    { ...context, inHand: picture && { event, picture: event.alert ? decodedOnce(picture) : picture } },
+    state,
+    event.id,
+  );
 }

@@ -18,7 +18,7 @@ export function startReplay(
   return async (file) => {
     const still = await openStill({ ...file, eventId: eventIdOf(file.atMs, shortHash(file.name)) }, setup);
     const observation = await detect(compare(still, memory.scene, setup), setup, getDetector);
-    const verdict = judge(follow(observation, memory.scene, setup), memory, setup);
+    const verdict = judge(follow(observation, memory, setup), memory, setup);
     // A follow-up whose time has come would have been sent.
     memory = { ...verdict.memory, followUps: verdict.memory.followUps.filter(({ dueMs }) => dueMs > file.atMs) };
     return { ...observation, ...verdict.decision };

@@ -8,7 +8,11 @@ import { smallCopyOf } from './workingSize.js';
  * A small copy of the still and, for an alert, the file as it came. An unchanged still keeps neither. Boxes are drawn
  * when someone looks.
  */
-export async function storePictures(store: Store, analysis: Analysis, { alerts, subjects }: Decision): Promise<void> {
+export async function storePictures(
+  store: Store,
+  analysis: Analysis,
+  { alerts, subjects, visitId }: Decision,
+): Promise<void> {
   const { upload, picture, observation } = analysis;
   const { outcome, detections } = observation;
   if (!picture || outcome === 'unchanged') return;
@@ -17,6 +21,8 @@ export async function storePictures(store: Store, analysis: Analysis, { alerts, 
     alerts.length > 0 && store.pictures.write(upload.eventId, 'original', upload.bytes),
     // An event does not hold masks, so these cannot be drawn later.
     detections.some(({ mask }) => mask) &&
-      drawStill(picture, { detections, subjects }).then((jpeg) => store.pictures.write(upload.eventId, 'drawn', jpeg)),
+      drawStill(picture, { detections, subjects, visit: visitId }).then((jpeg) =>
+        store.pictures.write(upload.eventId, 'drawn', jpeg),
+      ),
   ]);
 }

@@ -4,8 +4,8 @@ import { findChanges } from '../../picture/change/background.js';
 import type { Picture } from '../../picture/picture.js';
 import { follow, type Followed, nothingFollowed } from '../../rules/follow.js';
 import type { Decision, Verdict } from '../../rules/judge.js';
+import type { Memory } from '../../rules/memory.js';
 import type { Observation } from '../../rules/observation.js';
-import type { Scene } from '../../scene/scene.js';
 import type { CameraEvent, CameraState } from '../../storage/formats.js';
 import { changeCameraState, readAfterLostWrite, type StoredCameraState, writeCameraState } from '../cameraState.js';
 import type { Context } from '../services.js';
@@ -67,16 +67,17 @@ async function writeOrJudgeAgain(
   const { memory, recentPictureIds } = newer.value;
   // The winner had the same still, or was this very write, whose answer went astray.
   if (recentPictureIds.includes(upload.pictureId)) return { state: newer.value, decision, isRepeat: true };
-  const followed = followAgain(observation, memory.scene, setup);
+  const followed = followAgain(observation, memory, setup);
   return writeOrJudgeAgain(context, analysis, newer, await judgeUnlessPaused(context, upload, followed, memory, setup));
 }
 
-function followAgain(observation: Observation, scene: Scene | undefined, setup: Setup): Followed {
+function followAgain(observation: Observation, memory: Memory, setup: Setup): Followed {
+  const { scene } = memory;
   const { picture, outcome, atMs } = observation;
   // "Unchanged" was said of the older scene, and tells nothing of the newer.
   if (!picture || outcome === 'unchanged') return nothingFollowed(observation, scene);
   const comparison = findChanges(scene?.background, picture.view, atMs);
-  return follow({ ...observation, picture: { ...picture, comparison } }, scene, setup);
+  return follow({ ...observation, picture: { ...picture, comparison } }, memory, setup);
 }
 
 /** A camera that sends one file again and again is not silent, and may be frozen, so its health still moves on. */

@@ -71,8 +71,8 @@ async function send(context: Context, receipt: Receipt): Promise<Partial<Receipt
   try {
     const setup = await context.setups.current(log);
     const loadPicture: ChannelContext['loadPicture'] = async (eventId, kind) => {
-      const { annotatedPictureOf, thumbnailPictureOf } = await import('../pictures.js');
-      return (kind === 'thumbnail' ? thumbnailPictureOf : annotatedPictureOf)(context, eventId);
+      const { PICTURE_MAKERS } = await import('../pictures.js');
+      return PICTURE_MAKERS[kind](context, eventId);
     };
     const channel = await openChannel(name, setup, { environment, timezone: setup.timezone, loadPicture });
     const links = message.kind === 'alert' ? linksTo(message, settings, environment, nowMs()) : undefined;

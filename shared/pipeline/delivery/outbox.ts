@@ -1,5 +1,7 @@
 import { clamp } from '../../domain/box.js';
-import type { CameraState, OutboxEntry, WakeUp } from '../../storage/formats.js';
+import { headline } from '../../notify/wording.js';
+import type { CameraState, Delivery, OutboxEntry, WakeUp } from '../../storage/formats.js';
+import { shortHash } from '../../util/hash.js';
 import { DAY_MS, MINUTE_MS, SECOND_MS } from '../../util/time.js';
 import { updateCamera } from '../cameraState.js';
 import type { Context } from '../services.js';
@@ -12,12 +14,30 @@ const LEAST_WAIT_MS = 5 * SECOND_MS;
 /** A queue hides a message for less than a week. A wake-up that comes early sets another. */
 const LONGEST_WAIT_MS = DAY_MS;
 
+const MAX_RECENT_SUBJECTS = 200;
+
 /** The state with the entry in its outbox, unless there is nothing in it to do. */
 export function withOutboxEntry(state: CameraState, entry: OutboxEntry): CameraState {
-  const { deliveries, wakeAtMs = [], visits = [] } = entry;
-  return deliveries.length + wakeAtMs.length + visits.length > 0
-    ? { ...state, outbox: [...state.outbox, entry] }
-    : state;
+  const { wakeAtMs = [], visits = [] } = entry;
+  if (entry.deliveries.length + wakeAtMs.length + visits.length === 0) return state;
+  const subjects = [...(state.recentSubjects ?? [])];
+  // Mail programs fold messages with one subject into one, which would hide the second visitor of a minute.
+  const deliveries = entry.deliveries.map((delivery): Delivery => {
+    const { channel, message } = delivery;
+    if (message.kind !== 'alert') return delivery;
+    const subject = shortHash(channel, headline(message), message.at.slice(0, 16), String(!message.followUp)).slice(
+      0,
+      8,
+    );
+    subjects.push(subject);
+    const nth = subjects.filter((other) => other === subject).length;
+    return nth > 1 ? { ...delivery, message: { ...message, nth } } : delivery;
+  });
+  return {
+    ...state,
+    recentSubjects: subjects.slice(-MAX_RECENT_SUBJECTS),
+    outbox: [...state.outbox, { ...entry, deliveries }],
+  };
 }
 
 /** Stores and sends what this run decided, and what dead runs left. Safe to repeat. */

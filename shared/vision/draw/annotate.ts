@@ -10,9 +10,6 @@ import { drawShapes, extentOf } from './shapes.js';
 const MIN_LONG_SIDE = 640;
 const MAX_LONG_SIDE = 1280;
 
-/** More captions than this would hide the picture. */
-const MAX_CAPTIONS = 12;
-
 const PERSON_COLOUR = '#fbbf24';
 const OTHER_COLOUR = '#5eead4';
 const MUTED_COLOUR = '#d1d5db';
@@ -52,7 +49,7 @@ function drawInks(highlighted: readonly Detection[], muted: readonly Detection[]
     ...muted.map((detection) => inkOf(detection, MUTED_COLOUR, lineWidth / 3)),
     ...highlighted.map((detection) => inkOf(detection, colourOf(detection), lineWidth)),
   ];
-  const captions = highlighted.slice(0, MAX_CAPTIONS).map((detection) => ({
+  const captions = highlighted.map((detection) => ({
     detection,
     box: scaleBox(detection.box, scale),
     colour: colourOf(detection),

@@ -1,10 +1,14 @@
 // Runs in the browser, on pages/zones.ts. Corners are in shares of the picture.
+import { byId } from './byId.js';
 
 type Point = [x: number, y: number];
 
 interface Zone {
   name: string;
   corners: Point[];
+  use: string;
+  /** The rules that name it. */
+  rules: string[];
 }
 
 const KEY_STEP = 0.01;
@@ -15,19 +19,13 @@ const KEY_MOVES: Partial<Record<string, Point>> = {
   ArrowDown: [0, KEY_STEP],
 };
 
-function byId<T extends Element>(id: string, kind: new () => T): T {
-  const element = document.getElementById(id);
-  if (!(element instanceof kind)) throw new Error(`The page has no #${id}.`);
-  return element;
-}
-
-const { camera = '', zones: configured = '[]' } = byId('editor', HTMLElement).dataset;
+const { zones: configured = '[]' } = byId('editor', HTMLElement).dataset;
 const canvas = byId('canvas', HTMLElement);
 const still = byId('still', HTMLImageElement);
 const chooser = byId('zone', HTMLSelectElement);
 const nameField = byId('name', HTMLInputElement);
 const handles = byId('corners', HTMLElement);
-const yaml = byId('yaml', HTMLElement);
+const uses = [...byId('use', HTMLElement).querySelectorAll('input')];
 const status = byId('status', HTMLElement);
 
 const zones = JSON.parse(configured) as Zone[];
@@ -36,7 +34,7 @@ let current = zones[0] ?? addZone();
 function addZone(): Zone {
   let number = zones.length + 1;
   while (zones.some(({ name }) => name === `zone-${number}`)) number++;
-  const zone = { name: `zone-${number}`, corners: [] };
+  const zone = { name: `zone-${number}`, corners: [], use: 'only', rules: [] };
   zones.push(zone);
   return zone;
 }
@@ -48,20 +46,21 @@ function pointOf({ clientX, clientY }: MouseEvent): Point {
   return [within((clientX - left) / width), within((clientY - top) / height)];
 }
 
-/** Says why a zone is left out of the YAML, if it is. */
+/** A zone with no corner yet is not saved. */
+const drawn = (): Zone[] => zones.filter(({ corners }) => corners.length > 0);
+
+function describeUse({ name, use, rules }: Zone): string {
+  if (use !== 'rules') return '';
+  return rules.length > 0 ? `Named by: ${rules.join(', ')}.` : `No rule names ${name}, so it does nothing.`;
+}
+
+/** Says why a zone cannot be saved, if it cannot. */
 function problemOf(zone: Zone): string | undefined {
   const keyOf = ({ name }: Zone): string => name.trim().toLowerCase();
   if (!keyOf(zone)) return 'A zone needs a name.';
+  if (/[,;]/.test(zone.name)) return 'A name cannot hold a comma or a semicolon.';
   if (zones.find((other) => keyOf(other) === keyOf(zone)) !== zone) return `Two zones are called ${zone.name}.`;
   return zone.corners.length < 3 ? `${zone.name} needs three corners.` : undefined;
-}
-
-function toYaml(): string {
-  const quote = (name: string): string => (/^[a-z][\w-]*$/i.test(name) ? name : JSON.stringify(name));
-  const lines = zones
-    .filter((zone) => !problemOf(zone))
-    .map(({ name, corners }) => `      ${quote(name.trim())}: [${corners.map(([x, y]) => `[${x}, ${y}]`).join(', ')}]`);
-  return ['cameras:', `  ${quote(camera)}:`, `    zones:${lines.length > 0 ? '' : ' {}'}`, ...lines, ''].join('\n');
 }
 
 function drawShapes(): void {
@@ -69,12 +68,13 @@ function drawShapes(): void {
     const polygon = document.createElementNS('http://www.w3.org/2000/svg', 'polygon');
     polygon.setAttribute('points', zone.corners.join(' '));
     polygon.classList.toggle('current', zone === current);
+    polygon.classList.toggle('never', zone.use === 'ignore');
     return polygon;
   });
   byId('shapes', SVGElement).replaceChildren(...polygons);
   chooser.replaceChildren(...zones.map((zone) => new Option(zone.name, '', false, zone === current)));
-  yaml.textContent = toYaml();
-  status.textContent = zones.map(problemOf).find(Boolean) ?? '';
+  for (const radio of uses) radio.checked = radio.value === current.use;
+  status.textContent = zones.map(problemOf).find(Boolean) ?? describeUse(current);
 }
 
 function handleOf(corner: Point, index: number): HTMLElement {
@@ -126,15 +126,18 @@ byId('add', HTMLElement).onclick = () => {
   draw();
   [...handles.querySelectorAll('button')].at(-1)?.focus();
 };
-byId('copy', HTMLElement).onclick = async () => {
-  try {
-    await navigator.clipboard.writeText(toYaml());
-    status.textContent = 'Copied.';
-  } catch {
-    getSelection()?.selectAllChildren(yaml);
-    status.textContent = 'The browser would not copy it, so it is selected for you.';
-  }
+byId('form', HTMLFormElement).onsubmit = (event) => {
+  const problem = drawn().map(problemOf).find(Boolean);
+  if (problem) event.preventDefault();
+  status.textContent = problem ?? '';
+  byId('zones', HTMLInputElement).value = JSON.stringify(drawn());
 };
+for (const radio of uses) {
+  radio.onchange = () => {
+    current.use = radio.value;
+    drawShapes();
+  };
+}
 still.onclick = (event) => {
   current.corners.push(pointOf(event));
   draw();
@@ -148,8 +151,3 @@ nameField.oninput = () => {
   drawShapes();
 };
 draw();
-
-// The original may have expired, or its camera written over it.
-still.decode().catch(() => (still.src = still.dataset.fallback ?? ''));
-
-export {};

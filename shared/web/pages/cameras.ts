@@ -1,10 +1,12 @@
 import { html } from 'hono/html';
+import { notA } from '../../domain/labels.js';
 import { paths } from '../../domain/reviewPaths.js';
+import type { Mark } from '../../scene/marks.js';
 import { capitalise } from '../../util/text.js';
 import { formatDuration } from '../../util/time.js';
 import type { CameraStatus, Site } from '../cameras.js';
 import { armingBar, armingButtons } from './arming.js';
-import { badge, layout, type Markup } from './layout.js';
+import { badge, layout, type Markup, postButton } from './layout.js';
 import { clockOf, describePause } from './phrases.js';
 
 const CAMERAS_A_PAGE = 48;
@@ -27,6 +29,29 @@ export function camerasPage(site: Site, page: number): Markup {
   );
 }
 
+export function cameraPage(camera: CameraStatus, marks: readonly Mark[], site: Site): Markup {
+  const { name } = camera;
+  const back = paths.camera(name);
+  const row = ({ id, label, atMs }: Mark): Markup => html`<li>
+    <img src="${paths.markPicture(name, id)}" alt="" width="96" height="96" />
+    <p><strong>${notA(label)}</strong> <span class="soft">${clockOf(atMs, site.setup.timezone, site.nowMs)}</span></p>
+    ${postButton('Undo', paths.action('marks/undo'), { camera: name, mark: id, back })}
+  </li>`;
+  return layout(
+    name,
+    html`<h1><bdi>${name}</bdi></h1>
+      <div class="split">
+        <ul>${cameraCard(camera, site, back)}</ul>
+        <section class="panel">
+          <h2>Marked as false alerts</h2>
+          <p class="soft">${marks.length > 0 ? 'The camera stays quiet about these. Someone real who stands there still alerts.' : 'None. On a visit, press “Not a person” beside whatever is none.'}</p>
+          <ul class="things">${marks.map(row)}</ul>
+        </section>
+      </div>`,
+    'cameras',
+  );
+}
+
 function cameraCard(camera: CameraStatus, site: Site, back: string): Markup {
   const { name, condition, lastSeenMs, lastEventId, pause } = camera;
   const { nowMs, setup } = site;
@@ -43,15 +68,16 @@ function cameraCard(camera: CameraStatus, site: Site, back: string): Markup {
         : html`<span class="still">No picture</span>`
     }
     <div class="caption">
-      <h2>${name}</h2>
+      <h2><a href="${paths.camera(name)}">${name}</a></h2>
       <span class="soft">${seen}</span>
       <span>
         ${badge(capitalise(describePause(pause, setup.timezone, nowMs)), pause ? 'warn' : 'good')}
         ${condition !== 'working' && badge(capitalise(condition), 'bad')}
       </span>
       <div class="actions">
-        <a class="button" href="${paths.timeline({ camera: name })}">Events</a>
+        <a class="button" href="${paths.timeline({ camera: name })}">Visits</a>
         ${lastEventId && html`<a class="button" href="${paths.zones(name)}">Zones</a>`}
+        <a class="button" href="${paths.camera(name)}">Marks</a>
         ${!site.pause && armingButtons(pause, { camera: name, back })}
       </div>
     </div>

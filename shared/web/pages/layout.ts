@@ -5,7 +5,7 @@ import { paths } from '../../domain/reviewPaths.js';
 export type Markup = ReturnType<typeof html>;
 
 /** Without a `section`, the page is for someone who is not signed in, and has no menu. */
-export function layout(title: string, content: Markup, section?: 'events' | 'cameras'): Markup {
+export function layout(title: string, content: Markup, section?: 'visits' | 'stills' | 'cameras' | 'rules'): Markup {
   const tab = (name: string, path: string): Markup =>
     html`<a href="${path}" ${name.toLowerCase() === section && html`aria-current="page"`}>${name}</a>`;
   return html`<!doctype html>
@@ -17,6 +17,7 @@ export function layout(title: string, content: Markup, section?: 'events' | 'cam
         <title>${title} · Watchpost</title>
         <link rel="icon" href="${paths.asset('icon.svg')}" />
         <link rel="stylesheet" href="${paths.asset('page.css')}" />
+        <link rel="stylesheet" href="${paths.asset('visits.css')}" />
       </head>
       <body>
         <header class="top">
@@ -25,11 +26,11 @@ export function layout(title: string, content: Markup, section?: 'events' | 'cam
           </a>
           ${
             section &&
-            html`<nav>${tab('Events', paths.timeline())} ${tab('Cameras', paths.cameras())}</nav>
-            ${postButton('Sign out', paths.action('sign-out'), {}, 'plain')}`
+            html`<nav>${tab('Visits', paths.timeline())} ${tab('Stills', paths.stills())} ${tab('Cameras', paths.cameras())} ${tab('Rules', paths.rules())}</nav>`
           }
         </header>
         <main>${content}</main>
+        ${section && html`<footer>${postButton('Sign out', paths.action('sign-out'), {}, 'plain')}</footer>`}
       </body>
     </html>`;
 }
@@ -45,3 +46,7 @@ export function postButton(label: string, path: string, fields: Record<string, s
 
 export const badge = (text: string, tone: 'good' | 'warn' | 'bad'): Markup =>
   html`<span class="badge ${tone}">${text}</span>`;
+
+export const script = (name: string): Markup => html`<script type="module" src="${paths.asset(name)}"></script>`;
+
+export const SAVED = html`<p class="notice good" role="status">Saved. It applies within ten seconds.</p>`;

@@ -1,9 +1,10 @@
 import { DateTime } from 'luxon';
-import { describeSightings } from '../../domain/labels.js';
+import { ANY_UPLOAD, describeSightings } from '../../domain/labels.js';
 import type { Outcome } from '../../domain/outcome.js';
 import type { Pause } from '../../rules/pauses.js';
-import type { EventSummary } from '../../storage/formats.js';
+import type { EventSummary, VisitSummary } from '../../storage/formats.js';
 import { capitalise } from '../../util/text.js';
+import { formatDuration, SECOND_MS } from '../../util/time.js';
 
 const WITHOUT_SIGHTINGS: Record<Outcome, string> = {
   analysed: 'Nothing found',
@@ -37,3 +38,14 @@ export function describePause(pause: Pause | undefined, timezone: string, nowMs:
   if (!pause) return 'armed';
   return pause.untilMs === undefined ? 'disarmed' : `snoozed until ${clockOf(pause.untilMs, timezone, nowMs)}`;
 }
+
+/** Names only what arrived. */
+export function visitTitleOf({ sightings }: Pick<VisitSummary, 'sightings'>): string {
+  return capitalise(describeSightings(sightings.filter(({ label }) => label !== ANY_UPLOAD))) || 'An upload';
+}
+
+export const lengthOfVisit = ({ startMs, endMs }: Pick<VisitSummary, 'startMs' | 'endMs'>): string =>
+  endMs - startMs < SECOND_MS ? 'a moment' : formatDuration(endMs - startMs);
+
+export const timeOfDay = (timeMs: number, timezone: string, format = 'HH:mm'): string =>
+  local(timeMs, timezone).toFormat(format);

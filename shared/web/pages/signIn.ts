@@ -28,7 +28,7 @@ export function problemPage(message: string): Markup {
     html`<section class="panel narrow">
       <h1>That did not work</h1>
       <p>${message}</p>
-      <a class="button" href="${paths.timeline()}">Go to the events</a>
+      <a class="button" href="${paths.timeline()}">Go to the visits</a>
     </section>`,
   );
 }

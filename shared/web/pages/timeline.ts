@@ -1,84 +1,78 @@
 import { html } from 'hono/html';
-import { GROUPS } from '../../domain/labels.js';
+import pluralize from 'pluralize';
+import { centreOf } from '../../domain/box.js';
+import { ANY_UPLOAD, describeSightings, kindOf, MOTION, tally } from '../../domain/labels.js';
 import { paths } from '../../domain/reviewPaths.js';
-import { localTime } from '../../notify/wording.js';
-import type { EventSummary } from '../../storage/formats.js';
-import { capitalise } from '../../util/text.js';
-import type { Site } from '../cameras.js';
-import type { Found } from '../search.js';
+import type { VisitSummary } from '../../storage/formats.js';
+import { toIso } from '../../util/time.js';
+import { isSeen, type Timeline } from '../visits.js';
 import { armingBar } from './arming.js';
-import { badge, layout, type Markup } from './layout.js';
-import { dayOf, titleOf } from './phrases.js';
+import { dayStrip } from './dayStrip.js';
+import { filterForm, type Query } from './filters.js';
+import { badge, layout, type Markup, postButton, script } from './layout.js';
+import { dayOf, lengthOfVisit, timeOfDay, visitTitleOf } from './phrases.js';
+import { byDay, eventCard } from './stills.js';
 
-type Query = Readonly<Record<string, string | undefined>>;
-type Choice = readonly [value: string, label: string];
-
-export function timelinePage({ events, next }: Found, query: Query, site: Site): Markup {
+/** One card for each visit. Its script is browser/timeline.ts. */
+export function timelinePage(timeline: Timeline, query: Query): Markup {
+  const { found, next, site, seen, day, earlierAlerts } = timeline;
   const { timezone } = site.setup;
-  const dayOfEvent = ({ at }: EventSummary): string => dayOf(Date.parse(at), timezone, site.nowMs);
-  const days = [...new Set(events.map(dayOfEvent))].map(
-    (day) =>
-      html`<h2>${day}</h2>
-        <ol class="events">
-          ${events.filter((event) => dayOfEvent(event) === day).map((event) => eventCard(event, timezone))}
-        </ol>`,
-  );
-  const emptiness = Object.values(query).some(Boolean)
-    ? `No ${next ? 'recent ' : ''}event matches.`
-    : 'No events yet. They appear here as cameras upload pictures.';
+  const back = paths.timeline(query);
+  const dayName = dayOf(day.fromMs, timezone, site.nowMs);
+  const isFiltered = Object.values(query).some(Boolean);
+  const emptiness = isFiltered
+    ? `No ${next ? 'recent ' : ''}visit matches.`
+    : 'No visits yet. They appear here when someone comes.';
+  const labels = found.flatMap(({ sightings }) => sightings.map(({ label }) => label));
+  const hasUnseen = found.some((visit) => !isSeen(visit, seen));
   return layout(
-    'Events',
-    html`<h1 class="unseen">Events</h1>
-      ${armingBar(site, paths.timeline(query))} ${filterForm(query, events, site)}
-      ${days.length > 0 ? days : html`<p class="empty">${emptiness}</p>`}
-      ${next && html`<p class="more"><a class="button" href="${paths.timeline({ ...query, cursor: next })}">Older</a></p>`}`,
-    'events',
+    'Visits',
+    html`${armingBar(site, back)}
+      <div id="visits" ${query.cursor === undefined && 'data-live'}>
+        <h1>${dayName}: ${describeDay(day.visits)}</h1>
+        ${dayStrip(day, found, timezone)}
+        <div class="toolbar">
+          ${filterForm('timeline', query, labels, site)}
+          ${hasUnseen && postButton('Mark all as seen', paths.action('visits/seen'), { until: String(Math.max(...found.map(({ startMs }) => startMs))), back }, 'plain')}
+        </div>
+        ${byDay(found, site, (visit) => visitCard(visit, timezone, !isSeen(visit, seen)), dayName)}
+        ${found.length + earlierAlerts.length === 0 && html`<p class="empty">${emptiness}</p>`}
+        ${byDay(earlierAlerts, site, (event) => eventCard(event, timezone))}
+        <p class="more">
+          ${next && html`<a class="button" href="${paths.timeline({ ...query, cursor: next })}">Older</a>`}
+          <a class="button" href="${paths.stills({ ...query, cursor: undefined })}">All stills</a>
+        </p>
+      </div>
+      ${script('timeline.js')}`,
+    'visits',
   );
 }
 
-function filterForm(query: Query, events: readonly EventSummary[], { cameras, setup }: Site): Markup {
-  const labels = new Set([
-    'person',
-    ...GROUPS.keys(),
-    ...setup.rules.flatMap((rule) => rule.labels ?? []),
-    ...events.flatMap((event) => event.labels.map((label) => label.toLowerCase())),
-  ]);
-  const select = (label: string, name: string, choices: readonly Choice[]): Markup => {
-    const chosen = query[name] ?? '';
-    const all = choices.some(([value]) => value === chosen) ? choices : [...choices, [chosen, chosen]];
-    const options = all.map(
-      ([value, text]) => html`<option value="${value}" ${value === chosen && 'selected'}>${text}</option>`,
-    );
-    return html`<label>${label}<select name="${name}">${options}</select></label>`;
-  };
-  return html`<form class="filters" action="${paths.timeline()}" role="search">
-    ${select('Camera', 'camera', [['', 'All'], ...cameras.map(({ name }): Choice => [name, name])])}
-    ${select('Label', 'label', [['', 'All'], ...[...labels].map((label): Choice => [label, capitalise(label)])])}
-    <label>Day <input type="date" name="day" value="${query.day}" /></label>
-    ${select('Alerted', 'alert', [
-      ['', 'All'],
-      ['true', 'Yes'],
-      ['false', 'No'],
-    ])}
-    <label class="tick"><input type="checkbox" name="unchanged" ${query.unchanged && 'checked'} /> Unchanged stills</label>
-    <button>Filter</button>
-  </form>`;
+/** "5 people and 3 vehicles in 7 visits" */
+function describeDay(visits: readonly VisitSummary[]): string {
+  const come = visits
+    .flatMap(({ sightings }) => sightings)
+    .filter(({ label, when }) => !when && ![ANY_UPLOAD, MOTION].includes(label));
+  const who = describeSightings(
+    tally(come.map(({ label, count }) => ({ label: kindOf(label), count, confidence: 1 }))),
+  );
+  return visits.length === 0 ? 'no visits' : `${who && `${who} in `}${pluralize('visit', visits.length, true)}`;
 }
 
-function eventCard(event: EventSummary, timezone: string): Markup {
-  const { id, camera, at, alert, hasPicture } = event;
-  return html`<li>
-    <a class="card" href="${paths.event(id)}">
-      ${
-        hasPicture
-          ? html`<img class="still" src="${paths.picture(id, 'thumbnail')}" alt="" loading="lazy" />`
-          : html`<span class="still">No picture</span>`
-      }
+function visitCard(visit: VisitSummary, timezone: string, isNew: boolean): Markup {
+  const { id, camera, startMs, alert, bestStill, bestBox, stillCount } = visit;
+  return html`<li class="visit" id="visit-${id}" data-visit="${paths.visitData(id)}">
+    <a class="card" href="${paths.event(bestStill)}">
+      <span class="frame">
+        <img class="still" src="${paths.picture(bestStill, 'thumbnail')}" alt="" loading="lazy" />
+        ${bestBox && html`<img class="inset ${centreOf(bestBox)[0] > 0.5 ? 'left' : ''}" src="${paths.closeUp(bestStill, bestBox)}" alt="" loading="lazy" />`}
+      </span>
       <span class="caption">
-        <strong>${titleOf(event)}</strong>
-        <span class="soft"><bdi>${camera}</bdi> · <time datetime="${at}">${localTime(at, timezone).toFormat('HH:mm:ss')}</time></span>
-        ${alert && badge('Alert', 'warn')}
+        <strong>${visitTitleOf(visit)}</strong>
+        <span class="soft"><bdi>${camera}</bdi> · <time datetime="${toIso(startMs)}">${timeOfDay(startMs, timezone)}</time> · ${lengthOfVisit(visit)}</span>
+        <span>${isNew && html`<span class="badge new">New</span>`} ${alert ? badge('Alerted', 'warn') : html`<span class="soft">No alert</span>`}</span>
       </span>
     </a>
+    ${stillCount > 1 && html`<button class="play" aria-label="Play its stills" aria-pressed="false"></button>`}
   </li>`;
 }

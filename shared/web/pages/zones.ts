@@ -1,25 +1,40 @@
 import { html } from 'hono/html';
-import type { Setup } from '../../config/setup.js';
 import { paths } from '../../domain/reviewPaths.js';
-import { lookUp } from '../../util/names.js';
+import { rulesFor } from '../../rules/filters.js';
+import { isSameName, lookUp } from '../../util/names.js';
 import type { CameraStatus } from '../cameras.js';
-import { layout, type Markup } from './layout.js';
+import type { Editable } from '../configChange.js';
+import { hiddenFields, layout, type Markup, SAVED, script } from './layout.js';
 import { problemPage } from './signIn.js';
 
 /** The markup of the zone editor. Its script is browser/zoneEditor.ts. */
-export function zonesPage({ name, lastEventId }: CameraStatus, setup: Setup): Markup {
+export function zonesPage(
+  { name, lastEventId }: CameraStatus,
+  { setup, revision }: Editable,
+  isSaved: boolean,
+): Markup {
   if (!lastEventId) return problemPage('Zones are drawn on a picture, and this camera has not sent one yet.');
-  const zones = [...(lookUp(setup.cameras, name)?.zones ?? [])].map(([zone, corners]) => ({ name: zone, corners }));
+  const own = lookUp(setup.cameras, name);
+  const zones = [...(own?.zones ?? [])].map(([zone, corners]) => {
+    const isIn = (names: readonly string[] = []): boolean => names.some((other) => isSameName(other, zone));
+    const rules = rulesFor(name, setup.rules).filter((rule) => isIn(rule.zones) || isIn(rule.ignore));
+    return {
+      name: zone,
+      corners,
+      use: isIn(own?.ignore) ? 'ignore' : isIn(own?.only) ? 'only' : 'rules',
+      rules: rules.map((rule) => rule.name),
+    };
+  });
   return layout(
     `Zones of ${name}`,
     html`<h1>Zones of <bdi>${name}</bdi></h1>
+      ${isSaved && SAVED}
       <p class="soft">Tap to add a corner, and drag one to move it. A thing is in a zone when it stands in it.</p>
-      <div class="split" id="editor" data-camera="${name}" data-zones="${JSON.stringify(zones)}">
+      <div class="split" id="editor" data-zones="${JSON.stringify(zones)}">
         <div class="canvas" id="canvas">
           <img
             id="still"
-            src="${paths.picture(lastEventId, 'original')}"
-            data-fallback="${paths.picture(lastEventId, 'annotated')}"
+            src="${paths.picture(lastEventId, 'plain')}"
             alt="The last still"
             draggable="false"
           />
@@ -37,16 +52,20 @@ export function zonesPage({ name, lastEventId }: CameraStatus, setup: Setup): Ma
               <button id="new">New zone</button><button id="delete">Delete zone</button>
             </div>
           </section>
-          <section class="panel">
-            <h2>For watchpost.yaml</h2>
-            <pre id="yaml"></pre>
-            <div class="actions">
-              <button id="copy" class="primary">Copy YAML</button><span id="status" class="soft" role="status"></span>
-            </div>
-          </section>
+          <form class="panel" id="form" method="post" action="${paths.zones()}">
+            ${hiddenFields({ camera: name, revision })}<input type="hidden" id="zones" name="zones" />
+            <fieldset id="use">
+              <legend>In this zone</legend>
+              <label class="tick"><input type="radio" name="use" form="none" value="only" /> Alert only here</label>
+              <label class="tick"><input type="radio" name="use" form="none" value="ignore" /> Never here</label>
+              <label class="tick"><input type="radio" name="use" form="none" value="rules" /> Leave it to the rules that name it</label>
+            </fieldset>
+            <p id="status" class="soft" role="status"></p>
+            <button class="primary">Preview and save</button>
+          </form>
         </div>
       </div>
-      <script type="module" src="${paths.asset('zoneEditor.js')}"></script>`,
+      ${script('zoneEditor.js')}`,
     'cameras',
   );
 }

@@ -4,10 +4,18 @@ import { etag } from 'hono/etag';
 import { packagePath } from '../../util/files.js';
 import type { Web } from '../request.js';
 
+const script = (name: string): readonly [string, string] => [
+  'text/javascript; charset=utf-8',
+  `dist/shared/web/browser/${name}`,
+];
 const ASSETS = {
   'page.css': ['text/css; charset=utf-8', 'assets/web/page.css'],
+  'visits.css': ['text/css; charset=utf-8', 'assets/web/visits.css'],
   'icon.svg': ['image/svg+xml', 'assets/web/icon.svg'],
-  'zoneEditor.js': ['text/javascript; charset=utf-8', 'dist/shared/web/browser/zoneEditor.js'],
+  'byId.js': script('byId.js'),
+  'timeline.js': script('timeline.js'),
+  'viewer.js': script('viewer.js'),
+  'zoneEditor.js': script('zoneEditor.js'),
 } as const;
 
 export const assetRoutes = new Hono<Web>();

@@ -1,10 +1,10 @@
 import { Hono } from 'hono';
 import { block } from '../../config/block.js';
 import { name, wholeNumber } from '../../config/fields.js';
+import { readCameraState } from '../../pipeline/cameraState.js';
 import { ownerOnly } from '../access.js';
 import { findCamera, readCameras, toSiteJson } from '../cameras.js';
-import { camerasPage } from '../pages/cameras.js';
-import { zonesPage } from '../pages/zones.js';
+import { cameraPage, camerasPage } from '../pages/cameras.js';
 import { readQuery, type Web } from '../request.js';
 
 export const cameraRoutes = new Hono<Web>()
@@ -13,8 +13,9 @@ export const cameraRoutes = new Hono<Web>()
     const { page } = readQuery(exchange, block({ page: wholeNumber(1, 100_000).prefault('1') }));
     return exchange.html(camerasPage(await readCameras(exchange.env), page));
   })
-  .get('/review/zones', ownerOnly, async (exchange) => {
-    const { camera } = readQuery(exchange, block({ camera: name }));
+  .get('/review/camera', ownerOnly, async (exchange) => {
     const site = await readCameras(exchange.env);
-    return exchange.html(zonesPage(findCamera(site, camera), site.setup));
+    const camera = findCamera(site, readQuery(exchange, block({ camera: name })).camera);
+    const { marks } = (await readCameraState(exchange.env.store, camera.name)).value.memory;
+    return exchange.html(cameraPage(camera, marks, site));
   });

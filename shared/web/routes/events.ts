@@ -3,20 +3,22 @@ import { block } from '../../config/block.js';
 import { name } from '../../config/fields.js';
 import { paths } from '../../domain/reviewPaths.js';
 import { resendFailedDelivery } from '../../pipeline/delivery/resendFailedDelivery.js';
-import { deliveryIdOf } from '../../storage/names.js';
+import { readEvents, readVisit } from '../../pipeline/review/readVisit.js';
+import type { Visit } from '../../scene/visit.js';
+import { deliveryIdOf, timeMsOfId } from '../../storage/names.js';
 import { unique } from '../../util/lists.js';
-import { admit, ownerOnly } from '../access.js';
+import { ownerOnly, viewerOnly } from '../access.js';
 import { readCameras } from '../cameras.js';
 import { messagesOf, readDeliveries, readEvent } from '../events.js';
 import { eventPage } from '../pages/event.js';
-import { timelinePage } from '../pages/timeline.js';
+import { stillsPage } from '../pages/stills.js';
 import { goTo, readBody, readQuery, refuse, wantsPage, type Web } from '../request.js';
-import { search, searchSchema } from '../search.js';
+import { searchEvents, searchSchema } from '../search.js';
 
 export const eventRoutes = new Hono<Web>()
   .get('/events', ownerOnly, async (exchange) => {
-    const { events, next = null } = await search(exchange.env, readQuery(exchange, searchSchema));
-    return exchange.json({ events: events.map(withoutVersion), next });
+    const { found, next = null } = await searchEvents(exchange.env, readQuery(exchange, searchSchema));
+    return exchange.json({ events: found.map(withoutVersion), next });
   })
   .get('/events/:id', ownerOnly, async (exchange) => {
     const event = await readEvent(exchange);
@@ -34,21 +36,30 @@ export const eventRoutes = new Hono<Web>()
     if (!results.includes(true)) refuse(409, 'This event has no failed delivery on that channel.');
     return exchange.json({ deliveries: await readDeliveries(exchange.env, event) });
   })
-  .get('/review', ownerOnly, async (exchange) => {
+  .get('/review/stills', ownerOnly, async (exchange) => {
     const { env, req } = exchange;
-    const [found, site] = await Promise.all([search(env, readQuery(exchange, searchSchema)), readCameras(env)]);
-    return exchange.html(timelinePage(found, req.query(), site));
+    const [found, site] = await Promise.all([searchEvents(env, readQuery(exchange, searchSchema)), readCameras(env)]);
+    return exchange.html(stillsPage(found, req.query(), site));
   })
-  .get('/review/events/:id', async (exchange) => {
+  .get('/review/events/:id', viewerOnly, async (exchange) => {
     const { env, req } = exchange;
-    admit(exchange, (link) => link.to === 'view' && link.event === req.param('id'));
+    const { isOwner } = exchange.var;
     const [event, { timezone }] = await Promise.all([readEvent(exchange), env.setups.current(env.log)]);
+    const visit = event.visit === undefined ? undefined : await readVisit(env.store, event.visit);
+    const moments = visit ? await readEvents(env.store, momentsOf(visit, event.id)) : [event];
     // A link can be forwarded, so it does not show who else was told.
-    const viewer = exchange.var.isOwner
-      ? { deliveries: await readDeliveries(env, event) }
-      : { token: req.query('token') };
-    return exchange.html(eventPage(event, timezone, viewer));
+    const deliveries = isOwner ? await Promise.all(moments.map((moment) => readDeliveries(env, moment))) : [];
+    const token = isOwner ? undefined : req.query('token');
+    return exchange.html(eventPage({ event, visit, moments, deliveries, timezone, isOwner, token }));
   });
+
+/** The stills that decided something: the first, those in which something came, and the one that was asked for. */
+function momentsOf({ id, stills, arrivals }: Visit, askedId: string): string[] {
+  const comings = stills.filter((still) => arrivals.some(({ atMs }) => atMs === timeMsOfId(still)));
+  return unique([id, ...comings.slice(0, 8), askedId])
+    .sort()
+    .reverse();
+}
 
 /** The API leaves out `version`, which belongs to the stored format and may rise while the API stays the same. */
 const withoutVersion = <T extends object>(stored: T): T => ({ ...stored, version: undefined });

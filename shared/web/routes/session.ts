@@ -2,11 +2,12 @@ import { Hono } from 'hono';
 import { deleteCookie, setCookie } from 'hono/cookie';
 import { block } from '../../config/block.js';
 import { text } from '../../config/fields.js';
-import { isSameSecret, signGrant } from '../../domain/grants.js';
+import { signGrant } from '../../domain/grants.js';
 import { DAY_MS, SECOND_MS } from '../../util/time.js';
 import { accessKeyOf, SESSION_COOKIE } from '../access.js';
 import { signInPage } from '../pages/signIn.js';
 import { goTo, readBody, type Web } from '../request.js';
+import { isRightKey } from '../wrongKeys.js';
 
 const SESSION_MS = 30 * DAY_MS;
 
@@ -16,7 +17,7 @@ export const sessionRoutes = new Hono<Web>()
   .post('/sign-in', async (exchange) => {
     const { key, back } = await readBody(exchange, signInSchema);
     const accessKey = accessKeyOf(exchange);
-    if (!isSameSecret(key.trim(), accessKey))
+    if (!isRightKey(exchange, key.trim(), accessKey))
       return exchange.html(signInPage(exchange, 'That is not the key.', back), 401);
     setCookie(exchange, SESSION_COOKIE, signGrant({ to: 'everything' }, exchange.env.nowMs() + SESSION_MS, accessKey), {
       path: '/api',

@@ -167,7 +167,7 @@ describe('scene memory', () => {
         detections,
       } as const;
       const [given, before] = [memory, JSON.stringify(memorySchema.encode(memory))];
-      memory = judge(follow(observation, given.scene, setup), given, setup).memory;
+      memory = judge(follow(observation, given, setup), given, setup).memory;
       expect(JSON.stringify(memorySchema.encode(given))).toBe(before);
     }
     expect(memory.scene!.things).toHaveLength(300);

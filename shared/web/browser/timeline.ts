@@ -1,0 +1,54 @@
+// Runs in the browser, on pages/timeline.ts: plays a card's stills, and brings in new visits.
+import { byId } from './byId.js';
+
+/** Every request is billed on Azure, so this is slow, and stops while the tab is hidden. */
+const REFRESH_MS = 60_000;
+const [FRAME_MS, MAX_FRAMES] = [450, 12];
+
+const visits = byId('visits', HTMLElement);
+let shown = visits.innerHTML;
+let playing: { card: HTMLElement; stop: AbortController } | undefined;
+
+async function play(card?: HTMLElement | null): Promise<void> {
+  playing?.stop.abort();
+  playing = card ? { card, stop: new AbortController() } : undefined;
+  const [image, button] = [card?.querySelector('img'), card?.querySelector('.play')];
+  if (!playing || !image || !button) return;
+  const { signal } = playing.stop;
+  const best = image.src;
+  button.ariaPressed = 'true';
+  signal.onabort = () => ([image.src, button.ariaPressed] = [best, 'false']);
+  const { stills } = (await (await fetch(card?.dataset.visit ?? '')).json()) as { stills: string[] };
+  const frames = stills.filter((_, index) => index % Math.ceil(stills.length / MAX_FRAMES) === 0);
+  for (let frame = 0; !signal.aborted; frame++) {
+    image.src = best.replace(/[^/]+(?=\/thumbnail)/, frames[frame % frames.length] ?? '');
+    await Promise.allSettled([image.decode(), new Promise((resolve) => setTimeout(resolve, FRAME_MS))]);
+  }
+}
+
+const cardOf = ({ target }: Event): HTMLElement | null => (target instanceof Element ? target.closest('.visit') : null);
+
+document.onpointerover = (event) => {
+  if (event.pointerType === 'mouse' && cardOf(event) !== (playing?.card ?? null)) void play(cardOf(event));
+};
+visits.onclick = (event) => {
+  if (!(event.target instanceof Element) || !event.target.matches('.play')) return;
+  void play(cardOf(event) === playing?.card ? null : cardOf(event));
+};
+
+async function refresh(): Promise<void> {
+  // An open form would lose what is typed in it.
+  if (document.hidden || visits.querySelector('details[open]')) return;
+  const response = await fetch(location.href).catch(() => undefined);
+  if (!response?.ok) return;
+  const fresh = new DOMParser().parseFromString(await response.text(), 'text/html').getElementById('visits');
+  if (!fresh || fresh.innerHTML === shown) return;
+  shown = fresh.innerHTML;
+  void play();
+  visits.replaceChildren(...fresh.children);
+}
+
+if ('live' in visits.dataset) {
+  setInterval(() => void refresh(), REFRESH_MS);
+  document.onvisibilitychange = () => void refresh();
+}

@@ -1,0 +1,79 @@
+import { CONFIG_FILE_NAME } from '../config/fileNames.js';
+import { parseConfig } from '../config/parseConfig.js';
+import { combine, type Setup } from '../config/setup.js';
+import { previewChange } from '../pipeline/review/previewChange.js';
+import type { Context } from '../pipeline/services.js';
+import type { StoredConfig } from '../storage/configStore.js';
+import { ConfigError } from '../util/errors.js';
+import { sha256 } from '../util/hash.js';
+import { previewPage } from './pages/preview.js';
+import { type Exchange, goTo, refuse } from './request.js';
+
+/** The stored watchpost.yaml, as a form finds it. */
+export interface Editable {
+  readonly yaml: Buffer;
+  /** A form sends it back, which shows whether the file has changed meanwhile. */
+  readonly revision: string;
+  readonly setup: Setup;
+  readonly stored?: StoredConfig;
+}
+
+const CHANGED_MEANWHILE =
+  'The configuration has changed since this page was opened, so nothing was saved. Open it again.';
+
+export async function readEditable({ env }: Exchange): Promise<Editable> {
+  const stored = await env.store.config.readCurrent();
+  const yaml = stored?.value ?? Buffer.alloc(0);
+  try {
+    return { yaml, revision: sha256(yaml), setup: setupOf(yaml, env), stored };
+  } catch (error) {
+    if (!(error instanceof ConfigError)) throw error;
+    // The complaint could quote an address.
+    return refuse(409, 'The stored watchpost.yaml has a mistake. "watchpost config check" shows it.');
+  }
+}
+
+export interface Change {
+  readonly revision: string;
+  /** Without it, the change is only previewed. */
+  readonly save: boolean;
+  readonly edit: (editable: Editable) => Buffer;
+  /** If the change is to one camera only. */
+  readonly camera?: string;
+  /** The form's own page, and the same after saving. */
+  readonly back: string;
+  readonly done: string;
+}
+
+/** Checks a change, and shows what it would have done or saves it. */
+export async function previewOrSave(exchange: Exchange, change: Change): Promise<Response> {
+  const { env, req } = exchange;
+  const editable = await readEditable(exchange);
+  if (change.revision !== editable.revision) refuse(409, CHANGED_MEANWHILE);
+  const { yaml, setup } = tryEdit(change, editable, env);
+  if (!change.save) {
+    const preview = await previewChange(env, editable.setup, setup, change.camera);
+    const fields = [...new URLSearchParams(await req.text())];
+    return exchange.html(
+      previewPage(preview, { action: req.path, fields, back: change.back }, setup.timezone, env.nowMs()),
+    );
+  }
+  const { stored, revision } = editable;
+  if (!(await env.store.config.writeCurrent(yaml, { etag: stored?.etag }, stored?.editedFrom ?? revision)))
+    refuse(409, CHANGED_MEANWHILE);
+  env.setups.expire();
+  return goTo(exchange, change.done);
+}
+
+function tryEdit({ edit }: Change, editable: Editable, context: Context): { yaml: Buffer; setup: Setup } {
+  try {
+    const yaml = edit(editable);
+    return { yaml, setup: setupOf(yaml, context) };
+  } catch (error) {
+    if (!(error instanceof ConfigError)) throw error;
+    return refuse(400, `Nothing was saved. ${error.message.replace(/^\S+ line \d+: /gm, '')} Go back to correct it.`);
+  }
+}
+
+const setupOf = (yaml: Buffer, { settings, environment }: Context): Setup =>
+  combine(parseConfig(yaml, CONFIG_FILE_NAME, { name: settings.WATCHPOST_MODEL }), settings, environment);
