@@ -6,8 +6,8 @@ import { type Picture, pictureOf, type Pixels } from './picture.js';
 
 const SIZE = { width: 720, height: 400 };
 const MAX_TILES = 3;
-/** A crop shows this much more than its box, and at least this many pixels, or a distant figure would be all blur. */
-const CROP = { margin: 1.35, leastPixels: 120 };
+/** A crop shows this much more than its box, and this share of the picture, or a distant figure would be all blur. */
+const CROP = { margin: 1.35, leastShare: 0.15 };
 
 /** A JPEG of the first few boxes, enlarged and side by side. Boxes are in shares of the picture. */
 export async function closeUpOf(
@@ -51,7 +51,11 @@ function detailSizeOf({ width, height }: Size): Size {
 /** In the tile's shape, and inside the picture. Where the box does not fit, its top does, since faces are there. */
 function cropAround(box: Box, tile: Size, picture: Size): Box {
   const [size, aspect] = [sizeOf(box), tile.width / tile.height];
-  const wanted = Math.max(CROP.margin * size.height, (CROP.margin * size.width) / aspect, CROP.leastPixels);
+  const wanted = Math.max(
+    CROP.margin * size.height,
+    (CROP.margin * size.width) / aspect,
+    CROP.leastShare * picture.height,
+  );
   const height = Math.max(1, Math.floor(Math.min(wanted, picture.height, picture.width / aspect)));
   const width = clamp(Math.floor(height * aspect), 1, picture.width);
   const [x, y] = centreOf(box);

@@ -6,6 +6,7 @@ import type { Context } from '../pipeline/services.js';
 import type { StoredConfig } from '../storage/configStore.js';
 import { ConfigError } from '../util/errors.js';
 import { sha256 } from '../util/hash.js';
+import { isModelFile } from '../vision/catalogue/catalogue.js';
 import { previewPage } from './pages/preview.js';
 import { type Exchange, goTo, refuse } from './request.js';
 
@@ -50,7 +51,12 @@ export async function previewOrSave(exchange: Exchange, change: Change): Promise
   const { env, req } = exchange;
   const editable = await readEditable(exchange);
   if (change.revision !== editable.revision) refuse(409, CHANGED_MEANWHILE);
-  const { yaml, setup } = tryEdit(change, editable, env);
+  const { yaml, setup } = tryEdit(
+    change,
+    editable,
+    env,
+    change.camera === undefined ? await ownModelLabels(env) : undefined,
+  );
   if (!change.save) {
     const preview = await previewChange(env, editable.setup, setup, change.camera);
     const fields = [...new URLSearchParams(await req.text())];
@@ -65,15 +71,27 @@ export async function previewOrSave(exchange: Exchange, change: Change): Promise
   return goTo(exchange, change.done);
 }
 
-function tryEdit({ edit }: Change, editable: Editable, context: Context): { yaml: Buffer; setup: Setup } {
+function tryEdit(
+  { edit }: Change,
+  editable: Editable,
+  context: Context,
+  labels?: readonly string[],
+): { yaml: Buffer; setup: Setup } {
   try {
     const yaml = edit(editable);
-    return { yaml, setup: setupOf(yaml, context) };
+    return { yaml, setup: setupOf(yaml, context, labels) };
   } catch (error) {
     if (!(error instanceof ConfigError)) throw error;
     return refuse(400, `Nothing was saved. ${error.message.replace(/^\S+ line \d+: /gm, '')} Go back to correct it.`);
   }
 }
 
-const setupOf = (yaml: Buffer, { settings, environment }: Context): Setup =>
-  combine(parseConfig(yaml, CONFIG_FILE_NAME, { name: settings.WATCHPOST_MODEL }), settings, environment);
+const setupOf = (yaml: Buffer, { settings, environment }: Context, labels?: readonly string[]): Setup =>
+  combine(parseConfig(yaml, CONFIG_FILE_NAME, { name: settings.WATCHPOST_MODEL, labels }), settings, environment);
+
+/** Only loading the owner's own model tells its labels. If it cannot be loaded, they go unchecked. */
+async function ownModelLabels({ setups, detectors, log }: Context): Promise<readonly string[] | undefined> {
+  const setup = await setups.current(log);
+  if (!isModelFile(setup.model) && !setup.modelOptions.labelsFile) return undefined;
+  return (await detectors.get(setup, log).catch(() => undefined))?.labels;
+}

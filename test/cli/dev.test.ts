@@ -1,12 +1,14 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { sha256 } from '../../shared/util/hash.js';
 import { callCli, type CliOptions, startCli } from '../support/cli.js';
 import { mockCamera, ok } from '../support/mockCamera.js';
 import { colourModel } from '../support/models.js';
 import { still } from '../support/pictures.js';
 import { scratch } from '../support/scratch.js';
 import { startSendGrid } from '../support/sendGrid.js';
+import { ACCESS_KEY } from '../support/web.js';
 
 const files = {
   'watchpost.yaml': 'model: colour.onnx',
@@ -14,8 +16,8 @@ const files = {
   'car.jpg': await still(['car', 1, 1]),
 };
 
-async function startDev(options: CliOptions) {
-  const dev = await startCli(['dev', '--port', '0'], options);
+async function startDev(options: CliOptions, flags: string[] = []) {
+  const dev = await startCli(['dev', '--port', '0', ...flags], options);
   await expect.poll(() => dev.output.stdout).toContain('Watchpost is running');
   const inboxUrl = /Read the mail at\s+(\S+)/.exec(dev.output.stdout)![1];
   const subjects = async () =>
@@ -44,6 +46,36 @@ describe('watchpost dev', () => {
       { file: 'missing.jpg', error: 'There is no such file.' },
     ]);
     await expect.poll(second.subjects).toEqual(['Now watching yard', 'A person at porch']);
+  });
+
+  it('with --listen shares the review page alone, and writes what is saved there into the file', async () => {
+    const cwd = scratch(files);
+    const dev = await startDev({ cwd, env: { WATCHPOST_ACCESS_KEY: ACCESS_KEY } }, ['--listen', '127.0.0.2:0']);
+    const origin = /On your network\s+(http:\/\/127\.0\.0\.2:\d+)/.exec(dev.output.stdout)![1]!;
+    const statusOf = async (path: string, method = 'GET') => (await fetch(origin + path, { method })).status;
+    expect([await statusOf('/'), await statusOf('/api/events')]).toEqual([401, 401]);
+    for (const path of [
+      '/admin/functions/checkCameras',
+      '/api/..%2Fadmin/functions/checkCameras',
+      '/runtime/webhooks/blobs',
+    ]) {
+      expect(await statusOf(path, 'POST')).toBe(404);
+    }
+
+    const post = (path: string, fields: Record<string, string>, Cookie = '') =>
+      fetch(origin + path, {
+        method: 'POST',
+        redirect: 'manual',
+        headers: { Origin: origin, Cookie },
+        body: new URLSearchParams(fields),
+      });
+    const cookie = (await post('/api/sign-in', { key: ACCESS_KEY })).headers.get('Set-Cookie')!;
+    expect(cookie).not.toContain('Secure');
+    const fields = { rule: '0', labels: 'dog', schedule: '', cooldown: '', 'channels[]': 'email', save: 'yes' };
+    await post('/api/review/rules', { ...fields, revision: sha256(files['watchpost.yaml']) }, cookie.split(';')[0]);
+    await expect
+      .poll(() => readFileSync(join(cwd, 'watchpost.yaml'), 'utf8'))
+      .toMatch(/model: colour.onnx[^]*labels: \[dog\]/);
   });
 
   it("captures from the configured cameras, and sends through SendGrid when the user's key is set", async () => {

@@ -55,6 +55,14 @@ describe('a site that release 1 left', () => {
     }
   });
 
+  it('shows its alerts on the timeline, though they have no visit', async () => {
+    const rig = await upgrade();
+    const page = await (await rig.request('/api/review')).text();
+    const { events } = await rig.get('/api/events?alert=true');
+    expect(events.length).toBeGreaterThan(0);
+    for (const { id } of events) expect(page).toContain(`/api/review/events/${id}`);
+  });
+
   it('takes the links and the cookie that it signed', async () => {
     const rig = await upgrade();
     const { view, snooze, cookie } = JSON.parse(textOf('signed.json'));

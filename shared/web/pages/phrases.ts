@@ -45,7 +45,7 @@ export function visitTitleOf({ sightings }: Pick<VisitSummary, 'sightings'>): st
 }
 
 export const lengthOfVisit = ({ startMs, endMs }: Pick<VisitSummary, 'startMs' | 'endMs'>): string =>
-  endMs - startMs < SECOND_MS ? 'a moment' : formatDuration(endMs - startMs);
+  endMs - startMs < SECOND_MS ? 'a moment' : formatDuration(endMs - startMs).replace(' ', '\u00a0');
 
 export const timeOfDay = (timeMs: number, timezone: string, format = 'HH:mm'): string =>
   local(timeMs, timezone).toFormat(format);

@@ -1,6 +1,6 @@
 import { html } from 'hono/html';
 import pluralize from 'pluralize';
-import { centreOf } from '../../domain/box.js';
+import { centreOf, sizeOf } from '../../domain/box.js';
 import { ANY_UPLOAD, describeSightings, kindOf, MOTION, tally } from '../../domain/labels.js';
 import { paths } from '../../domain/reviewPaths.js';
 import type { VisitSummary } from '../../storage/formats.js';
@@ -12,6 +12,9 @@ import { filterForm, type Query } from './filters.js';
 import { badge, layout, type Markup, postButton, script } from './layout.js';
 import { dayOf, lengthOfVisit, timeOfDay, visitTitleOf } from './phrases.js';
 import { byDay, eventCard } from './stills.js';
+
+/** As a share of the picture. Anything taller is plain to see without a close-up. */
+const MAX_INSET_HEIGHT = 0.45;
 
 /** One card for each visit. Its script is browser/timeline.ts. */
 export function timelinePage(timeline: Timeline, query: Query): Markup {
@@ -65,7 +68,7 @@ function visitCard(visit: VisitSummary, timezone: string, isNew: boolean): Marku
     <a class="card" href="${paths.event(bestStill)}">
       <span class="frame">
         <img class="still" src="${paths.picture(bestStill, 'thumbnail')}" alt="" loading="lazy" />
-        ${bestBox && html`<img class="inset ${centreOf(bestBox)[0] > 0.5 ? 'left' : ''}" src="${paths.closeUp(bestStill, bestBox)}" alt="" loading="lazy" />`}
+        ${bestBox && sizeOf(bestBox).height < MAX_INSET_HEIGHT && html`<img class="inset ${centreOf(bestBox)[0] > 0.5 ? 'left' : ''}" src="${paths.closeUp(bestStill, bestBox)}" alt="" loading="lazy" />`}
       </span>
       <span class="caption">
         <strong>${visitTitleOf(visit)}</strong>

@@ -87,7 +87,7 @@ export class World {
         deliveryId: personalizations[0].custom_args.watchpost_delivery,
         file: /^File: (\S+)/m.exec(content[0].value)?.[1],
         subject,
-        hasPicture: attachments?.length === 1,
+        hasPicture: attachments?.length > 0,
         excuse: fault && 'time-out',
       };
       own.push(acceptance);

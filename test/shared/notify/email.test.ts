@@ -23,6 +23,7 @@ describe('the email', () => {
     expect(content).toMatchObject([{ type: 'text/plain' }, { type: 'text/html' }]);
     expect(attachments).toMatchObject([
       { type: 'image/jpeg', disposition: 'inline', filename: 'drive-20260616-210400.jpg' },
+      { type: 'image/jpeg', disposition: 'inline' },
     ]);
     expect(mail.html()).toContain(`src="cid:${attachments[0].content_id}"`);
     expect(mail.text()).toContain('Tuesday 16 June 2026 at 21:04:00 BST');

@@ -76,7 +76,7 @@ describe("at each call of a picture's path in turn", () => {
     expect(counts.map((count, at) => `${path[at]}: ${count}`)).toEqual(
       path.map((call, at) => `${call}: ${at === repeatAt ? 2 : 1}`),
     );
-    expect(rig.sendGrid.mailbox.mails.every(({ request }) => request.attachments?.length === 1)).toBe(true);
+    expect(rig.sendGrid.mailbox.mails.every(({ request }) => request.attachments?.length === 2)).toBe(true);
     expect((await rig.events()).map(({ alert }) => alert)).toEqual(['cold', 'warm', ...path].map(() => true));
     expect((await rig.store.listCameras()).filter(({ hasOutbox }) => hasOutbox)).toEqual([]);
   });

@@ -24,13 +24,17 @@ const claimsOf = (token: string) => token.split('.')[0]!;
 async function alerted(settings = {}) {
   const rig = await createWebRig({ settings });
   const { id } = await rig.visit();
-  /** The routes that do not answer 401. */
+  let clientCount = 0;
+  /** The routes that do not answer 401. Each request is a new client's, or wrong keys would soon get 429. */
   async function openedBy({ headers = {}, token = '' }, eventId = id) {
     const opened: string[] = [];
     for (const route of guardedRoutes) {
       const [method, path] = route.split(' ') as [string, string];
       const query = token && `?token=${token}`;
-      const { status } = await rig.request(path.replace(':id', eventId) + query, { method, headers });
+      const { status } = await rig.request(path.replace(':id', eventId).replace(/:side.*/, 'next') + query, {
+        method,
+        headers: { ...headers, 'X-Forwarded-For': `10.0.${++clientCount >> 8}.${clientCount % 256}` },
+      });
       if (status !== 401) opened.push(route);
     }
     return opened;
@@ -114,7 +118,7 @@ describe("an email's links", () => {
     expect(linkIn((await alerted(settings)).sendGrid.text(), 'View')).toMatch(start);
   });
 
-  it('open one event or one action, until they expire', async () => {
+  it('open one visit or one action, until they expire', async () => {
     const { openedBy, sendGrid, clock, visit, request } = await alerted();
     const [viewLink, snoozeLink] = [linkIn(sendGrid.text(), 'View'), linkIn(sendGrid.text(), 'Snooze 1 hour')];
     const [view, snooze] = [tokenOf(viewLink), tokenOf(snoozeLink)];
@@ -130,10 +134,44 @@ describe("an email's links", () => {
     expect(await openedBy({ token: snooze })).toEqual([]);
     expect(await openedBy({ token: view })).toEqual([
       'GET /api/review/events/:id',
-      ...['annotated', 'original', 'thumbnail'].map((kind) => `GET /api/events/:id/${kind}.jpg`),
+      'GET /api/visits/:id/stills.zip',
+      ...['annotated', 'original', 'thumbnail', 'plain', 'closeup'].map((kind) => `GET /api/events/:id/${kind}.jpg`),
     ]);
     clock.nowMs += 6 * DAY_MS;
     expect(await openedBy({ token: view })).toEqual([]);
+  });
+});
+
+describe('wrong keys', () => {
+  async function door() {
+    const rig = await createWebRig();
+    const knock = async (key: string, client: string) =>
+      (await rig.request('/api/cameras', { headers: { Authorization: `Bearer ${key}`, 'X-Forwarded-For': client } }))
+        .status;
+    return { ...rig, knock };
+  }
+
+  it.each([
+    ['whose port changes', (index: number) => `203.0.113.9:${4000 + index}`],
+    ['who claims other addresses', (index: number) => `10.0.0.${index}, 203.0.113.9`],
+    ['with a whole IPv6 network', (index: number) => `[2001:db8::${index + 1}]:443`],
+  ])('shut out a client %s for ten minutes, and nobody else', async (_, addressOf) => {
+    const { knock, clock, request } = await door();
+    for (let index = 0; index < 10; index++) expect(await knock(`guess-${index}`, addressOf(index))).toBe(401);
+    expect(await knock(ACCESS_KEY, addressOf(10))).toBe(429);
+    const headers = { 'X-Forwarded-For': addressOf(11) };
+    expect((await request('/api/sign-in', { method: 'POST', headers, body: `key=${ACCESS_KEY}` })).status).toBe(429);
+    const session = withCookie(signGrant({ to: 'everything' }, clock.nowMs + DAY_MS, ACCESS_KEY));
+    expect((await request('/api/cameras', { headers: { ...headers, ...session } })).status).toBe(200);
+    expect(await knock(ACCESS_KEY, '198.51.100.1')).toBe(200);
+    clock.nowMs += 600_000;
+    expect(await knock(ACCESS_KEY, addressOf(12))).toBe(200);
+  });
+
+  it('do not shut out a household for one old key that a script repeats', async () => {
+    const { knock } = await door();
+    for (let index = 0; index < 10; index++) await knock('old', '203.0.113.9');
+    expect([await knock('old', '203.0.113.9'), await knock(ACCESS_KEY, '203.0.113.9')]).toEqual([429, 200]);
   });
 });
 
@@ -182,6 +220,8 @@ describe('the page', () => {
     const query = new URLSearchParams({ camera }).toString();
     const pages = [
       `review?${query}`,
+      `review/stills?${query}`,
+      `review/camera?${query}`,
       'review/cameras',
       `review/zones?${query}`,
       ...events.map(({ id }) => `review/events/${id}`),

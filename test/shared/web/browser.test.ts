@@ -1,17 +1,23 @@
 import { AxeBuilder } from '@axe-core/playwright';
 import { type Browser, chromium } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
-import { parseConfig } from '../../../shared/config/parseConfig.js';
-import { drawScene, type Thing } from '../../support/pictures.js';
+import { toTimestamp } from '../../../shared/storage/names.js';
+import { still } from '../../support/pictures.js';
 import { findProgram } from '../../support/programs.js';
 import { createRig } from '../../support/rig.js';
 import { ACCESS_KEY, linkIn } from '../../support/web.js';
 
 const executablePath = findProgram('chromium');
-const SCREENS = {
-  phone: { viewport: { width: 375, height: 740 }, hasTouch: true, isMobile: true, colorScheme: 'dark' },
-  desktop: { viewport: { width: 1280, height: 800 }, colorScheme: 'light' },
-} as const;
+const PHONE = { viewport: { width: 390, height: 800 }, hasTouch: true, isMobile: true };
+const DESKTOP = { viewport: { width: 1280, height: 800 }, hasTouch: false, isMobile: false };
+const YAML = `# The house
+cameras:
+  front door:
+    password: \${DOOR_PASSWORD} # kept on site
+rules:
+  - name: people
+    cooldown: 0s
+`;
 
 describe.skipIf(!executablePath)('the review page in a browser (needs Chromium)', () => {
   let browser: Browser;
@@ -22,25 +28,18 @@ describe.skipIf(!executablePath)('the review page in a browser (needs Chromium)'
   });
   afterAll(() => browser.close());
 
-  it.each(['phone', 'desktop'] as const)('serves an owner on a %s', async (screen) => {
-    const rig = await createRig({
-      yaml: 'cameras: { front door: { zones: { step: [[0, 0], [0.2, 0], [0, 0.2]] } } }',
-      settings: { WATCHPOST_ACCESS_KEY: ACCESS_KEY },
-    });
+  /** A site whose first visit has three stills, and a browser. Stills are stamped from an hour ago. */
+  async function open(screen: typeof PHONE, colorScheme: 'light' | 'dark') {
+    const rig = await createRig({ yaml: YAML, settings: { WATCHPOST_ACCESS_KEY: ACCESS_KEY } });
     const host = await rig.startHost();
-    const upload = async (name: string, ...things: Thing[]) => {
-      const count = (await rig.events()).length;
-      await rig.put(name, await drawScene(things).jpeg().toBuffer());
-      await expect.poll(() => host.runs.filter((run) => run.name === 'analyzeImage')).toHaveLength(count + 1);
-    };
-    rig.sendGrid.faults.push(403);
-    await upload('front door/1.jpg', ['person', 4, 4]);
-    await upload('shed/1.jpg', ['dog', 2, 2]);
-
-    const context = await browser.newContext({
-      ...SCREENS[screen],
-      permissions: ['clipboard-read', 'clipboard-write'],
-    });
+    const startMs = Date.now() - 3_600_000;
+    async function upload(seconds: number, picture: Buffer | Promise<Buffer>, camera = 'front door') {
+      const name = `${camera}/${toTimestamp(startMs + 1000 * seconds)}.jpg`;
+      await rig.put(name, await picture);
+      await expect.poll(() => host.runs.some(({ subject }) => subject === name)).toBe(true);
+      return (await rig.events()).find((event) => event.upload.name === name)!;
+    }
+    const context = await browser.newContext({ ...screen, colorScheme });
     onTestFinished(() => context.close());
     const page = await context.newPage();
     const complaints: string[] = [];
@@ -48,57 +47,144 @@ describe.skipIf(!executablePath)('the review page in a browser (needs Chromium)'
     page.on('console', (line) => line.text().includes('Content Security') && complaints.push(line.text()));
     page.on('request', (request) => !request.url().startsWith(host.url) && complaints.push(request.url()));
     const press = (name: string) => page.getByRole('button', { name, exact: true }).click();
-    const titles = () => page.locator('.events strong').allTextContents();
+    const follow = (name: string) => page.getByRole('link', { name }).first().click();
     async function expectSound(text: string) {
       await page.getByText(text).first().waitFor();
       await page.waitForLoadState();
       const { violations } = await new AxeBuilder({ page }).setLegacyMode().analyze();
       expect(violations.map(({ id, nodes }) => `${id}: ${nodes[0]!.html}`)).toEqual([]);
-      expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(SCREENS[screen].viewport.width);
+      expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(screen.viewport.width);
+      expect(complaints).toEqual([]);
     }
+    async function signIn(key = ACCESS_KEY) {
+      await page.getByLabel('Access key').fill(key);
+      await press('Sign in');
+    }
+    return { rig, host, page, upload, press, follow, expectSound, signIn };
+  }
 
-    await page.goto(`${host.url}/api/`);
-    await page.getByLabel('Access key').fill('wrong');
-    await press('Sign in');
-    await expectSound('That is not the key.');
-    await page.getByLabel('Access key').fill(ACCESS_KEY);
-    await press('Sign in');
-    await expectSound('All cameras are armed');
-    expect((await titles()).sort()).toEqual(['A dog', 'A person']);
+  it.each([
+    [390, 'light', PHONE],
+    [390, 'dark', PHONE],
+    [1280, 'light', DESKTOP],
+    [1280, 'dark', DESKTOP],
+  ] as const)('takes an owner from an email to a mark and a zone, at %i px in %s', async (_, scheme, screen) => {
+    const { rig, page, upload, press, follow, expectSound, signIn } = await open(screen, scheme);
+    for (const column of [0, 1, 2]) await upload(column, still(['person', column + 1, 7]));
+    await upload(3, still());
 
-    await page.getByLabel('Camera', { exact: false }).and(page.locator('select')).selectOption('front door');
-    await page.getByLabel('Alerted').selectOption('Yes');
-    await press('Filter');
+    await page.goto(linkIn(rig.sendGrid.text(0), 'View'));
+    await expectSound('1 of 3');
+    await page.keyboard.press('ArrowRight');
+    await page.getByText('2 of 3').waitFor();
+    const picture = page.locator('#picture');
+    await picture.dragTo(picture, { sourcePosition: { x: 250, y: 100 }, targetPosition: { x: 100, y: 100 } });
+    await page.getByText('3 of 3').waitFor();
+    await page.getByRole('slider').fill('1');
+    await page.getByLabel('Show boxes').uncheck();
+    expect(await picture.getAttribute('src')).toContain('plain.jpg');
+    await expect
+      .poll(() =>
+        page.evaluate('[...document.images].every((image) => image.loading === "lazy" || image.naturalWidth)'),
+      )
+      .toBe(true);
+
+    await follow('Not a person? Sign in');
+    await signIn();
+    await press('Not a person');
+    await expectSound('Marked: not a person');
+
+    await follow('Cameras');
+    await follow('Zones');
+    await page.getByLabel('Name', { exact: true }).fill('street: "left"');
+    const canvas = page.getByAltText('The last still');
+    await expect.poll(async () => (await canvas.boundingBox())!.height).toBeGreaterThan(300);
+    const { width } = (await canvas.boundingBox())!;
+    const at = (x: number, y: number) => ({ x: x * width, y: y * width });
+    for (const position of [at(0.55, 0.05), at(0.95, 0.05), at(0.95, 0.4), at(0.55, 0.3)]) {
+      await (screen.hasTouch ? canvas.tap({ position }) : canvas.click({ position }));
+    }
+    await page.getByLabel('Corner 4').dragTo(canvas, { targetPosition: at(0.55, 0.4) });
+    await page.getByLabel('Never here').check();
+    await expectSound('In this zone');
+    await press('Preview and save');
+    await expectSound('1 alert would have been 1');
+    await press('Save');
+    await expectSound('Saved.');
+    expect(String((await rig.store.config.readCurrent())!.value)).toContain(
+      'password: ${DOOR_PASSWORD} # kept on site',
+    );
+
+    const { box } = (await rig.store.readCamera('front door'))!.value.memory.marks[0]!;
+    const obeying = await upload(600, still(['person', Math.round(10 * box[0]), 7], ['person', 7, 1]));
+    expect(obeying).toMatchObject({
+      alert: false,
+      reasons: [expect.stringContaining('ignored zone'), expect.stringContaining('you marked')],
+    });
+    expect((await upload(1200, still(['person', 6, 7]))).alert).toBe(true);
+  });
+
+  it('shows new visits, plays them, and lets an owner filter, retry, change a rule, snooze and delete', async () => {
+    const { rig, host, page, upload, press, follow, expectSound, signIn } = await open(PHONE, 'light');
+    const titles = () => page.locator('.events strong').allTextContents();
+    rig.sendGrid.faults.push(403);
+    for (const column of [0, 1]) await upload(column, still(['person', column + 1, 7]));
+    await page.clock.install();
+    await page.goto(host.url);
+    await signIn('wrong');
+    await page.getByText('That is not the key.').waitFor();
+    await signIn();
     await expect.poll(titles).toEqual(['A person']);
 
-    await page.getByRole('link', { name: 'A person' }).click();
-    await expectSound('alerts on a person');
-    await page.getByLabel('Original').check();
-    await expect.poll(() => page.evaluate('document.querySelector(".original img").naturalWidth')).toBe(640);
+    const shed = 'shed'.repeat(40);
+    await upload(300, still(), shed);
+    await upload(301, still(['car', 2, 2]), shed);
+    await page.clock.fastForward('01:00');
+    await expect.poll(titles).toEqual(['A car', 'A person']);
+    await expectSound('All cameras are armed');
+    await page.getByRole('button', { name: 'Play its stills' }).tap();
+    const frames = new Set<string | null>();
+    await expect
+      .poll(async () => frames.add(await page.locator('.visit .still').last().getAttribute('src')).size)
+      .toBe(2);
+
+    await page.getByText('Filters').click();
+    await page.getByRole('combobox', { name: 'Camera' }).selectOption('front door');
+    await expectSound('Alerted');
+    await press('Filter');
+    await expect.poll(titles).toEqual(['A person']);
+    await page.locator('.visit .card').click();
+    await expectSound('You were alerted to a person');
     await press('Retry');
     await page.getByText('Sent', { exact: true }).waitFor();
+    const download = page.waitForEvent('download');
+    await follow('Download still');
+    expect((await download).suggestedFilename()).toMatch(/^still_.*\.jpg$/);
+    await follow('Visits');
+    await expect.poll(() => page.locator('.new').count()).toBe(1);
 
-    await page.getByRole('link', { name: 'Cameras' }).click();
-    await expectSound('Seen');
-    await page.getByRole('link', { name: 'Zones' }).first().click();
-    await expectSound('step: [[0, 0], [0.2, 0], [0, 0.2]]');
-    await press('New zone');
-    await page.getByLabel('Name').fill('gate: "left"');
-    const still = page.getByAltText('The last still');
-    const { width } = (await still.boundingBox())!;
-    const at = (x: number, y: number) => ({ x: x * width, y: y * width });
-    for (const position of [at(0.25, 0.5), at(0.75, 0.5), at(0.5, 0.7)]) {
-      await (screen === 'phone' ? still.tap({ position }) : still.click({ position }));
+    const { id } = await upload(400, (await still()).subarray(0, 300), shed);
+    for (const path of [`events/${id}`, 'stills', 'cameras', `camera?camera=${shed}`]) {
+      await page.goto(`${host.url}/api/review/${path}`);
+      await expectSound('Sign out');
     }
-    await page.getByLabel('Corner 3').dragTo(still, { targetPosition: at(0.5, 0.8) });
-    await page.getByLabel('Corner 1').press('Shift+ArrowUp');
-    await press('Copy YAML');
-    await expectSound('Copied.');
-    const copied = parseConfig(Buffer.from(await page.evaluate<string>('navigator.clipboard.readText()')));
-    const corners = copied.cameras.get('front door')!.zones.get('gate: "left"')!;
-    expect(corners.flat()).toEqual([0.25, 0.49, 0.75, 0.5, 0.5, 0.8].map((share) => expect.closeTo(share, 2)));
 
-    await page.getByRole('link', { name: 'Events' }).click();
+    await follow('Rules');
+    await expectSound('Cooldown');
+    await page.getByLabel('Labels').fill('person');
+    await press('Preview and save');
+    await expectSound('2 alerts would have been 1');
+    expect(await titles()).toEqual(['A car']);
+    await press('Save');
+    await page.getByText('Saved.').waitFor();
+
+    await follow('Visits');
+    await page.locator('.visit .card').last().click();
+    await follow('Next visit');
+    await page.getByRole('heading', { name: 'A car at' }).waitFor();
+    await page.getByText('Delete this visit').click();
+    await press('Delete for good');
+    await expect.poll(titles).toEqual(['A person']);
     await page.getByText('Snooze all').click();
     await press('Disarm');
     await expectSound('All cameras are disarmed');
@@ -107,13 +193,8 @@ describe.skipIf(!executablePath)('the review page in a browser (needs Chromium)'
     await press('Sign out');
     await page.getByLabel('Access key').waitFor();
 
-    await page.goto(linkIn(rig.sendGrid.text(), 'View'));
-    expect(await page.getByRole('heading', { level: 1 }).textContent()).toBe('A person at front door');
-    await expect.poll(() => page.evaluate('document.querySelector(".annotated img").naturalWidth')).toBe(640);
     await page.goto(linkIn(rig.sendGrid.text(), 'Snooze 1 hour'));
     await press('Snooze 1 hour');
     await expectSound('It is snoozed until');
-    expect((await rig.store.config.readPauses()).at(-1)).toMatchObject({ camera: 'front door' });
-    expect(complaints).toEqual([]);
   });
 });
