@@ -1,13 +1,16 @@
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { CameraConfig } from '../shared/config/cameraSchema.js';
 import type { Setup } from '../shared/config/setup.js';
 import { canNameFolder } from '../shared/storage/names.js';
 import { ConfigError, messageOf } from '../shared/util/errors.js';
+import { shortHash } from '../shared/util/hash.js';
 import type { Log } from '../shared/util/log.js';
 import { oneLine } from '../shared/util/text.js';
 import { SECOND_MS } from '../shared/util/time.js';
 import { changeGate, type GateOptions, gateOptionsOf } from './changeGate.js';
 import type { Destination } from './destinations.js';
+import { Ration } from './ration.js';
 import { openSource, type Site } from './sources/openSource.js';
 import type { Source, Still } from './sources/source.js';
 import { DEFAULT_NAME_TEMPLATE, nameStill } from './stillNames.js';
@@ -26,10 +29,21 @@ export interface AgentOptions {
   readonly nameTemplate?: string;
 }
 
-export function openCamera(name: string, config: CameraConfig, setup: Setup, site: Site): Camera {
+/** `defaultUploads` is the daily limit of a polled camera that names none. */
+export function openCamera(
+  name: string,
+  config: CameraConfig,
+  setup: Setup,
+  site: Site,
+  defaultUploads = Infinity,
+): Camera {
   try {
     if (!canNameFolder(name)) throw new ConfigError('Its name cannot be the name of a folder.');
-    return { name, source: openSource(name, config, site).source, gate: gateOptionsOf(name, config, setup) };
+    const { source, folder } = openSource(name, config, site);
+    const uploads = config.dailyUploads ?? (config.onlyOnChange && folder === undefined ? defaultUploads : Infinity);
+    const countPath = site.stateFolder && join(site.stateFolder, `uploads-${shortHash(name)}.json`);
+    const ration = uploads < Infinity ? new Ration(uploads, setup.timezone, countPath) : undefined;
+    return { name, source, gate: { ...gateOptionsOf(name, config, setup), ration } };
   } catch (error) {
     throw new ConfigError(`Camera ${oneLine(name)}: ${messageOf(error)}`);
   }
@@ -49,17 +63,23 @@ export function startAgent(cameras: readonly Camera[], options: AgentOptions): (
   };
 }
 
-async function watch({ name, source, gate }: Camera, options: AgentOptions, signal: AbortSignal): Promise<void> {
+/** Names a camera's stills, and hands them to the destination. */
+export function keeperOf(camera: string, options: AgentOptions): (still: Still) => Promise<void> {
   const { destination, timezone, log, nameTemplate = DEFAULT_NAME_TEMPLATE } = options;
-  const trouble = new Trouble(`Camera ${name}`, log);
   let lastMs = -Infinity;
-  const pass = changeGate(gate, async ({ bytes, atMs }: Still) => {
+  return async (taken) => {
     // A still's time is its name, so a second still of the same instant is moved on by a millisecond.
-    lastMs = atMs <= lastMs && atMs > lastMs - SECOND_MS ? lastMs + 1 : atMs;
-    const still = { bytes, atMs: lastMs };
-    await destination.keep(name, { ...still, name: nameStill(nameTemplate, name, still, timezone) });
-  });
+    lastMs = taken.atMs <= lastMs && taken.atMs > lastMs - SECOND_MS ? lastMs + 1 : taken.atMs;
+    const still = { ...taken, atMs: lastMs };
+    if (still.thinnedTo)
+      log.warn(`Camera ${camera}: its ${still.thinnedTo} dailyUploads run low, so long changes are thinned.`);
+    await destination.keep(camera, { ...still, name: nameStill(nameTemplate, camera, still, timezone) });
+  };
+}
 
+async function watch({ name, source, gate }: Camera, options: AgentOptions, signal: AbortSignal): Promise<void> {
+  const trouble = new Trouble(`Camera ${name}`, options.log);
+  const pass = changeGate(gate, keeperOf(name, options));
   const isStopping = (): boolean => signal.aborted;
   while (!isStopping()) {
     try {

@@ -5,6 +5,7 @@ import { PictureError } from '../shared/picture/limits.js';
 import { openForAnalysis } from '../shared/picture/openForAnalysis.js';
 import { rulesFor } from '../shared/rules/filters.js';
 import { MINUTE_MS, SECOND_MS } from '../shared/util/time.js';
+import type { Ration } from './ration.js';
 import type { Still } from './sources/source.js';
 
 const HEARTBEAT_MS = 10 * MINUTE_MS;
@@ -13,22 +14,27 @@ const WAIT_MARGIN_MS = 30 * SECOND_MS;
 /** While a rule waits for something to stay or leave, a calm still goes this often, since only a still can alert. */
 const WAITING_HEARTBEAT_MS = 10 * SECOND_MS;
 
+/** A change after this many stills without one is a new change. */
+const CALM_STILLS = 3;
+
 export interface GateOptions {
   /** 0 lets every still through. */
   readonly heartbeatMs: number;
   /** How long after a change a rule may yet alert. */
   readonly waitMs?: number;
+  readonly ration?: Ration;
 }
 
 /** Lets through a still that shows a change, and a heartbeat. Returns why the still cannot be read, if it cannot. */
 export type ChangeGate = (still: Still) => Promise<string | undefined>;
 
 export function changeGate(
-  { heartbeatMs, waitMs = 0 }: GateOptions,
+  { heartbeatMs, waitMs = 0, ration }: GateOptions,
   keep: (still: Still) => Promise<void>,
 ): ChangeGate {
   let background: Background | undefined;
   let [keptAtMs, changedAtMs] = [-Infinity, -Infinity];
+  let [calmCount, placeInChange] = [Infinity, 0];
   return async (still) => {
     const { bytes, atMs } = still;
     const decoded = await openForAnalysis(bytes).catch((error: unknown) => {
@@ -40,10 +46,17 @@ export function changeGate(
     // Times are compared either way round, since a clock can be set back.
     const dueAfterMs =
       Math.abs(atMs - changedAtMs) < waitMs ? Math.min(heartbeatMs, WAITING_HEARTBEAT_MS) : heartbeatMs;
+    if (isChange) placeInChange = calmCount >= CALM_STILLS ? 0 : placeInChange + 1;
+    calmCount = isChange ? 0 : calmCount + 1;
     // An unreadable still goes as a heartbeat too, so that the owner comes to hear of it.
-    if (isChange || Math.abs(atMs - keptAtMs) >= dueAfterMs) {
-      await keep(still);
-      keptAtMs = atMs;
+    const sinceMs = Math.abs(atMs - keptAtMs);
+    if (isChange || sinceMs >= dueAfterMs) {
+      const isHeartbeat = sinceMs >= (heartbeatMs || HEARTBEAT_MS);
+      const verdict = await ration?.decide(atMs, isHeartbeat ? undefined : isChange ? placeInChange : Infinity);
+      if (verdict !== 'drop') {
+        await keep(verdict === 'warn' ? { ...still, thinnedTo: ration?.dailyUploads } : still);
+        keptAtMs = atMs;
+      }
     }
     // A still that could not be kept is not learnt, so that the next one is a change too.
     background = found?.background ?? background;

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import type { ContainerClient } from '@azure/storage-blob';
 import { sniffFormat } from '../shared/picture/format.js';
 import { explainStorageError } from '../shared/storage/errors.js';
-import { CAPTURE_TIME_METADATA } from '../shared/storage/names.js';
+import { CAPTURE_TIME_METADATA, THINNED_METADATA } from '../shared/storage/names.js';
 import { writeFileAtomically } from '../shared/util/files.js';
 import type { Log } from '../shared/util/log.js';
 import { MINUTE_MS } from '../shared/util/time.js';
@@ -37,13 +37,16 @@ export function toInbox(inbox: ContainerClient, spool: Spool, log: Log, onKept: 
   const uploads = new Set<AbortController>();
   const drainsByLane = new Map<string, Promise<void>>();
 
-  async function upload({ name, bytes, atMs }: NamedStill): Promise<void> {
+  async function upload({ name, bytes, atMs, thinnedTo }: NamedStill): Promise<void> {
     const limit = new AbortController();
     const timer = setTimeout(() => limit.abort(), UPLOAD_TIMEOUT_MS);
     uploads.add(limit);
     try {
       await inbox.getBlockBlobClient(name).upload(bytes, bytes.length, {
-        metadata: { [CAPTURE_TIME_METADATA]: new Date(atMs).toISOString() },
+        metadata: {
+          [CAPTURE_TIME_METADATA]: new Date(atMs).toISOString(),
+          ...(thinnedTo && { [THINNED_METADATA]: String(thinnedTo) }),
+        },
         blobHTTPHeaders: { blobContentType: `image/${sniffFormat(bytes) ?? 'jpeg'}` },
         abortSignal: limit.signal,
       });

@@ -1,7 +1,4 @@
-import { readFileSync } from 'node:fs';
-import { Command } from 'commander';
-import { z } from 'zod';
-import { packagePath } from '../shared/util/files.js';
+import type { Command } from 'commander';
 import { addCapture } from './commands/capture.js';
 import { addConfigCheck } from './commands/configCheck.js';
 import { addConfigPull } from './commands/configPull.js';
@@ -10,6 +7,7 @@ import { addConfigSchema } from './commands/configSchema.js';
 import { addDemo } from './commands/demo.js';
 import { addDetect } from './commands/detect.js';
 import { addDev } from './commands/dev.js';
+import { addDiscover } from './commands/discover.js';
 import { addDoctor } from './commands/doctor.js';
 import { addInit } from './commands/init.js';
 import { addModelsFetch } from './commands/modelsFetch.js';
@@ -19,17 +17,11 @@ import { addSnapshot } from './commands/snapshot.js';
 import { addTestAlert } from './commands/testAlert.js';
 import { addUpload } from './commands/upload.js';
 import { addUploadKey } from './commands/uploadKey.js';
+import { newProgram } from './newProgram.js';
 
 /** Every command's file is loaded for --help, so each imports sharp, Azure and the like only when it runs. */
 export function createProgram(): Command {
-  const { version, description } = z
-    .object({ version: z.string(), description: z.string() })
-    .parse(JSON.parse(readFileSync(packagePath('package.json'), 'utf8')));
-  const program = new Command('watchpost')
-    .description(description)
-    .version(version)
-    .exitOverride()
-    .showHelpAfterError('Add --help for usage.');
+  const program = newProgram('watchpost');
 
   program.commandsGroup('Run it:');
   addDemo(program);
@@ -39,6 +31,7 @@ export function createProgram(): Command {
   program.commandsGroup('On site:');
   addCapture(program);
   addSnapshot(program);
+  addDiscover(program);
 
   program.commandsGroup('Look at pictures:');
   addDetect(program);

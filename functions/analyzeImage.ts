@@ -1,5 +1,5 @@
 import { app } from '@azure/functions';
-import { CAPTURE_TIME_METADATA, CONNECTION, CONTAINERS, UPLOAD_FUNCTION } from '../shared/storage/names.js';
+import { CONNECTION, CONTAINERS, readUploadMetadata, UPLOAD_FUNCTION } from '../shared/storage/names.js';
 import { contextOf } from './context.js';
 
 app.storageBlob(UPLOAD_FUNCTION, {
@@ -23,7 +23,7 @@ app.storageBlob(UPLOAD_FUNCTION, {
       name: path.slice(prefix.length),
       bytes: Buffer.isBuffer(blob) ? blob : Buffer.alloc(0),
       uploadedAtMs: timeMsIn(properties, 'lastModified') ?? Date.now(),
-      capturedAtMs: timeMsIn(metadata, CAPTURE_TIME_METADATA),
+      ...readUploadMetadata(metadata),
     });
   },
 });

@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import type { ContainerClient } from '@azure/storage-blob';
 import { openCamera, startAgent } from '../agent/agent.js';
 import { toInbox } from '../agent/destinations.js';
+import { startListening } from '../agent/push/startListening.js';
 import { Devices } from '../agent/sources/devices.js';
 import { Spool } from '../agent/spool/spool.js';
 import { camerasWithSource } from '../shared/config/cameraSchema.js';
@@ -35,7 +36,12 @@ export async function startDevCapture(inbox: ContainerClient, dataFolder: string
           return [];
         }
       });
-      stopAgent = startAgent(cameras, { destination, timezone: setup.timezone, log });
+      const options = { destination, timezone: setup.timezone, log };
+      const stopListening = await startListening(setup.cameras, project, options).catch((error: unknown) =>
+        log.error(messageOf(error)),
+      );
+      const stopPolling = startAgent(cameras, options);
+      stopAgent = async () => void (await Promise.all([stopPolling(), stopListening?.()]));
     },
     async stop() {
       await stopAgent();

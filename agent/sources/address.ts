@@ -1,4 +1,4 @@
-import { SNAPSHOT_PATHS } from '../../shared/config/cameraPresets.js';
+import { encodeQueryValue, SNAPSHOT_PATHS } from '../../shared/config/cameraPresets.js';
 import type { CameraConfig } from '../../shared/config/cameraSchema.js';
 import { describeProblem } from '../../shared/config/problems.js';
 import { type Environment, expand } from '../../shared/config/references.js';
@@ -10,6 +10,8 @@ export interface Address {
   /** The address, with its username and password taken out. */
   readonly url: URL;
   readonly login?: Login;
+  /** Where else a camera of its make may serve the same still. */
+  readonly alternatives?: readonly URL[];
 }
 
 const WANTED = 'an http://, https:// or rtsp:// address, a host name with a preset, or a folder';
@@ -19,7 +21,11 @@ export function resolveSource(camera: CameraConfig, environment: Environment): A
   const { source = '', preset, channel } = camera;
   // Inside an address, a reference after ":" or "=" is a password, whose punctuation must not count.
   const encodeSecrets = (value: string, before: string): string =>
-    /:\/\/.*[:=]$/.test(before) ? encodeURIComponent(value) : value;
+    /:\/\/.*=$/.test(before) && before.includes('?')
+      ? encodeQueryValue(value)
+      : /:\/\/.*[:=]$/.test(before)
+        ? encodeURIComponent(value)
+        : value;
   const text = expand(source, environment, encodeSecrets).trim();
   const hasScheme = /^[a-z]{2,}:\/\//i.test(text);
   if (!hasScheme && !preset && !/^[^/\\]+:.*@/.test(text)) return text;
@@ -32,7 +38,13 @@ export function resolveSource(camera: CameraConfig, environment: Environment): A
   const name = username ?? inAddress?.username;
   const login = name === undefined ? undefined : { username: name, password: password ?? inAddress?.password ?? '' };
   if (password !== undefined && !login) throw new ConfigError('There is a password but no username.');
-  return { url: preset ? new URL(SNAPSHOT_PATHS[preset](channel, login), rest) : new URL(rest), login };
+  const given = new URL(rest);
+  // Discovery may have named another path for ONVIF.
+  const hasOwnPath = !preset || (preset === 'onvif' && given.pathname !== '/');
+  const [url = given, ...alternatives] = hasOwnPath
+    ? []
+    : SNAPSHOT_PATHS[preset](channel, login).map((path) => new URL(path, given));
+  return { url, login, alternatives };
 }
 
 /** People paste passwords into addresses as they are, so the login runs to the last "@" before any query. */

@@ -7,6 +7,7 @@ import { resolveSource } from './address.js';
 import type { Devices } from './devices.js';
 import { folderSource } from './folder/folderSource.js';
 import { httpSource } from './http/httpSource.js';
+import { onvifSource } from './onvifSource.js';
 import { rtspSource } from './rtsp/rtspSource.js';
 import type { Source } from './source.js';
 
@@ -26,7 +27,8 @@ export function openSource(name: string, camera: CameraConfig, site: Site): { so
     const bookmarkPath = stateFolder && join(stateFolder, `bookmark-${shortHash(name, folder)}.json`);
     return { source: folderSource(folder, { everyMs: camera.every, log, bookmarkPath }), folder };
   }
+  if (camera.preset === 'onvif') return { source: onvifSource(address, camera, devices) };
   const device = devices.at(address.url);
   const isRtsp = address.url.protocol.startsWith('rtsp');
-  return { source: isRtsp ? rtspSource(address, camera.every, device) : httpSource(address, camera, device) };
+  return { source: isRtsp ? rtspSource(address, camera, device) : httpSource(address, camera, device) };
 }

@@ -1,6 +1,8 @@
 export interface Still {
   readonly bytes: Buffer;
   readonly atMs: number;
+  /** Set on the still that tells the owner that its camera is being thinned: its daily uploads. */
+  readonly thinnedTo?: number;
 }
 
 /** Gives a camera's stills as they are asked for, until it fails or `signal` stops it. It can then be started again. */
@@ -10,3 +12,6 @@ export type Source = (signal: AbortSignal) => AsyncIterable<Still>;
 export class CameraError extends Error {
   override name = 'CameraError';
 }
+
+/** The camera answers, but has no still at this address. */
+export class WrongAddress extends CameraError {}

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { Still } from '../sources/source.js';
 
 // A spooled still is one file: a line of JSON, then the picture's bytes.
 
@@ -7,18 +8,17 @@ const headerSchema = z.object({
   name: z.string(),
   capturedAt: z.iso.datetime(),
   bytes: z.number(),
+  thinnedTo: z.number().optional(),
 });
 
-export interface NamedStill {
+export interface NamedStill extends Still {
   /** Within the inbox, or the folder that stills are saved to. */
   readonly name: string;
-  readonly bytes: Buffer;
-  readonly atMs: number;
 }
 
-export function encodeEntry({ name, bytes, atMs }: NamedStill): Buffer {
+export function encodeEntry({ name, bytes, atMs, thinnedTo }: NamedStill): Buffer {
   const capturedAt = new Date(atMs).toISOString();
-  const header: z.infer<typeof headerSchema> = { version: 1, name, capturedAt, bytes: bytes.length };
+  const header: z.infer<typeof headerSchema> = { version: 1, name, capturedAt, bytes: bytes.length, thinnedTo };
   return Buffer.concat([Buffer.from(`${JSON.stringify(header)}\n`), bytes]);
 }
 
@@ -26,9 +26,9 @@ export function encodeEntry({ name, bytes, atMs }: NamedStill): Buffer {
 export function decodeEntry(file: Buffer): NamedStill | undefined {
   const start = file.indexOf('\n') + 1;
   try {
-    const { name, capturedAt, bytes } = headerSchema.parse(JSON.parse(file.toString('utf8', 0, start)));
+    const { name, capturedAt, bytes, thinnedTo } = headerSchema.parse(JSON.parse(file.toString('utf8', 0, start)));
     return file.length - start === bytes
-      ? { name, bytes: file.subarray(start), atMs: Date.parse(capturedAt) }
+      ? { name, bytes: file.subarray(start), atMs: Date.parse(capturedAt), thinnedTo }
       : undefined;
   } catch {
     return undefined;

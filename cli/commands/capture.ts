@@ -4,16 +4,17 @@ import { type Command, Option } from 'commander';
 import pluralize from 'pluralize';
 import type { Destination } from '../../agent/destinations.js';
 import { keepMemoryLow } from '../../agent/keepMemoryLow.js';
+import { DEFAULT_DAILY_UPLOADS } from '../../agent/ration.js';
 import type { NamedStill } from '../../agent/spool/entry.js';
 import { DEFAULT_NAME_TEMPLATE, nameTemplate } from '../../agent/stillNames.js';
 import { type CameraConfig, camerasWithSource } from '../../shared/config/cameraSchema.js';
 import { field, list, name } from '../../shared/config/fields.js';
 import type { Project } from '../../shared/config/project.js';
-import { cameraOf } from '../../shared/storage/names.js';
+import { cameraOf, CONNECTION } from '../../shared/storage/names.js';
 import { ConfigError } from '../../shared/util/errors.js';
 import { isSameName } from '../../shared/util/names.js';
 import { suggest } from '../../shared/util/text.js';
-import { findInbox } from '../findInbox.js';
+import { findInbox, UPLOAD_URL } from '../findInbox.js';
 import { loadProject, type ProjectOptions } from '../loadProject.js';
 import { configOption, dataOption, folderToWrite, jsonOption, readWith } from '../options.js';
 import { printJson, terminal } from '../terminal.js';
@@ -38,7 +39,11 @@ export function addCapture(program: Command): void {
   program
     .command('capture')
     .description('take stills from the cameras on this site, and upload those that show a change')
-    .option('--camera <a,b>', 'only these cameras (default: every one with a source)', readWith(list(name)))
+    .option(
+      '--camera <a,b>',
+      'only these cameras (default: every one with a source, or that pushes)',
+      readWith(list(name)),
+    )
     .option('--out <dir>', 'save stills here, and upload nothing', readWith(folderToWrite))
     .option('--name <template>', 'also takes {date} and {time}', readWith(nameTemplate), DEFAULT_NAME_TEMPLATE)
     .option('--spool <dir>', 'where stills wait for their upload (default: spool, in the data folder)')
@@ -56,27 +61,40 @@ export function addCapture(program: Command): void {
 
 async function capture(options: Options): Promise<void> {
   const { openCamera, startAgent } = await import('../../agent/agent.js');
+  const { startListening } = await import('../../agent/push/startListening.js');
   const { Devices } = await import('../../agent/sources/devices.js');
   const project = await loadProject(options);
   const stateFolder = resolve(options.spool ?? join(options.data, 'spool'));
   const site = { ...project, devices: new Devices(), log: terminal, stateFolder };
-  const cameras = chooseCameras(project, options.camera).map(([name, config]) =>
-    openCamera(name, config, project.setup, site),
+  const { setup, environment } = project;
+  const chosen = new Map(chooseCameras(project, options.camera));
+  // Only an upload key or a storage account of the user's own leads to a bill.
+  const isBilled =
+    !options.out &&
+    [UPLOAD_URL, CONNECTION, `${CONNECTION}__blobServiceUri`].some((key) =>
+      /https?:|AccountName/i.test(environment[key] ?? ''),
+    );
+  const polled = camerasWithSource(chosen).map(([name, config]) =>
+    openCamera(name, config, setup, site, isBilled ? DEFAULT_DAILY_UPLOADS : Infinity),
   );
   const destination = await openDestination(project, stateFolder, options);
+  const agentOptions = { destination, timezone: setup.timezone, log: terminal, nameTemplate: options.name };
 
   const interrupted = Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')]);
-  const { timezone } = project.setup;
-  const stop = startAgent(cameras, { destination, timezone, log: terminal, nameTemplate: options.name });
-  terminal.info(`Capturing from ${pluralize('camera', cameras.length, true)}. Stop with Ctrl+C.`);
-  await interrupted;
-  await stop();
-  await destination.stop();
+  try {
+    const stops = [await startListening(chosen, project, agentOptions), startAgent(polled, agentOptions)];
+    terminal.info(`Capturing from ${pluralize('camera', chosen.size, true)}. Stop with Ctrl+C.`);
+    await interrupted;
+    await Promise.all(stops.map((stop) => stop()));
+  } finally {
+    await destination.stop();
+  }
 }
 
 function chooseCameras({ setup, configPath }: Project, wanted?: readonly string[]): [string, CameraConfig][] {
-  const all = camerasWithSource(setup.cameras);
-  if (all.length === 0) throw new ConfigError(`No camera in ${configPath} has a source. "watchpost init" shows how.`);
+  const all = [...setup.cameras].filter(([, { source, push }]) => source ?? push);
+  if (all.length === 0)
+    throw new ConfigError(`No camera in ${configPath} has a source or "push". "watchpost init" shows how.`);
   const names = all.map(([name]) => name);
   const unknown = wanted?.find((name) => !names.some((other) => isSameName(name, other)));
   if (unknown !== undefined) {

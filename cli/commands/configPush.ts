@@ -22,8 +22,8 @@ export async function pushConfig(
   if (!project.yaml) throw new ConfigError(`There is no ${project.configPath} here. "watchpost init" writes one.`);
   await checkModelFits(project);
 
-  for (const [name, { source = '', password }] of project.setup.cameras) {
-    const secret = password ?? /:\/\/[^/:]*:(.*)@/.exec(source)?.[1];
+  for (const [name, { source = '', password, push }] of project.setup.cameras) {
+    const secret = password ?? push?.password ?? /:\/\/[^/:]*:(.*)@/.exec(source)?.[1];
     if (secret !== undefined && !hasReferences(secret)) {
       terminal.warn(`The password of camera "${name}" is uploaded with the file. Write \${NAME} to keep it on site.`);
     }

@@ -12,8 +12,8 @@ interface Options extends ProjectOptions, StorageOptions {
   readonly json?: boolean;
 }
 
-export function addDoctor(program: Command): void {
-  addStorageOptions(program.command('doctor'))
+export function addDoctor(program: Command): Command {
+  return addStorageOptions(program.command('doctor'))
     .description('check a set-up, and say how to fix what fails')
     .addOption(new Option('--site', 'check only what the capture agent needs').conflicts('azure'))
     .addOption(configOption())
@@ -24,9 +24,7 @@ export function addDoctor(program: Command): void {
 
 async function doctor(options: Options): Promise<void> {
   const { projectWithDefaults } = await import('../../shared/config/project.js');
-  const { azureChecks } = await import('../doctor/azureChecks.js');
   const { cameraChecks } = await import('../doctor/cameraChecks.js');
-  const { setupChecks } = await import('../doctor/setupChecks.js');
   const environment = await loadEnvironment(options);
   // With a broken file, the other checks still run, on the defaults.
   let project: Project = projectWithDefaults(environment);
@@ -39,7 +37,10 @@ async function doctor(options: Options): Promise<void> {
   });
   const ofApp = options.site
     ? []
-    : [...setupChecks(project, options), ...(options.azure ? azureChecks(environment) : [])];
+    : [
+        ...(await import('../doctor/setupChecks.js')).setupChecks(project, options),
+        ...(options.azure ? (await import('../doctor/azureChecks.js')).azureChecks(environment) : []),
+      ];
   // The cameras are on a private network, and their passwords are not in the deployment.
   for (const check of [...ofApp, ...(options.azure ? [] : cameraChecks(project))]) await report(options, check);
 }

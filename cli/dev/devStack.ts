@@ -71,7 +71,7 @@ export async function runDevStack(options: DevOptions): Promise<void> {
     cleanUps.push(
       () => capture.stop(),
       () => dropWatcher.close(),
-      followConfig(current, options, store, capture),
+      await followConfig(current, options, store, capture),
     );
 
     console.log(`Watchpost is running. Stop it with Ctrl+C.

@@ -25,13 +25,14 @@ export async function adoptPageEdits(store: Store, path: string, dataFolder: str
 }
 
 /** Keeps the file, the functions and the cameras in step, whichever side changes. Returns how to stop. */
-export function followConfig(
+export async function followConfig(
   project: Project,
   options: Options,
   store: Store,
   capture: DevCapture,
-): () => Promise<void> {
-  let last = capture.follow(project);
+): Promise<() => Promise<void>> {
+  await capture.follow(project);
+  let last = Promise.resolve();
   const step = (isFileChanged: boolean): void => {
     last = last
       .then(async () => {

@@ -1,6 +1,6 @@
 import pluralize from 'pluralize';
 import { Devices } from '../../agent/sources/devices.js';
-import { scanFolder } from '../../agent/sources/folder/folderSource.js';
+import { scanFolder } from '../../agent/sources/folder/scanFolder.js';
 import { openSource } from '../../agent/sources/openSource.js';
 import { takeSnapshot } from '../../agent/sources/takeSnapshot.js';
 import { camerasWithSource } from '../../shared/config/cameraSchema.js';

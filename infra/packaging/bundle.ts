@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { build, type Plugin } from 'esbuild';
 import { packagePath } from '../../shared/util/files.js';
+import { unique } from '../../shared/util/lists.js';
 
 /** Loaded as they were published: they hold native code, WebAssembly or fonts, or are asked for with `require`. */
 export const UNBUNDLED = [
@@ -23,13 +24,13 @@ const englishOnly: Plugin = {
 };
 
 /**
- * Joins the app and its packages into a few files, split where the app imports on demand. Finding and reading
- * thousands of modules would otherwise be most of a cold start.
+ * Joins a program and its packages into a few files, split where the app imports on demand. Finding and reading
+ * thousands of modules would otherwise be most of a cold start. Returns the folders of the packages that went in.
  */
-export async function bundleApp(folder: string): Promise<void> {
-  await build({
+export async function bundle(entry: string, folder: string): Promise<string[]> {
+  const { metafile } = await build({
     absWorkingDir: packagePath(),
-    entryPoints: ['dist/functions/index.js', 'dist/shared/picture/heicWorker.js'],
+    entryPoints: [entry, 'dist/shared/picture/heicWorker.js'],
     outbase: 'dist',
     outdir: join(folder, 'dist'),
     chunkNames: 'chunks/[name]-[hash]',
@@ -37,7 +38,7 @@ export async function bundleApp(folder: string): Promise<void> {
     splitting: true,
     format: 'esm',
     platform: 'node',
-    target: 'node22',
+    target: 'node20.19',
     external: UNBUNDLED,
     // Names are kept, so that a stack trace in the log can be read.
     minifyWhitespace: true,
@@ -47,7 +48,9 @@ export async function bundleApp(folder: string): Promise<void> {
     banner: {
       js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
     },
+    metafile: true,
     plugins: [englishOnly],
     logLevel: 'error',
   });
+  return unique(Object.keys(metafile.inputs).map((path) => /.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0]));
 }

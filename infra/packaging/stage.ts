@@ -4,13 +4,13 @@ import { join } from 'node:path';
 import { z } from 'zod';
 import { packagePath } from '../../shared/util/files.js';
 import { listFiles } from '../../shared/util/listFiles.js';
-import { bundleApp, UNBUNDLED } from './bundle.js';
+import { bundle, UNBUNDLED } from './bundle.js';
 import { prune } from './prune.js';
 
 const INSTALL =
   'npm install --omit=dev --os=linux --cpu=x64 --libc=glibc --ignore-scripts --no-bin-links --prefer-offline --no-audit --no-fund';
 
-const manifestSchema = z.object({
+export const manifestSchema = z.object({
   name: z.string(),
   version: z.string(),
   type: z.string(),
@@ -42,5 +42,5 @@ export async function stageApp(folder: string): Promise<void> {
   await writeFile(join(folder, 'package.json'), JSON.stringify({ ...manifest, private: true, dependencies }, null, 2));
 
   execSync(INSTALL, { cwd: folder, stdio: ['ignore', 'ignore', 'inherit'] });
-  await Promise.all([bundleApp(folder), prune(join(folder, 'node_modules'), UNBUNDLED)]);
+  await Promise.all([bundle('dist/functions/index.js', folder), prune(join(folder, 'node_modules'), UNBUNDLED)]);
 }

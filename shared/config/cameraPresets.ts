@@ -1,22 +1,34 @@
 import type { Login } from '../protocols/digest/digest.js';
+import { unique } from '../util/lists.js';
 
-type PathOf = (channel: number, login?: Login) => string;
+type PathsOf = (channel: number, login?: Login) => string[];
 
-const hikvision: PathOf = (channel) => `/ISAPI/Streaming/channels/${channel}01/picture`;
+/** Escapes only what would end or change the value, since some firmware decodes nothing. */
+export const encodeQueryValue = (value: string): string =>
+  encodeURIComponent(value).replace(/%(24|2C|2F|3A|3B|3D|3F|40)/g, decodeURIComponent);
 
-/** The first channel is asked for without a query, since one doorbell answers 400 to any query. */
-const dahua: PathOf = (channel) => `/cgi-bin/snapshot.cgi${channel === 1 ? '' : `?channel=${channel}`}`;
+/** Some recorders serve their cameras only through the proxy, and old firmware has no ISAPI. */
+const hikvision: PathsOf = (channel) =>
+  ['/ISAPI/Streaming', '/ISAPI/ContentMgmt/StreamingProxy', '/Streaming'].map(
+    (root) => `${root}/channels/${channel}01/picture`,
+  );
 
-/** Counts channels from 0, and takes the login only in the query. */
-const reolink: PathOf = (channel, { username, password } = { username: '', password: '' }) =>
-  `/cgi-bin/api.cgi?cmd=Snap&channel=${channel - 1}&rs=watchpost` +
-  `&user=${encodeURIComponent(username)}&password=${encodeURIComponent(password)}`;
+/** The first channel is asked for without a query first, since one doorbell answers 400 to any query. */
+const dahua: PathsOf = (channel) =>
+  [...(channel === 1 ? [''] : []), `?channel=${channel}`].map((query) => `/cgi-bin/snapshot.cgi${query}`);
 
-const axis: PathOf = (channel) => `/axis-cgi/jpg/image.cgi?camera=${channel}`;
+/** Counts channels from 0, and takes the login only in the query. Firmware differs on whether "+" is a space. */
+const reolink: PathsOf = (channel, { username, password } = { username: '', password: '' }) => {
+  const path = `/cgi-bin/api.cgi?cmd=Snap&channel=${channel - 1}&rs=watchpost&user=${encodeQueryValue(username)}&password=${encodeQueryValue(password)}`;
+  return unique([path.replaceAll('%2B', '+'), path]);
+};
 
-/** Where each make serves a still. Channels count from 1. */
-export const SNAPSHOT_PATHS = { hikvision, hilook: hikvision, dahua, amcrest: dahua, reolink, axis };
+const axis: PathsOf = (channel) => [`/axis-cgi/jpg/image.cgi?camera=${channel}`, `/jpg/${channel}/image.jpg`];
 
+/** It serves no still here, but says where it does. */
+const onvif: PathsOf = () => ['/onvif/device_service'];
+
+/** Where each make is known to serve a still, the likeliest first. Channels count from 1. */
+export const SNAPSHOT_PATHS = { hikvision, hilook: hikvision, dahua, amcrest: dahua, reolink, axis, onvif };
 export type Preset = keyof typeof SNAPSHOT_PATHS;
-
 export const PRESETS = Object.keys(SNAPSHOT_PATHS) as Preset[];

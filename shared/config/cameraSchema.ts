@@ -20,7 +20,9 @@ export const silentAfter = orNever(duration(MINUTE_MS, 30 * DAY_MS), 'never');
 export const dailyLimit = orNever(wholeNumber(1, 100_000), 'none').meta({ type: ['integer', 'string'] });
 
 export const cameraSchema = block({
-  source: text.optional().describe('For the capture agent: an HTTP or RTSP address, a host name, or a folder.'),
+  source: text
+    .optional()
+    .describe('For the capture agent: an HTTP or RTSP address, a host name, or a folder with any pattern.'),
   preset: choice(...PRESETS)
     .optional()
     .describe("The camera's make, which turns a host name into its address."),
@@ -28,6 +30,16 @@ export const cameraSchema = block({
   username: text.optional().describe("The camera's login."),
   password: text.optional().describe("The camera's password. Write ${NAME} to keep it in the environment."),
   every: duration(100, DAY_MS).prefault('1s').describe('How often the capture agent takes a still.'),
+  timeout: duration(SECOND_MS, 5 * MINUTE_MS)
+    .optional()
+    .describe('How long to wait for a still. Default: 10s, or 30s for RTSP.'),
+  dailyUploads: orNever(wholeNumber(1, 10_000_000), 'none')
+    .meta({ type: ['integer', 'string'] })
+    .optional()
+    .describe('The most stills that the agent uploads in a day, or "none". Default: 2000.'),
+  push: block({ password: text.describe('What the camera logs in with, under its own name.') })
+    .optional()
+    .describe('For a camera that sends its stills to the agent by FTP or email.'),
   allowSelfSigned: flag.default(false).describe("Accept the camera's own TLS certificate."),
   onlyOnChange: flag.default(true).describe('Upload only the stills that show a change, and heartbeats.'),
   heartbeat: duration(SECOND_MS, DAY_MS).optional().describe('Upload a still this often even so. Default: 10m.'),

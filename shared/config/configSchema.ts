@@ -4,6 +4,7 @@ import { block, named } from './block.js';
 import { cameraSchema, dailyLimit, silentAfter } from './cameraSchema.js';
 import { channelSchema } from './channelSchema.js';
 import { detail, field, modelName, timezone } from './fields.js';
+import { listenAddress } from './listenAddress.js';
 import { modelOptionsSchema } from './modelOptionsSchema.js';
 import { parseClock } from './periods.js';
 import { type Rule, ruleSchema } from './ruleSchema.js';
@@ -27,6 +28,12 @@ export const configSchema = block({
     .prefault('30m')
     .describe('For cameras that do not say: how long they may be blank or frozen.'),
   summaryAt: timeOfDay.optional().describe('When to send a summary of the last 24 hours. Default: never.'),
+  listen: block({
+    ftp: listenAddress(2121).optional().describe('Such as 0.0.0.0:2121.'),
+    smtp: listenAddress(2525).optional().describe('Such as 0.0.0.0:2525.'),
+  })
+    .prefault({})
+    .describe('Where the capture agent takes the stills that cameras push. Default: nowhere.'),
   cameras: named(cameraSchema).prefault({}).describe('Cameras that need settings. Any other just uploads.'),
   channels: named(channelSchema).prefault({}).describe('Where alerts can go.'),
   rules: z

@@ -47,7 +47,14 @@ export function findContradictions(config: Config, modelLabels?: readonly string
       unknownNames(['cameras', name, key], 'zone', camera[key], [...camera.zones.keys()]),
     ),
   );
-  return [...ofCameras, ...ofRules];
+  const isListening = (config.listen.ftp ?? config.listen.smtp) !== undefined;
+  const unheard = [...cameras]
+    .filter(([, { push }]) => push && !isListening)
+    .map(([name]) => ({
+      path: ['cameras', name, 'push'],
+      text: 'nothing listens for it. Add "listen:" with "ftp: 0.0.0.0:2121" or "smtp: 0.0.0.0:2525".',
+    }));
+  return [...ofCameras, ...unheard, ...ofRules];
 }
 
 function unknownNames(

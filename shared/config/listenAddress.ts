@@ -10,7 +10,9 @@ export interface ListenAddress {
 /** An address of this machine, a port, or both. A port alone is on every address. */
 export const listenAddress = (defaultPort: number): z.ZodType<ListenAddress, string> =>
   field(`an address of this machine and a port, such as 0.0.0.0:${defaultPort}`, (text) => {
-    const [, name, digits] = isIP(text) ? [text, text] : (/^(?:(.*):)?(\d+)$/.exec(text) ?? [text, text]);
+    const [, name, digits]: (string | undefined)[] = isIP(text)
+      ? [text, text]
+      : (/^(?:(.*):)?(\d+)$/.exec(text) ?? [text, text]);
     const [host, port] = [(name ?? '').replace(/^\[(.*)\]$/, '$1') || '0.0.0.0', Number(digits ?? defaultPort)];
     return text && (isIP(host) || host === 'localhost') && port <= 65_535 ? { host, port } : undefined;
   }).meta({ type: ['string', 'integer'] });

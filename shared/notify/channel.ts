@@ -10,7 +10,7 @@ export interface ChannelContext {
 }
 
 /** One try at one message on one channel. */
-interface Attempt {
+export interface Attempt {
   /** The same on every try, so that a receiver can tell a repeat. */
   readonly id: string;
   readonly nowMs: number;

@@ -3,6 +3,7 @@ import type { PLACEHOLDERS } from '../config/fields.js';
 import { describeSightings } from '../domain/labels.js';
 import type { Alert, Message } from '../domain/message.js';
 import { capitalise, formatBytes, listOf, oneLine } from '../util/text.js';
+import { toIso } from '../util/time.js';
 
 type Placeholders = Record<(typeof PLACEHOLDERS)[number], string>;
 
@@ -25,11 +26,13 @@ export function headline(message: Message): string {
   return `${start}${isLeaving ? '' : ' at'} ${oneLine(message.camera, 60)}${suffix}`;
 }
 
-/** One line for a lock screen: "2 people and a car at drive, 21:04". */
-export function summary(message: Message, timezone: string): string {
+/** One line for a lock screen: "2 people and a car at drive, 21:04". One about another day than now gives its date. */
+export function summary(message: Message, timezone: string, nowMs: number): string {
   if (message.kind === 'notice') return headline(message);
   const notes = [message.followUp && 'follow-up', message.nth].filter(Boolean).join(' ');
-  return `${headline(message)}, ${localTime(message.at, timezone).toFormat('HH:mm')}${notes && ` (${notes})`}`;
+  const time = localTime(message.at, timezone);
+  const isToday = time.hasSame(localTime(toIso(nowMs), timezone), 'day');
+  return `${headline(message)}, ${time.toFormat(isToday ? 'HH:mm' : 'ccc d LLL, HH:mm')}${notes && ` (${notes})`}`;
 }
 
 /** Fills every placeholder in one pass, so that braces in a file's name stay as they are. */

@@ -67,6 +67,19 @@ export const deliveryIdOf = (messageId: string, channel: string): string =>
 /** Blob metadata that says when a picture was taken, in ISO 8601. */
 export const CAPTURE_TIME_METADATA = 'capturedat';
 
+/** Blob metadata by which the agent, which can only upload, says that it is thinning a camera to so many a day. */
+export const THINNED_METADATA = 'thinnedto';
+
+/** What an upload's metadata says. Storage keeps the letter case of its names, and the host passes that on. */
+export function readUploadMetadata(metadata: unknown): { capturedAtMs?: number; thinnedTo?: number } {
+  const entries: [string, unknown][] = Object.entries(metadata ?? {});
+  const valueOf = (name: string): string => String(entries.find(([key]) => key.toLowerCase() === name)?.[1]);
+  return {
+    capturedAtMs: Date.parse(valueOf(CAPTURE_TIME_METADATA)) || undefined,
+    thinnedTo: Number(valueOf(THINNED_METADATA)) || undefined,
+  };
+}
+
 /** A capture time as an upload's name carries it: 20260616T200400.123Z. */
 export const toTimestamp = (atMs: number): string => new Date(atMs).toISOString().replace(/[-:]/g, '');
 

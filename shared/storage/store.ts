@@ -23,7 +23,7 @@ import {
   receiptSchema,
 } from './formats.js';
 import { migrateCameraState } from './migrations.js';
-import { CAPTURE_TIME_METADATA, CONTAINERS, deliveryIdOf, QUEUES } from './names.js';
+import { CONTAINERS, deliveryIdOf, QUEUES, readUploadMetadata } from './names.js';
 import { PictureStore } from './pictureStore.js';
 import { Queue } from './queue.js';
 import { VisitStore } from './visitStore.js';
@@ -38,6 +38,8 @@ export interface Upload {
   readonly uploadedAtMs: number;
   /** If the uploader said so in the blob's metadata. */
   readonly capturedAtMs?: number;
+  /** Likewise: the agent has begun to thin this camera, to so many uploads a day. */
+  readonly thinnedTo?: number;
 }
 
 /** All of Watchpost's state. */
@@ -143,8 +145,7 @@ export class Store {
     const bytes = (await this.inbox.read(name))?.value;
     if (!bytes) return undefined;
     const { lastModified = new Date(), metadata } = await this.inbox.container.getBlobClient(name).getProperties();
-    const capturedAtMs = Date.parse(metadata?.[CAPTURE_TIME_METADATA] ?? '') || undefined;
-    return { name, bytes, uploadedAtMs: lastModified.getTime(), capturedAtMs };
+    return { name, bytes, uploadedAtMs: lastModified.getTime(), ...readUploadMetadata(metadata) };
   }
 }
 

@@ -41,7 +41,9 @@ export async function readBody<T>({ req }: Exchange, schema: z.ZodType<T>): Prom
 function parseForm(text: string): object {
   const form = new URLSearchParams(text);
   return Object.fromEntries(
-    [...form].map(([key, value]) => (key.endsWith('[]') ? [key.slice(0, -2), form.getAll(key)] : [key, value])),
+    [...form].map(([key, value]): [string, unknown] =>
+      key.endsWith('[]') ? [key.slice(0, -2), form.getAll(key)] : [key, value],
+    ),
   );
 }
 

@@ -1,14 +1,29 @@
-import { appendFileSync, mkdirSync, readdirSync, readFileSync, truncateSync, utimesSync, writeFileSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import {
+  appendFileSync,
+  chmodSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  truncateSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { type Camera, startAgent } from '../../agent/agent.js';
 import { changeGate } from '../../agent/changeGate.js';
+import { Ration } from '../../agent/ration.js';
+import { scanFolder } from '../../agent/sources/folder/scanFolder.js';
 import type { NamedStill } from '../../agent/spool/entry.js';
 import { Spool } from '../../agent/spool/spool.js';
+import { packagePath } from '../../shared/util/files.js';
+import { DAY_MS, HOUR_MS } from '../../shared/util/time.js';
 import { sourceOf } from '../support/capture.js';
 import { recordingLog } from '../support/log.js';
 import { mockCamera, ok } from '../support/mockCamera.js';
-import { still } from '../support/pictures.js';
+import { numbered, still } from '../support/pictures.js';
 import { scratch } from '../support/scratch.js';
 import { deadAddress } from '../support/servers.js';
 import { yardStill } from '../support/yard.js';
@@ -55,7 +70,7 @@ describe('the agent', () => {
 });
 
 describe('a watched folder', () => {
-  it('gives whole pictures once, with their own times, through a restart and an overwrite', async () => {
+  it('gives whole pictures once, dated as they come, through a restart and an overwrite', async () => {
     const sideFiles = [
       'test',
       'a.dav',
@@ -73,10 +88,13 @@ describe('a watched folder', () => {
     const site = { stateFolder: scratch() };
     const dahua = join(folder, '2026-06-16/001/jpg/20/04/00[M][0@0][0].jpg');
     const first = run({ drive: sourceOf({ source: folder }, site).source });
+    await expect.poll(() => readdirSync(site.stateFolder)).toHaveLength(1);
+    await sleep(50);
     mkdirSync(join(dahua, '..'), { recursive: true });
     writeFileSync(dahua, one);
     utimesSync(dahua, 1_781_640_240, 1_781_640_240);
-    await expect.poll(() => first.kept.map(({ name }) => name)).toEqual(['drive/20260616T200400.000Z.jpg']);
+    await expect.poll(first.pictures).toEqual([one]);
+    expect(first.kept[0]!.atMs).toBeGreaterThan(Date.now() - 60_000);
     appendFileSync(join(folder, 'slow.jpg'), two.subarray(900));
     await expect.poll(first.pictures).toEqual([one, two]);
     await first.stop();
@@ -86,6 +104,113 @@ describe('a watched folder', () => {
     await expect.poll(second.pictures).toEqual([three]);
     expect(readFileSync(dahua)).toEqual(one);
     expect([...first.log.lines, ...second.log.lines]).toEqual([]);
+  });
+
+  function put(folder: string, name: string, bytes: Buffer, agoMs = 0) {
+    writeFileSync(join(folder, name), bytes);
+    utimesSync(join(folder, name), new Date(), new Date(Date.now() - agoMs));
+  }
+
+  it('takes a file that is replaced faster than it is scanned', async () => {
+    const folder = scratch();
+    const { kept } = run({ drive: sourceOf({ source: folder, every: '300ms' }).source });
+    let count = 0;
+    const camera = setInterval(() => put(folder, 'snapshot.jpg', numbered(one, count++)), 50);
+    onTestFinished(() => clearInterval(camera));
+    await expect.poll(() => kept.length).toBeGreaterThan(3);
+  });
+
+  it('passes over old stills: those there at the start, those that are touched, and a copy', async () => {
+    const folder = scratch();
+    for (const index of [1, 2]) put(folder, `start${index}.jpg`, one, 30 * DAY_MS);
+    await sleep(20);
+    const log = recordingLog();
+    const { pictures } = run({ drive: sourceOf({ source: folder }, { log }).source });
+    await expect.poll(log.text).toContain('2 old stills');
+    put(folder, 'new.jpg', two);
+    await expect.poll(pictures).toEqual([two]);
+
+    for (const name of ['start1.jpg', 'new.jpg']) chmodSync(join(folder, name), 0o600);
+    for (const index of [1, 2, 3]) put(folder, `copy${index}.jpg`, one, 30 * DAY_MS);
+    await expect.poll(log.text).toContain('3 old stills');
+    put(folder, 'newer.jpg', three);
+    await expect.poll(pictures).toEqual([two, three]);
+  });
+
+  it('takes a burst from a camera whose clock is five hours slow as taken now', async () => {
+    const folder = scratch({ 'first.jpg': one });
+    const { kept } = run({ drive: sourceOf({ source: folder }).source });
+    await expect.poll(() => kept).toHaveLength(1);
+    for (const index of [1, 2, 3]) put(folder, `${index}.jpg`, two, 5 * HOUR_MS);
+    await expect.poll(() => kept).toHaveLength(4);
+    expect(kept.filter(({ atMs }) => atMs < Date.now() - 60_000)).toEqual([]);
+  });
+
+  it('takes what its pattern names, and nothing that a NAS adds', async () => {
+    const added = [
+      '@eaDir/Drive.1.jpg/SYNOPHOTO_THUMB_M.jpg',
+      '#recycle/Drive.2.jpg',
+      '$RECYCLE.BIN/Drive.3.jpg',
+      '.@__thumb/Drive.4.jpg',
+      '._Drive.5.jpg',
+    ];
+    const folder = scratch({
+      ...Object.fromEntries([...added, 'Alley.1.jpg', 'Drive.1.jpg', '2026/drive.[M].JPG'].map((name) => [name, one])),
+    });
+    expect((await scanFolder(join(folder, 'Drive.*.jpg'))).map(({ name }) => name).sort()).toEqual([
+      join('2026', 'drive.[M].JPG'),
+      'Drive.1.jpg',
+    ]);
+    expect(await scanFolder(folder)).toHaveLength(3);
+  });
+
+  it.skipIf(process.platform === 'win32')('goes on past a folder that it may not open', () => {
+    const folder = scratch({ 'a.jpg': one, 'private/b.jpg': one, 'lost+found/c.jpg': one });
+    for (const name of ['private', 'lost+found']) chmodSync(join(folder, name), 0);
+    chmodSync(folder, 0o755);
+    // Root may open anything, so the scan runs in a process that gives that up.
+    const script = `const { scanFolder } = await import(${JSON.stringify(packagePath('dist/agent/sources/folder/scanFolder.js'))});
+      process.chdir(${JSON.stringify(folder)}); if (process.getuid() === 0) process.setuid(65534);
+      console.log((await scanFolder('.', console.log)).map(({ name }) => name).join());`;
+    const printed = execFileSync(process.execPath, ['--input-type=module', '-e', script], { encoding: 'utf8' });
+    for (const name of ['private', 'lost+found']) chmodSync(join(folder, name), 0o700);
+    expect(printed).toBe('private\na.jpg\n');
+  });
+});
+
+describe('daily uploads', () => {
+  /** A day at a still a second, in which a change of `runS` seconds begins every `everyS`. Returns the seconds kept. */
+  async function day(runS: number, everyS: number, ration = new Ration(2000, 'UTC')) {
+    const verdicts = new Map<number, string>();
+    for (let second = 0; second < 86_400; second++) {
+      if (second % everyS < runS) verdicts.set(second, await ration.decide(1000 * second, second % everyS));
+    }
+    const where = (...wanted: string[]) =>
+      [...verdicts].filter(([, verdict]) => wanted.includes(verdict)).map(([second]) => second);
+    return { kept: where('keep', 'warn'), warnings: where('warn') };
+  }
+
+  it('leave a quiet camera alone', async () => {
+    expect(await day(30, 3600)).toMatchObject({ kept: { length: 720 }, warnings: [] });
+  });
+
+  it('thin long changes, keep the start of each, and warn once', async () => {
+    const { kept, warnings } = await day(200, 300);
+    expect(kept.length).toBeLessThanOrEqual(2000);
+    expect(kept.filter((second) => second % 300 === 0)).toHaveLength(288);
+    expect(warnings).toHaveLength(1);
+  });
+
+  it('never leave a busy street blind for five minutes', async () => {
+    const { kept } = await day(8, 15);
+    expect(kept.length).toBeLessThanOrEqual(2000);
+    expect(Math.max(...[...kept, 86_400].map((second, index) => second - (kept[index - 1] ?? 0)))).toBeLessThan(300);
+  });
+
+  it('are not renewed by a restart', async () => {
+    const path = join(scratch(), 'count.json');
+    await day(200, 300, new Ration(2000, 'UTC', path));
+    expect(await new Ration(2000, 'UTC', path).decide(86_399_000, 50)).toBe('drop');
   });
 });
 

@@ -8,9 +8,9 @@ import { createInterface } from 'node:readline';
 import { CLI, onCores } from './processes.js';
 
 /** `watchpost capture` on core 0. `arrivals` fills as stills reach their destination. */
-export function startCapture(folder: string, cameras: object, args: string[] = [], env = {}) {
+export function startCapture(folder: string, cameras: object, args: string[] = [], env = {}, cli = CLI) {
   writeFileSync(join(folder, 'watchpost.yaml'), JSON.stringify({ cameras }));
-  const child = spawn(...onCores('0', [CLI, 'capture', ...args]), {
+  const child = spawn(...onCores('0', [cli, 'capture', ...args]), {
     cwd: folder,
     env: { ...process.env, ...env },
     stdio: ['ignore', 'pipe', 'ignore'],

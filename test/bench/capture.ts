@@ -1,16 +1,18 @@
-// The agent on one core, with 16 HTTP cameras at one 1080p still a second, uploading to Azurite.
+// The agent on one core, with 16 HTTP cameras at one 1080p still a second, uploading to Azurite. Beside release 1.
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import sharp from 'sharp';
 import { startStack } from '../../local/stack.js';
 import { issueUploadKey } from '../../shared/storage/uploadKeys.js';
 import { until } from '../support/until.js';
 import { startCamera, startCapture } from './agent.js';
-import { cpuSeconds, residentMB, timeMs } from './measure.js';
-import { temporaryFolder } from './processes.js';
+import { buildRelease1 } from './builds.js';
+import { cpuSeconds, residentMB, rounded, timeMs } from './measure.js';
+import { CLI, temporaryFolder } from './processes.js';
 import { STILLS } from './stills.js';
 import { hold } from './targets.js';
 
-const [CAMERA_COUNT, DURATION_S] = [16, 60];
+const [CAMERA_COUNT, DURATION_S] = [16, 40];
 
 const stack = await startStack({ environment: process.env });
 const inbox = stack.account.blobs.getContainerClient('inbox');
@@ -21,20 +23,33 @@ const scenes = {
   'every still changes': (count: number) => (count % 2 ? view : mirrored),
 };
 
-for (const [name, picture] of Object.entries(scenes)) {
+async function measure(picture: (count: number) => Buffer, cli: string) {
   const cameras = await Promise.all(Array.from({ length: CAMERA_COUNT }, () => startCamera(picture)));
   const taken = () => cameras.reduce((sum, camera) => sum + camera.count(), 0);
-  const config = Object.fromEntries(cameras.map(({ url }, index) => [`camera${index}`, { source: url }]));
-  const agent = startCapture(temporaryFolder(), config, [], { WATCHPOST_UPLOAD_URL });
+  const unlimited = cli === CLI && { dailyUploads: 'none' };
+  const config = Object.fromEntries(cameras.map(({ url }, index) => [`camera${index}`, { source: url, ...unlimited }]));
+  const agent = startCapture(temporaryFolder(), config, [], { WATCHPOST_UPLOAD_URL }, cli);
   await until('every camera', () => cameras.every((camera) => camera.count() > 3));
-
   const before = { taken: taken(), uploaded: agent.arrivals.length, cpu: cpuSeconds(agent.pid) };
   const seconds = (await timeMs(() => sleep(1000 * DURATION_S))) / 1000;
-  console.log(`${name}: ${agent.arrivals.length - before.uploaded} uploads in ${DURATION_S} s`);
-  hold('stills a second', Math.round((taken() - before.taken) / seconds), { atLeast: CAMERA_COUNT });
-  hold('share of one core', (cpuSeconds(agent.pid) - before.cpu) / seconds, { atMost: 1 });
-  hold('peak memory', residentMB(agent.pid, 'VmHWM'), { atMost: 200 }, 'MB');
+  const figures = {
+    stillsPerS: (taken() - before.taken) / seconds,
+    uploads: agent.arrivals.length - before.uploaded,
+    coreShare: (cpuSeconds(agent.pid) - before.cpu) / seconds,
+    peakMB: residentMB(agent.pid, 'VmHWM'),
+  };
   await agent.stop();
+  return figures;
+}
+
+const oldCli = join(buildRelease1().source, 'dist/cli/main.js');
+for (const [name, picture] of Object.entries(scenes)) {
+  const [old, now] = [await measure(picture, oldCli), await measure(picture, CLI)];
+  console.log(name);
+  console.table({ now: rounded(now), 'release 1': rounded(old) });
+  hold('stills a second', Math.round(now.stillsPerS), { atLeast: CAMERA_COUNT });
+  hold("processor time, over release 1's", now.coreShare / old.coreShare, { atMost: 1 });
+  hold("peak memory, over release 1's", now.peakMB / old.peakMB, { atMost: 1 });
 }
 await stack.stop();
 process.exit();

@@ -2,7 +2,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ffmpegArguments, requireFfmpeg } from '../../agent/sources/rtsp/ffmpeg.js';
+import { ffmpegArguments, ffmpegInput, requireFfmpeg } from '../../agent/sources/rtsp/ffmpeg.js';
 import { startProgram } from '../support/programs.js';
 import { RTSP_LOGIN, startRtspServer } from '../support/rtspServer.js';
 import { until } from '../support/until.js';
@@ -14,8 +14,9 @@ import { hold } from './targets.js';
 const [KEYFRAME_EVERY_S, TRIES, SUSTAINED_S] = [2, 10, 30];
 
 const server = await startRtspServer({ width: 1280, fps: 20, keyframeEveryS: KEYFRAME_EVERY_S });
-const ours = ffmpegArguments({ url: new URL(server.url), login: RTSP_LOGIN }, 1000, requireFfmpeg());
-const input = ['-rtsp_transport', 'tcp', '-i', ours[ours.indexOf('-i') + 1]!];
+const ours = ffmpegArguments(1000, requireFfmpeg());
+const list = ffmpegInput({ url: new URL(server.url), login: RTSP_LOGIN }, false, requireFfmpeg());
+const input = ['-rtsp_transport', 'tcp', '-i', /'(.*)'/.exec(list)![1]!];
 const viewer = startProgram('ffmpeg', ['-nostdin', ...input, '-c', 'copy', '-f', 'null', '-']);
 await until('the other viewer', () => viewer.output().includes('frame='));
 
@@ -24,7 +25,8 @@ async function firstStillSeconds(args: string[]) {
   for (let index = 0; index < TRIES; index++) {
     // A first still comes with a keyframe, so this spreads the tries over the interval.
     await sleep((1000 * KEYFRAME_EVERY_S * index) / TRIES);
-    const child = spawn('taskset', ['--cpu-list', '0', 'ffmpeg', ...args], { stdio: ['ignore', 'pipe', 'ignore'] });
+    const child = spawn('taskset', ['--cpu-list', '0', 'ffmpeg', ...args], { stdio: ['pipe', 'pipe', 'ignore'] });
+    child.stdin.end(args === ours ? list : '');
     seconds.push((await timeMs(() => once(child.stdout, 'data'))) / 1000);
     child.kill('SIGKILL');
   }

@@ -12,7 +12,7 @@ import { scratch } from '../support/scratch.js';
 import { deadAddress } from '../support/servers.js';
 import { blobNames } from '../support/storage.js';
 
-const [empty, visited] = await Promise.all([still(), still(['person', 4, 4])]);
+const [empty, visited, dog] = await Promise.all([still(), still(['person', 4, 4]), still(['dog', 1, 1])]);
 
 const digestCamera = (picture: () => Buffer) =>
   mockCamera((request) =>
@@ -81,6 +81,19 @@ describe('watchpost capture', () => {
     const others = numbers.filter((number) => number !== inHand);
     expect(others).toEqual(others.map((_, index) => index + 1 + Number(index + 1 >= inHand)));
     expect(killed.output.stderr + restarted.output.stderr).not.toContain('sig=');
+  });
+
+  it('tells the owner once when a camera runs low on its daily uploads', async () => {
+    let count = 0;
+    const [camera, rig] = await Promise.all([digestCamera(() => (++count % 2 ? empty : dog)), createRig()]);
+    await rig.startHost();
+    const cwd = scratch({ 'watchpost.yaml': yamlFor(camera.host, 'dailyUploads: 10') });
+    await startCli(['capture'], { cwd, env: { PW: LOGIN.password, WATCHPOST_UPLOAD_URL: await uploadKey(rig) } });
+    await expect
+      .poll(() => count > 30 && rig.sendGrid.subjects())
+      .toEqual(['Now watching drive', 'Camera drive is running low on its 10 uploads a day']);
+    expect(rig.sendGrid.text()).toContain('raise dailyUploads');
+    expect((await blobNames(rig.account, 'inbox')).length).toBeLessThanOrEqual(10);
   });
 
   it('saves to a folder under a name of your choosing', async () => {

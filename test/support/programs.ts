@@ -2,10 +2,11 @@ import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
+import { packagePath } from '../../shared/util/files.js';
 
 /** Servers are often outside a user's PATH. */
 export const findProgram = (name: string) =>
-  [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin']
+  [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin', packagePath('build/tools/conda/bin')]
     .map((folder) => join(folder, name))
     .find((path) => existsSync(path));
 

@@ -47,8 +47,10 @@ export class Bookmark {
   }
 
   /** `waiting` is every file that is known and not done. */
-  async markDone(file: FolderFile, waiting: readonly FolderFile[]): Promise<void> {
-    this.done.set(file.name, file.changedMs);
+  async markDone(files: readonly FolderFile[], waiting: readonly FolderFile[]): Promise<void> {
+    const [file] = files;
+    if (!file) return;
+    for (const { name, changedMs } of files) this.done.set(name, changedMs);
     const earliestMs = waiting.reduce((least, { changedMs }) => Math.min(least, changedMs), file.changedMs);
     this.doneBeforeMs = Math.max(this.doneBeforeMs, earliestMs - OVERLAP_MS);
     for (const [name, changedMs] of this.done) if (changedMs < this.doneBeforeMs) this.done.delete(name);

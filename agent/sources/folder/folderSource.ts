@@ -1,26 +1,19 @@
-import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import pMap from 'p-map';
-import { hasPictureName } from '../../../shared/picture/format.js';
+import pluralize from 'pluralize';
 import { PictureError } from '../../../shared/picture/limits.js';
 import { openForAnalysis } from '../../../shared/picture/openForAnalysis.js';
 import { readPictureFile } from '../../../shared/picture/pictureFiles.js';
-import { codeOf } from '../../../shared/util/errors.js';
 import { describeFileError } from '../../../shared/util/files.js';
 import type { Log } from '../../../shared/util/log.js';
 import { MINUTE_MS } from '../../../shared/util/time.js';
-import { CameraError, type Source } from '../source.js';
+import type { Source } from '../source.js';
 import { Bookmark, type FolderFile } from './bookmark.js';
+import { isBackdated, isCopy, type Precedent, takenMsOf } from './oldFiles.js';
+import { type FoundFile, scanFolder, splitPattern } from './scanFolder.js';
 
 /** A file that is still not a whole picture after this long without a change never will be. */
 const ABANDONED_AFTER_MS = MINUTE_MS;
-/** Hidden files, and the name under which Intellinet cameras write before they rename. */
-const PASSING_NAME = /(^|[\\/])\.|_tmp\.\w+$/i;
-
-interface FoundFile extends FolderFile {
-  readonly writtenMs: number;
-}
 
 export interface FolderOptions {
   readonly everyMs: number;
@@ -28,46 +21,70 @@ export interface FolderOptions {
   readonly bookmarkPath?: string;
 }
 
-/** The pictures under `folder`, oldest first. */
-export async function scanFolder(folder: string): Promise<FoundFile[]> {
-  const names = await readdir(folder, { recursive: true }).catch((error: unknown) => {
-    const advice = 'For a camera, give an address that starts with http:// or rtsp://, or a preset.';
-    throw new CameraError(`The source is taken for a folder, which cannot be read (${codeOf(error) ?? ''}). ${advice}`);
-  });
-  const describe = async (name: string): Promise<FoundFile[]> => {
-    const stats = await stat(join(folder, name)).catch(() => undefined);
-    return stats?.isFile() ? [{ name, changedMs: stats.ctimeMs, writtenMs: stats.mtimeMs }] : [];
-  };
-  const pictures = names.filter((name) => hasPictureName(name) && !PASSING_NAME.test(name));
-  const files = (await pMap(pictures, describe, { concurrency: 16 })).flat();
-  return files.sort((a, b) => a.writtenMs - b.writtenMs || a.name.localeCompare(b.name));
-}
-
 /** Scans rather than subscribes, which works on network shares too. Files are never changed or removed. */
-export function folderSource(folder: string, { everyMs, log, bookmarkPath }: FolderOptions): Source {
+export function folderSource(source: string, { everyMs, log, bookmarkPath }: FolderOptions): Source {
+  const { folder } = splitPattern(source);
+  const closed = new Set<string>();
+  function warnOnce(path: string): void {
+    if (!closed.has(path)) log.warn(`${path} cannot be opened, so it is passed over.`);
+    closed.add(path);
+  }
+
   return async function* (signal) {
     const bookmark = await Bookmark.open(bookmarkPath);
-    let firstSeenMs = new Map<string, number>();
+    const startedMs = Date.now();
+    let lastScan = new Map<string, FoundFile>();
+    let waitingSinceMs = new Map<string, number>();
+    let precedent: Precedent | undefined;
     const versionOf = ({ name, changedMs }: FolderFile): string => `${changedMs} ${name}`;
 
     for (;;) {
-      const startedMs = performance.now();
-      const waiting = new Set((await scanFolder(folder)).filter((file) => !bookmark.isDone(file)));
-      const scanMs = performance.now() - startedMs;
-      firstSeenMs = new Map([...waiting].map(versionOf).map((key) => [key, firstSeenMs.get(key) ?? startedMs]));
+      const nowMs = performance.now();
+      const files = await scanFolder(source, warnOnce);
+      const scanMs = performance.now() - nowMs;
+      const undone = files.filter((file) => !bookmark.isDone(file));
+      const waiting = new Set(undone);
+      const finish = (done: readonly FoundFile[]): Promise<void> => {
+        for (const file of done) waiting.delete(file);
+        return bookmark.markDone(done, [...waiting]);
+      };
 
-      for (const file of waiting) {
-        const unchangedForMs = startedMs - (firstSeenMs.get(versionOf(file)) ?? startedMs);
-        if (unchangedForMs === 0) continue;
-        const isAbandoned = unchangedForMs >= ABANDONED_AFTER_MS;
+      // A change of owner or mode touches a file without writing it.
+      await finish(
+        undone.filter((file) => {
+          const before = lastScan.get(file.name);
+          return (
+            before?.writtenMs === file.writtenMs &&
+            before.bytes === file.bytes &&
+            !waitingSinceMs.has(versionOf(before))
+          );
+        }),
+      );
+
+      // A new name waits for the next scan, by when a copy shows as one. A name that is replaced over and over cannot.
+      const ready = [...waiting].filter(({ name }) => lastScan.has(name));
+      const backdated = [...waiting].filter(isBackdated);
+      const newest = backdated.at(-1);
+      if (newest && ready.some(isBackdated)) {
+        const live = backdated.filter(({ changedMs }) => changedMs >= startedMs);
+        const wasCopy = isCopy(live, precedent);
+        const old = backdated.filter((file) => wasCopy || file.changedMs < startedMs);
+        if (live.length > 0) precedent = { file: newest, wasCopy };
+        if (old.length > 0) log.warn(`${pluralize('old still', old.length, true)} in ${folder} will raise no alert.`);
+        await finish(old);
+      }
+
+      for (const file of ready.filter((one) => waiting.has(one))) {
+        const isAbandoned = nowMs - (waitingSinceMs.get(versionOf(file)) ?? nowMs) >= ABANDONED_AFTER_MS;
         const outcome = await readStill(join(folder, file.name), isAbandoned).catch(describeFileError);
-        if (typeof outcome !== 'string')
-          yield { bytes: outcome, atMs: Math.floor(Math.min(file.writtenMs, Date.now())) };
+        const takenMs = file.changedMs < startedMs ? file.writtenMs : takenMsOf(file);
+        if (typeof outcome !== 'string') yield { bytes: outcome, atMs: Math.floor(Math.min(takenMs, Date.now())) };
         else if (!isAbandoned) continue;
         else log.warn(`${join(folder, file.name)} is passed over. ${outcome}`);
-        waiting.delete(file);
-        await bookmark.markDone(file, [...waiting]);
+        await finish([file]);
       }
+      waitingSinceMs = new Map([...waiting].map(versionOf).map((key) => [key, waitingSinceMs.get(key) ?? nowMs]));
+      lastScan = new Map(files.map((file) => [file.name, file]));
       // A large folder takes long to scan; this keeps scanning to a fraction of the time.
       await sleep(Math.max(everyMs, 4 * scanMs), undefined, { signal });
     }

@@ -1,11 +1,13 @@
-// GET, for servers that only resemble HTTP. Node's parser refuses much that cameras send, even in its lenient mode:
+// Requests, for servers that only resemble HTTP. Node's parser refuses much that cameras send, even in its lenient mode:
 // a line with no header name, a space before the colon, Content-Length twice.
 import { connect, isIP, type Socket } from 'node:net';
 import { connect as connectTls } from 'node:tls';
 
 const MAX_HEAD_BYTES = 64 * 1024;
 
-export interface GetOptions {
+export interface RequestOptions {
+  /** Makes it a POST. */
+  readonly post?: { readonly type: string; readonly body: string };
   readonly authorization?: string;
   readonly allowSelfSigned: boolean;
   readonly signal: AbortSignal;
@@ -20,17 +22,27 @@ export interface Reply {
   close(): void;
 }
 
-export const targetOf = (url: URL): string => url.pathname + url.search;
+/** `URL` escapes an apostrophe in a query, which some firmware does not decode. */
+export const targetOf = (url: URL): string => url.pathname + url.search.replaceAll('%27', "'");
 
-export async function get(url: URL, { authorization, allowSelfSigned, signal }: GetOptions): Promise<Reply> {
+export async function request(
+  url: URL,
+  { post, authorization, allowSelfSigned, signal }: RequestOptions,
+): Promise<Reply> {
   signal.throwIfAborted();
   const socket = open(url, allowSelfSigned);
   const abort = (): void => void socket.destroy(signal.reason as Error);
   signal.addEventListener('abort', abort);
   socket.once('close', () => signal.removeEventListener('abort', abort));
-  const lines = [`GET ${targetOf(url)} HTTP/1.1`, `Host: ${url.host}`, 'User-Agent: Watchpost', 'Accept: */*'];
+  const lines = [
+    `${post ? 'POST' : 'GET'} ${targetOf(url)} HTTP/1.1`,
+    `Host: ${url.host}`,
+    'User-Agent: Watchpost',
+    'Accept: */*',
+  ];
   if (authorization) lines.push(`Authorization: ${authorization}`);
-  socket.write([...lines, 'Connection: close', '', ''].join('\r\n'));
+  if (post) lines.push(`Content-Type: ${post.type}`, `Content-Length: ${Buffer.byteLength(post.body)}`);
+  socket.write([...lines, 'Connection: close', '', post?.body ?? ''].join('\r\n'));
 
   try {
     const reader = new Reader(socket[Symbol.asyncIterator]() as AsyncIterator<Buffer, undefined>);
@@ -47,6 +59,26 @@ export async function get(url: URL, { authorization, allowSelfSigned, signal }: 
   } catch (error) {
     socket.destroy();
     throw error;
+  }
+}
+
+/** A reply's text up to `end`, since a server may keep the connection open after it. */
+export async function readText(reply: Reply, end: RegExp, maxBytes: number): Promise<string> {
+  const announced = Number(reply.header('content-length')[0] ?? Infinity);
+  let bytes = Buffer.alloc(0);
+  try {
+    if (announced === 0) return '';
+    for await (const chunk of reply.body) {
+      bytes = Buffer.concat([bytes, chunk]);
+      if (
+        bytes.length >= Math.min(announced, maxBytes) ||
+        end.test(bytes.toString('latin1', Math.max(0, bytes.length - 200)))
+      )
+        break;
+    }
+    return bytes.toString();
+  } finally {
+    reply.close();
   }
 }
 

@@ -4,7 +4,7 @@ import { codeOf } from '../../../shared/util/errors.js';
 import { SECOND_MS } from '../../../shared/util/time.js';
 import { LoginRefused } from '../devices.js';
 import { JpegSplitter } from '../jpegSplitter.js';
-import { CameraError } from '../source.js';
+import { WrongAddress } from '../source.js';
 import type { Reply } from './lenientHttp.js';
 
 /** How long to wait for more from a camera that has sent what it announced and keeps the connection open. */
@@ -26,7 +26,7 @@ export async function readStill(reply: Reply, host: string): Promise<Buffer> {
         ? 'JSON'
         : 'something else'
     : 'nothing';
-  throw new CameraError(`${host} sent ${what} in place of a picture. Check the address.`);
+  throw new WrongAddress(`${host} sent ${what} in place of a picture. Check the address.`);
 }
 
 async function readBody(reply: Reply): Promise<Buffer> {

@@ -3,7 +3,7 @@ import { parseChallenges } from '../../../shared/protocols/digest/challenges.js'
 import { chooseDigest, type DigestChallenge, type Login, signDigest } from '../../../shared/protocols/digest/digest.js';
 import { LoginRefused } from '../devices.js';
 import { CameraError } from '../source.js';
-import { get, type GetOptions, type Reply, targetOf } from './lenientHttp.js';
+import { type Reply, request, type RequestOptions, targetOf } from './lenientHttp.js';
 
 const MAX_STALE_NONCES = 2;
 
@@ -14,10 +14,10 @@ export class Session {
 
   constructor(private readonly login?: Login) {}
 
-  async get(url: URL, options: GetOptions): Promise<Reply> {
+  async request(url: URL, options: RequestOptions): Promise<Reply> {
     for (let retries = 0; ; retries++) {
       const used = this.challenge;
-      const reply = await get(url, { ...options, authorization: this.sign(url) });
+      const reply = await request(url, { ...options, authorization: this.sign(url, options) });
       if (reply.status !== 401) return reply;
       reply.close();
       if (!this.login) throw new CameraError(`${url.host} asks for a login. Give a username and a password.`);
@@ -38,12 +38,13 @@ export class Session {
     }
   }
 
-  private sign(url: URL): string | undefined {
+  private sign(url: URL, { post }: RequestOptions): string | undefined {
     const { login, challenge } = this;
     if (!login || !challenge) return undefined;
     if (challenge === 'basic') return `Basic ${Buffer.from(`${login.username}:${login.password}`).toString('base64')}`;
     return signDigest(challenge, login, {
-      method: 'GET',
+      method: post ? 'POST' : 'GET',
+      body: post?.body,
       uri: targetOf(url),
       nonceCount: ++this.nonceCount,
       clientNonce: randomBytes(8).toString('hex'),

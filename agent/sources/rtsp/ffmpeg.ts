@@ -16,20 +16,55 @@ export function requireFfmpeg(): string {
   );
 }
 
-/** Makes ffmpeg write a JPEG to standard output every `everyMs`. */
-export function ffmpegArguments({ url, login }: Address, everyMs: number, banner: string): string[] {
+/** A stream that marks no frame as a keyframe is taken as it is after this long. */
+const KEYFRAME_PATIENCE_S = 20;
+
+const isBefore5 = (banner: string): boolean => /version n?[34]\./.test(banner);
+
+/**
+ * What ffmpeg reads on standard input: a list of the one stream. On its command line, every user of the machine could
+ * read the password.
+ */
+export function ffmpegInput({ url, login }: Address, isUdpOnly: boolean, banner: string): string {
   const userInfo = login ? `${encodeURIComponent(login.username)}:${encodeURIComponent(login.password)}@` : '';
+  const address = url.href.replace('://', () => `://${userInfo}`).replaceAll("'", "'\\''");
+  const options = [
+    isUdpOnly ? 'rtsp_transport udp' : 'rtsp_flags prefer_tcp',
+    'allowed_media_types video',
+    // By default it studies the stream for seconds before the first frame.
+    'probesize 32',
+    'analyzeduration 0',
+  ];
+  return [
+    'ffconcat version 1.0',
+    `file '${address}'`,
+    ...(isBefore5(banner) ? [] : options.map((option) => `option ${option}`)),
+    '',
+  ].join('\n');
+}
+
+/** Makes ffmpeg write a JPEG to standard output every `everyMs`. */
+export function ffmpegArguments(everyMs: number, banner: string): string[] {
   const slotOf = (time: string): string => `floor(${time}/${everyMs / SECOND_MS})`;
   // Frames before the first keyframe are grey. Taking only keyframes would miss visitors on "smart" codecs.
-  const choice = `if(selected_n,not(eq(${slotOf('t')},${slotOf('prev_selected_t')})),key)`;
-  const frameRateOption = /version n?([34]\.|5\.0)/.test(banner) ? '-vsync' : '-fps_mode';
+  const choice = `if(selected_n,not(eq(${slotOf('t')},${slotOf('prev_selected_t')})),key+gte(t-start_t,${KEYFRAME_PATIENCE_S}))`;
+  // Frames are timed as they arrive. A camera's own times jump, repeat and run backwards, at which the encoder quits.
+  const clock = `settb=AVTB,setpts=RTCTIME-${1000 * Date.now()}`;
+  const frameRateOption = isBefore5(banner) || /version n?5\.0/.test(banner) ? '-vsync' : '-fps_mode';
   return [
     ['-nostdin', '-hide_banner', '-loglevel', 'error'],
-    ['-rtsp_transport', 'tcp', '-allowed_media_types', 'video'],
-    // By default it studies the stream for seconds before the first frame.
-    ['-probesize', '32', '-analyzeduration', '0', '-flags', 'low_delay'],
-    ['-i', url.href.replace('://', () => `://${userInfo}`)],
-    ['-vf', `select='${choice}'`, frameRateOption, 'passthrough', '-enc_time_base', '1/1000'],
+    [
+      '-f',
+      'concat',
+      '-safe',
+      '0',
+      '-auto_convert',
+      '0',
+      '-protocol_whitelist',
+      'pipe,fd,rtsp,rtsps,rtp,srtp,tcp,udp,tls,crypto',
+    ],
+    ['-probesize', '32', '-analyzeduration', '0', '-flags', 'low_delay', '-i', 'pipe:0'],
+    ['-vf', `${clock},select='${choice}'`, frameRateOption, 'passthrough', '-enc_time_base', '1/1000000'],
     ['-threads', '1', '-c:v', 'mjpeg', '-pix_fmt', 'yuvj420p', '-q:v', '4', '-flush_packets', '1', '-f', 'mjpeg', '-'],
   ].flat();
 }
@@ -41,7 +76,7 @@ export function explainExit(complaints: string, { url, login }: Address): Error 
       ? new LoginRefused(url.host)
       : new CameraError(`${url.host} asks for a login. Give a username and a password.`);
   }
-  const lines = complaints.replace(/\w+:\/\/\S*|\[\w+(#\d+)? @ \w+\]/g, '').split('\n');
+  const lines = complaints.replace(/\w+:\/\/\S*|pipe:0:?|\[\w+(#\d+)? @ \w+\]/g, '').split('\n');
   const cause = oneLine(lines.findLast((line) => line.trim()) ?? '');
   return new CameraError(`The stream from ${url.host} ended.${cause && ` ffmpeg says: ${cause}`}`);
 }

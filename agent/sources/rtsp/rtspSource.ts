@@ -1,22 +1,26 @@
 import { spawn } from 'node:child_process';
+import type { CameraConfig } from '../../../shared/config/cameraSchema.js';
 import { formatDuration, SECOND_MS } from '../../../shared/util/time.js';
 import type { Address } from '../address.js';
 import type { Device } from '../devices.js';
 import { JpegSplitter } from '../jpegSplitter.js';
 import { CameraError, type Source, type Still } from '../source.js';
-import { explainExit, ffmpegArguments, requireFfmpeg } from './ffmpeg.js';
+import { explainExit, ffmpegArguments, ffmpegInput, requireFfmpeg } from './ffmpeg.js';
 
 /** The wait for a frame is long, since "smart" codecs send keyframes many seconds apart. */
 const PATIENCE_MS = 30 * SECOND_MS;
 const MAX_COMPLAINT_LINES = 20;
 
-let banner: string | undefined;
+let knownBanner: string | undefined;
 
-export function rtspSource(address: Address, everyMs: number, device: Device, patienceMs = PATIENCE_MS): Source {
-  const args = ffmpegArguments(address, everyMs, (banner ??= requireFfmpeg()));
+export function rtspSource(address: Address, camera: CameraConfig, device: Device): Source {
+  const { every: everyMs, timeout: patienceMs = PATIENCE_MS } = camera;
+  const banner = (knownBanner ??= requireFfmpeg());
+  let isUdpOnly = false;
 
   async function* stream(signal: AbortSignal): AsyncGenerator<Still, never> {
-    const child = spawn('ffmpeg', args, { stdio: ['ignore', 'pipe', 'pipe'], signal, killSignal: 'SIGKILL' });
+    const child = spawn('ffmpeg', ffmpegArguments(everyMs, banner), { signal, killSignal: 'SIGKILL' });
+    child.stdin.on('error', () => undefined).end(ffmpegInput(address, isUdpOnly, banner));
     const closed = new Promise((resolve) => child.once('close', resolve).on('error', resolve));
     let complaints = '';
     child.stderr.setEncoding('utf8').on('data', (text: string) => {
@@ -39,6 +43,8 @@ export function rtspSource(address: Address, everyMs: number, device: Device, pa
         }
       }
       await closed;
+      // ffmpeg turns to UDP by itself when TCP is refused with 461, but not when it is refused in other ways.
+      if (/SETUP|transport/i.test(complaints)) isUdpOnly = !isUdpOnly;
       throw explainExit(complaints, address);
     } finally {
       clearTimeout(watchdog);

@@ -2,7 +2,7 @@ import { ANY_UPLOAD, type Count, countOf, describeSightings, MOTION, notA } from
 import { type Alert, hasPicture, type Message } from '../../domain/message.js';
 import { unique } from '../../util/lists.js';
 import { capitalise, formatBytes, formatPercent, listOf, oneLine } from '../../util/text.js';
-import type { Links } from '../links.js';
+import type { Attempt } from '../channel.js';
 import { fillTemplate, fullTime, headline, localTime, summary } from '../wording.js';
 
 export interface EmailPicture {
@@ -34,9 +34,14 @@ const FOLLOW_UP_NOTE = 'This is what came in the quiet time after the last alert
 /** A follow-up with more pictures than this shows them small. */
 const MAX_LARGE_PICTURES = 4;
 
-export function composeContent(message: Message, templates: Templates, timezone: string, links?: Links): EmailContent {
+export function composeContent(
+  message: Message,
+  templates: Templates,
+  timezone: string,
+  { nowMs, links }: Attempt,
+): EmailContent {
   const common = {
-    subject: summary(message, timezone),
+    subject: summary(message, timezone, nowMs),
     heading: headline(message),
     when: fullTime(message.at, timezone),
   };

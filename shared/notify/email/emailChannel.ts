@@ -27,8 +27,8 @@ export function emailChannel(config: EmailChannelConfig | undefined, context: Ch
   };
 
   return {
-    async send(message, { id, links }) {
-      const content = composeContent(message, templates, timezone, links);
+    async send(message, attempt) {
+      const content = composeContent(message, templates, timezone, attempt);
       const loaded = await Promise.all(
         content.pictures.map(async (picture) => ({
           ...picture,
@@ -41,7 +41,7 @@ export function emailChannel(config: EmailChannelConfig | undefined, context: Ch
         ...recipients,
         subject: content.subject,
         headers: threadHeaders(message, timezone),
-        customArgs: { [DELIVERY_ARGUMENT]: id },
+        customArgs: { [DELIVERY_ARGUMENT]: attempt.id },
         text: renderText(content),
         html: await renderHtml({ ...content, pictures }),
         // The whole scene is attached first, for programs that take just one picture.

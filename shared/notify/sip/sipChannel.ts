@@ -22,7 +22,7 @@ export function sipChannel(config: SipChannelConfig, { environment, timezone }: 
   const shareMs = ALL_TARGETS_WITHIN_MS / targets.length;
   const ringForMs = config.ringFor ?? Math.min(RING_FOR_MS, shareMs);
 
-  async function reach(target: SipUri, message: Message): Promise<Outcome> {
+  async function reach(target: SipUri, message: Message, nowMs: number): Promise<Outcome> {
     const account = accountFor(config, target, environment);
     const who = identityOf(target);
     try {
@@ -31,7 +31,7 @@ export function sipChannel(config: SipChannelConfig, { environment, timezone }: 
         const response = await sendText(
           { ...account, displayName: 'Watchpost' },
           target,
-          textOf(message, timezone),
+          textOf(message, timezone, nowMs),
           timeoutMs,
         );
         return response.status < 300
@@ -60,7 +60,7 @@ export function sipChannel(config: SipChannelConfig, { environment, timezone }: 
       }
       const outcomes: Outcome[] = [];
       for (const target of targets) {
-        const outcome = await reach(target, message);
+        const outcome = await reach(target, message, nowMs);
         outcomes.push(outcome);
         if ('isAnswered' in outcome && outcome.isAnswered) break;
       }
@@ -73,9 +73,9 @@ export function sipChannel(config: SipChannelConfig, { environment, timezone }: 
 }
 
 /** The text of a SIP message, kept short enough for one datagram. */
-function textOf(message: Message, timezone: string): string {
+function textOf(message: Message, timezone: string, nowMs: number): string {
   return oneLine(
-    [summary(message, timezone), ...(message.kind === 'notice' ? message.paragraphs : [])].join('. '),
+    [summary(message, timezone, nowMs), ...(message.kind === 'notice' ? message.paragraphs : [])].join('. '),
     300,
   );
 }

@@ -1,11 +1,11 @@
 import type { Message } from '../../domain/message.js';
 import { oneLine } from '../../util/text.js';
-import type { Links } from '../links.js';
+import type { Attempt } from '../channel.js';
 import { summary } from '../wording.js';
 
 /** The JSON body. Receivers are written against it, so fields may be added and never changed. */
-export function payloadOf(message: Message, timezone: string, links?: Links): object {
-  const line = summary(message, timezone);
+export function payloadOf(message: Message, timezone: string, { nowMs, links }: Attempt): object {
+  const line = summary(message, timezone, nowMs);
   const common = { type: message.kind, timestamp: message.at };
   if (message.kind === 'notice') {
     const { id, paragraphs } = message;

@@ -18,8 +18,9 @@ export function webhookChannel(config: WebhookChannelConfig, { environment, time
   url.username = url.password = '';
 
   return {
-    async send(message, { id, nowMs, links }) {
-      const body = JSON.stringify(payloadOf(message, timezone, links));
+    async send(message, attempt) {
+      const { id, nowMs } = attempt;
+      const body = JSON.stringify(payloadOf(message, timezone, attempt));
       const headers = {
         'Content-Type': 'application/json',
         'User-Agent': 'Watchpost',

@@ -11,7 +11,14 @@ import type { CameraState } from '../../storage/formats.js';
 import { newerEventId } from '../../storage/names.js';
 import { unique } from '../../util/lists.js';
 import { toIso } from '../../util/time.js';
-import { healthNotice, limitNotice, type NoticeDraft, toOwner, watchingNotice } from '../delivery/notices.js';
+import {
+  healthNotice,
+  limitNotice,
+  type NoticeDraft,
+  thinningNotice,
+  toOwner,
+  watchingNotice,
+} from '../delivery/notices.js';
 import { withOutboxEntry } from '../delivery/outbox.js';
 import { isWorthSaving, takeVisits } from '../visits.js';
 import type { IdentifiedUpload } from './identify.js';
@@ -40,6 +47,7 @@ export function withVerdict(
   const event = toEvent(identity, observation, decision, setup);
   const { health, notices } = healthAfter({ ...before, memory }, analysis);
   if (reachedLimit) notices.push(limitNotice(identity, reachedLimit, memory.throttle.day));
+  if (upload.thinnedTo) notices.push(thinningNotice(identity, upload.thinnedTo));
   if (alreadyThere) notices.push(watchingNotice(identity, tally(alreadyThere)));
 
   const { kept, toSave } = takeVisits(memory.visits, (visit) => isWorthSaving(visit, before.memory.visits, visitId));

@@ -53,6 +53,19 @@ export function limitNotice(
   };
 }
 
+/** A busy street is thinned every day, and its owner is told once a month. */
+export function thinningNotice({ camera, at }: Still, dailyUploads: number): NoticeDraft {
+  return {
+    id: noticeId('thinning', foldName(camera), dailyUploads, at.slice(0, 'yyyy-mm'.length)),
+    at,
+    title: `Camera ${oneLine(camera, 60)} is running low on its ${dailyUploads} uploads a day`,
+    paragraphs: [
+      'Its view changes so often that the agent now sends fewer stills of each long change, to keep the bill down. It still sends the first stills of each new one, but a visitor who comes during a long change may be missed.',
+      "Aim the camera away from traffic and trees, or raise dailyUploads in the agent's watchpost.yaml. Each further 1,000 a day cost about USD 2.50 a month.",
+    ],
+  };
+}
+
 const BLINDNESS = {
   blank: 'a blank picture. Its lens may be covered, or its recorder may have no signal from it',
   frozen: 'one frozen picture. Restart it, or its recorder',

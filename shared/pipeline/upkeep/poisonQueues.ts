@@ -73,7 +73,7 @@ export async function reportFailedDelivery(context: Context, queueMessage: unkno
     // A failed notice gets no notice of its own, which could fail in turn without end.
     title: message.kind === 'alert' ? `An alert could not be sent to ${oneLine(channel, 60)}` : undefined,
     account:
-      `Watchpost gave up on sending "${summary(message, timezone)}". ${(receipt && describeReceipt(receipt)) ?? ''}`.trim(),
+      `Watchpost gave up on sending "${summary(message, timezone, nowMs())}". ${(receipt && describeReceipt(receipt)) ?? ''}`.trim(),
   });
 }
 

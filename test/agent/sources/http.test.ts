@@ -77,6 +77,64 @@ describe('logging in to a camera', () => {
     expect(failures()).toHaveLength(4);
   });
 
+  it.each([
+    [
+      '403 and notSupport',
+      join('HTTP/1.1 403 x\r\n\r\n<ResponseStatus><subStatusCode>notSupport</subStatusCode></ResponseStatus>'),
+    ],
+    ['a bare 403', join('HTTP/1.1 403 x\r\n\r\n')],
+  ])('goes on with the one channel of four that does not answer %s', async (_, forbidden) => {
+    const recorder = await mockCamera((request) =>
+      !isSigned(request, 'm=') ? unauthorised(md5) : request.target.includes('/401/') ? ok(jpeg) : forbidden,
+    );
+    const devices = new Devices();
+    const channels = ['1', '2', '3', '4'].map((channel) =>
+      sourceOf({ source: recorder.host, preset: 'hikvision', channel, ...LOGIN }, { devices }),
+    );
+    for (let round = 0; round < 3; round++) {
+      const results = await Promise.allSettled(channels.map((channel) => channel.first()));
+      expect(results.map(({ status }) => status)).toEqual(['rejected', 'rejected', 'rejected', 'fulfilled']);
+    }
+  });
+
+  it.each([
+    [4, true],
+    [40, true],
+    [3600, false],
+  ])('whose good login is refused for %i s is patient, and stays under five failures', async (spellS, recovers) => {
+    let [nowMs, isRefusing, failures] = [0, false, 0];
+    const camera = await mockCamera((request) => {
+      if (isRefusing && request.authorization) failures++;
+      return !isRefusing && isSigned(request, 'm=') ? ok(jpeg) : unauthorised(md5);
+    });
+    const source = sourceOf({ source: camera.url, ...LOGIN }, { devices: new Devices(() => nowMs) });
+    await source.first();
+    // The agent tries again after 0.5 s, 1 s, 2 s and so on up to 15 s.
+    for (let tries = 0; nowMs < 1_800_000; nowMs += Math.min(500 * 2 ** tries++, 15_000)) {
+      isRefusing = nowMs < 1000 * spellS;
+      if (await source.first().then(Boolean, () => false)) break;
+    }
+    expect(nowMs <= 1000 * (spellS + 26) + (spellS > 4 ? 15_000 : 0) && !isRefusing).toBe(recovers);
+    expect(failures).toBeLessThan(5);
+  });
+
+  it('tries the other addresses of its make, and keeps to the one that works', async () => {
+    const recorder = await mockCamera(({ target }) =>
+      target.includes('StreamingProxy') ? ok(jpeg) : join('HTTP/1.1 400 x\r\n\r\n'),
+    );
+    await sourceOf({ source: recorder.host, preset: 'hikvision' }).take(3);
+    expect(recorder.requests).toHaveLength(4);
+  });
+
+  it.each(['Gate@2026$x', "it's:a/b?c=d,e;(f)*!+"])('gives Reolink the password %s as it is', async (password) => {
+    const camera = await mockCamera(({ target }) =>
+      ok(target.endsWith(`&password=${password}`) ? jpeg : '{"rspCode": -7}'),
+    );
+    expect(await sourceOf({ source: camera.host, preset: 'reolink', username: 'admin', password }).first()).toEqual(
+      jpeg,
+    );
+  });
+
   it('asks a recorder for one channel at a time', async () => {
     let [open, most] = [0, 0];
     const camera = await mockCamera(({ socket }) => {
@@ -165,8 +223,8 @@ describe("a camera's reply", () => {
 
   it('is not waited for without end', async () => {
     const url = new URL((await mockCamera(() => undefined)).url);
-    const source = httpSource({ url }, cameraSchema.parse({}), new Devices().at(url), 50);
-    await expect(takeSnapshot(source)).rejects.toThrow('sent no picture in');
+    const source = httpSource({ url }, cameraSchema.parse({ timeout: '1s' }), new Devices().at(url));
+    await expect(takeSnapshot(source)).rejects.toThrow('sent no picture in 1 s');
   });
 
   it('over self-signed TLS needs the setting, after a redirect too', async () => {
@@ -213,7 +271,7 @@ describe("a camera's address", () => {
     [{ source: 'rtsp://u:${PW}@cam/1' }, ['rtsp://cam/1', 'a@b/c?d=%41&']],
     [{ source: 'http://u:p@ss#w/rd%@cam/a?b=c@d' }, ['http://cam/a?b=c@d', 'p@ss#w/rd%']],
     [{ source: 'http://u:p%40ss@cam/' }, ['http://cam/', 'p@ss']],
-    [{ source: 'http://cam:88/a?pwd=${PW}' }, ['http://cam:88/a?pwd=a%40b%2Fc%3Fd%3D%2541%26', undefined]],
+    [{ source: 'http://cam:88/a?pwd=${PW}' }, ['http://cam:88/a?pwd=a@b/c?d=%2541%26', undefined]],
     [{ source: 'C:\\ftp\\drive' }, 'C:\\ftp\\drive'],
   ])('comes from %j', (settings, expected) => {
     expect(resolve(settings)).toEqual(expected);

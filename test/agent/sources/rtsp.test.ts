@@ -1,10 +1,13 @@
+import { execFileSync } from 'node:child_process';
 import sharp from 'sharp';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { startAgent } from '../../../agent/agent.js';
 import { sourceOf } from '../../support/capture.js';
 import { runCli } from '../../support/cli.js';
 import { recordingLog } from '../../support/log.js';
+import { findProgram, startProgram } from '../../support/programs.js';
 import { hasRtspServer, RTSP_LOGIN, startRtspServer } from '../../support/rtspServer.js';
+import { scratch } from '../../support/scratch.js';
 import { freePort } from '../../support/servers.js';
 
 async function serve(options?: Parameters<typeof startRtspServer>[0]) {
@@ -51,6 +54,19 @@ describe.skipIf(!hasRtspServer)("RTSP (needs ffmpeg and GStreamer's RTSP server)
     expect(log.text()).not.toMatch(/ss(:|%3A)w|viewer/);
   });
 
+  it('keeps the password out of every command line', async () => {
+    const { url } = await serve();
+    const stills = sourceOf({ source: url, ...RTSP_LOGIN })
+      .source(AbortSignal.timeout(60_000))
+      [Symbol.asyncIterator]();
+    await stills.next();
+    const lines = execFileSync('ps', ['-ww', '-o', 'args', '--ppid', String(process.pid)], { encoding: 'utf8' });
+    await stills.return?.();
+    expect(lines.split('\n').filter((line) => line.startsWith('ffmpeg'))).toEqual([
+      expect.not.stringMatching(/viewer|rtsp:/),
+    ]);
+  });
+
   it('tells a wrong password from a wrong path', async () => {
     const { url } = await serve();
     await expect(sourceOf({ source: url, ...RTSP_LOGIN, password: 'no' }).first()).rejects.toThrow('refused the login');
@@ -59,3 +75,48 @@ describe.skipIf(!hasRtspServer)("RTSP (needs ffmpeg and GStreamer's RTSP server)
     );
   });
 });
+
+describe.skipIf(!findProgram('mediamtx') || !findProgram('ffmpeg'))(
+  'RTSP from a real relay (needs MediaMTX and ffmpeg)',
+  () => {
+    async function relay(transport: string, ...flaws: string[]) {
+      const port = await freePort();
+      const rtp = 2 * (port >> 1);
+      const folder = scratch({
+        'mediamtx.yml': `{ rtspAddress: "127.0.0.1:${port}", rtpAddress: "127.0.0.1:${rtp}", rtcpAddress: "127.0.0.1:${rtp + 1}",
+        rtspTransports: [${transport}], rtmp: no, hls: no, webrtc: no, srt: no, paths: { cam: {} } }`,
+      });
+      const server = startProgram(findProgram('mediamtx')!, [], folder);
+      onTestFinished(() => server.stop());
+      await expect.poll(server.output).toContain('listener opened');
+      const source = `rtsp://127.0.0.1:${port}/cam`;
+      const picture =
+        '-nostdin -re -f lavfi -i testsrc=size=320x240:rate=15 -c:v libx264 -preset ultrafast -pix_fmt yuv420p -g 15';
+      const camera = startProgram('ffmpeg', [
+        ...picture.split(' '),
+        ...flaws,
+        '-f',
+        'rtsp',
+        '-rtsp_transport',
+        transport,
+        source,
+      ]);
+      onTestFinished(() => camera.stop());
+      await expect.poll(server.output).toContain('is publishing');
+      return { source, readerCount: () => server.output().match(/is reading from/g)?.length };
+    }
+
+    it('works when it offers only UDP', async () => {
+      expect(await sourceOf({ source: (await relay('udp')).source }).take(3)).toHaveLength(3);
+    });
+
+    it.each([
+      ['times that run backwards', ['-bsf:v', 'setts=pts=PTS+mod(N\\,10)*(10-mod(N\\,10))*6000']],
+      ['damaged frames', ['-bsf:v', 'noise=amount=if(key\\,0\\,200)']],
+    ])('keeps its one connection through %s', async (_, flaws) => {
+      const { source, readerCount } = await relay('tcp', ...flaws);
+      expect(await sourceOf({ source }).take(25)).toHaveLength(25);
+      expect(readerCount()).toBe(1);
+    });
+  },
+);

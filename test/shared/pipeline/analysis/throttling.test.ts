@@ -59,6 +59,12 @@ describe('alerts', () => {
     expect(rig.sendGrid.subjects()).toEqual(['A person at drive, 21:05']);
   });
 
+  it('about another day give its date', async () => {
+    const rig = await createRig();
+    await rig.upload('one/20260614T063000Z.jpg', still(['person', 1, 1]));
+    expect(rig.sendGrid.subjects()).toEqual(['A person at one, Sun 14 Jun, 07:30']);
+  });
+
   it('show the capture time in a name, unless it lies in the future', async () => {
     const rig = await createRig();
     await rig.upload('one/20260616T063000.000Z.jpg', still(['person', 1, 1]));

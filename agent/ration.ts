@@ -1,0 +1,65 @@
+import { DateTime } from 'luxon';
+import { z } from 'zod';
+import { MINUTES_A_DAY } from '../shared/domain/schedule.js';
+import { readFileIfPresent, writeFileAtomically } from '../shared/util/files.js';
+import { SECOND_MS } from '../shared/util/time.js';
+
+/** About USD 5 a month on Azure, by the arithmetic in docs/deployment.md. */
+export const DEFAULT_DAILY_UPLOADS = 2000;
+/** This share of a day's uploads is there at midnight. The rest comes hour by hour, so that the evening has some. */
+const AT_ONCE = 0.7;
+const FIRST_STILLS = 3;
+/** A long change is thinned to one still in this time, while it gets any. */
+const THINNED_MS = 5 * SECOND_MS;
+/** The share of a day's uploads that must be left for each kind of still to go. A change's very first needs none. */
+const RESERVES = { every: 0.35, thinned: 0.2, first: 0.1 };
+/** The count is saved this often, which spares a memory card. */
+const SAVE_EVERY = 20;
+
+const countSchema = z.object({ version: z.literal(1), day: z.string(), used: z.number(), hasWarned: z.boolean() });
+
+/** Shares out a camera's daily uploads. As they run low, long runs of change give way to the starts of new ones. */
+export class Ration {
+  private count?: z.infer<typeof countSchema>;
+  private lastMs = -Infinity;
+
+  constructor(
+    readonly dailyUploads: number,
+    private readonly timezone: string,
+    private readonly path?: string,
+  ) {}
+
+  /**
+   * Whether a still goes. `placeInChange` counts from 0 at the first still of a change, and is absent for a heartbeat,
+   * which always goes. The day's first still that would be dropped goes too, to carry the warning.
+   */
+  async decide(atMs: number, placeInChange?: number): Promise<'keep' | 'drop' | 'warn'> {
+    const time = DateTime.fromMillis(atMs, { zone: this.timezone });
+    const day = time.toFormat('yyyy-MM-dd');
+    this.count ??= await this.load();
+    const count = (this.count = this.count?.day === day ? this.count : { version: 1, day, used: 0, hasWarned: false });
+    const left =
+      this.dailyUploads * (AT_ONCE + ((1 - AT_ONCE) * (60 * time.hour + time.minute)) / MINUTES_A_DAY) - count.used;
+    const isAllowed =
+      placeInChange === undefined || left >= 1 + this.dailyUploads * this.reserveFor(atMs, placeInChange);
+    if (!isAllowed && count.hasWarned) return 'drop';
+    count.hasWarned ||= !isAllowed;
+    this.lastMs = atMs;
+    if ((++count.used % SAVE_EVERY === 0 || !isAllowed) && this.path)
+      await writeFileAtomically(this.path, JSON.stringify(count));
+    return isAllowed ? 'keep' : 'warn';
+  }
+
+  private reserveFor(atMs: number, placeInChange: number): number {
+    if (placeInChange < FIRST_STILLS) return placeInChange === 0 ? 0 : RESERVES.first;
+    return Math.abs(atMs - this.lastMs) >= THINNED_MS ? RESERVES.thinned : RESERVES.every;
+  }
+
+  private async load(): Promise<z.infer<typeof countSchema> | undefined> {
+    try {
+      return countSchema.parse(JSON.parse(String(this.path && (await readFileIfPresent(this.path)))));
+    } catch {
+      return undefined;
+    }
+  }
+}

@@ -1,0 +1,44 @@
+import { PictureError } from '../../../shared/picture/limits.js';
+import { codeOf, messageOf } from '../../../shared/util/errors.js';
+import { formatDuration, SECOND_MS } from '../../../shared/util/time.js';
+import { LoginRefused } from '../devices.js';
+import { CameraError } from '../source.js';
+
+const TIMEOUT_MS = 10 * SECOND_MS;
+
+/** Gives one exchange with a camera its deadline, and words its failure for the owner. */
+export async function inTime<T>(
+  host: string,
+  stopping: AbortSignal,
+  exchange: (signal: AbortSignal) => Promise<T>,
+  timeoutMs = TIMEOUT_MS,
+): Promise<T> {
+  stopping.throwIfAborted();
+  const limit = new AbortController();
+  const abort = (): void =>
+    limit.abort(
+      new CameraError(
+        `${host} sent no picture in ${formatDuration(timeoutMs)}. If it is only slow, raise its timeout.`,
+      ),
+    );
+  const timer = setTimeout(abort, timeoutMs);
+  stopping.addEventListener('abort', abort);
+  try {
+    return await exchange(limit.signal);
+  } catch (error) {
+    throw explain(error, host);
+  } finally {
+    clearTimeout(timer);
+    stopping.removeEventListener('abort', abort);
+  }
+}
+
+function explain(error: unknown, host: string): Error {
+  if (error instanceof CameraError || error instanceof LoginRefused || error instanceof PictureError) return error;
+  const cause = codeOf(error) ?? messageOf(error);
+  return /CERT|SIGNATURE/.test(cause)
+    ? new CameraError(
+        `${host} has a certificate that is not trusted (${cause}). If it is its own, set allowSelfSigned.`,
+      )
+    : new CameraError(`${host} cannot be reached (${cause}).`);
+}
