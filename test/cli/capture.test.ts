@@ -12,7 +12,7 @@ import { scratch } from '../support/scratch.js';
 import { deadAddress } from '../support/servers.js';
 import { blobNames } from '../support/storage.js';
 
-const [empty, visited, dog] = await Promise.all([still(), still(['person', 4, 4]), still(['dog', 1, 1])]);
+const [empty, visited] = await Promise.all([still(), still(['person', 4, 4])]);
 
 const digestCamera = (picture: () => Buffer) =>
   mockCamera((request) =>
@@ -85,7 +85,11 @@ describe('watchpost capture', () => {
 
   it('tells the owner once when a camera runs low on its daily uploads', async () => {
     let count = 0;
-    const [camera, rig] = await Promise.all([digestCamera(() => (++count % 2 ? empty : dog)), createRig()]);
+    const run = await Promise.all(Array.from({ length: 40 }, (_, step) => still(['dog', (3 * step) % 10, step >> 2])));
+    const [camera, rig] = await Promise.all([
+      digestCamera(() => run[count++ % run.length]!),
+      createRig({ yaml: 'rules: [{ labels: person }]' }),
+    ]);
     await rig.startHost();
     const cwd = scratch({ 'watchpost.yaml': yamlFor(camera.host, 'dailyUploads: 10') });
     await startCli(['capture'], { cwd, env: { PW: LOGIN.password, WATCHPOST_UPLOAD_URL: await uploadKey(rig) } });

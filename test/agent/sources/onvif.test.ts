@@ -96,7 +96,7 @@ it.skipIf(!hasNamespaces)('discover lists cameras as YAML, in a network of its o
       require('node:child_process').spawn(process.execPath, [process.argv[1], 'discover', '--wait', '1s'], { stdio: 'inherit' }).on('close', process.exit);
     });`;
   const network =
-    'ip link set lo up && ip link add a type veth peer name b && ip addr add 10.9.0.1/24 dev a && ip link set a up && ip link set b up';
+    'ip link set lo up && ip link add name a type veth peer name b && ip addr add 10.9.0.1/24 dev a && ip link set dev a up && ip link set dev b up';
   const args = [
     '--map-root-user',
     '--net',
