@@ -1,4 +1,7 @@
 name: watchpost
+requiredVersions:
+  # Earlier versions ignore remoteBuild.
+  azd: '>= 1.23.5'
 services:
   app:
     project: .
@@ -15,6 +18,9 @@ hooks:
   preprovision:
     posix: { shell: sh, run: node dist/infra/beforeProvision.js }
     windows: { shell: pwsh, run: node dist/infra/beforeProvision.js }
+  postprovision:
+    posix: { shell: sh, run: node dist/infra/afterProvision.js, interactive: true }
+    windows: { shell: pwsh, run: node dist/infra/afterProvision.js, interactive: true }
   postdeploy:
     posix: { shell: sh, run: node dist/infra/afterDeploy.js, interactive: true }
     windows: { shell: pwsh, run: node dist/infra/afterDeploy.js, interactive: true }

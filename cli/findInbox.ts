@@ -3,7 +3,7 @@ import { describeProblem } from '../shared/config/problems.js';
 import { type Environment, readVariable } from '../shared/config/references.js';
 import { CONTAINERS } from '../shared/storage/names.js';
 import { ConfigError } from '../shared/util/errors.js';
-import { findStorage, type StorageOptions } from './findStorage.js';
+import { findStorage, MAX_TRIES, type StorageOptions } from './findStorage.js';
 
 export const UPLOAD_URL = 'WATCHPOST_UPLOAD_URL';
 
@@ -16,5 +16,6 @@ export async function findInbox(environment: Environment, options: StorageOption
     throw new ConfigError(describeProblem(UPLOAD_URL, wanted, url));
   }
   const { ContainerClient } = await import('@azure/storage-blob');
-  return new ContainerClient(url, undefined, { retryOptions: { maxTries: 2, retryDelayInMs: 250 } });
+  const { storageOptions } = await import('../shared/storage/httpClient.js');
+  return new ContainerClient(url, undefined, storageOptions(MAX_TRIES));
 }

@@ -5,7 +5,7 @@ import { CONNECTION } from '../shared/storage/names.js';
 import { ConfigError } from '../shared/util/errors.js';
 
 /** Storage is tried only twice, since someone is waiting at the terminal. */
-const MAX_TRIES = 2;
+export const MAX_TRIES = 2;
 
 export interface StorageOptions {
   readonly data?: string;

@@ -1,15 +1,35 @@
 // An azd hook: finds a wrong setting now, and not at the first missed alert.
-import { loadProject } from '../cli/loadProject.js';
+import { readFile, writeFile } from 'node:fs/promises';
+import { secretsNeeded, withSecrets } from '../cli/azure/secrets.js';
 import { runScript } from '../cli/runScript.js';
+import { readProject } from '../shared/config/project.js';
+import { expand } from '../shared/config/references.js';
 import { readEmailSettings } from '../shared/config/settings.js';
 import { resolveRecipients } from '../shared/notify/email/recipients.js';
+import { senderProblem } from '../shared/notify/email/sender.js';
 import { ConfigError, messageOf } from '../shared/util/errors.js';
+import { readFileIfPresent } from '../shared/util/files.js';
+
+const PARAMETERS = 'infra/main.bicepparam';
 
 await runScript(async () => {
+  // Only azd's settings reach the deployment, so this machine's own are not read.
+  const { setup, environment } = await readProject({}, process.env);
+  const secrets = secretsNeeded(setup, (await readFileIfPresent('infra/main.parameters.json'))?.toString());
   try {
-    resolveRecipients({ to: readEmailSettings(process.env).WATCHPOST_EMAIL_TO }, process.env);
+    const settings = readEmailSettings(environment);
+    resolveRecipients({ to: settings.WATCHPOST_EMAIL_TO }, environment);
+    const problem = senderProblem(settings.WATCHPOST_EMAIL_FROM.email);
+    if (problem) throw new Error(problem);
+    for (const value of secrets.values()) expand(value, environment);
   } catch (error) {
     throw new ConfigError(`${messageOf(error)}\nSet each with: azd env set NAME value`);
   }
-  await loadProject({});
+
+  const before = await readFile(PARAMETERS, 'utf8');
+  const after = withSecrets(before, secrets);
+  if (after === before) return;
+  await writeFile(PARAMETERS, after);
+  // azd may have read the file before this hook ran.
+  throw new ConfigError(`${PARAMETERS} now lists the secrets that your channels need. Run the same command again.`);
 });

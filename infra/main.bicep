@@ -1,7 +1,5 @@
 targetScope = 'subscription'
 
-import { referenceTo } from 'modules/vault.bicep'
-
 @minLength(1)
 @maxLength(64)
 param environmentName string
@@ -13,13 +11,17 @@ param location string
 param deployerId string = ''
 
 @secure()
-param sendGridApiKey string
+param sendGridApiKey string = ''
+
+@secure()
+@description('Sends email by SMTP, in place of SendGrid.')
+param smtpUrl string = ''
 
 @secure()
 @description('Opens the review page. Without one, the page stays shut.')
 param accessKey string = ''
 
-@description('A sender that SendGrid has verified.')
+@description('The sender. With SendGrid, a verified one at your own domain.')
 param emailFrom string
 
 @description('Who gets alerts. The first address also gets Azure\'s own email when runs fail.')
@@ -56,15 +58,21 @@ param keepEventsDays int = 30
 @description('Billed by the hour, and to be chosen before the first deployment.')
 param enableSftp bool = false
 
+@description('The public SSH key with which cameras log in by SFTP.')
+param sftpPublicKey string = ''
+
+@export()
+@description('For main.bicepparam, in which an empty setting counts as unset.')
+func orDefault(value string, default string) string => empty(value) ? default : value
+
 var suffix = uniqueString(subscription().id, environmentName, location)
 var name = 'watchpost-${suffix}'
 var tags = { 'azd-env-name': environmentName }
 
 var givenSecrets = filter(
-  items(union(secrets, { SENDGRID_API_KEY: sendGridApiKey, WATCHPOST_ACCESS_KEY: accessKey })),
+  items(union(secrets, { SENDGRID_API_KEY: sendGridApiKey, WATCHPOST_SMTP_URL: smtpUrl, WATCHPOST_ACCESS_KEY: accessKey })),
   secret => !empty(secret.value)
 )
-var secretReferences = toObject(givenSecrets, secret => secret.key, secret => referenceTo(name, secret.key))
 
 resource group 'Microsoft.Resources/resourceGroups@2024-03-01' = {
   name: 'rg-${environmentName}'
@@ -86,6 +94,7 @@ module storage 'modules/storage.bicep' = {
     keepUploadsDays: keepUploadsDays
     keepEventsDays: keepEventsDays
     enableSftp: enableSftp
+    sftpPublicKey: sftpPublicKey
   }
 }
 
@@ -111,6 +120,7 @@ module vault 'modules/vault.bicep' = {
     location: location
     tags: tags
     appPrincipalId: identity.outputs.principalId
+    settingNames: map(givenSecrets, secret => secret.key)
     secrets: toObject(givenSecrets, secret => secret.key, secret => secret.value)
   }
 }
@@ -133,14 +143,15 @@ module app 'modules/app.bicep' = {
     instanceMemoryMB: instanceMemoryMB
     maximumInstances: maximumInstances
     alwaysReadyInstances: alwaysReadyInstances
-    settings: union(settings, secretReferences, {
+    settings: union(settings, toObject(vault.outputs.references, entry => entry.name, entry => entry.reference), {
       WATCHPOST_EMAIL_FROM: emailFrom
       WATCHPOST_EMAIL_TO: emailTo
     })
   }
-  dependsOn: [storageRoles, vault]
+  dependsOn: [storageRoles]
 }
 
+output AZURE_TENANT_ID string = tenant().tenantId
 output WATCHPOST_APP_ID string = app.outputs.id
 output WATCHPOST_APP_URL string = app.outputs.url
 output WATCHPOST_STORAGE_ID string = storage.outputs.id

@@ -30,7 +30,7 @@ export interface Host {
 /** Runs the function app in a process of its own, as Azure does. */
 export function startHost(options: HostOptions): Promise<Host> {
   const { environment, log, port = 0, appFolder = packagePath(), leaseMs = 10 * MINUTE_MS, onFinished } = options;
-  // The deployment sets MALLOC_ARENA_MAX too, which keeps the memory of many threads down.
+  // MALLOC_ARENA_MAX keeps the memory of many threads down.
   const settings = { MALLOC_ARENA_MAX: '2', ...environment };
   const child = forkScript('host/main.js', [appFolder, String(port), String(leaseMs)], settings);
   for (const stream of [child.stdout, child.stderr])

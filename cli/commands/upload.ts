@@ -1,4 +1,6 @@
+import { stat } from 'node:fs/promises';
 import type { Command } from 'commander';
+import { checkByteLimit } from '../../shared/picture/limits.js';
 import { cameraOf, CONTAINERS } from '../../shared/storage/names.js';
 import { describeFileError } from '../../shared/util/files.js';
 import { listFiles } from '../../shared/util/listFiles.js';
@@ -41,6 +43,8 @@ async function upload(paths: string[], options: UploadOptions): Promise<void> {
     for (let copy = 2; taken.has(blob); copy++) blob = wanted.replace(/(\.\w+)?$/, `-${copy}$1`);
     taken.add(blob);
     try {
+      const { size } = await stat(file);
+      if (size > 0) checkByteLimit(size);
       await inbox.getBlockBlobClient(blob).uploadFile(file);
       if (json) printJson({ file, blob, camera: cameraOf(blob) });
       else console.log(`${file} -> ${inbox.accountName}/${CONTAINERS.inbox}/${blob}`);

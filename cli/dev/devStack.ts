@@ -7,7 +7,7 @@ import { watchDropFolder } from '../../local/dropFolder.js';
 import { withLocalAddresses } from '../../local/localEmail.js';
 import { announceStack, findRunningStack } from '../../local/runningStack.js';
 import { sharePage } from '../../local/sharePage.js';
-import { startStack } from '../../local/stack.js';
+import { type Stack, startStack } from '../../local/stack.js';
 import { startHost } from '../../local/startHost.js';
 import type { ListenAddress } from '../../shared/config/listenAddress.js';
 import { type Environment, readVariable } from '../../shared/config/references.js';
@@ -29,7 +29,7 @@ export interface DevOptions extends ProjectOptions {
 
 /** Keeps the stack, a host, the drop folder, the cameras and the configuration going until the user or the host stops. */
 export async function runDevStack(options: DevOptions): Promise<void> {
-  if (options.func) requireCoreTools();
+  if (options.func) requireCoreTools(terminal);
   const project = await loadProject(options);
   const dataFolder = resolve(options.data);
   if (await findRunningStack(dataFolder)) {
@@ -62,7 +62,7 @@ export async function runDevStack(options: DevOptions): Promise<void> {
     const shared = options.listen && (await sharePage(options.listen));
     if (shared) cleanUps.push(() => shared.close());
     const publicUrl = project.settings.WATCHPOST_PUBLIC_URL ?? shared?.url;
-    const host = await startHostOn({ ...stack.environment, WATCHPOST_PUBLIC_URL: publicUrl }, options);
+    const host = await startHostOn({ ...stack.environment, WATCHPOST_PUBLIC_URL: publicUrl }, stack, options);
     cleanUps.push(() => host.stop());
     shared?.forwardTo(host.url);
     const dropFolder = join(dataFolder, 'drop');
@@ -85,8 +85,12 @@ export async function runDevStack(options: DevOptions): Promise<void> {
   }
 }
 
-async function startHostOn(environment: Environment, { func, port }: DevOptions): Promise<RunningHost> {
-  if (func) return startCoreTools(environment, port);
+async function startHostOn(
+  environment: Environment,
+  { account }: Stack,
+  { func, port }: DevOptions,
+): Promise<RunningHost> {
+  if (func) return startCoreTools(environment, port, account);
   const host = await startHost({ environment, port, log: terminal });
   return { ...host, exited: once(host.process, 'exit') };
 }

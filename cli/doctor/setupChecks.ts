@@ -1,5 +1,7 @@
 import type { Project } from '../../shared/config/project.js';
+import { readEmailSettings } from '../../shared/config/settings.js';
 import { isEmail } from '../../shared/config/setup.js';
+import { senderProblem } from '../../shared/notify/email/sender.js';
 import { sendTest } from '../../shared/notify/sendTest.js';
 import { explainStorageError } from '../../shared/storage/errors.js';
 import { CONTAINERS, QUEUES } from '../../shared/storage/names.js';
@@ -50,6 +52,8 @@ async function checkStorage({ environment, yaml, configPath }: Project, options:
 }
 
 async function checkSendGrid({ environment, setup }: Project, channelNames: readonly string[]): Promise<string> {
+  const problem = senderProblem(readEmailSettings(environment).WATCHPOST_EMAIL_FROM.email);
+  if (problem) throw new Error(problem);
   const sandboxed = { ...environment, WATCHPOST_SENDGRID_SANDBOX: 'true' };
   for (const name of channelNames) await sendTest(name, setup, sandboxed);
   return 'It accepted a message in sandbox mode. Nothing was delivered.';

@@ -34,8 +34,8 @@ var platformSettings = {
   APPLICATIONINSIGHTS_CONNECTION_STRING: insights.properties.ConnectionString
   APPLICATIONINSIGHTS_AUTHENTICATION_STRING: 'ClientId=${identity.properties.clientId};Authorization=AAD'
   ORT_DISABLE_TELEMETRY: '1'
-  // Without this, the C library holds on to over 100 MB from decoded pictures.
-  MALLOC_ARENA_MAX: '2'
+  // The host holds each upload in memory several times over, so a small instance takes one at a time.
+  AzureFunctionsJobHost__extensions__blobs__maxDegreeOfParallelism: instanceMemoryMB < 2048 ? '1' : ''
   WATCHPOST_BLOB_SOURCE: 'EventGrid'
   // The package's own folder is read-only.
   WATCHPOST_MODELS_DIR: '/tmp/watchpost-models'
@@ -79,7 +79,8 @@ resource site 'Microsoft.Web/sites@2024-04-01' = {
       scaleAndConcurrency: {
         instanceMemoryMB: instanceMemoryMB
         maximumInstanceCount: maximumInstances
-        alwaysReady: alwaysReadyInstances > 0 ? [{ name: 'blob', instanceCount: alwaysReadyInstances }] : []
+        // Event Grid's webhook lands on an instance of the http group, which then takes the picture itself.
+        alwaysReady: alwaysReadyInstances > 0 ? [{ name: 'http', instanceCount: alwaysReadyInstances }] : []
       }
     }
   }

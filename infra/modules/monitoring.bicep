@@ -9,6 +9,14 @@ var metricsPublisher = '3913510d-42f4-4e42-8a64-420c390055eb'
 // From "Ana <ana@example.org>, bo@example.org", this takes ana@example.org.
 var firstAddress = first(filter(split(emailTo, [',', ';', '<', '>', ' ']), word => contains(word, '@')))
 
+// Only what the functions themselves log counts: the host logs an error whenever it scales in. A failed run on an
+// upload is tried again, and logs an error of its own if it fails for good.
+var failureQuery = '''
+union
+  (requests | where success == false and resultCode !startswith "4" and name != "analyzeImage"),
+  (traces | where severityLevel >= 3 and tostring(customDimensions.Category) matches regex @"^Function\.\w+\.User$")
+'''
+
 resource workspace 'Microsoft.OperationalInsights/workspaces@2023-09-01' = {
   name: name
   location: location
@@ -64,7 +72,7 @@ resource failures 'Microsoft.Insights/scheduledQueryRules@2022-06-15' = {
     criteria: {
       allOf: [
         {
-          query: 'union (requests | where success == false and resultCode !startswith "4"), (traces | where severityLevel >= 3)'
+          query: failureQuery
           timeAggregation: 'Count'
           operator: 'GreaterThan'
           threshold: 0

@@ -4,6 +4,7 @@ param tags object
 param keepUploadsDays int
 param keepEventsDays int
 param enableSftp bool
+param sftpPublicKey string
 
 var uploadContainers = ['inbox']
 var eventContainers = ['events', 'visits', 'pictures', 'receipts', 'failures', 'dead-letters']
@@ -46,6 +47,7 @@ resource account 'Microsoft.Storage/storageAccounts@2023-05-01' = {
     name: 'camera'
     properties: {
       homeDirectory: 'inbox'
+      sshAuthorizedKeys: empty(sftpPublicKey) ? null : [{ description: 'camera', key: sftpPublicKey }]
       permissionScopes: [{ service: 'blob', resourceName: 'inbox', permissions: 'cwl' }]
     }
     dependsOn: [blobs::containers]

@@ -2,6 +2,7 @@ param name string
 param location string
 param tags object
 param appPrincipalId string
+param settingNames string[]
 
 @secure()
 @description('By the name of the app setting.')
@@ -20,8 +21,8 @@ resource vault 'Microsoft.KeyVault/vaults@2023-07-01' = {
   }
 
   resource entries 'secrets' = [
-    for setting in objectKeys(secrets): {
-      name: secretName(setting)
+    for setting in settingNames: {
+      name: replace(setting, '_', '-')
       properties: { value: secrets[setting] }
     }
   ]
@@ -37,9 +38,10 @@ resource reader 'Microsoft.Authorization/roleAssignments@2022-04-01' = {
   }
 }
 
-func secretName(setting string) string => replace(setting, '_', '-')
-
-@export()
-@description('The value of an app setting that points at its secret.')
-func referenceTo(vaultName string, setting string) string =>
-  '@Microsoft.KeyVault(VaultName=${vaultName};SecretName=${secretName(setting)})'
+// Each names a version. Without one, the app would keep the old value of a changed secret for up to a day.
+output references { name: string, reference: string }[] = [
+  for (setting, index) in settingNames: {
+    name: setting
+    reference: '@Microsoft.KeyVault(SecretUri=${vault::entries[index].properties.secretUriWithVersion})'
+  }
+]

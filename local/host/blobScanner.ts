@@ -10,7 +10,7 @@ const RECEIPTS_CONTAINER = 'azure-webjobs-hosts';
 export async function startBlobScanner(
   container: ContainerClient,
   announce: (name: string, etag: string) => Promise<void>,
-  { account, onStorageError }: HostContext,
+  { account, onStorageError }: Pick<HostContext, 'account' | 'onStorageError'>,
 ): Promise<Trigger> {
   const receipts = account.blobs.getContainerClient(RECEIPTS_CONTAINER);
   const prefix = `blobreceipts/local/${container.containerName}/`;

@@ -10,6 +10,8 @@ export function hasReferences(text: string): boolean {
   return text.search(REFERENCE) >= 0;
 }
 
+export const referencesIn = (text: string): string[] => [...text.matchAll(REFERENCE)].map(([, name = '']) => name);
+
 /** Fills in each `${NAME}`. Called by the part that needs the value, so that camera passwords can stay on site. */
 export function expand(
   text: string,

@@ -3,6 +3,7 @@ import { QueueServiceClient } from '@azure/storage-queue';
 import { describeProblem } from '../config/problems.js';
 import { type Environment, readVariable } from '../config/references.js';
 import { ConfigError } from '../util/errors.js';
+import { storageOptions } from './httpClient.js';
 import { CONNECTION, CONTAINERS, QUEUES } from './names.js';
 
 export interface Account {
@@ -15,7 +16,7 @@ const PATIENT_TRIES = 8;
 
 /** Reads the same settings as the host's bindings: a connection string, or service addresses and an identity. */
 export async function openAccount(environment: Environment, maxTries = PATIENT_TRIES): Promise<Account> {
-  const options = { retryOptions: { maxTries, retryDelayInMs: 250, maxRetryDelayInMs: 10_000 } };
+  const options = storageOptions(maxTries);
   const connectionString = readVariable(environment, CONNECTION);
   if (connectionString) {
     try {

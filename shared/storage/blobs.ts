@@ -16,18 +16,34 @@ export interface WriteOptions {
   readonly metadata?: Record<string, string>;
 }
 
+export interface StoredBlob extends Versioned<Buffer> {
+  readonly metadata?: Record<string, string>;
+  readonly writtenAtMs: number;
+}
+
+/** A missing container is a fault, and so is thrown. The answer to a HEAD has no body, and so no code. */
+function unlessAbsent(error: unknown): undefined {
+  if (error instanceof RestError && error.statusCode === 404 && (error.code ?? 'BlobNotFound') === 'BlobNotFound')
+    return undefined;
+  throw error;
+}
+
 /** The blobs of one container. */
 export class Blobs {
   constructor(readonly container: ContainerClient) {}
 
-  async read(name: string): Promise<(Versioned<Buffer> & { readonly metadata?: Record<string, string> }) | undefined> {
-    try {
-      const { readableStreamBody, etag = '', metadata } = await this.container.getBlobClient(name).download();
-      return { value: readableStreamBody ? await buffer(readableStreamBody) : Buffer.alloc(0), etag, metadata };
-    } catch (error) {
-      if (error instanceof RestError && error.code === 'BlobNotFound') return undefined;
-      throw error;
-    }
+  /** All of it, or its first `countBytes`. */
+  async read(name: string, countBytes?: number): Promise<StoredBlob | undefined> {
+    const answer = await this.container.getBlobClient(name).download(0, countBytes).catch(unlessAbsent);
+    if (!answer) return undefined;
+    const { readableStreamBody, etag = '', metadata, lastModified = new Date() } = answer;
+    const value = readableStreamBody ? await buffer(readableStreamBody) : Buffer.alloc(0);
+    return { value, etag, metadata, writtenAtMs: lastModified.getTime() };
+  }
+
+  /** In bytes. An absent blob has none. */
+  async sizeOf(name: string): Promise<number> {
+    return (await this.container.getBlobClient(name).getProperties().catch(unlessAbsent))?.contentLength ?? 0;
   }
 
   exists(name: string): Promise<boolean> {

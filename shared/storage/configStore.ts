@@ -4,12 +4,22 @@ import { shortHash } from '../util/hash.js';
 import { fileNameOf } from '../util/paths.js';
 import { Blobs, type Unchanged, type Versioned } from './blobs.js';
 import { Documents } from './documents.js';
-import { type Pauses, pausesSchema, presenceSchema, type Seen, seenSchema, type StoredPresence } from './formats.js';
+import {
+  type Pauses,
+  pausesSchema,
+  presenceSchema,
+  type Seen,
+  seenSchema,
+  type StoredPresence,
+  type Sweep,
+  sweepSchema,
+} from './formats.js';
 
 const CURRENT = 'watchpost.yaml';
 const LAST_GOOD = 'last-good.yaml';
 const PAUSES = 'pauses';
 const SEEN = 'seen';
+const SWEEP = 'sweep';
 const NOTHING_SEEN: Seen = { version: 1, untilMs: 0, visits: [] };
 
 export interface StoredConfig extends Versioned<Buffer> {
@@ -19,17 +29,19 @@ export interface StoredConfig extends Versioned<Buffer> {
 
 const modelBlobName = (path: string): string => `models/${fileNameOf(path)}`;
 
-/** What the owner has set: watchpost.yaml, their own models, pauses, what they have seen, and the tags of SIP presence. */
+/** What the owner has set (watchpost.yaml, their own models, pauses, what they have seen) and the timer's own notes. */
 export class ConfigStore {
   private readonly blobs: Blobs;
   private readonly pauses: Documents<Pauses>;
   private readonly seen: Documents<Seen>;
+  private readonly sweep: Documents<Sweep>;
   private readonly presences: Documents<StoredPresence>;
 
   constructor(container: ContainerClient) {
     this.blobs = new Blobs(container);
     this.pauses = new Documents(container, pausesSchema);
     this.seen = new Documents(container, seenSchema);
+    this.sweep = new Documents(container, sweepSchema);
     this.presences = new Documents(container, presenceSchema);
   }
 
@@ -75,6 +87,14 @@ export class ConfigStore {
 
   updateSeen(change: (seen: Seen) => Seen): Promise<void> {
     return this.seen.update(SEEN, (stored = NOTHING_SEEN) => change(stored));
+  }
+
+  async readSweep(): Promise<Sweep | undefined> {
+    return (await this.sweep.read(SWEEP))?.value;
+  }
+
+  async writeSweep(sweep: Sweep): Promise<void> {
+    await this.sweep.write(SWEEP, sweep);
   }
 
   async readPresenceTag(address: string): Promise<string | undefined> {

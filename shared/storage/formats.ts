@@ -59,6 +59,7 @@ export const eventSummarySchema = eventSchema
   })
   .extend({
     labels: z.array(z.string()),
+    uploadKey: z.string().optional(),
   });
 
 /** The queue message. It has no top-level `id`, which the host would copy over its own. */
@@ -68,8 +69,23 @@ export const deliverySchema = z.object({
   message: messageSchema,
 });
 
-/** The other message on the delivery queue: at this time, a cooldown of the camera `wake` ends. */
+/** Also on the delivery queue: at this time, a cooldown of the camera `wake` ends. */
 export const wakeUpSchema = z.object({ version: z.literal(1), wake: z.string(), atMs: z.number() });
+
+/** Also on the delivery queue: the upload `analyse` has no event. */
+export const missedUploadSchema = z.object({ version: z.literal(1), analyse: z.string() });
+
+/** How far the timer has come in its search of the inbox for uploads that have no event. */
+export const sweepSchema = z.object({
+  version: z.literal(1),
+  /** Uploads older than this were settled by an earlier pass. */
+  sinceMs: z.number(),
+  passStartedMs: z.number().optional(),
+  /** Where this pass goes on. */
+  marker: z.string().optional(),
+  /** Uploads that had no event and were queued or passed over, each with its time. */
+  settled: z.record(z.string(), z.number()),
+});
 
 export const storedVisitSchema = z.object({ version: z.literal(1), camera: z.string(), ...visitSchema.shape });
 
@@ -161,6 +177,8 @@ export const failureSchema = z.object({
 
 export type CameraEvent = z.infer<typeof eventSchema>;
 export type Delivery = z.infer<typeof deliverySchema>;
+export type MissedUpload = z.infer<typeof missedUploadSchema>;
+export type Sweep = z.infer<typeof sweepSchema>;
 export type WakeUp = z.infer<typeof wakeUpSchema>;
 export type StoredVisit = z.infer<typeof storedVisitSchema>;
 export type VisitSummary = z.infer<typeof visitSummarySchema>;

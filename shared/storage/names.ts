@@ -1,5 +1,5 @@
 import { shortHash } from '../util/hash.js';
-import { foldName } from '../util/names.js';
+import { foldCase } from '../util/names.js';
 
 export const CONTAINERS = {
   /** Uploads. Watchpost never changes or deletes them. */
@@ -60,9 +60,16 @@ export const isEventId = (text: string): boolean => /^\d{17}-[\da-f]{20}$/.test(
 /** What the ids of one UTC day start with. */
 export const eventPrefixOfDay = (atMs: number): string => eventIdOf(atMs, '').slice(0, 'yyyymmdd'.length);
 
+/** What the ids of one hour start with. */
+export const eventPrefixOfHour = (atMs: number): string => eventIdOf(atMs, '').slice(0, 'yyyymmddhh'.length);
+
+/** With an event's time, this tells its upload from any other without reading either. */
+export const uploadKeyOf = ({ name, bytes }: { name: string; bytes: number }): string =>
+  shortHash(name, String(bytes)).slice(0, 12);
+
 /** Names one message on one channel. Receivers get to see it, so it does not spell the channel out. */
 export const deliveryIdOf = (messageId: string, channel: string): string =>
-  `${messageId}.${shortHash(foldName(channel)).slice(0, 12)}`;
+  `${messageId}.${shortHash(foldCase(channel)).slice(0, 12)}`;
 
 /** Blob metadata that says when a picture was taken, in ISO 8601. */
 export const CAPTURE_TIME_METADATA = 'capturedat';

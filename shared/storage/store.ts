@@ -3,9 +3,9 @@ import { messageIdOf } from '../domain/message.js';
 import { dueMsOf } from '../rules/memory.js';
 import { bestOf } from '../scene/visit.js';
 import { shortHash } from '../util/hash.js';
-import { foldName } from '../util/names.js';
+import { foldCase, foldName } from '../util/names.js';
 import type { Account } from './account.js';
-import { Blobs, type Unchanged, type Versioned } from './blobs.js';
+import type { Unchanged, Versioned } from './blobs.js';
 import { ConfigStore } from './configStore.js';
 import { Documents, everyPage, type ListOptions, type Page } from './documents.js';
 import {
@@ -22,8 +22,9 @@ import {
   type Receipt,
   receiptSchema,
 } from './formats.js';
+import { Inbox } from './inbox.js';
 import { migrateCameraState } from './migrations.js';
-import { CONTAINERS, deliveryIdOf, QUEUES, readUploadMetadata } from './names.js';
+import { CONTAINERS, deliveryIdOf, QUEUES, uploadKeyOf } from './names.js';
 import { PictureStore } from './pictureStore.js';
 import { Queue } from './queue.js';
 import { VisitStore } from './visitStore.js';
@@ -31,20 +32,9 @@ import { VisitStore } from './visitStore.js';
 /** Keeps a summary well inside the 8 kB that metadata may have. */
 const MAX_SUMMARY_LABELS = 12;
 
-export interface Upload {
-  /** Within the inbox. */
-  readonly name: string;
-  readonly bytes: Buffer;
-  readonly uploadedAtMs: number;
-  /** If the uploader said so in the blob's metadata. */
-  readonly capturedAtMs?: number;
-  /** Likewise: the agent has begun to thin this camera, to so many uploads a day. */
-  readonly thinnedTo?: number;
-}
-
 /** All of Watchpost's state. */
 export class Store {
-  readonly inbox: Blobs;
+  readonly inbox: Inbox;
   readonly config: ConfigStore;
   readonly visits: VisitStore;
   readonly pictures: PictureStore;
@@ -56,7 +46,7 @@ export class Store {
   private readonly failures: Documents<Failure>;
 
   constructor({ blobs, queues }: Account) {
-    this.inbox = new Blobs(blobs.getContainerClient(CONTAINERS.inbox));
+    this.inbox = new Inbox(blobs.getContainerClient(CONTAINERS.inbox));
     this.config = new ConfigStore(blobs.getContainerClient(CONTAINERS.config));
     this.visits = new VisitStore(blobs.getContainerClient(CONTAINERS.visits));
     this.deliveries = new Queue(queues.getQueueClient(QUEUES.deliveries));
@@ -87,6 +77,7 @@ export class Store {
     const summary = eventSummarySchema.parse({
       ...event,
       labels,
+      uploadKey: uploadKeyOf(event.upload),
       sightings: event.sightings.slice(0, MAX_SUMMARY_LABELS),
     });
     await this.events.write(event.id, event, { ifUnchanged, summary });
@@ -110,8 +101,12 @@ export class Store {
     return this.receipts.write(deliveryIdOf(messageIdOf(message), channel), receipt, { ifUnchanged });
   }
 
-  readCamera(camera: string): Promise<Versioned<CameraState> | undefined> {
-    return this.cameras.read(keyOf(camera));
+  async readCamera(camera: string): Promise<Versioned<CameraState> | undefined> {
+    const stored = await this.cameras.read(keyOf(foldName(camera)));
+    if (stored || foldName(camera) === foldCase(camera)) return stored;
+    // Release 1 kept a name's closing dot in the key. With no ETag, the next write makes the blob under today's.
+    const old = await this.cameras.read(keyOf(foldCase(camera)));
+    return old && { value: old.value, etag: '' };
   }
 
   writeCamera(state: CameraState, ifUnchanged: Unchanged): Promise<string | undefined> {
@@ -124,14 +119,20 @@ export class Store {
         .filter(({ stills }) => stills.length > 0)
         .map((visit) => ({ ...visit, ...bestOf(visit), stillCount: visit.stills.length })),
     });
-    return this.cameras.write(keyOf(state.camera), state, { ifUnchanged, summary });
+    return this.cameras.write(keyOf(foldName(state.camera)), state, { ifUnchanged, summary });
   }
 
   async listCameras(): Promise<CameraSummary[]> {
-    const cameras: CameraSummary[] = [];
+    const cameras = new Map<string, CameraSummary>();
     const pages = everyPage((options) => this.cameras.listSummaries(cameraSummarySchema, options));
-    for await (const page of pages) cameras.push(...page);
-    return cameras;
+    for await (const page of pages) {
+      for (const summary of page) {
+        // Of two blobs for one camera, the other is left from release 1: see `readCamera`.
+        const otherMs = cameras.get(foldName(summary.camera))?.health.lastUploadMs ?? -1;
+        if ((summary.health.lastUploadMs ?? 0) > otherMs) cameras.set(foldName(summary.camera), summary);
+      }
+    }
+    return [...cameras.values()];
   }
 
   /** Says where the evidence is kept, and whether this is the first that was heard of it. */
@@ -140,17 +141,9 @@ export class Store {
     const etag = await this.failures.write(key, failure, { ifUnchanged: { etag: undefined } });
     return { evidence: `${CONTAINERS.failures}/${key}.json`, isNew: etag !== undefined };
   }
-
-  async readUpload(name: string): Promise<Upload | undefined> {
-    const bytes = (await this.inbox.read(name))?.value;
-    if (!bytes) return undefined;
-    const { lastModified = new Date(), metadata } = await this.inbox.container.getBlobClient(name).getProperties();
-    return { name, bytes, uploadedAtMs: lastModified.getTime(), ...readUploadMetadata(metadata) };
-  }
 }
 
-/** A user's name as part of a blob's: recognisable, safe whatever it holds, and the same in any letter case. */
+/** A folded name as part of a blob's: recognisable, and safe whatever it holds. */
 function keyOf(name: string): string {
-  const lowered = foldName(name);
-  return `${lowered.replace(/[^a-z\d]+/g, '-').slice(0, 40)}-${shortHash(lowered).slice(0, 12)}`;
+  return `${name.replace(/[^a-z\d]+/g, '-').slice(0, 40)}-${shortHash(name).slice(0, 12)}`;
 }

@@ -1,5 +1,8 @@
-/** The form in which users' names are compared: people do not keep to one letter case, in files or in folders. */
-export const foldName = (name: string): string => name.normalize().toLowerCase();
+/** People do not keep to one letter case, in files or in folders. */
+export const foldCase = (name: string): string => name.normalize().toLowerCase();
+
+/** The form in which users' names are compared. Azure drops the dots that end a folder's name, as in "Main St.". */
+export const foldName = (name: string): string => foldCase(name).replace(/(?<=[^.])\.+$/, '');
 
 export const isSameName = (a: string, b: string): boolean => foldName(a) === foldName(b);
 

@@ -1,10 +1,10 @@
 import { EventEmitter, once } from 'node:events';
+import { raiseBlobCreated } from '../../local/eventGrid.js';
 import { listen } from '../../local/listen.js';
 import { startStack } from '../../local/stack.js';
 import { startHost } from '../../local/startHost.js';
 import { CONTAINERS } from '../../shared/storage/names.js';
 import { Store } from '../../shared/storage/store.js';
-import { raiseBlobCreated } from '../support/eventGrid.js';
 import { proxyStorage } from '../support/faultyProxy.js';
 import { recordingLog } from '../support/log.js';
 import { timeMs } from './measure.js';

@@ -1,6 +1,7 @@
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { chmodSync, mkdirSync, readFileSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { packagePath } from '../../shared/util/files.js';
 import { sha256 } from '../../shared/util/hash.js';
 import { callCli, type CliOptions, startCli } from '../support/cli.js';
 import { mockCamera, ok } from '../support/mockCamera.js';
@@ -8,6 +9,7 @@ import { colourModel } from '../support/models.js';
 import { still } from '../support/pictures.js';
 import { scratch } from '../support/scratch.js';
 import { startSendGrid } from '../support/sendGrid.js';
+import { freePort } from '../support/servers.js';
 import { ACCESS_KEY } from '../support/web.js';
 
 const files = {
@@ -26,6 +28,35 @@ async function startDev(options: CliOptions, flags: string[] = []) {
 }
 
 describe('watchpost dev', () => {
+  it('tells Core Tools of each upload as Event Grid does, and warns of a version that listens everywhere', async () => {
+    const func = `#!${process.execPath}
+      if (process.argv[2] === '--version') console.log('4.13.0');
+      else import('${packagePath('dist/local/startHost.js')}').then(({ startHost }) => {
+        console.log('Source:', process.env.WATCHPOST_BLOB_SOURCE);
+        return startHost({ environment: process.env, port: process.argv[4], log: console });
+      });`;
+    const cwd = scratch({ ...files, 'bin/func': func, 'bin/package.json': '{}' });
+    chmodSync(join(cwd, 'bin/func'), 0o755);
+    const dev = await startDev({ cwd, env: { PATH: join(cwd, 'bin') } }, [
+      '--func',
+      '--port',
+      String(await freePort()),
+    ]);
+    await callCli(['upload', 'car.jpg', '--camera', 'yard'], { cwd });
+    await expect.poll(dev.subjects).toEqual(['Now watching yard']);
+    expect(dev.output).toMatchObject({
+      stdout: expect.stringContaining('Source: EventGrid'),
+      stderr: expect.stringContaining('before 4.14 listens on every address'),
+    });
+
+    writeFileSync(join(cwd, 'huge.jpg'), '');
+    truncateSync(join(cwd, 'huge.jpg'), 3e9);
+    expect(await callCli(['upload', 'huge.jpg'], { cwd })).toMatchObject({
+      code: 1,
+      stderr: 'huge.jpg: The file is 3000 MB, over the limit of 50 MB.\n',
+    });
+  });
+
   it('takes dropped and uploaded files, and keeps its mail between runs without sending it again', async () => {
     const cwd = scratch(files);
     const first = await startDev({ cwd });

@@ -1,10 +1,16 @@
 import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
+import { request } from 'node:http';
+import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, it } from 'vitest';
 import { packagePath } from '../../shared/util/files.js';
+import { runCli } from '../support/cli.js';
 import { still } from '../support/pictures.js';
 import { createRig } from '../support/rig.js';
-import { blobNames } from '../support/storage.js';
+import { scratch } from '../support/scratch.js';
+import { startSendGrid } from '../support/sendGrid.js';
+import { ACCESS_KEY, OWNER } from '../support/web.js';
 
 const visitor = await still(['person', 2, 3]);
 
@@ -55,15 +61,29 @@ describe('the function app, in the local host', () => {
     expect(rig.log.text()).toContain('Ignored an event from outside inbox/');
   });
 
-  it('tries a failing upload five times, then keeps the evidence and tells the owner', async () => {
-    const rig = await createRig();
-    await rig.account.blobs.deleteContainer('pictures');
-    const host = await rig.startHost();
-    await rig.put('drive/a.jpg', visitor);
+  it('answers 411 when the host has dropped a chunked body, and takes one that is whole or absent', async () => {
+    const rig = await createRig({ settings: { WATCHPOST_ACCESS_KEY: ACCESS_KEY } });
+    const { url } = await rig.startHost();
+    async function post(path: string, headers: object, body = '') {
+      const sending = request(`${url}/api/${path}`, { method: 'POST', headers: { ...OWNER, ...headers } });
+      return (await once(sending.end(body), 'response'))[0].resume().statusCode;
+    }
+    const chunked = { 'Transfer-Encoding': 'chunked' };
+    expect([await post('disarm', chunked), await post('anything', chunked)]).toEqual([411, 411]);
+    expect(await rig.store.config.readPauses()).toEqual([]);
+    expect(await post('disarm', chunked, '{"camera":"drive"}')).toBe(200);
+    expect(await rig.store.config.readPauses()).toMatchObject([{ camera: 'drive' }]);
+    expect(await post('disarm', {})).toBe(200);
+  });
 
-    await expect.poll(rig.sendGrid.subjects).toEqual(['An upload from drive could not be processed']);
-    expect(host.runs.filter(({ error }) => error)).toHaveLength(5);
-    expect(await blobNames(rig.account, 'failures')).toHaveLength(1);
+  it('takes a refusal in a folder whose name is no pattern', async () => {
+    const sendGrid = await startSendGrid();
+    sendGrid.faults.push(400);
+    const cwd = join(scratch({ 'c++/a': '' }), 'c++');
+    expect(await runCli(['test-alert', 'email'], { cwd, env: sendGrid.settings })).toMatchObject({
+      code: 1,
+      stderr: expect.stringMatching(/^SendGrid answered 400 "Simulated."[^\n]*\n$/),
+    });
   });
 });
 

@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
@@ -17,9 +17,33 @@ const FLEX_FORBIDS = `FUNCTIONS_\\w+ WEBSITE_\\w+ SCM_DO_BUILD_DURING_DEPLOYMENT
   containerSize functionAppScaleLimit preWarmedInstanceCount dnsConfiguration isReserved isXenon vnet\\w+Enabled`;
 
 const read = (path: string) => readFileSync(packagePath(path), 'utf8');
-const { parameters } = JSON.parse(read('infra/main.parameters.json'));
 const ownNames = (text: string) => [...new Set(text.match(/\b(WATCHPOST|SENDGRID)_[A-Z_]+/g))].sort();
 const compile = (path: string) => spawnSync(process.env.BICEP!, ['build', path, '--stdout'], { encoding: 'utf8' });
+
+function parametersFrom(folder: string, env: object) {
+  const args = ['build-params', join(folder, 'main.bicepparam'), '--stdout'];
+  const { stdout, stderr } = spawnSync(process.env.BICEP!, args, { encoding: 'utf8', env: { ...process.env, ...env } });
+  expect(stderr).toBe('');
+  return JSON.parse(JSON.parse(stdout).parametersJson).parameters;
+}
+
+const runHook = (name: string, cwd: string, env = {}) =>
+  spawnSync(process.execPath, [packagePath(`dist/infra/${name}.js`)], { cwd, env, encoding: 'utf8' });
+const AZD = { SENDGRID_API_KEY: 'SG.a', WATCHPOST_EMAIL_FROM: 'a@example.org', WATCHPOST_EMAIL_TO: 'b@example.org' };
+
+it('azd is new enough, and its hooks speak of the code to confirm and of a sender that cannot work', () => {
+  const { requiredVersions, hooks } = parse(read('azure.yaml'));
+  expect(requiredVersions.azd).toBe('>= 1.23.5');
+  expect(hooks.postprovision.posix).toMatchObject({
+    run: expect.stringContaining('afterProvision'),
+    interactive: true,
+  });
+  expect(runHook('afterProvision', scratch()).stderr).toContain('within 30 minutes');
+  expect(runHook('beforeProvision', scratch(), { ...AZD, WATCHPOST_EMAIL_FROM: 'ana@yahoo.co.uk' })).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('your own domain'),
+  });
+});
 
 it('local.settings.sample.json lists every setting that the code reads, and no other', () => {
   expect(ownNames(read('local.settings.sample.json'))).toEqual([...SETTING_NAMES, 'WATCHPOST_BLOB_SOURCE'].sort());
@@ -32,9 +56,10 @@ it('the subscription names a function that the app has', async () => {
 });
 
 describe.skipIf(!process.env.BICEP)('the compiled template (needs Bicep)', () => {
-  let template;
+  let template, parameters;
   beforeAll(() => {
     template = JSON.parse(compile(packagePath('infra/main.bicep')).stdout);
+    parameters = parametersFrom(packagePath('infra'), { WATCHPOST_INSTANCE_MB: '' });
   });
   const moduleOf = (name: string) => template.resources[name].properties.template;
   const resourcesOf = (name: string) =>
@@ -64,9 +89,56 @@ describe.skipIf(!process.env.BICEP)('the compiled template (needs Bicep)', () =>
 
   it('takes the parameters that azd gives, and outputs what the commands read', () => {
     expect(Object.keys(parameters).sort()).toEqual(Object.keys(template.parameters).sort());
-    expect(Object.keys(template.outputs).sort()).toEqual(Object.keys(deploymentSchema.shape).sort());
+    expect(Object.keys(template.outputs).sort()).toEqual([
+      'AZURE_TENANT_ID',
+      ...Object.keys(deploymentSchema.shape).sort(),
+    ]);
+    expect(parameters.instanceMemoryMB.value).toBe(2048);
     const [service] = Object.keys(parse(read('azure.yaml')).services);
     expect(resource('app', 'Microsoft.Web/sites').tags).toContain(`'azd-service-name', '${service}'`);
+  });
+
+  it("passes any text as it is, and carries over the secrets of release 1's file and of the channels", () => {
+    const cwd = scratch({ 'watchpost.yaml': 'channels: { chat: { webhook: "${CHAT_URL}" } }' });
+    cpSync(packagePath('infra'), join(cwd, 'infra'), { recursive: true });
+    const secrets = { value: { SIP_PASSWORD: '${PBX}', LOGIN: "it's:${PBX}" } };
+    writeFileSync(join(cwd, 'infra/main.parameters.json'), JSON.stringify({ parameters: { secrets } }));
+    const env = {
+      ...AZD,
+      WATCHPOST_EMAIL_FROM: '"Front door" <a@example.org>',
+      WATCHPOST_EMAIL_BODY: 'One\nTwo',
+      PBX: 'a\\tb"',
+      CHAT_URL: 'https://chat.example/1',
+    };
+    expect(runHook('beforeProvision', cwd, AZD).stderr).toContain('CHAT_URL is not set');
+    expect([runHook('beforeProvision', cwd, env).status, runHook('beforeProvision', cwd, env).status]).toEqual([2, 0]);
+    expect(parametersFrom(join(cwd, 'infra'), env)).toMatchObject({
+      emailFrom: { value: env.WATCHPOST_EMAIL_FROM },
+      settings: { value: { WATCHPOST_EMAIL_BODY: 'One\nTwo' } },
+      secrets: { value: { SIP_PASSWORD: env.PBX, LOGIN: `it's:${env.PBX}`, CHAT_URL: env.CHAT_URL } },
+    });
+  });
+
+  it('warms the instances that take the webhook, refers to secrets by version, and gives SFTP a key', () => {
+    const { scaleAndConcurrency } = resource('app', 'Microsoft.Web/sites').properties.functionAppConfig;
+    expect(scaleAndConcurrency.alwaysReady).toContain("'name', 'http'");
+    expect(JSON.stringify(moduleOf('vault').outputs)).toContain('secretUriWithVersion');
+    expect(resource('storage', 'Microsoft.Storage/storageAccounts/localUsers').properties.sshAuthorizedKeys).toContain(
+      'sftpPublicKey',
+    );
+  });
+
+  it("alerts on the functions' own errors, and not on the host's or on an upload that is tried again", () => {
+    const { failureQuery } = moduleOf('monitoring').variables;
+    const category = new RegExp(/matches regex @"(.*)"/.exec(failureQuery)![1]!);
+    const categories = [
+      'Function.sendAlert.User',
+      'Function.analyzeImage',
+      'Worker.rpcWorkerProcess.node',
+      'Host.General',
+    ];
+    expect(categories.filter((name) => category.test(name))).toEqual(['Function.sendAlert.User']);
+    expect(failureQuery).toContain('name != "analyzeImage"');
   });
 
   it('sets nothing that Flex forbids', () => {

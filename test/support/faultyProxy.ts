@@ -2,8 +2,11 @@ import { once } from 'node:events';
 import { Agent, createServer, type IncomingMessage, request as forward } from 'node:http';
 import type { AddressInfo } from 'node:net';
 
-/** `drop`: the server never hears of it. `lose-answer`: it acts, and the caller never hears. A number is a status. */
-export type Fault = 'drop' | 'lose-answer' | 'hang' | number | undefined;
+/**
+ * `drop`: the server never hears of it. `lose-answer`: it acts, and the caller never hears. A number is a status.
+ * `cut-short` and `stall`: the answer ends, or just stops, after its first byte.
+ */
+export type Fault = 'drop' | 'lose-answer' | 'hang' | 'cut-short' | 'stall' | number | undefined;
 
 /** Stands before an HTTP server on loopback, and does to each request what `decide` says. */
 export async function startFaultyProxy(target: string, decide: (request: IncomingMessage) => Fault = () => undefined) {
@@ -17,7 +20,12 @@ export async function startFaultyProxy(target: string, decide: (request: Incomin
     const { method, headers, url: path } = request;
     const onward = forward({ hostname, port, path, method, headers, agent }, (answer) => {
       if (fault === 'lose-answer') answer.resume().on('end', () => request.socket.destroy());
-      else answer.pipe(response.writeHead(answer.statusCode!, answer.rawHeaders));
+      else if (fault) {
+        response.writeHead(answer.statusCode!, answer.rawHeaders);
+        answer.once('data', (chunk) =>
+          response.write(chunk.subarray(0, 1), () => fault === 'stall' || request.socket.destroy()),
+        );
+      } else answer.pipe(response.writeHead(answer.statusCode!, answer.rawHeaders));
     });
     request.on('error', () => onward.destroy()).pipe(onward.on('error', () => request.socket.destroy()));
   });

@@ -13,7 +13,7 @@ declare module 'vitest' {
 
 /** One Azurite for the whole run, with an account for each test that wants one. */
 export default async function setup(project: TestProject) {
-  const accounts = Array.from({ length: 300 }, (_, index) => `test${index}:${EMULATOR_KEY}`);
+  const accounts = Array.from({ length: 500 }, (_, index) => `test${index}:${EMULATOR_KEY}`);
   const azurite = await startAzurite(undefined, { ...process.env, AZURITE_ACCOUNTS: accounts.join(';') });
   const scratchFolder = await mkdtemp(join(tmpdir(), 'watchpost-test-'));
   project.provide('azurite', azurite.endpoints);

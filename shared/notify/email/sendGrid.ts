@@ -26,6 +26,9 @@ export function createClient(settings: EmailSettings): Client {
   client.setApiKey(settings.SENDGRID_API_KEY);
   client.setDataResidency(settings.WATCHPOST_SENDGRID_REGION);
   if (settings.WATCHPOST_SENDGRID_URL) client.setDefaultRequest('baseUrl', settings.WATCHPOST_SENDGRID_URL);
+  // The library's own error for a refusal makes a RegExp of the working folder, and crashes in one called "c++".
+  const takeAnyStatus = { url: '', validateStatus: () => true };
+  client.setDefaultRequest(takeAnyStatus);
   return client;
 }
 
@@ -40,78 +43,74 @@ export async function sendThroughSendGrid(
 
   const { to, cc, bcc, subject, headers, customArgs, text, html, pictures } = email;
   const isSandbox = settings.WATCHPOST_SENDGRID_SANDBOX;
-  try {
-    const [response] = await service.send({
-      from: { name: 'Watchpost', ...settings.WATCHPOST_EMAIL_FROM },
-      // Headers go in the personalization, since the library also puts top-level ones on its own HTTP request.
-      personalizations: [{ to, headers, customArgs, ...(cc.length > 0 && { cc }), ...(bcc.length > 0 && { bcc }) }],
-      subject,
-      text,
-      html,
-      attachments: pictures.map(({ jpeg, contentId, fileName }) => ({
-        content: jpeg.toString('base64'),
-        filename: fileName,
-        type: 'image/jpeg',
-        disposition: 'inline',
-        // The library's type says contentId, but it does not convert keys inside arrays.
-        content_id: contentId,
-      })),
-      trackingSettings: { clickTracking: { enable: false, enableText: false }, openTracking: { enable: false } },
-      ...(isSandbox && { mailSettings: { sandboxMode: { enable: true } } }),
-    });
-    const reference = headersSchema.parse(response.headers)['x-message-id'];
-    return { reference, remark: isSandbox ? 'Sandbox mode: SendGrid checked it and delivered nothing.' : undefined };
-  } catch (error) {
+  const sending = service.send({
+    from: { name: 'Watchpost', ...settings.WATCHPOST_EMAIL_FROM },
+    // Headers go in the personalization, since the library also puts top-level ones on its own HTTP request.
+    personalizations: [{ to, headers, customArgs, ...(cc.length > 0 && { cc }), ...(bcc.length > 0 && { bcc }) }],
+    subject,
+    text,
+    html,
+    attachments: pictures.map(({ jpeg, contentId, fileName }) => ({
+      content: jpeg.toString('base64'),
+      filename: fileName,
+      type: 'image/jpeg',
+      disposition: 'inline',
+      // The library's type says contentId, but it does not convert keys inside arrays.
+      content_id: contentId,
+    })),
+    trackingSettings: { clickTracking: { enable: false, enableText: false }, openTracking: { enable: false } },
+    ...(isSandbox && { mailSettings: { sandboxMode: { enable: true } } }),
+  });
+  const [response] = await sending.catch((error: unknown) => {
     // No cause is attached: the library's errors hold the API key.
-    throw explain(error, settings, timeoutMs);
-  }
+    throw codeOf(error) === 'ECONNABORTED'
+      ? new SendError(`SendGrid did not answer within ${formatDuration(timeoutMs)}.`, {})
+      : new SendError(`SendGrid cannot be reached (${withoutKey(messageOf(error), settings)}).`, {});
+  });
+  const answer = answerSchema.parse(response);
+  if (answer.statusCode >= 300) throw explainRefusal(answer, settings);
+  const remark = isSandbox ? 'Sandbox mode: SendGrid checked it and delivered nothing.' : undefined;
+  return { reference: answer.headers['x-message-id'], remark };
 }
 
-const headersSchema = z
-  .object({
-    'x-message-id': z.string().optional(),
-    'x-ratelimit-reset': z.coerce.number().optional().catch(undefined),
-  })
-  .catch({});
-
-const refusalSchema = z.object({
-  code: z.number(),
-  response: z.object({
-    headers: headersSchema,
-    body: z
-      .object({ errors: z.array(z.object({ message: z.string(), field: z.string().nullish() })) })
-      .catch({ errors: [] }),
-  }),
+const answerSchema = z.object({
+  statusCode: z.number(),
+  headers: z
+    .object({
+      'x-message-id': z.string().optional(),
+      'x-ratelimit-reset': z.coerce.number().optional().catch(undefined),
+    })
+    .catch({}),
+  body: z
+    .object({ errors: z.array(z.object({ message: z.string(), field: z.string().nullish() })) })
+    .catch({ errors: [] }),
 });
 
-function explain(error: unknown, settings: EmailSettings, timeoutMs: number): SendError {
-  const withoutKey = (text: string): string => oneLine(text.replaceAll(settings.SENDGRID_API_KEY, '[key]'), 500);
-  const { data: refusal } = refusalSchema.safeParse(error);
-  if (!refusal) {
-    return codeOf(error) === 'ECONNABORTED'
-      ? new SendError(`SendGrid did not answer within ${formatDuration(timeoutMs)}.`, {})
-      : new SendError(`SendGrid cannot be reached (${withoutKey(messageOf(error))}).`, {});
-  }
+const withoutKey = (text: string, { SENDGRID_API_KEY }: EmailSettings): string =>
+  oneLine(text.replaceAll(SENDGRID_API_KEY, '[key]'), 500);
 
-  const { code: status, response } = refusal;
-  const details = response.body.errors
-    .map(({ message, field }) => (field ? `${field}: ${message}` : message))
-    .join(' ');
-  const answer = `SendGrid answered ${status}${details && ` "${withoutKey(details)}"`}.`;
+function explainRefusal(
+  { statusCode: status, headers, body }: z.infer<typeof answerSchema>,
+  settings: EmailSettings,
+): SendError {
+  const details = body.errors.map(({ message, field }) => (field ? `${field}: ${message}` : message)).join(' ');
+  const answer = `SendGrid answered ${status}${details && ` "${withoutKey(details, settings)}"`}.`;
   if (status === 429) {
-    const resetSeconds = response.headers['x-ratelimit-reset'];
+    const resetSeconds = headers['x-ratelimit-reset'];
     return new SendError(`${answer} Its rate limit was reached.`, {
       notBeforeMs: resetSeconds && resetSeconds * SECOND_MS,
     });
   }
   if (status >= 500 || status === 408) return new SendError(answer, {});
-  return new SendError(`${answer} ${adviceFor(status, details, settings)}`, false);
+  if ((status === 401 || status === 403) && /credits|exceeded|messaging limit|quota/i.test(details))
+    return new SendError(
+      `${answer} The account's sending allowance is used up. Wait for it to reset, or change the plan.`,
+      {},
+    );
+  return new SendError(`${answer} ${adviceFor(status, settings)}`, false);
 }
 
-function adviceFor(status: number, details: string, settings: EmailSettings): string {
-  if (status === 401 && /credits/i.test(details)) {
-    return "The account's sending allowance is used up. Wait for it to reset, or change the plan.";
-  }
+function adviceFor(status: number, settings: EmailSettings): string {
   if (status === 401) {
     return `Check SENDGRID_API_KEY: it is wrong, revoked, or not for the ${settings.WATCHPOST_SENDGRID_REGION} region.`;
   }

@@ -45,7 +45,7 @@ export function sipChannel(config: SipChannelConfig, { environment, timezone }: 
       );
       if (response.status >= 200 && response.status < 300) return { message: `${who} answered.`, isAnswered: true };
       if (!hasRung) return explainRefusal(response, target, account);
-      const isDeclined = [486, 600, 603].includes(response.status);
+      const isDeclined = [480, 486, 600, 603].includes(response.status);
       return { message: `${who} rang, and ${isDeclined ? 'was declined' : 'no one answered'}.`, isAnswered: false };
     } catch (error) {
       return explainFailure(error, target, account);

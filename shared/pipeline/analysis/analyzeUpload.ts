@@ -3,7 +3,8 @@ import { isMeantAsPicture } from '../../picture/format.js';
 import { rulesFor, wantsEveryUpload } from '../../rules/filters.js';
 import { follow } from '../../rules/follow.js';
 import type { CameraState } from '../../storage/formats.js';
-import type { Store, Upload } from '../../storage/store.js';
+import type { Upload } from '../../storage/inbox.js';
+import type { Store } from '../../storage/store.js';
 import { oneLine } from '../../util/text.js';
 import { inCameraTurn, readCameraState, recallCameraState, type StoredCameraState } from '../cameraState.js';
 import { flushOutbox } from '../delivery/outbox.js';
@@ -16,6 +17,7 @@ import { judgeUnlessPaused } from './judgeUnlessPaused.js';
 import { MAX_RECENT_PICTURES } from './nextState.js';
 import { type OpenedStill, openStill } from './openStill.js';
 import { type StoredVerdict, storeVerdict } from './storeVerdict.js';
+import { withinMemory } from './withinMemory.js';
 
 /**
  * Takes one upload from bytes to alerts. It may be run twice for the same upload, even at once, or die at any line:
@@ -29,10 +31,11 @@ export async function analyzeUpload(context: Context, received: Upload): Promise
     log.info(`${oneLine(upload.name)}: passed over, as it is not a picture.`);
     return;
   }
-  const result = await inCameraTurn(store, upload.camera, async () => {
+  const work = async (): Promise<StoredVerdict | undefined> => {
     const [still, stored] = await Promise.all([openStill(upload, setup), recallCameraState(store, upload.camera)]);
     return (await wasHandled(store, upload, stored.value)) ? undefined : analyse(context, setup, upload, still, stored);
-  });
+  };
+  const result = await inCameraTurn(store, upload.camera, () => withinMemory(upload.bytes, work));
   if (result) return deliver(context, result);
   log.info(`${oneLine(upload.name)}: already handled.`);
   await flushOutbox(context, (await readCameraState(store, upload.camera)).value, upload.eventId);

@@ -2,7 +2,7 @@ import { rotationOf, type Setup } from '../../config/setup.js';
 import type { Outcome } from '../../domain/outcome.js';
 import type { ColourView } from '../../picture/change/view.js';
 import { isMeantAsPicture } from '../../picture/format.js';
-import { PictureError } from '../../picture/limits.js';
+import { checkByteLimit, PictureError } from '../../picture/limits.js';
 import { openForAnalysis } from '../../picture/openForAnalysis.js';
 import type { Picture } from '../../picture/picture.js';
 import type { Observation } from '../../rules/observation.js';
@@ -13,6 +13,8 @@ export interface StillFile {
   readonly eventId: string;
   readonly name: string;
   readonly bytes: Buffer;
+  /** The file's size, if `bytes` is only its start. */
+  readonly wholeBytes?: number;
   readonly atMs: number;
 }
 
@@ -24,10 +26,12 @@ export type UnopenedStill = Known & { readonly picture?: undefined; readonly out
 export type OpenedStill = PictureStill | UnopenedStill;
 
 /** A bad file is an outcome and no error, since trying it again would not help. */
-export async function openStill({ camera, eventId, name, bytes, atMs }: StillFile, setup: Setup): Promise<OpenedStill> {
-  const known = { camera, eventId, atMs, file: { name, bytes: bytes.length } };
+export async function openStill(file: StillFile, setup: Setup): Promise<OpenedStill> {
+  const { camera, eventId, name, bytes, wholeBytes = bytes.length, atMs } = file;
+  const known = { camera, eventId, atMs, file: { name, bytes: wholeBytes } };
   if (!isMeantAsPicture(name, bytes)) return { ...known, outcome: 'not-a-picture' };
   try {
+    checkByteLimit(wholeBytes);
     const { picture, view, damage } = await openForAnalysis(bytes, rotationOf(camera, setup), workingSizeOf);
     return { ...known, picture, view, problem: damage };
   } catch (error) {

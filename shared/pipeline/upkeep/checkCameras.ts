@@ -9,6 +9,7 @@ import { flushOutbox } from '../delivery/outbox.js';
 import type { Context } from '../services.js';
 import { sendDailySummary } from './dailySummary.js';
 import { showPresence } from './showPresence.js';
+import { sweepInbox } from './sweepInbox.js';
 
 const CAMERAS_AT_ONCE = 8;
 
@@ -34,6 +35,7 @@ export async function checkCameras(context: Context): Promise<void> {
         () =>
           finishDueWork(context, camera),
     ),
+    () => sweepInbox(context, setup),
     () => sendDailySummary(context, setup),
     () => showPresence(context, setup, known),
   ];

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { messageIdOf } from '../../domain/message.js';
 import { summary } from '../../notify/wording.js';
 import { explainStorageError } from '../../storage/errors.js';
-import { deliverySchema, wakeUpSchema } from '../../storage/formats.js';
+import { deliverySchema, missedUploadSchema, wakeUpSchema } from '../../storage/formats.js';
 import { cameraOf, CONTAINERS, deliveryIdOf, QUEUES } from '../../storage/names.js';
 import type { Store } from '../../storage/store.js';
 import { oneLine } from '../../util/text.js';
@@ -33,9 +33,7 @@ export async function reportFailedUpload(context: Context, queueMessage: unknown
 
 async function tryOnceMore(context: Context, name: string): Promise<boolean> {
   try {
-    const upload = await context.store.readUpload(name);
-    if (upload) await (await import('../analysis/analyzeUpload.js')).analyzeUpload(context, upload);
-    return upload !== undefined;
+    return await (await import('../analysis/analyzeStored.js')).analyzeStored(context, name);
   } catch (error) {
     context.log.warn(`${oneLine(name)}: ${explainStorageError(error)}`);
     return false;
@@ -47,6 +45,8 @@ export async function reportFailedDelivery(context: Context, queueMessage: unkno
   const { store, log, nowMs } = context;
   // A lost wake-up loses nothing, since the timer also sends follow-ups.
   if (wakeUpSchema.safeParse(queueMessage).success) return;
+  const { data: missed } = missedUploadSchema.safeParse(queueMessage);
+  if (missed) return reportFailedUpload(context, { BlobName: missed.analyse });
   const { data: delivery } = deliverySchema.safeParse(queueMessage);
   if (!delivery) {
     const { evidence } = await keepEvidence(context, QUEUES.failedDeliveries, queueMessage);

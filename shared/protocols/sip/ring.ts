@@ -6,6 +6,8 @@ import type { SipUri } from './uri.js';
 
 /** How long to wait for a CANCEL or a BYE to be confirmed. */
 const WIND_UP_MS = 3000;
+/** How a call ends that reached its phone: declined, or left unanswered. */
+const ENDS_OF_RINGING = [408, 480, 486, 487, 600, 603];
 
 export interface Call {
   /** 2xx if it was answered. */
@@ -22,10 +24,12 @@ export async function ring(account: Account, target: SipUri, ringForMs: number):
     const abandon = new AbortController();
     let proceeding: { invite: SipRequest; response: SipResponse } | undefined;
     let timer: NodeJS.Timeout | undefined;
+    // A server may announce ringing only as progress (183), but it also says that just before it fails.
+    let hasProgressed = false;
 
+    stop.throwIfAborted();
     stop.addEventListener('abort', () => {
-      // A trunk may announce ringing only as progress, but it also says that just before it fails.
-      hasRung ||= proceeding?.response.status === 183;
+      hasRung ||= hasProgressed && proceeding !== undefined;
       // Before a provisional response there is nothing to cancel.
       if (proceeding)
         transact(session.connection, companionOf(proceeding.invite, 'CANCEL'), abandon.signal).catch(() => undefined);
@@ -34,7 +38,8 @@ export async function ring(account: Account, target: SipUri, ringForMs: number):
     try {
       // Even after a CANCEL this may end in an answer.
       return await session.request(inviteOf(session, ringForMs), abandon.signal, (heard, invite) => {
-        hasRung ||= heard.status === 180;
+        hasProgressed ||= heard.status === 183;
+        hasRung ||= heard.status === 180 || (hasProgressed && ENDS_OF_RINGING.includes(heard.status));
         proceeding = heard.status < 200 ? { invite, response: heard } : undefined;
         if (heard.status >= 200 && heard.status < 300) hangUp(session, invite, heard, hangUps);
       });

@@ -12,7 +12,7 @@ const branchOf = (message: SipMessage): string | undefined =>
 
 /**
  * Sends a request, again and again over UDP, until its final response comes or `signal` ends the wait.
- * `onResponse` hears every response for as long as the connection lasts, repeats included.
+ * `onResponse` hears each response up to the final one and, for as long as the connection lasts, every 2xx.
  */
 export function transact(
   connection: Connection,
@@ -23,6 +23,7 @@ export function transact(
   const isInvite = request.method === 'INVITE';
   let intervalMs = T1_MS;
   let timer: NodeJS.Timeout | undefined;
+  let isOver = false;
 
   function send(): void {
     connection.send(request);
@@ -43,8 +44,10 @@ export function transact(
       if (isInvite) clearTimeout(timer);
       else intervalMs = T2_MS;
       if (isInvite && message.status >= 300) connection.send(companionOf(request, 'ACK', valueOf(message, 'To')));
-      onResponse?.(message);
-      if (message.status >= 200) resolve(message);
+      // A repeated refusal is only acknowledged (17.1.1.2), but each phone that answers must be hung up on.
+      if (!isOver || Math.floor(message.status / 100) === 2) onResponse?.(message);
+      isOver ||= message.status >= 200;
+      if (isOver) resolve(message);
     });
     send();
   }).finally(() => clearTimeout(timer));

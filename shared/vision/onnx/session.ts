@@ -40,10 +40,11 @@ export async function openSession(model: Uint8Array, { provider, threads }: Sess
     fixedSize: isFixed ? { width: fixedWidth, height: fixedHeight } : undefined,
     async run(planes, { width, height }) {
       const shape = [1, 3, height, width];
-      const tensor =
-        input.type === 'float16'
-          ? new Tensor('float16', pixelsToFloat16(planes), shape)
-          : new Tensor('float32', planes, shape);
+      const halves = input.type === 'float16' ? pixelsToFloat16(planes) : undefined;
+      // From Node 24 on, a Tensor turns the halves into a Float16Array, in which the native binding sees no bytes.
+      const tensor = halves
+        ? Object.defineProperty(new Tensor('float16', halves, shape), 'data', { value: halves })
+        : new Tensor('float32', planes, shape);
       const results = await session.run({ [input.name]: tensor }, { logSeverityLevel: 4 });
       return Object.values(results).flatMap(({ type, data, dims }) => {
         if (type === 'float16' && ArrayBuffer.isView(data)) return [{ data: fromFloat16(data), shape: dims }];

@@ -5,9 +5,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import { z } from 'zod';
 import { terminal } from '../../../cli/terminal.js';
+import { raiseBlobCreated } from '../../../local/eventGrid.js';
 import { startStack } from '../../../local/stack.js';
 import { Store } from '../../../shared/storage/store.js';
-import { raiseBlobCreated } from '../../support/eventGrid.js';
 import { recordingLog } from '../../support/log.js';
 import { colourModel } from '../../support/models.js';
 import { randomStream } from '../../support/random.js';
@@ -18,6 +18,7 @@ import { RULES, writeScript } from './script.js';
 import { World } from './world.js';
 
 const UPLOAD_EVERY_MS = 150;
+const TIMER_EVERY_MS = 30_000;
 
 const [text, whole] = [{ type: 'string' } as const, z.coerce.number().int().positive()];
 const { values } = parseArgs({ options: { seed: text, uploads: text, cameras: text, verbose: { type: 'boolean' } } });
@@ -39,11 +40,16 @@ const hosts = await Promise.all([world.startHost(), world.startHost()]);
 
 async function uploadAll() {
   const random = randomStream(options.seed, 'routing');
-  const raise = (url: string) => raiseBlobCreated(hosts[Math.floor(2 * random())]!.url, url);
+  const raise = (url: string) =>
+    raiseBlobCreated(hosts[Math.floor(2 * random())]!.url, url).then(
+      () => true,
+      () => false,
+    );
   const events: Promise<void>[] = [];
   for (const { name, bytes, eventDelaysMs } of script) {
     const blob = store.inbox.container.getBlockBlobClient(name);
     await Promise.all([blob.uploadData(bytes), sleep(UPLOAD_EVERY_MS)]);
+    if (eventDelaysMs.length === 0) world.count('events dropped');
     if (eventDelaysMs.length > 1) world.count('events sent twice');
     // Event Grid tries until a host takes the event.
     const deliver = () => until('a host', async () => (await raise(blob.url)) || sleep(1000, false), 300_000);
@@ -81,6 +87,11 @@ async function cutStorage() {
   }
 }
 
+/** The timer's rounds come sooner than on Azure, to spare the drill their wait. */
+async function runTimer() {
+  await fetch(`${hosts[0].url}/admin/functions/checkCameras`, { method: 'POST' }).catch(() => undefined);
+}
+
 /** Nothing is left that could still send. */
 async function isSettled() {
   let waitingCount = 0;
@@ -91,7 +102,11 @@ async function isSettled() {
 }
 
 const startedMs = Date.now();
+const timer = setInterval(() => void runTimer(), TIMER_EVERY_MS);
 await Promise.all([uploadAll().finally(() => (world.isStormy = false)), killHosts(), cutStorage()]);
+// Long enough for one more round to find the last upload, had its event been dropped.
+await sleep(2 * TIMER_EVERY_MS + 5000);
+clearInterval(timer);
 await until('the queues to empty', () => sleep(2000).then(isSettled), 15 * 60_000);
 
 const due = script.filter(({ isDue }) => isDue).map(({ name }) => name);

@@ -22,8 +22,9 @@ export async function writeScript(random: Random, uploadCount: number, cameraCou
       const isDue = visitorCount > 0;
       const picture = isDue ? await still(PARKED, ['person', 2 * (turn % 5) + nth, Math.floor(turn / 5) % 8]) : empty;
       const name = `camera${index % cameraCount}/${toTimestamp(startMs + MINUTE_MS * (10 * turn + 1.5 * nth))}.jpg`;
-      // A fifth of the events come twice, and each may be overtaken by several of its camera's later ones.
-      const eventDelaysMs = Array.from({ length: random() < 0.2 ? 2 : 1 }, () => 15_000 * random() ** 3);
+      // One event in fifty never comes, a fifth come twice, and each may be overtaken by several of its camera's later ones.
+      const length = uploads.length % 50 === 25 ? 0 : random() < 0.2 ? 2 : 1;
+      const eventDelaysMs = Array.from({ length }, () => 15_000 * random() ** 3);
       uploads.push({ name, isDue, bytes: numbered(picture, uploads.length), eventDelaysMs });
     }
   }

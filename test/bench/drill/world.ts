@@ -6,7 +6,7 @@ import type { Log } from '../../../shared/util/log.js';
 import { type Fault, proxyStorage } from '../../support/faultyProxy.js';
 import { draw, type Random, randomStream } from '../../support/random.js';
 
-const STORAGE_FAULTS = { drop: 0.005, 'lose-answer': 0.005, busy: 0.005 };
+const STORAGE_FAULTS = { drop: 0.005, 'lose-answer': 0.005, busy: 0.005, hang: 0.001 };
 const SENDGRID_FAULTS = { '429': 0.06, '500': 0.06, silence: 0.01, 'accepted in silence': 0.01 };
 
 /** An email that SendGrid took. */
@@ -70,7 +70,7 @@ export class World {
     const fault = this.isStormy ? draw(this.storageLuck, STORAGE_FAULTS) : undefined;
     if (fault) this.count(`storage: ${fault}`);
     if (fault === 'busy') return 503;
-    if (fault !== 'drop' && request.method === 'PUT') {
+    if (fault !== 'drop' && fault !== 'hang' && request.method === 'PUT') {
       const written = own.filter(({ deliveryId }) => request.url!.includes(`/receipts/${deliveryId}`));
       for (const acceptance of written) request.once('end', () => (acceptance.hasReceipt = true));
     }

@@ -96,7 +96,30 @@ describe('a SIP channel', () => {
       return sendThrough({ sip: server.address });
     }
     expect(await call('180 Ringing', '486 Busy Here')).toEqual({ remark: 'sip:100@127.0.0.1 rang, and was declined.' });
-    await expect(call('183 Session Progress', '480 Unavailable')).rejects.toMatchObject({ retry: {} });
+    for (const decline of ['486 Busy Here', '480 Unavailable', '603 Decline'])
+      expect(await call('183 Session Progress', decline)).toEqual({
+        remark: 'sip:100@127.0.0.1 rang, and was declined.',
+      });
+    await expect(call('183 Session Progress', '500 Server Error')).rejects.toMatchObject({ retry: {} });
+    await expect(call('100 Trying', '480 Unavailable')).rejects.toMatchObject({ retry: {} });
+  });
+
+  it('is cancelled though the server repeats its demand for a login', async () => {
+    const demand = ['401 Unauthorized', 'WWW-Authenticate: Digest realm="pbx", nonce="n"'] as const;
+    const server = await mockSipServer((request, earlier) => {
+      if (request.method === 'CANCEL') {
+        request.reply('200 OK');
+        earlier.findLast(({ method }) => method === 'INVITE')!.reply('487 Request Terminated');
+      } else if (request.method === 'INVITE' && !request.header('Authorization')) request.reply(...demand);
+      else if (request.method === 'INVITE') {
+        request.reply('180 Ringing');
+        earlier[0]!.reply(...demand);
+      }
+    });
+    expect(await sendThrough({ sip: server.address, username: 'a', password: 'b', ringFor: '1s' })).toEqual({
+      remark: 'sip:100@127.0.0.1 rang, and no one answered.',
+    });
+    expect(server.methods()).toContain('CANCEL');
   });
 
   it('is reported to the owner, with the cause, when it is given up on', async () => {

@@ -3,11 +3,14 @@ import { deliverFromQueue } from '../../../shared/pipeline/delivery/deliverFromQ
 import { createServices } from '../../../shared/pipeline/services.js';
 import { checkCameras } from '../../../shared/pipeline/upkeep/checkCameras.js';
 import { reportFailedUpload } from '../../../shared/pipeline/upkeep/poisonQueues.js';
+import { openAccount } from '../../../shared/storage/account.js';
 import { toTimestamp } from '../../../shared/storage/names.js';
+import { Store } from '../../../shared/storage/store.js';
 import { MINUTE_MS } from '../../../shared/util/time.js';
 import { type Fault, proxyStorage, startFaultyProxy } from '../../support/faultyProxy.js';
 import { still } from '../../support/pictures.js';
 import { createRig } from '../../support/rig.js';
+import { freshAccount } from '../../support/storage.js';
 
 /** A status that no client retries by itself. */
 const REFUSED = 400;
@@ -139,4 +142,26 @@ it('an instance that recalls an old state still sees what has changed since', as
     rig.clock.nowMs += 10 * MINUTE_MS;
   }
   expect(rig.sendGrid.subjects()).toEqual(['A person at drive, 21:04', 'A person at drive, 21:24']);
+});
+
+it.for<Fault>(['hang', 'stall', 'cut-short', 502, 504])('a read of storage is tried again after: %s', async (fault) => {
+  const { account, connectionString } = await freshAccount();
+  await new Store(account).config.writeCurrent(Buffer.from('timezone: UTC'));
+  const faults = [fault];
+  const storage = await proxyStorage(connectionString, () => faults.pop());
+  onTestFinished(storage.close);
+  const store = new Store(await openAccount({ AzureWebJobsStorage: storage.connectionString }));
+  expect(String((await store.config.readCurrent())?.value)).toBe('timezone: UTC');
+});
+
+it.each([
+  [403, 'You have exceeded your messaging limits'],
+  [401, 'Maximum credits exceeded'],
+])('an email refused with %i for the quota is sent later', async (status, message) => {
+  const rig = await createRig();
+  rig.sendGrid.faults.push(() => Response.json({ errors: [{ message }] }, { status }));
+  await rig.upload('drive/a.jpg', still(['person', 1, 1]));
+  expect(rig.log.text()).toContain('sending allowance is used up');
+  await rig.retry((await rig.events())[0]!.id);
+  expect(rig.sendGrid.subjects()).toHaveLength(1);
 });
