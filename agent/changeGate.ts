@@ -1,9 +1,9 @@
 import type { CameraConfig } from '../shared/config/cameraSchema.js';
+import { rulesFor } from '../shared/config/ruleSchema.js';
 import type { Setup } from '../shared/config/setup.js';
 import { type Background, findChanges } from '../shared/picture/change/background.js';
 import { PictureError } from '../shared/picture/limits.js';
 import { openForAnalysis } from '../shared/picture/openForAnalysis.js';
-import { rulesFor } from '../shared/rules/filters.js';
 import { MINUTE_MS, SECOND_MS } from '../shared/util/time.js';
 import type { Ration } from './ration.js';
 import type { Still } from './sources/source.js';

@@ -8,7 +8,7 @@ model: yolox-nano
 #     source: 192.168.1.64 # or a whole http:// or rtsp:// address, or a folder
 #     preset: hikvision
 #     username: admin
-#     password: ${DRIVE_PASSWORD}
+#     password: ${DRIVE_PASSWORD} # with DRIVE_PASSWORD=... in .env
 #     silentAfter: 30m
 #     zones:
 #       gate: [[0, 0.4], [0.6, 0.4], [0.6, 1], [0, 1]]

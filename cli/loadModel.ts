@@ -1,9 +1,8 @@
-import { readFile } from 'node:fs/promises';
 import type { SingleBar } from 'cli-progress';
 import type { Project } from '../shared/config/project.js';
 import type { Settings } from '../shared/config/settings.js';
+import { readUserFile } from '../shared/config/userFiles.js';
 import { ConfigError, messageOf } from '../shared/util/errors.js';
-import { describeFileError } from '../shared/util/files.js';
 import { formatBytes } from '../shared/util/text.js';
 import { NO_MODEL } from '../shared/vision/catalogue/catalogue.js';
 import type { Detector, ModelOptions } from '../shared/vision/detector.js';
@@ -44,10 +43,10 @@ export async function readRecipe({ setup, settings }: Project): Promise<Detector
   return { name: setup.model, bytes: await fetchModel(setup.model, settings), options };
 }
 
-export function readLabelsFile(path: string): Promise<Buffer> {
-  return readFile(path).catch((error: unknown) => {
-    throw new ConfigError(`The labels file ${path} cannot be read. ${describeFileError(error)}`);
-  });
+export async function readLabelsFile(path: string): Promise<Buffer> {
+  const bytes = await readUserFile(path);
+  if (!bytes) throw new ConfigError(`The labels file ${path} cannot be read. There is no such file.`);
+  return bytes;
 }
 
 export async function makeDetector({ name, bytes, options }: DetectorRecipe): Promise<Detector> {
@@ -67,13 +66,15 @@ export async function loadCheckedDetector(project: Project): Promise<Detector> {
   return detector;
 }
 
-/** Throws if the model and the configuration do not fit. Being offline is only a warning. */
-export async function checkModelFits(project: Project): Promise<void> {
-  if (project.setup.model === NO_MODEL) return;
+/** Throws if the model and the configuration do not fit. Being offline is only a warning, whose cause it returns. */
+export async function checkModelFits(project: Project): Promise<string | undefined> {
+  if (project.setup.model === NO_MODEL) return undefined;
   try {
     await (await loadCheckedDetector(project)).close();
+    return undefined;
   } catch (error) {
     if (error instanceof ConfigError) throw error;
     terminal.warn(`${messageOf(error)}\nUntil then, only motion is reported, marked "not analysed".`);
+    return messageOf(error);
   }
 }

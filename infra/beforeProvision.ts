@@ -4,7 +4,7 @@ import { secretsNeeded, withSecrets } from '../cli/azure/secrets.js';
 import { runScript } from '../cli/runScript.js';
 import { readProject } from '../shared/config/project.js';
 import { expand } from '../shared/config/references.js';
-import { readEmailSettings } from '../shared/config/settings.js';
+import { isSmtp, readEmailSettings } from '../shared/config/settings.js';
 import { resolveRecipients } from '../shared/notify/email/recipients.js';
 import { senderProblem } from '../shared/notify/email/sender.js';
 import { ConfigError, messageOf } from '../shared/util/errors.js';
@@ -18,12 +18,14 @@ await runScript(async () => {
   const secrets = secretsNeeded(setup, (await readFileIfPresent('infra/main.parameters.json'))?.toString());
   try {
     const settings = readEmailSettings(environment);
-    resolveRecipients({ to: settings.WATCHPOST_EMAIL_TO }, environment);
-    const problem = senderProblem(settings.WATCHPOST_EMAIL_FROM.email);
+    resolveRecipients({ to: settings.WATCHPOST_EMAIL_TO }, environment, true);
+    const problem = senderProblem(settings);
     if (problem) throw new Error(problem);
-    for (const value of secrets.values()) expand(value, environment);
+    if (isSmtp(settings) && settings.WATCHPOST_SMTP_URL.url.port === '25')
+      throw new Error('WATCHPOST_SMTP_URL: Azure blocks port 25. Use 587, or 465 with smtps://.');
+    for (const value of secrets.values()) expand(value, environment, { place: 'The app' });
   } catch (error) {
-    throw new ConfigError(`${messageOf(error)}\nSet each with: azd env set NAME value`);
+    throw new ConfigError(`${messageOf(error).replace(/ Locally, .*/, '')}\nSet each with: azd env set NAME value`);
   }
 
   const before = await readFile(PARAMETERS, 'utf8');

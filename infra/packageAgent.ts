@@ -8,7 +8,7 @@ import { bundle } from './packaging/bundle.js';
 import { manifestSchema } from './packaging/stage.js';
 
 /** Those of the unbundled packages that the agent loads. npm installs them for the machine that it runs on. */
-const INSTALLED = ['heic-decode', 'rrule-temporal', 'sharp'];
+const INSTALLED = ['heic-decode', 'rrule-temporal', 'sharp', 'windows-iana'];
 const ENTRY = 'dist/cli/agentMain.js';
 
 async function licencesOf(packageFolders: readonly string[]): Promise<string> {

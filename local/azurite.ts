@@ -1,10 +1,12 @@
 import { createInterface } from 'node:readline';
 import type { Environment } from '../shared/config/references.js';
 import { forkScript, stopChild } from './children.js';
-import { LOOPBACK, portOrAny } from './listen.js';
+import { LOOPBACK } from './listen.js';
 
 /** The emulator's published key. It is no secret. */
 export const EMULATOR_KEY = 'Eby8vdM02xNOcqFlqUwJPLlmEtlCDXJ1OUzFT50uSRZ6IFsuFq2UVErCz4I6tq/K1SZFPTOtr/KBHBeksoGMGw==';
+
+const USUAL_FIRST_PORT = 10_000;
 
 export interface Endpoints {
   readonly blob: string;
@@ -25,11 +27,17 @@ export function connectionStringFor({ blob, queue, table }: Endpoints, account =
 }
 
 /** With a folder, data is kept and the usual ports are tried, so that storage tools find it. Otherwise, neither. */
-export async function startAzurite(folder?: string, environment: Environment = process.env): Promise<Azurite> {
+export function startAzurite(folder?: string, environment: Environment = process.env): Promise<Azurite> {
+  // Only taking a port shows that it is free: another stack may be starting at this very moment.
+  const onAnyPorts = (): Promise<Azurite> => launch(folder, environment);
+  return folder ? launch(folder, environment, USUAL_FIRST_PORT).catch(onAnyPorts) : onAnyPorts();
+}
+
+async function launch(folder: string | undefined, environment: Environment, firstPort?: number): Promise<Azurite> {
   const args = ['--silent', '--disableTelemetry', '--skipApiVersionCheck'];
   args.push(...(folder ? ['--location', folder] : ['--inMemoryPersistence']));
   for (const [index, service] of ['blob', 'queue', 'table'].entries()) {
-    args.push(`--${service}Host`, LOOPBACK, `--${service}Port`, String(folder ? await portOrAny(10_000 + index) : 0));
+    args.push(`--${service}Host`, LOOPBACK, `--${service}Port`, String(firstPort ? firstPort + index : 0));
   }
 
   const child = forkScript('azuriteMain.js', args, environment);

@@ -39,16 +39,6 @@ export async function listen(handler: Handler, port = 0): Promise<Listening> {
   return { url: `http://${LOOPBACK}:${bound}`, port: bound, close: () => close(server) };
 }
 
-/** `preferred` if it is free, and otherwise 0, which asks for any. */
-export async function portOrAny(preferred: number): Promise<number> {
-  try {
-    await (await listen(() => new Response(), preferred)).close();
-    return preferred;
-  } catch {
-    return 0;
-  }
-}
-
 async function close(server: Server): Promise<void> {
   server.close().closeAllConnections();
   await once(server, 'close');

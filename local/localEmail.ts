@@ -12,6 +12,18 @@ export function withLocalAddresses(environment: Environment, { channels, rules }
     WATCHPOST_EMAIL_TO:
       readVariable(environment, 'WATCHPOST_EMAIL_TO') ?? (usesBuiltIn ? 'owner@example.org' : undefined),
   };
-  readEmailSettings({ ...filled, SENDGRID_API_KEY: 'SG.any' });
+  readEmailSettings({ ...filled, SENDGRID_API_KEY: 'SG.any', WATCHPOST_SMTP_URL: '' });
   return filled;
 }
+
+export const sendsRealMail = (environment: Environment): boolean =>
+  ['SENDGRID_API_KEY', 'WATCHPOST_SMTP_URL'].some((name) => environment[name]?.trim());
+
+/** Of a stack's settings, those by which another process can send to its inbox. */
+export const inboxSettingsOf = (environment: Environment): Environment =>
+  Object.fromEntries(
+    ['SENDGRID_API_KEY', 'WATCHPOST_SENDGRID_URL', 'WATCHPOST_EMAIL_FROM', 'WATCHPOST_EMAIL_TO'].map((name) => [
+      name,
+      environment[name],
+    ]),
+  );

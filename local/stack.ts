@@ -7,7 +7,7 @@ import { connectionStringFor, startAzurite } from './azurite.js';
 import { inboxPages } from './inbox/inboxPages.js';
 import { Mailbox } from './inbox/mailbox.js';
 import { sendGridApi } from './inbox/sendGridApi.js';
-import { listen, portOrAny } from './listen.js';
+import { listen } from './listen.js';
 
 const LOCAL_API_KEY = 'SG.local-inbox';
 
@@ -15,7 +15,7 @@ export interface StackOptions {
   readonly environment: Environment;
   /** Where storage and mail are kept between runs. Default: nowhere. */
   readonly dataFolder?: string;
-  /** Leave the SendGrid settings as they are, and start no inbox. */
+  /** Leave the email settings as they are, and start no inbox. */
   readonly sendsRealMail?: boolean;
   readonly inboxPort?: number;
 }
@@ -44,7 +44,7 @@ export async function startStack({
   await createContainersAndQueues(account);
 
   const routes = new Hono().route('/', sendGridApi(mailbox, { apiKey: LOCAL_API_KEY })).route('/', inboxPages(mailbox));
-  const inbox = sendsRealMail ? undefined : await listen(routes.fetch, await portOrAny(inboxPort));
+  const inbox = sendsRealMail ? undefined : await listen(routes.fetch, inboxPort).catch(() => listen(routes.fetch));
   return {
     account,
     connectionString,
@@ -54,6 +54,7 @@ export async function startStack({
         SENDGRID_API_KEY: LOCAL_API_KEY,
         WATCHPOST_SENDGRID_URL: inbox.url,
         WATCHPOST_SENDGRID_SANDBOX: 'false',
+        WATCHPOST_SMTP_URL: '',
       }),
       [CONNECTION]: connectionString,
       WATCHPOST_BLOB_SOURCE: 'LogsAndContainerScan',

@@ -1,3 +1,4 @@
+import { takeLogin } from '../../shared/config/addressLogin.js';
 import { encodeQueryValue, SNAPSHOT_PATHS } from '../../shared/config/cameraPresets.js';
 import type { CameraConfig } from '../../shared/config/cameraSchema.js';
 import { describeProblem } from '../../shared/config/problems.js';
@@ -26,7 +27,7 @@ export function resolveSource(camera: CameraConfig, environment: Environment): A
       : /:\/\/.*[:=]$/.test(before)
         ? encodeURIComponent(value)
         : value;
-  const text = expand(source, environment, encodeSecrets).trim();
+  const text = expand(source, environment, { escape: encodeSecrets }).trim();
   const hasScheme = /^[a-z]{2,}:\/\//i.test(text);
   if (!hasScheme && !preset && !/^[^/\\]+:.*@/.test(text)) return text;
 
@@ -45,25 +46,4 @@ export function resolveSource(camera: CameraConfig, environment: Environment): A
     ? []
     : SNAPSHOT_PATHS[preset](channel, login).map((path) => new URL(path, given));
   return { url, login, alternatives };
-}
-
-/** People paste passwords into addresses as they are, so the login runs to the last "@" before any query. */
-function takeLogin(text: string): { rest: string; login?: Login } {
-  const start = text.indexOf('://') + 3;
-  const queryAt = text.slice(start).search(/\/[^?@]*\?[^=@]*=/);
-  const end = text.lastIndexOf('@', queryAt < 0 ? Infinity : start + queryAt);
-  const [username = '', ...password] = text.slice(start, end).split(':');
-  if (end < start || username.includes('/')) return { rest: text };
-  return {
-    rest: text.slice(0, start) + text.slice(end + 1),
-    login: { username: decode(username), password: decode(password.join(':')) },
-  };
-}
-
-function decode(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    return text;
-  }
 }

@@ -15,7 +15,7 @@ import { ConfigError } from '../../shared/util/errors.js';
 import { isSameName } from '../../shared/util/names.js';
 import { suggest } from '../../shared/util/text.js';
 import { findInbox, UPLOAD_URL } from '../findInbox.js';
-import { loadProject, type ProjectOptions } from '../loadProject.js';
+import { loadProjectWithWarnings, type ProjectOptions } from '../loadProject.js';
 import { configOption, dataOption, folderToWrite, jsonOption, readWith } from '../options.js';
 import { printJson, terminal } from '../terminal.js';
 
@@ -63,7 +63,7 @@ async function capture(options: Options): Promise<void> {
   const { openCamera, startAgent } = await import('../../agent/agent.js');
   const { startListening } = await import('../../agent/push/startListening.js');
   const { Devices } = await import('../../agent/sources/devices.js');
-  const project = await loadProject(options);
+  const project = await loadProjectWithWarnings(options);
   const stateFolder = resolve(options.spool ?? join(options.data, 'spool'));
   const site = { ...project, devices: new Devices(), log: terminal, stateFolder };
   const { setup, environment } = project;

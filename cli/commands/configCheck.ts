@@ -3,7 +3,7 @@ import pluralize from 'pluralize';
 import { ConfigError } from '../../shared/util/errors.js';
 import { listOf } from '../../shared/util/text.js';
 import { checkModelFits } from '../loadModel.js';
-import { loadProject, type ProjectOptions } from '../loadProject.js';
+import { loadProjectWithWarnings, type ProjectOptions } from '../loadProject.js';
 import { configOption, jsonOption, modelOption } from '../options.js';
 import { printJson } from '../terminal.js';
 
@@ -18,7 +18,7 @@ export function addConfigCheck(config: Command): void {
 }
 
 async function checkConfig(options: ProjectOptions & { readonly json?: boolean }): Promise<void> {
-  const project = await loadProject(options);
+  const project = await loadProjectWithWarnings(options);
   if (!project.yaml) throw new ConfigError(`There is no ${project.configPath} here. "watchpost init" writes one.`);
   await checkModelFits(project);
 
@@ -36,5 +36,7 @@ async function checkConfig(options: ProjectOptions & { readonly json?: boolean }
     console.log(
       `${project.configPath} is good: ${listOf(Object.entries(counts).map(([noun, count]) => pluralize(noun, count, true)))}.`,
     );
+    const { describeSetup } = await import('../../shared/config/describeSetup.js');
+    for (const line of describeSetup(project)) console.log(`  ${line}`);
   }
 }

@@ -3,7 +3,7 @@ import { hasReferences } from '../../shared/config/references.js';
 import { ConfigError } from '../../shared/util/errors.js';
 import { findStorage, type StorageOptions } from '../findStorage.js';
 import { checkModelFits } from '../loadModel.js';
-import { loadProject, type ProjectOptions } from '../loadProject.js';
+import { loadProjectWithWarnings, type ProjectOptions } from '../loadProject.js';
 import { addStorageOptions, configOption } from '../options.js';
 import { terminal } from '../terminal.js';
 
@@ -18,14 +18,16 @@ export function addConfigPush(config: Command): void {
 export async function pushConfig(
   options: ProjectOptions & StorageOptions & { readonly force?: boolean },
 ): Promise<void> {
-  const project = await loadProject(options);
+  const project = await loadProjectWithWarnings(options);
   if (!project.yaml) throw new ConfigError(`There is no ${project.configPath} here. "watchpost init" writes one.`);
   await checkModelFits(project);
 
   for (const [name, { source = '', password, push }] of project.setup.cameras) {
     const secret = password ?? push?.password ?? /:\/\/[^/:]*:(.*)@/.exec(source)?.[1];
     if (secret !== undefined && !hasReferences(secret)) {
-      terminal.warn(`The password of camera "${name}" is uploaded with the file. Write \${NAME} to keep it on site.`);
+      terminal.warn(
+        `Warning: the password of camera "${name}" is uploaded with the file. Write \${NAME} to keep it on site.`,
+      );
     }
   }
   const { Store } = await import('../../shared/storage/store.js');

@@ -11,6 +11,7 @@ import { CONTAINERS, deliveryIdOf } from '../../shared/storage/names.js';
 import type { Store } from '../../shared/storage/store.js';
 import { describeFileError, packagePath } from '../../shared/util/files.js';
 import { type InputFile, listFiles } from '../../shared/util/listFiles.js';
+import type { Log } from '../../shared/util/log.js';
 import { MINUTE_MS } from '../../shared/util/time.js';
 import { checkModelFits } from '../loadModel.js';
 import { loadProject, type ProjectOptions } from '../loadProject.js';
@@ -54,7 +55,15 @@ async function demo(images: string[], options: DemoOptions): Promise<void> {
   const outFolder = resolve(options.out ?? join(DEFAULT_DATA_FOLDER, 'demo'));
   if (!options.out) await rm(outFolder, { recursive: true, force: true });
   await mkdir(outFolder, { recursive: true });
-  await checkModelFits(project);
+  const modelProblem = await checkModelFits(project);
+  // The functions meet the same problem, which has just been told in full.
+  const brief = (line: string): string =>
+    modelProblem ? line.replaceAll(modelProblem, 'The model is missing.') : line;
+  const log: Log = {
+    info: (line) => terminal.info(brief(line)),
+    warn: (line) => terminal.warn(brief(line)),
+    error: (line) => terminal.error(brief(line)),
+  };
 
   const { startStack } = await import('../../local/stack.js');
   const { Store } = await import('../../shared/storage/store.js');
@@ -64,7 +73,7 @@ async function demo(images: string[], options: DemoOptions): Promise<void> {
   try {
     const store = new Store(stack.account);
     await pushProject(project, store);
-    await processUploads(stack, files, camera);
+    await processUploads(stack, files, log, camera);
     for (const mail of stack.mailbox.mails) await save(mail, outFolder, options);
     await conclude(store, stack.mailbox.mails.length);
   } finally {
@@ -73,12 +82,12 @@ async function demo(images: string[], options: DemoOptions): Promise<void> {
 }
 
 /** One at a time, so that the emails are numbered in the order of the files. */
-async function processUploads(stack: Stack, files: readonly InputFile[], camera?: string): Promise<void> {
+async function processUploads(stack: Stack, files: readonly InputFile[], log: Log, camera?: string): Promise<void> {
   const { startHost } = await import('../../local/startHost.js');
   const runs = new EventEmitter();
   const host = await startHost({
     environment: stack.environment,
-    log: terminal,
+    log,
     onFinished: (run) => runs.emit('run', run),
   });
   host.process.once(

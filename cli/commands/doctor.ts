@@ -2,8 +2,8 @@ import { type Command, Option } from 'commander';
 import type { Project } from '../../shared/config/project.js';
 import { messageOf } from '../../shared/util/errors.js';
 import type { Check } from '../doctor/check.js';
-import type { StorageOptions } from '../findStorage.js';
-import { loadEnvironment, loadProject, type ProjectOptions } from '../loadProject.js';
+import { type StorageOptions, withRunningInbox } from '../findStorage.js';
+import { loadEnvironment, loadProjectWithWarnings, type ProjectOptions } from '../loadProject.js';
 import { addStorageOptions, configOption, jsonOption, modelOption } from '../options.js';
 import { printJson } from '../terminal.js';
 
@@ -31,14 +31,14 @@ async function doctor(options: Options): Promise<void> {
   await report(options, {
     name: 'config',
     async run() {
-      project = await loadProject(options);
+      project = await loadProjectWithWarnings(options);
       return project.yaml ? `${project.configPath} is good.` : 'There is no watchpost.yaml, so the defaults apply.';
     },
   });
   const ofApp = options.site
     ? []
     : [
-        ...(await import('../doctor/setupChecks.js')).setupChecks(project, options),
+        ...(await import('../doctor/setupChecks.js')).setupChecks(await withRunningInbox(project, options), options),
         ...(options.azure ? (await import('../doctor/azureChecks.js')).azureChecks(environment) : []),
       ];
   // The cameras are on a private network, and their passwords are not in the deployment.

@@ -1,7 +1,8 @@
+import { existsSync } from 'node:fs';
 import { readFile, writeFile } from 'node:fs/promises';
 import { dirname, relative, resolve } from 'node:path';
 import type { Command } from 'commander';
-import { CONFIG_FILE_NAME, LOCAL_SETTINGS } from '../../shared/config/fileNames.js';
+import { CONFIG_FILE_NAME, ENV_FILE, LOCAL_SETTINGS } from '../../shared/config/fileNames.js';
 import { codeOf } from '../../shared/util/errors.js';
 import { packagePath } from '../../shared/util/files.js';
 import { terminal } from '../terminal.js';
@@ -9,7 +10,7 @@ import { terminal } from '../terminal.js';
 export function addInit(program: Command): void {
   program
     .command('init')
-    .description('write a starter watchpost.yaml and local.settings.json')
+    .description('set up a camera and a channel by asking or, with no terminal, write starter files')
     .option('--config <file>', 'where to write the configuration')
     .action(init);
 }
@@ -19,10 +20,17 @@ async function init({ config = CONFIG_FILE_NAME }: { readonly config?: string })
   const { timeZone } = Intl.DateTimeFormat().resolvedOptions();
   const schemaPath = relative(dirname(resolve(config)), packagePath('assets', 'watchpost.schema.json'));
   const editorHint = `# yaml-language-server: $schema=${schemaPath.replaceAll('\\', '/')}`;
-  await create(config, `${editorHint}\n${starter.replace(/^timezone: .*/m, `timezone: ${timeZone}`)}`);
+  const canAsk = process.stdin.isTTY && process.stderr.isTTY && !existsSync(config);
+  const answers = canAsk ? await (await import('../init/interview.js')).interview(config) : '';
+  const yaml = starter
+    .replace(/^timezone: .*/m, `timezone: ${timeZone}`)
+    .replace(/^model: .*\n/m, (line) => line + answers);
+  await create(config, `${editorHint}\n${yaml}`);
   await create(LOCAL_SETTINGS, await readFile(packagePath('local.settings.sample.json'), 'utf8'));
   terminal.info(
-    `For real email, put the SendGrid key and addresses in ${LOCAL_SETTINGS}. Then run "watchpost doctor".`,
+    canAsk
+      ? 'Now run "watchpost dev" (in a clone: "npm start"). To draw a zone, open the review page and go to Cameras.'
+      : `For real email, put the SendGrid key or WATCHPOST_SMTP_URL, and the addresses, in ${LOCAL_SETTINGS}. Passwords for \${NAME} go into ${ENV_FILE}. Then run "watchpost doctor".`,
   );
 }
 

@@ -4,10 +4,11 @@ import { DateTime } from 'luxon';
 import pluralize from 'pluralize';
 import { findContradictions } from '../../shared/config/crossChecks.js';
 import { duration, field, name, share } from '../../shared/config/fields.js';
+import { withModelLabels } from '../../shared/config/labelSpellings.js';
 import * as ruleFields from '../../shared/config/ruleFields.js';
+import { rulesFor } from '../../shared/config/ruleSchema.js';
 import type { Setup } from '../../shared/config/setup.js';
 import { listPictures } from '../../shared/picture/pictureFiles.js';
-import { rulesFor } from '../../shared/rules/filters.js';
 import { captureTimeIn } from '../../shared/storage/names.js';
 import { ConfigError } from '../../shared/util/errors.js';
 import { unique } from '../../shared/util/lists.js';
@@ -62,9 +63,9 @@ export function addReplay(program: Command): void {
 async function replayFolder(folder: string, options: Options): Promise<void> {
   const project = await loadProject(options);
   const camera = options.camera ?? guessCamera(folder, project.setup);
-  const setup = withFlags(project.setup, camera, options);
-  const detector = setup.model === NO_MODEL ? undefined : await loadCheckedDetector(project);
-  const [problem] = findContradictions(setup, detector?.labels);
+  const detector = project.setup.model === NO_MODEL ? undefined : await loadCheckedDetector(project);
+  const setup = withModelLabels(withFlags(project.setup, camera, options), detector?.labels);
+  const [problem] = findContradictions(setup, options.labels && detector?.labels);
   if (problem) throw new ConfigError(`--labels: ${problem.text}`);
   const files = await listPictures([folder]);
   if (files.length === 0) {

@@ -1,11 +1,12 @@
 import { watch } from 'chokidar';
 import type { DevCapture } from '../../local/devCapture.js';
+import { ENV_FILE } from '../../shared/config/fileNames.js';
 import type { Project } from '../../shared/config/project.js';
 import type { Store } from '../../shared/storage/store.js';
 import { messageOf } from '../../shared/util/errors.js';
 import { SECOND_MS } from '../../shared/util/time.js';
 import { checkModelFits } from '../loadModel.js';
-import { loadProject, type ProjectOptions } from '../loadProject.js';
+import { loadProjectWithWarnings, type ProjectOptions } from '../loadProject.js';
 import { hasUnpulledEdits, pullConfig } from '../pageEdits.js';
 import { pushProject } from '../pushProject.js';
 import { terminal } from '../terminal.js';
@@ -37,7 +38,7 @@ export async function followConfig(
     last = last
       .then(async () => {
         if (!(await adoptPageEdits(store, project.configPath, options.data)) && !isFileChanged) return;
-        const changed = await loadProject(options);
+        const changed = await loadProjectWithWarnings(options);
         await checkModelFits(changed);
         await pushProject(changed, store, options);
         await capture.follow(changed);
@@ -45,7 +46,11 @@ export async function followConfig(
       })
       .catch((error: unknown) => terminal.error(`${messageOf(error)}\nThe last good configuration stays in use.`));
   };
-  const watcher = watch(project.configPath, { ignoreInitial: true, awaitWriteFinish: { stabilityThreshold: 200 } });
+  const watcher = watch([project.configPath, ENV_FILE], {
+    ignoreInitial: true,
+    depth: 0,
+    awaitWriteFinish: { stabilityThreshold: 200 },
+  });
   watcher.on('all', () => step(true));
   const timer = setInterval(step, PAGE_CHECK_MS, false);
   return async () => {

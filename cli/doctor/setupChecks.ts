@@ -1,23 +1,28 @@
 import type { Project } from '../../shared/config/project.js';
-import { readEmailSettings } from '../../shared/config/settings.js';
+import { isSmtp, readEmailSettings } from '../../shared/config/settings.js';
 import { isEmail } from '../../shared/config/setup.js';
+import { whyUncovered } from '../../shared/config/warnings/coverage.js';
 import { senderProblem } from '../../shared/notify/email/sender.js';
-import { sendTest } from '../../shared/notify/sendTest.js';
+import { checkSmtp } from '../../shared/notify/email/smtp.js';
+import { openForTest, sendTest } from '../../shared/notify/sendTest.js';
 import { explainStorageError } from '../../shared/storage/errors.js';
 import { CONTAINERS, QUEUES } from '../../shared/storage/names.js';
 import { Store } from '../../shared/storage/store.js';
-import { listOf } from '../../shared/util/text.js';
+import { namesNotIn } from '../../shared/util/names.js';
+import { listOf, oneLine } from '../../shared/util/text.js';
 import { NO_MODEL } from '../../shared/vision/catalogue/catalogue.js';
 import { findStorage, type StorageOptions } from '../findStorage.js';
 import { loadCheckedDetector } from '../loadModel.js';
+import { terminal } from '../terminal.js';
 import type { Check } from './check.js';
 
 export function setupChecks(project: Project, options: StorageOptions): Check[] {
   const emailChannels = project.setup.allChannels.filter((name) => isEmail(project.setup, name));
+  const emailService = project.environment.WATCHPOST_SMTP_URL?.trim() ? 'SMTP' : 'SendGrid';
   return [
     { name: 'model', run: () => checkModel(project) },
     { name: 'storage', run: () => checkStorage(project, options) },
-    ...(emailChannels.length > 0 ? [{ name: 'SendGrid', run: () => checkSendGrid(project, emailChannels) }] : []),
+    ...(emailChannels.length > 0 ? [{ name: emailService, run: () => checkEmail(project, emailChannels) }] : []),
   ];
 }
 
@@ -28,7 +33,10 @@ async function checkModel(project: Project): Promise<string> {
   return `${project.setup.model} runs, and knows ${detector.labels.length} labels.`;
 }
 
-async function checkStorage({ environment, yaml, configPath }: Project, options: StorageOptions): Promise<string> {
+async function checkStorage(
+  { environment, yaml, configPath, setup }: Project,
+  options: StorageOptions,
+): Promise<string> {
   const account = await findStorage(environment, options);
   const { accountName } = account.blobs;
   const parts = [
@@ -41,7 +49,16 @@ async function checkStorage({ environment, yaml, configPath }: Project, options:
   const missing = parts.filter((_, index) => !found[index]).map(({ name }) => name);
   if (missing.length > 0) throw new Error(`${accountName} lacks ${listOf(missing)}. "azd provision" creates them.`);
 
-  const stored = await new Store(account).config.readCurrent();
+  const store = new Store(account);
+  // Those that the file names have had their warning.
+  for (const camera of namesNotIn(
+    [...setup.cameras.keys()],
+    (await store.listCameras()).map((summary) => summary.camera),
+  )) {
+    const gap = whyUncovered(camera, setup);
+    if (gap) terminal.warn(`Warning: ${oneLine(gap, 500)}`);
+  }
+  const stored = await store.config.readCurrent();
   if (yaml && !stored?.value.equals(yaml)) {
     const advice = stored?.editedFrom
       ? 'It was changed on the review page. Run "watchpost config pull"'
@@ -51,8 +68,15 @@ async function checkStorage({ environment, yaml, configPath }: Project, options:
   return `${accountName} has every container and queue.`;
 }
 
-async function checkSendGrid({ environment, setup }: Project, channelNames: readonly string[]): Promise<string> {
-  const problem = senderProblem(readEmailSettings(environment).WATCHPOST_EMAIL_FROM.email);
+async function checkEmail({ environment, setup }: Project, channelNames: readonly string[]): Promise<string> {
+  const settings = readEmailSettings(environment);
+  if (isSmtp(settings)) {
+    // Opening a channel checks its addresses.
+    for (const name of channelNames) await openForTest(name, setup, environment);
+    await checkSmtp(settings);
+    return 'The server answers, and takes the login if there is one. Nothing was sent.';
+  }
+  const problem = senderProblem(settings);
   if (problem) throw new Error(problem);
   const sandboxed = { ...environment, WATCHPOST_SENDGRID_SANDBOX: 'true' };
   for (const name of channelNames) await sendTest(name, setup, sandboxed);

@@ -11,6 +11,7 @@ export const UNBUNDLED = [
   'onnxruntime-node',
   'rrule-temporal',
   'sharp',
+  'windows-iana',
 ];
 
 /** zod's messages in some fifty languages are half of its code, and the app uses none of them. */
@@ -40,6 +41,8 @@ export async function bundle(entry: string, folder: string): Promise<string[]> {
     platform: 'node',
     target: 'node20.19',
     external: UNBUNDLED,
+    // Its default build asks for its own files in a way that no bundler can follow.
+    alias: { 'jsonc-parser': 'jsonc-parser/lib/esm/main.js' },
     // Names are kept, so that a stack trace in the log can be read.
     minifyWhitespace: true,
     minifySyntax: true,

@@ -1,3 +1,5 @@
+import { domainToASCII } from 'node:url';
+
 export interface Address {
   readonly email: string;
   readonly name?: string;
@@ -9,7 +11,11 @@ const BARE_ADDRESS = /^[\w!#$%&'*+/=?^`{|}~-]+(\.[\w!#$%&'*+/=?^`{|}~-]+)*@[a-z\
 /** Reads `ana@example.org` or `Ana <ana@example.org>`. An RFC 5322 parser would refuse a name like `Ana: work`. */
 export function parseAddress(text: string): Address | undefined {
   const [, quotedName = '', bracketed] = /^([^<>]*)<([^<>]*)>$/.exec(text.trim()) ?? [];
-  const email = (bracketed ?? text).trim().replace(/^mailto:/i, '');
+  const email = (bracketed ?? text)
+    .trim()
+    .replace(/^mailto:/i, '')
+    // Mail travels with the ASCII form of a domain such as müller.de.
+    .replace(/(?<=@)[\p{L}\p{M}\d.-]+$/u, (domain) => (/[^ -~]/.test(domain) ? domainToASCII(domain) : domain));
   if (email.length > MAX_ADDRESS_LENGTH || !BARE_ADDRESS.test(email)) return undefined;
   // SendGrid does not take commas or semicolons in a display name.
   const name = quotedName.replace(/["\s,;]+/g, ' ').trim();

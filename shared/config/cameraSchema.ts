@@ -6,10 +6,21 @@ import { choice, detail, duration, field, flag, list, name, orNever, share, text
 
 const point = z.tuple([share, share], { error: 'a point such as [0.5, 1]' });
 
-const polygon = z
+const corners = z
   .array(point, { error: 'a list of points such as [[0, 0], [1, 0], [1, 1]]' })
   .min(3, 'at least three points')
   .max(200, 'at most 200 points');
+
+/** Frigate writes a zone as `coordinates: "x,y,x,y,..."`, and a list of "x,y" or of bare numbers means the same. */
+function toCorners(zone: unknown): unknown {
+  const given = typeof zone === 'object' && zone !== null && 'coordinates' in zone ? zone.coordinates : zone;
+  const parts: unknown[] = [given].flat();
+  if (!parts.every((part) => typeof part === 'string')) return given;
+  const numbers = parts.join(',').match(/[^\s,;]+/g) ?? [];
+  return numbers.flatMap((_, index) => (index % 2 === 0 ? [numbers.slice(index, index + 2)] : []));
+}
+
+const polygon = z.preprocess(toCorners, corners).meta({ alsoTypes: ['string', 'object'] });
 
 const rotation = field('0, 90, 180 or 270', (value) => {
   const degrees = Number(/^([+-]?\d+)\s*(°|deg|degrees)?$/i.exec(value)?.[1]);

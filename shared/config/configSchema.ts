@@ -3,16 +3,19 @@ import { MINUTES_A_DAY } from '../domain/schedule.js';
 import { block, named } from './block.js';
 import { cameraSchema, dailyLimit, silentAfter } from './cameraSchema.js';
 import { channelSchema } from './channelSchema.js';
-import { detail, field, modelName, timezone } from './fields.js';
+import { detail, field, modelName } from './fields.js';
 import { listenAddress } from './listenAddress.js';
+import { location } from './location.js';
 import { modelOptionsSchema } from './modelOptionsSchema.js';
-import { parseClock } from './periods.js';
 import { type Rule, ruleSchema } from './ruleSchema.js';
+import { parseClock } from './schedule/hours.js';
+import { timezone } from './timezone.js';
 
-const timeOfDay = field('a time such as 08:00', parseClock).transform((minutes) => minutes % MINUTES_A_DAY);
+const timeOfDay = field('a time such as 08:00 or 8am', parseClock).transform((minutes) => minutes % MINUTES_A_DAY);
 
 export const configSchema = block({
   timezone: timezone.optional().describe("For schedules and for times in alerts. Default: the machine's."),
+  location: location.optional().describe('Latitude and longitude, for schedules that go by the sun.'),
   model: modelName
     .optional()
     .describe('A catalogue name, a .onnx file, or "none" for motion only. Default: yolox-nano.'),

@@ -39,6 +39,12 @@ export function findContradictions(config: Config, modelLabels?: readonly string
             },
           ]
         : []),
+      ...(['schedule', 'except'] as const)
+        .filter((key) => !config.location && rule[key]?.some(({ hours }) => hours?.some(({ sun }) => sun)))
+        .map((key) => ({
+          path: at(key),
+          text: `the sun's times need a place. Add one, such as "location: 51.5, -0.12".`,
+        })),
       ...(isNameTaken ? [{ path: at('name'), text: `another rule is called "${rule.name}".` }] : []),
     ];
   });
@@ -47,14 +53,7 @@ export function findContradictions(config: Config, modelLabels?: readonly string
       unknownNames(['cameras', name, key], 'zone', camera[key], [...camera.zones.keys()]),
     ),
   );
-  const isListening = (config.listen.ftp ?? config.listen.smtp) !== undefined;
-  const unheard = [...cameras]
-    .filter(([, { push }]) => push && !isListening)
-    .map(([name]) => ({
-      path: ['cameras', name, 'push'],
-      text: 'nothing listens for it. Add "listen:" with "ftp: 0.0.0.0:2121" or "smtp: 0.0.0.0:2525".',
-    }));
-  return [...ofCameras, ...unheard, ...ofRules];
+  return [...ofCameras, ...ofRules];
 }
 
 function unknownNames(

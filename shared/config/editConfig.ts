@@ -10,7 +10,7 @@ import { decodeText } from '../util/text.js';
 import { DEFAULT_CONFIG } from './configSchema.js';
 import { list } from './fields.js';
 import { CONFIG_FILE_NAME } from './fileNames.js';
-import { splitPeriods } from './periods.js';
+import { splitPeriods } from './schedule/periods.js';
 
 /** `rules` is a zone that only the rules which name it heed. */
 export const ZONE_USES = ['only', 'ignore', 'rules'] as const;

@@ -1,4 +1,3 @@
-import { IANAZone } from 'luxon';
 import { z } from 'zod';
 import { listOf } from '../util/text.js';
 import { formatDuration, parseDurationMs } from '../util/time.js';
@@ -26,8 +25,14 @@ export function list<T>(item: z.ZodType<T>, split = (text: string): string[] => 
   return z.preprocess(toItems, z.array(item).min(1, 'a list of one or more')).meta({ oneOrMany: true });
 }
 
+const spellingOf = (word: string): string =>
+  word
+    .toLowerCase()
+    .replace(/[\s_-]+/g, '')
+    .replace('center', 'centre');
+
 export function choice<const T extends string>(...options: T[]): z.ZodType<T, string> {
-  const find = (text: string): T | undefined => options.find((option) => option.toLowerCase() === text.toLowerCase());
+  const find = (text: string): T | undefined => options.find((option) => spellingOf(option) === spellingOf(text));
   return field(listOf(options, 'disjunction'), find).meta({ suggestions: options });
 }
 
@@ -66,10 +71,6 @@ export const share = field('a number from 0 to 1, or a percentage such as 50%', 
 export const flag = field('true or false', (value) =>
   /^(true|yes|on|1)$/i.test(value) ? true : /^(false|no|off|0)$/i.test(value) ? false : undefined,
 ).meta({ type: ['boolean', 'string'] });
-
-export const timezone = field('a time zone such as Europe/London', (value) =>
-  IANAZone.isValidZone(value) ? value : undefined,
-);
 
 export const httpUrl = field('an http:// or https:// address', (value) =>
   /^https?:\/\//i.test(value) && URL.canParse(value) ? value : undefined,

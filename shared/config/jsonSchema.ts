@@ -11,6 +11,8 @@ interface Node {
   readonly oneOrMany?: true;
   /** zod drops `examples` from a field that transforms. */
   readonly suggestions?: string[];
+  /** Other forms that are turned into this one before it is read. */
+  readonly alsoTypes?: string[];
   readonly type?: unknown;
 }
 
@@ -19,7 +21,8 @@ function asWritten(key: string, value: unknown): unknown {
   if (key === 'kind') return undefined;
   if (key === 'required' && Array.isArray(value)) return value.filter((name) => name !== 'kind');
   if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
-  const { oneOrMany, suggestions, ...node } = value as Node;
+  const { oneOrMany, suggestions, alsoTypes, ...node } = value as Node;
+  if (alsoTypes) return { ...node, type: [node.type, ...alsoTypes] };
   if (suggestions) return { ...node, examples: suggestions };
   if (oneOrMany) return { ...node, type: ['array', 'string'] };
   // A key may be left with nothing after it.

@@ -2,7 +2,8 @@ import { DEFAULT_MODEL, labelsOf } from '../vision/catalogue/catalogue.js';
 import { type Config, configSchema } from './configSchema.js';
 import { findContradictions } from './crossChecks.js';
 import { CONFIG_FILE_NAME } from './fileNames.js';
-import { readYaml } from './yaml.js';
+import { withModelLabels } from './labelSpellings.js';
+import { YamlFile } from './yaml.js';
 
 /** What is known of the model from outside the file. */
 export interface ModelInUse {
@@ -12,10 +13,11 @@ export interface ModelInUse {
 
 /** Throws a ConfigError that lists every problem with its line. */
 export function parseConfig(bytes: Uint8Array, fileName = CONFIG_FILE_NAME, model: ModelInUse = {}): Config {
-  return readYaml(bytes, fileName, configSchema, (config) => {
-    const officialLabels = config.modelOptions.labelsFile
-      ? undefined
-      : labelsOf(model.name ?? config.model ?? DEFAULT_MODEL);
-    return findContradictions(config, model.labels ?? officialLabels);
-  });
+  const file = new YamlFile(bytes, fileName);
+  const typed = file.read(configSchema);
+  const labels =
+    model.labels ?? (typed.modelOptions.labelsFile ? undefined : labelsOf(model.name ?? typed.model ?? DEFAULT_MODEL));
+  const config = withModelLabels(typed, labels);
+  const problems = findContradictions(config, labels);
+  return problems.length > 0 ? file.refuse(problems.map((problem) => file.describe(problem))) : config;
 }

@@ -2,7 +2,7 @@ import type { z } from 'zod';
 import { oneLine } from '../util/text.js';
 
 /** Values that may be or hold a credential. */
-const SECRET_NAME = /password|secret|key|source|webhook|sip|url/i;
+const SECRET_NAME = /password|secret|key|source|webhook|sip|url|token|ntfy|mqtt/i;
 
 /** The one form of every complaint about a value: its name, what was wanted and what arrived. */
 export function describeProblem(name: string, wanted: string, found: unknown): string {

@@ -1,6 +1,5 @@
 import { dirname, resolve } from 'node:path';
 import { ConfigError } from '../util/errors.js';
-import { describeFileError, readFileIfPresent } from '../util/files.js';
 import { isModelFile } from '../vision/catalogue/catalogue.js';
 import { DEFAULT_CONFIG } from './configSchema.js';
 import { CONFIG_FILE_NAME } from './fileNames.js';
@@ -9,6 +8,7 @@ import { parseConfig } from './parseConfig.js';
 import type { Environment } from './references.js';
 import { readSettings, type Settings } from './settings.js';
 import { combine, type Setup } from './setup.js';
+import { readUserFile } from './userFiles.js';
 
 export interface ProjectOverrides extends ModelOptionsConfig {
   /** false: use none, even if there is one. */
@@ -57,9 +57,7 @@ export function projectWithDefaults(environment: Environment): Project {
 }
 
 async function readConfigFile(path: string, isRequired: boolean): Promise<Buffer | undefined> {
-  const yaml = await readFileIfPresent(path).catch((error: unknown) => {
-    throw new ConfigError(`${path} cannot be read. ${describeFileError(error)}`);
-  });
+  const yaml = await readUserFile(path);
   if (!yaml && isRequired) throw new ConfigError(`--config: there is no file ${resolve(path)}.`);
   return yaml;
 }

@@ -1,5 +1,6 @@
 import type { z } from 'zod';
 import { ConfigError } from '../util/errors.js';
+import { CONFIG_FILE_NAME, ENV_FILE } from './fileNames.js';
 import { describeIssue } from './problems.js';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
@@ -12,15 +13,24 @@ export function hasReferences(text: string): boolean {
 
 export const referencesIn = (text: string): string[] => [...text.matchAll(REFERENCE)].map(([, name = '']) => name);
 
+interface Expansion {
+  /** Where the text was written, to blame for a name that is not set. */
+  readonly place?: string;
+  readonly escape?: (value: string, textBefore: string) => string;
+}
+
 /** Fills in each `${NAME}`. Called by the part that needs the value, so that camera passwords can stay on site. */
 export function expand(
   text: string,
   environment: Environment,
-  escape?: (value: string, textBefore: string) => string,
+  { place = CONFIG_FILE_NAME, escape }: Expansion = {},
 ): string {
   return text.replace(REFERENCE, (reference, name: string, offset: number) => {
     const value = readVariable(environment, name);
-    if (value === undefined) throw new ConfigError(`watchpost.yaml uses ${reference}, but ${name} is not set.`);
+    if (value === undefined)
+      throw new ConfigError(
+        `${place} uses ${reference}, but ${name} is not set. Locally, put ${name}=... in ${ENV_FILE}.`,
+      );
     return escape?.(value, text.slice(0, offset)) ?? value;
   });
 }

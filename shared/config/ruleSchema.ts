@@ -1,10 +1,11 @@
 import type { z } from 'zod';
 import { type Deed, DEEDS } from '../domain/labels.js';
+import { isSameName } from '../util/names.js';
 import { DAY_MS, SECOND_MS } from '../util/time.js';
 import { block } from './block.js';
 import { choice, duration, field, flag, list, name, share } from './fields.js';
-import { periods } from './periods.js';
 import { cooldown, labels } from './ruleFields.js';
+import { periods } from './schedule/periods.js';
 
 /** What a thing must do for a rule to alert on it. */
 const when = field(
@@ -49,3 +50,7 @@ export const ruleSchema = block({
 });
 
 export type Rule = z.output<typeof ruleSchema> & { readonly name: string };
+
+export function rulesFor(camera: string, rules: readonly Rule[]): Rule[] {
+  return rules.filter(({ cameras }) => cameras?.some((name) => isSameName(name, camera)) ?? true);
+}

@@ -1,9 +1,11 @@
 import { createPublicKey, type KeyObject } from 'node:crypto';
 import { z } from 'zod';
 import { ConfigError } from '../util/errors.js';
-import { address, addresses, choice, field, flag, httpUrl, modelName, template, text, timezone } from './fields.js';
+import { serverAddress } from './addressLogin.js';
+import { address, addresses, choice, field, flag, httpUrl, modelName, template, text } from './fields.js';
 import { describeIssue } from './problems.js';
 import { type Environment, readVariable } from './references.js';
+import { timezone } from './timezone.js';
 
 const generalSchema = z.object({
   WATCHPOST_MODEL: modelName.optional(),
@@ -26,25 +28,39 @@ const generalSchema = z.object({
   ).optional(),
 });
 
-const emailSchema = z.object({
-  SENDGRID_API_KEY: field('a SendGrid API key, which starts with "SG."', (key) =>
-    /^SG\.[\w.-]+$/.test(key) ? key : undefined,
-  ),
+const messageSchema = z.object({
   WATCHPOST_EMAIL_FROM: address,
   WATCHPOST_EMAIL_TO: addresses.optional(),
   WATCHPOST_EMAIL_CC: addresses.optional(),
   WATCHPOST_EMAIL_BCC: addresses.optional(),
   WATCHPOST_EMAIL_SUBJECT: template.optional(),
   WATCHPOST_EMAIL_BODY: template.optional(),
+});
+
+const sendGridSchema = z.object({
+  SENDGRID_API_KEY: field('a SendGrid API key, which starts with "SG.", or else WATCHPOST_SMTP_URL', (key) =>
+    /^SG\.[\w.-]+$/.test(key) ? key : undefined,
+  ),
+  ...messageSchema.shape,
   WATCHPOST_SENDGRID_REGION: choice('global', 'eu').default('global'),
   WATCHPOST_SENDGRID_SANDBOX: flag.default(false),
   WATCHPOST_SENDGRID_URL: httpUrl.optional(),
 });
 
-export type Settings = z.output<typeof generalSchema>;
-export type EmailSettings = z.output<typeof emailSchema>;
+const smtpSchema = messageSchema.extend({ WATCHPOST_SMTP_URL: serverAddress('smtp', 'smtps://user:password@host') });
 
-export const SETTING_NAMES: readonly string[] = Object.keys({ ...generalSchema.shape, ...emailSchema.shape });
+export type Settings = z.output<typeof generalSchema>;
+export type SendGridSettings = z.output<typeof sendGridSchema>;
+export type SmtpSettings = z.output<typeof smtpSchema>;
+export type EmailSettings = SendGridSettings | SmtpSettings;
+
+export const isSmtp = (settings: EmailSettings): settings is SmtpSettings => 'WATCHPOST_SMTP_URL' in settings;
+
+export const SETTING_NAMES: readonly string[] = Object.keys({
+  ...generalSchema.shape,
+  ...sendGridSchema.shape,
+  ...smtpSchema.shape,
+});
 
 /** Throws on a wrong setting, unless `onProblem` takes the complaint: then that setting counts as unset. */
 export function readSettings(environment: Environment, onProblem?: (problem: string) => void): Settings {
@@ -56,9 +72,10 @@ export function readSettings(environment: Environment, onProblem?: (problem: str
 
 /** Email settings are read apart from the rest, so that a mistake in them holds up only email. */
 export function readEmailSettings(environment: Environment): EmailSettings {
-  const { values, problems } = check(emailSchema, environment);
+  const schema = environment.WATCHPOST_SMTP_URL?.trim() ? smtpSchema : sendGridSchema;
+  const { values, problems } = check(schema, environment);
   if (problems.length > 0) throw new ConfigError(problems.join('\n'));
-  return emailSchema.parse(values);
+  return schema.parse(values);
 }
 
 function check(

@@ -1,44 +1,60 @@
 import { type Document, isMap, isNode, isScalar, LineCounter, parseDocument, type YAMLError } from 'yaml';
 import type { z } from 'zod';
 import { ConfigError, messageOf } from '../util/errors.js';
-import { decodeText, formatBytes, oneLine } from '../util/text.js';
+import { decodeText, oneLine } from '../util/text.js';
 import { describeIssue } from './problems.js';
-
-const MAX_BYTES = 1_000_000;
+import { checkFileSize, describePasted } from './userFiles.js';
 
 export interface Problem {
   readonly path: readonly PropertyKey[];
   readonly text: string;
 }
 
-/** Reads a YAML file into a schema, then runs `crossCheck`. Every complaint names its line. */
-export function readYaml<T>(
-  bytes: Uint8Array,
-  fileName: string,
-  schema: z.ZodType<T>,
-  crossCheck: (value: T) => Problem[],
-): T {
-  if (bytes.length > MAX_BYTES) throw new ConfigError(`${fileName} is over the limit of ${formatBytes(MAX_BYTES)}.`);
-  const lineCounter = new LineCounter();
-  const options = { schema: 'failsafe', merge: true, prettyErrors: false, lineCounter };
-  const document = parseDocument(decodeText(bytes, fileName), options);
-  const at = (offset: number, text: string): string => `${fileName} line ${lineCounter.linePos(offset).line}: ${text}`;
+/** A YAML file of the user's. Every complaint about it names its line. */
+export class YamlFile {
+  readonly text: string;
+  readonly document: Document;
+  private readonly lineCounter = new LineCounter();
 
-  const [syntaxError] = [...document.errors, ...document.warnings];
-  if (syntaxError) throw new ConfigError(at(syntaxError.pos[0], describeSyntaxError(syntaxError)));
+  constructor(
+    bytes: Uint8Array,
+    private readonly name: string,
+  ) {
+    checkFileSize(bytes, name);
+    this.text = decodeText(bytes, name);
+    const { lineCounter } = this;
+    this.document = parseDocument(this.text, { schema: 'failsafe', merge: true, prettyErrors: false, lineCounter });
+    const [syntaxError] = [...this.document.errors, ...this.document.warnings];
+    if (syntaxError) this.refuse([this.at(syntaxError.pos[0], describeSyntaxError(syntaxError))]);
+  }
 
-  const { data, error } = schema.safeParse(toValues(document, fileName), { reportInput: true });
-  const complaints = error
-    ? error.issues.map(toComplaint)
-    : crossCheck(data).map(({ path, text }) => ({ path, text: `${nameOf(path)}: ${text}` }));
-  if (!error && complaints.length === 0) return data;
-  throw new ConfigError(complaints.map(({ path, text }) => at(offsetOf(document, path), text)).join('\n'));
+  read<T>(schema: z.ZodType<T>): T {
+    const { data, error } = schema.safeParse(toValues(this.document, this.name), { reportInput: true });
+    if (!error) return data;
+    return this.refuse(
+      error.issues.map(toComplaint).map(({ path, text }) => this.at(offsetOf(this.document, path), text)),
+    );
+  }
+
+  describe({ path, text }: Problem): string {
+    return this.at(offsetOf(this.document, path), `${nameOf(path)}: ${text}`);
+  }
+
+  /** Adds any characters from pasting, which are often the real cause and cannot be seen. */
+  refuse(complaints: readonly string[]): never {
+    throw new ConfigError([...complaints, ...describePasted(this.text, this.name)].join('\n'));
+  }
+
+  private at(offset: number, text: string): string {
+    return `${this.name} line ${this.lineCounter.linePos(offset).line}: ${text}`;
+  }
 }
 
 /** The parser's own messages can quote the text, which may be a password. */
 function describeSyntaxError({ code, message }: YAMLError): string {
   if (code === 'TAB_AS_INDENT') return 'indent with spaces, not tabs.';
   if (code === 'DUPLICATE_KEY') return 'this key appears twice.';
+  if (code === 'BAD_DQ_ESCAPE') return 'a backslash is special in double quotes. Use single quotes.';
   const [cause = ''] = message.split(/: |"/);
   return `this is not valid YAML (${cause.trim()}). Check the indentation, and put quotes around text with punctuation.`;
 }

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { unique } from '../util/lists.js';
 import { DEEDS } from './labels.js';
 import { OUTCOMES } from './outcome.js';
 
@@ -55,6 +56,12 @@ export type Notice = z.infer<typeof noticeSchema>;
 export type Message = Alert | Notice;
 
 export const hasPicture = ({ outcome }: Alert): boolean => outcome !== 'unreadable' && outcome !== 'not-a-picture';
+
+/** The events whose pictures a message shows in full, the best first. */
+export function picturedEventsOf(message: Message): string[] {
+  if (message.kind === 'notice') return message.pictureOf ? [message.pictureOf] : [];
+  return hasPicture(message) ? unique(message.followUp?.arrivals.map(({ eventId }) => eventId) ?? [message.id]) : [];
+}
 
 /** Tells messages apart. One event can have both an alert and a follow-up. */
 export const messageIdOf = (message: Message): string =>

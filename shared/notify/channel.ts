@@ -15,6 +15,8 @@ export interface Attempt {
   readonly id: string;
   readonly nowMs: number;
   readonly links?: Links;
+  /** A picture that the message should show has expired or been deleted. */
+  readonly isPictureGone?: boolean;
 }
 
 export interface Accepted {

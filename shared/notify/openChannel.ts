@@ -13,6 +13,10 @@ export async function openChannel(name: string, { channels }: Config, context: C
     throw new ConfigError(`There is no channel "${name}". ${suggest(name, [BUILT_IN_CHANNEL, ...channels.keys()])}`);
   }
   switch (config?.kind) {
+    case 'ntfy':
+      return (await import('./ntfy/ntfyChannel.js')).ntfyChannel(config, context);
+    case 'mqtt':
+      return (await import('./mqtt/mqttChannel.js')).mqttChannel(config, context);
     case 'sip':
       return (await import('./sip/sipChannel.js')).sipChannel(config, context);
     case 'webhook':

@@ -1,13 +1,20 @@
 import { randomUUID } from 'node:crypto';
 import type { Environment } from '../config/references.js';
 import type { Setup } from '../config/setup.js';
-import type { Accepted } from './channel.js';
+import type { Accepted, Channel } from './channel.js';
 import { openChannel } from './openChannel.js';
+
+/** A channel that has no storage behind it, and so no pictures. */
+export const openForTest = (channelName: string, setup: Setup, environment: Environment): Promise<Channel> =>
+  openChannel(channelName, setup, {
+    environment,
+    timezone: setup.timezone,
+    loadPicture: () => Promise.resolve(undefined),
+  });
 
 /** Sends a test notice straight to the channel, with no queue, receipt or retry. */
 export async function sendTest(channelName: string, setup: Setup, environment: Environment): Promise<Accepted> {
-  const loadPicture = (): Promise<undefined> => Promise.resolve(undefined);
-  const channel = await openChannel(channelName, setup, { environment, timezone: setup.timezone, loadPicture });
+  const channel = await openForTest(channelName, setup, environment);
   const [id, now] = [`test-${randomUUID()}`, new Date()];
   const wording = { title: 'Test from Watchpost', paragraphs: ['Alerts sent through this channel will reach you.'] };
   return channel.send({ kind: 'notice', id, at: now.toISOString(), ...wording }, { id, nowMs: now.getTime() });

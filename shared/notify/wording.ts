@@ -1,9 +1,10 @@
 import { DateTime } from 'luxon';
 import type { PLACEHOLDERS } from '../config/fields.js';
-import { describeSightings } from '../domain/labels.js';
+import { ANY_UPLOAD, describeSightings, MOTION } from '../domain/labels.js';
 import type { Alert, Message } from '../domain/message.js';
 import { capitalise, formatBytes, listOf, oneLine } from '../util/text.js';
 import { toIso } from '../util/time.js';
+import type { Attempt } from './channel.js';
 
 type Placeholders = Record<(typeof PLACEHOLDERS)[number], string>;
 
@@ -34,6 +35,33 @@ export function summary(message: Message, timezone: string, nowMs: number): stri
   const isToday = time.hasSame(localTime(toIso(nowMs), timezone), 'day');
   return `${headline(message)}, ${time.toFormat(isToday ? 'HH:mm' : 'ccc d LLL, HH:mm')}${notes && ` (${notes})`}`;
 }
+
+export const PICTURE_GONE = 'The picture is no longer stored, so it cannot be shown.';
+
+/** What the owner should know before trusting a message, if anything. */
+export function warningOf(message: Message, { isPictureGone }: Attempt): string | undefined {
+  const { outcome, problem } = message.kind === 'alert' ? message : { outcome: undefined, problem: undefined };
+  const sentences = [
+    outcome === 'not-analysed' && 'This picture was not analysed, so look at it yourself.',
+    outcome === 'unreadable' && 'This file could not be read.',
+    problem,
+    isPictureGone && PICTURE_GONE,
+  ];
+  return sentences.filter(Boolean).join(' ') || undefined;
+}
+
+/** "A person at 21:04:10 and a car at 21:04:30" */
+export function describeArrivals(arrivals: NonNullable<Alert['followUp']>['arrivals'], timezone: string): string {
+  const each = arrivals.map(
+    ({ label, when, at }) =>
+      `${describeSightings([{ label: nounOf(label), count: 1, when }])} at ${localTime(at, timezone).toFormat('HH:mm:ss')}`,
+  );
+  return capitalise(oneLine(listOf(each), 600));
+}
+
+/** Motion and a bare upload need a word that can be counted. */
+export const nounOf = (label: string): string =>
+  label === MOTION ? 'movement' : label === ANY_UPLOAD ? 'upload' : label;
 
 /** Fills every placeholder in one pass, so that braces in a file's name stay as they are. */
 export function fillTemplate(template: string, alert: Alert, timezone: string): string {

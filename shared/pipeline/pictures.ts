@@ -67,6 +67,15 @@ async function closeUpPictureOf(context: Context, eventId: string, box?: Box): P
   return picture && closeUpOf(picture, boxes, box && { width: 240, height: 240 });
 }
 
+/** Whether `annotatedPictureOf` would find nothing, without drawing it. */
+export async function isPictureGone(context: Context, eventId: string): Promise<boolean> {
+  const { store, inHand } = context;
+  if (inHand?.event.id === eventId) return false;
+  const event = await store.readEvent(eventId);
+  if (event && (await store.pictures.read(eventId, 'plain'))) return false;
+  return !(await store.pictures.read(eventId, 'drawn')) && !(event?.hasPicture && (await readOriginal(store, event)));
+}
+
 /** A still of a visit shows only its subjects, and nothing parked or faint. Any other shows all that was found. */
 export function drawStill(
   picture: Picture,

@@ -40,7 +40,7 @@ export function applyRule(rule: Rule, followed: Followed, ledger: Ledger, setup:
   const { notes, timingObjection, leaving } = watchFor(rule, own, followed, { inPlace, believed, outside });
 
   const common = { rule, inPlace, believed, notes };
-  if (!isOnDuty(rule, observation.atMs, setup.timezone)) {
+  if (!isOnDuty(rule, observation.atMs, setup.timezone, setup.location)) {
     const kept = notes.filter((note) => !leaving.some(({ thing }) => thing?.id === note.thing));
     return { ...common, notes: kept, due: [], wantsUpload: false, reasons: [`"${rule.name}" is off at this time.`] };
   }

@@ -3,22 +3,23 @@ import type { Rule } from '../config/ruleSchema.js';
 import { areaOf } from '../domain/box.js';
 import type { Detection } from '../domain/detection.js';
 import { ANY_UPLOAD } from '../domain/labels.js';
-import { isDuring } from '../domain/schedule.js';
+import { isDuring, type Location } from '../domain/schedule.js';
 import { ANY_THING } from '../scene/numbers.js';
-import { isSameName, lookUp } from '../util/names.js';
+import { lookUp } from '../util/names.js';
 import { formatPercent, listOf } from '../util/text.js';
 import { isInZone } from './zones.js';
 
 // What a rule asks of one detection, whose box is in shares of the picture. An objection is a phrase.
 
-export function rulesFor(camera: string, rules: readonly Rule[]): Rule[] {
-  return rules.filter(({ cameras }) => cameras?.some((name) => isSameName(name, camera)) ?? true);
-}
-
 export const wantsEveryUpload = ({ labels }: Rule): boolean => labels?.includes(ANY_UPLOAD) ?? false;
 
-export function isOnDuty({ schedule, except = [] }: Rule, atMs: number, timezone: string): boolean {
-  return (!schedule || isDuring(schedule, atMs, timezone)) && !isDuring(except, atMs, timezone);
+export function isOnDuty(
+  { schedule, except = [] }: Rule,
+  atMs: number,
+  timezone: string,
+  location?: Location,
+): boolean {
+  return (!schedule || isDuring(schedule, atMs, timezone, location)) && !isDuring(except, atMs, timezone, location);
 }
 
 export function placeObjection({ box }: Detection, rule: Rule, camera?: CameraConfig): string | undefined {

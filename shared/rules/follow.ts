@@ -1,4 +1,4 @@
-import type { Rule } from '../config/ruleSchema.js';
+import { type Rule, rulesFor } from '../config/ruleSchema.js';
 import type { Setup } from '../config/setup.js';
 import { roundBox, scaleBox } from '../domain/box.js';
 import type { Detection } from '../domain/detection.js';
@@ -9,7 +9,6 @@ import { ANY_THING } from '../scene/numbers.js';
 import type { Scene, Thing } from '../scene/scene.js';
 import { hasDeparted } from '../scene/thing.js';
 import { advance, track, trackUnchanged } from '../scene/track.js';
-import { rulesFor } from './filters.js';
 import type { Memory } from './memory.js';
 import type { Observation } from './observation.js';
 

@@ -1,5 +1,5 @@
 import { DateTime } from 'luxon';
-import type { Rule } from '../config/ruleSchema.js';
+import { type Rule, rulesFor } from '../config/ruleSchema.js';
 import type { Setup } from '../config/setup.js';
 import type { Detection } from '../domain/detection.js';
 import { type Count, type Deed, describeSightings, tally } from '../domain/labels.js';
@@ -8,7 +8,6 @@ import { unique } from '../util/lists.js';
 import { lookUp } from '../util/names.js';
 import { oneLine } from '../util/text.js';
 import { applyRule } from './applyRule.js';
-import { rulesFor } from './filters.js';
 import { type Followed, onePerThing } from './follow.js';
 import { holdForFollowUps, isFor } from './followUps.js';
 import type { FollowUp, Memory, Throttle } from './memory.js';

@@ -1,4 +1,4 @@
-import type { Rule } from '../config/ruleSchema.js';
+import { type Rule, rulesFor } from '../config/ruleSchema.js';
 import { channelsOf, type Setup } from '../config/setup.js';
 import type { Detection } from '../domain/detection.js';
 import { defaultLabels, isWanted, kindOf, MOTION } from '../domain/labels.js';
@@ -7,7 +7,7 @@ import type { Visit } from '../scene/visit.js';
 import { unique } from '../util/lists.js';
 import { foldName, lookUp } from '../util/names.js';
 import { COCO_LABELS } from '../vision/cocoLabels.js';
-import { isOnDuty, placeObjection, rulesFor } from './filters.js';
+import { isOnDuty, placeObjection } from './filters.js';
 import { cooldownMsOf } from './wishes.js';
 
 /** A stored visit, with where its things were seen. Boxes are in shares of the picture. */
@@ -65,6 +65,9 @@ function wants(rule: Rule, arrival: Arrival, { camera, sightings }: PastVisit, s
     sighting.confidence >= (rule.confidence ?? 0) &&
     !placeObjection(sighting, rule, lookUp(setup.cameras, camera));
   return (
-    isOfLabels && rule.when.deed === when && isOnDuty(rule, atMs, setup.timezone) && [arrival, ...sightings].some(fits)
+    isOfLabels &&
+    rule.when.deed === when &&
+    isOnDuty(rule, atMs, setup.timezone, setup.location) &&
+    [arrival, ...sightings].some(fits)
   );
 }

@@ -1,4 +1,4 @@
-import { closest, distance } from 'fastest-levenshtein';
+import { distance } from 'fastest-levenshtein';
 import { ConfigError } from './errors.js';
 
 /** Makes outside text safe for a header or a log line: no control characters, no direction overrides. */
@@ -25,13 +25,19 @@ export function formatPercent(share: number): string {
   return `${Math.round(share * 100)}%`;
 }
 
+/** The known word that this one may be a slip for. Letter case and punctuation do not count. */
+export function nearestTo(word: string, known: readonly string[]): string | undefined {
+  const fold = (text: string): string => text.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
+  const distances = known.map((other) => distance(fold(word), fold(other)));
+  const least = Math.min(...distances);
+  return least <= Math.max(2, word.length / 3) ? known[distances.indexOf(least)] : undefined;
+}
+
 /** A sentence that offers the nearest known word, or lists them when none is near. */
 export function suggest(word: string, known: readonly string[]): string {
   if (known.length === 0) return 'None is defined.';
-  const nearest = closest(word, known);
-  if (distance(word.toLowerCase(), nearest.toLowerCase()) <= Math.max(2, word.length / 3)) {
-    return `Did you mean "${nearest}"?`;
-  }
+  const nearest = nearestTo(word, known);
+  if (nearest !== undefined) return `Did you mean "${nearest}"?`;
   return `Known: ${known.slice(0, 12).join(', ')}${known.length > 12 ? ', …' : '.'}`;
 }
 
@@ -42,7 +48,7 @@ export function decodeText(bytes: Uint8Array, fileName: string): string {
   const isBigEndian = (first === 0xfe && second === 0xff) || first === 0;
   const encoding = isLittleEndian ? 'utf-16le' : isBigEndian ? 'utf-16be' : 'utf-8';
   const text = new TextDecoder(encoding).decode(bytes).replace(/\r\n?/g, '\n');
-  const badLine = text.split('\n').findIndex((line) => line.includes('\ufffd') && !line.trimStart().startsWith('#'));
+  const badLine = text.split('\n').findIndex((line) => line.includes('\ufffd') && !/^\s*(#|\/\/)/.test(line));
   if (badLine >= 0) {
     throw new ConfigError(`${fileName} line ${badLine + 1}: the text is neither UTF-8 nor UTF-16. Save it as UTF-8.`);
   }

@@ -1,4 +1,5 @@
 import type { Setup } from '../config/setup.js';
+import { whyUncovered } from '../config/warnings/coverage.js';
 import type { Context } from '../pipeline/services.js';
 import { type Condition, conditionOf, NEW_HEALTH } from '../rules/health.js';
 import { type Pause, pauseOf } from '../rules/pauses.js';
@@ -13,6 +14,8 @@ export interface CameraStatus {
   readonly lastSeenMs?: number;
   readonly lastEventId?: string;
   readonly pause?: Pause;
+  /** Why no rule can alert on it, if none can. */
+  readonly uncovered?: string;
 }
 
 /** Every camera that has uploaded or is configured, as of `nowMs`. */
@@ -43,6 +46,7 @@ export async function readCameras(context: Context): Promise<Site> {
     lastSeenMs: health.lastUploadMs,
     lastEventId,
     pause: pauseOf(pauses, camera, nowMs),
+    uncovered: whyUncovered(camera, setup),
   }));
   const { compare } = new Intl.Collator('en', { numeric: true });
   cameras.sort((a, b) => compare(a.name, b.name));

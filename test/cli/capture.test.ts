@@ -112,7 +112,7 @@ describe('watchpost capture', () => {
     const cwd = scratch({ 'watchpost.yaml': yamlFor(await deadAddress()) });
     expect(await runCli(['capture'], { cwd })).toMatchObject({
       code: 2,
-      stderr: 'Camera drive: watchpost.yaml uses ${PW}, but PW is not set.\n',
+      stderr: 'Camera drive: watchpost.yaml uses ${PW}, but PW is not set. Locally, put PW=... in .env.\n',
     });
   });
 });

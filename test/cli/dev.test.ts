@@ -24,7 +24,7 @@ async function startDev(options: CliOptions, flags: string[] = []) {
   const inboxUrl = /Read the mail at\s+(\S+)/.exec(dev.output.stdout)![1];
   const subjects = async () =>
     (await (await fetch(`${inboxUrl}/list`)).text()).match(/(A \w+ at|Now watching) \w+/g) ?? [];
-  return { ...dev, subjects };
+  return { ...dev, inboxUrl, subjects };
 }
 
 describe('watchpost dev', () => {
@@ -55,6 +55,14 @@ describe('watchpost dev', () => {
       code: 1,
       stderr: 'huge.jpg: The file is 3000 MB, over the limit of 50 MB.\n',
     });
+  });
+
+  it('comes up three times at one moment, and lends its inbox to doctor and test-alert', async () => {
+    const folders = [1, 2, 3].map(() => scratch(files));
+    const [first] = await Promise.all(folders.map((cwd) => startDev({ cwd })));
+    expect(await callCli(['doctor'], { cwd: folders[0] })).toMatchObject({ code: 0 });
+    expect(await callCli(['test-alert', 'email'], { cwd: folders[0] })).toMatchObject({ code: 0 });
+    expect(await (await fetch(`${first!.inboxUrl}/list`)).text()).toContain('Test from Watchpost');
   });
 
   it('takes dropped and uploaded files, and keeps its mail between runs without sending it again', async () => {

@@ -62,7 +62,7 @@ describe('the function app, in the local host', () => {
   });
 
   it('answers 411 when the host has dropped a chunked body, and takes one that is whole or absent', async () => {
-    const rig = await createRig({ settings: { WATCHPOST_ACCESS_KEY: ACCESS_KEY } });
+    const rig = await createRig({ yaml: 'cameras: { drive, yard }', settings: { WATCHPOST_ACCESS_KEY: ACCESS_KEY } });
     const { url } = await rig.startHost();
     async function post(path: string, headers: object, body = '') {
       const sending = request(`${url}/api/${path}`, { method: 'POST', headers: { ...OWNER, ...headers } });

@@ -1,9 +1,9 @@
-import { ANY_UPLOAD, type Count, countOf, describeSightings, MOTION, notA } from '../../domain/labels.js';
+import { type Count, countOf, MOTION, notA } from '../../domain/labels.js';
 import { type Alert, hasPicture, type Message } from '../../domain/message.js';
 import { unique } from '../../util/lists.js';
 import { capitalise, formatBytes, formatPercent, listOf, oneLine } from '../../util/text.js';
 import type { Attempt } from '../channel.js';
-import { fillTemplate, fullTime, headline, localTime, summary } from '../wording.js';
+import { describeArrivals, fillTemplate, fullTime, headline, nounOf, summary, warningOf } from '../wording.js';
 
 export interface EmailPicture {
   readonly eventId: string;
@@ -38,12 +38,14 @@ export function composeContent(
   message: Message,
   templates: Templates,
   timezone: string,
-  { nowMs, links }: Attempt,
+  attempt: Attempt,
 ): EmailContent {
+  const { nowMs, links } = attempt;
   const common = {
     subject: summary(message, timezone, nowMs),
     heading: headline(message),
     when: fullTime(message.at, timezone),
+    warning: warningOf(message, attempt),
   };
   if (message.kind === 'notice') {
     const thumbnails = (message.thumbnails ?? []).map(({ eventId, caption }): EmailPicture => ({
@@ -64,7 +66,6 @@ export function composeContent(
   return {
     ...common,
     subject: oneLine(fill(templates.subject)) || common.subject,
-    warning: warningOf(message),
     paragraphs: [...fill(templates.body).split(/\n+/).filter(Boolean), ...(followUp ? [FOLLOW_UP_NOTE] : [])],
     pictures: followUp
       ? picturesOf(followUp.arrivals, timezone)
@@ -88,21 +89,15 @@ export function composeContent(
 /** One picture for each still that is the best of some arrival, with who they are and when each came. */
 function picturesOf(arrivals: NonNullable<Alert['followUp']>['arrivals'], timezone: string): EmailPicture[] {
   const eventIds = unique(arrivals.map(({ eventId }) => eventId));
-  const describe = ({ label, when, at }: (typeof arrivals)[number]): string =>
-    `${describeSightings([{ label: nounOf(label), count: 1, when }])} at ${localTime(at, timezone).toFormat('HH:mm:ss')}`;
   return eventIds.map((eventId) => ({
     eventId,
-    description: capitalise(
-      oneLine(listOf(arrivals.filter((arrival) => arrival.eventId === eventId).map(describe)), 600),
+    description: describeArrivals(
+      arrivals.filter((arrival) => arrival.eventId === eventId),
+      timezone,
     ),
     kind: eventIds.length > MAX_LARGE_PICTURES ? 'thumbnail' : 'annotated',
     isCaptioned: true,
   }));
-}
-
-function warningOf({ outcome, problem = '' }: Alert): string | undefined {
-  if (outcome === 'not-analysed') return `This picture was not analysed, so look at it yourself. ${problem}`.trim();
-  return outcome === 'unreadable' ? `This file could not be read. ${problem}` : problem || undefined;
 }
 
 function factsOf({ sightings, heldBack, camera, rules, file }: Alert): EmailContent['facts'] {
@@ -127,6 +122,3 @@ function factsOf({ sightings, heldBack, camera, rules, file }: Alert): EmailCont
 
 const describeHeldBack = (counts: readonly Count[]): string =>
   listOf(counts.map(({ label, count }) => countOf(nounOf(label), count)));
-
-/** Motion and a bare upload need a word that can be counted. */
-const nounOf = (label: string): string => (label === MOTION ? 'movement' : label === ANY_UPLOAD ? 'upload' : label);

@@ -1,15 +1,14 @@
 import type { EmailChannelConfig } from '../../config/channelSchema.js';
-import { readEmailSettings } from '../../config/settings.js';
+import { isSmtp, readEmailSettings } from '../../config/settings.js';
 import type { Message } from '../../domain/message.js';
 import { shortHash } from '../../util/hash.js';
 import { foldName } from '../../util/names.js';
 import type { Channel, ChannelContext } from '../channel.js';
 import { localTime } from '../wording.js';
 import { composeContent } from './content.js';
-import { DELIVERY_ARGUMENT } from './eventWebhook.js';
+import type { Email } from './email.js';
 import { resolveRecipients } from './recipients.js';
 import { contentIdOf, renderHtml, renderText } from './render.js';
-import { sendThroughSendGrid } from './sendGrid.js';
 
 /** Without `config`, this is the built-in channel that the WATCHPOST_EMAIL_ settings describe. */
 export function emailChannel(config: EmailChannelConfig | undefined, context: ChannelContext): Channel {
@@ -20,6 +19,7 @@ export function emailChannel(config: EmailChannelConfig | undefined, context: Ch
       ? { to: config.email, cc: config.cc, bcc: config.bcc }
       : { to: settings.WATCHPOST_EMAIL_TO, cc: settings.WATCHPOST_EMAIL_CC, bcc: settings.WATCHPOST_EMAIL_BCC },
     environment,
+    !config,
   );
   const templates = {
     subject: config?.subject ?? settings.WATCHPOST_EMAIL_SUBJECT,
@@ -37,11 +37,11 @@ export function emailChannel(config: EmailChannelConfig | undefined, context: Ch
       );
       // An alert whose picture has expired is still worth sending.
       const pictures = loaded.flatMap(({ jpeg, ...picture }) => (jpeg ? [{ ...picture, jpeg }] : []));
-      return sendThroughSendGrid(settings, {
+      const email: Email = {
         ...recipients,
         subject: content.subject,
         headers: threadHeaders(message, timezone),
-        customArgs: { [DELIVERY_ARGUMENT]: attempt.id },
+        deliveryId: attempt.id,
         text: renderText(content),
         html: await renderHtml({ ...content, pictures }),
         // The whole scene is attached first, for programs that take just one picture.
@@ -52,7 +52,10 @@ export function emailChannel(config: EmailChannelConfig | undefined, context: Ch
             contentId: contentIdOf(picture),
             fileName: pictureFileName(message, index, timezone),
           })),
-      });
+      };
+      return isSmtp(settings)
+        ? (await import('./smtp.js')).sendBySmtp(settings, email)
+        : (await import('./sendGrid.js')).sendThroughSendGrid(settings, email);
     },
   };
 }

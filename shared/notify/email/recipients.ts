@@ -10,11 +10,14 @@ export type Recipients = Record<'to' | 'cc' | 'bcc', Address[]>;
 export function resolveRecipients(
   lists: Partial<Record<keyof Recipients, readonly string[]>>,
   environment: Environment,
+  areSettings = false,
 ): Recipients {
   const seen = new Set<string>();
-  const resolve = (entries: readonly string[] = []): Address[] =>
-    entries.flatMap((entry) =>
-      splitAddresses(expand(entry, environment)).flatMap((text) => {
+  const resolve = (list: keyof Recipients): Address[] =>
+    (lists[list] ?? []).flatMap((entry) =>
+      splitAddresses(
+        expand(entry, environment, areSettings ? { place: `WATCHPOST_EMAIL_${list.toUpperCase()}` } : {}),
+      ).flatMap((text) => {
         const address = parseAddress(text);
         if (!address) throw new ConfigError(describeProblem(entry, ADDRESS_WANTED, text));
         if (seen.has(address.email.toLowerCase())) return [];
@@ -23,7 +26,7 @@ export function resolveRecipients(
       }),
     );
 
-  const to = resolve(lists.to);
+  const to = resolve('to');
   if (to.length === 0) throw new ConfigError(describeProblem('WATCHPOST_EMAIL_TO', ADDRESS_WANTED, undefined));
-  return { to, cc: resolve(lists.cc), bcc: resolve(lists.bcc) };
+  return { to, cc: resolve('cc'), bcc: resolve('bcc') };
 }

@@ -1,26 +1,17 @@
 import { Client } from '@sendgrid/client';
 import { MailService } from '@sendgrid/mail';
 import { z } from 'zod';
-import type { EmailSettings } from '../../config/settings.js';
+import type { SendGridSettings } from '../../config/settings.js';
 import { codeOf, messageOf } from '../../util/errors.js';
 import { oneLine } from '../../util/text.js';
 import { formatDuration, SECOND_MS } from '../../util/time.js';
 import { type Accepted, SendError } from '../channel.js';
-import type { Recipients } from './recipients.js';
+import type { Email } from './email.js';
+import { DELIVERY_ARGUMENT } from './eventWebhook.js';
 
 const TIMEOUT_MS = 15 * SECOND_MS;
 
-export interface Email extends Recipients {
-  readonly subject: string;
-  readonly headers?: Record<string, string>;
-  /** Values that SendGrid returns with each event about this email. */
-  readonly customArgs?: Record<string, string>;
-  readonly text: string;
-  readonly html: string;
-  readonly pictures: readonly { readonly jpeg: Buffer; readonly contentId: string; readonly fileName: string }[];
-}
-
-export function createClient(settings: EmailSettings): Client {
+export function createClient(settings: SendGridSettings): Client {
   const client = new Client();
   // The key is set before the address, since setting the key resets the address.
   client.setApiKey(settings.SENDGRID_API_KEY);
@@ -33,7 +24,7 @@ export function createClient(settings: EmailSettings): Client {
 }
 
 export async function sendThroughSendGrid(
-  settings: EmailSettings,
+  settings: SendGridSettings,
   email: Email,
   timeoutMs = TIMEOUT_MS,
 ): Promise<Accepted> {
@@ -41,7 +32,9 @@ export async function sendThroughSendGrid(
   service.setClient(createClient(settings));
   service.setTimeout(timeoutMs);
 
-  const { to, cc, bcc, subject, headers, customArgs, text, html, pictures } = email;
+  const { to, cc, bcc, subject, headers, deliveryId, text, html, pictures } = email;
+  // SendGrid returns this with each event about the email.
+  const customArgs = { [DELIVERY_ARGUMENT]: deliveryId };
   const isSandbox = settings.WATCHPOST_SENDGRID_SANDBOX;
   const sending = service.send({
     from: { name: 'Watchpost', ...settings.WATCHPOST_EMAIL_FROM },
@@ -86,12 +79,12 @@ const answerSchema = z.object({
     .catch({ errors: [] }),
 });
 
-const withoutKey = (text: string, { SENDGRID_API_KEY }: EmailSettings): string =>
+const withoutKey = (text: string, { SENDGRID_API_KEY }: SendGridSettings): string =>
   oneLine(text.replaceAll(SENDGRID_API_KEY, '[key]'), 500);
 
 function explainRefusal(
   { statusCode: status, headers, body }: z.infer<typeof answerSchema>,
-  settings: EmailSettings,
+  settings: SendGridSettings,
 ): SendError {
   const details = body.errors.map(({ message, field }) => (field ? `${field}: ${message}` : message)).join(' ');
   const answer = `SendGrid answered ${status}${details && ` "${withoutKey(details, settings)}"`}.`;
@@ -110,7 +103,7 @@ function explainRefusal(
   return new SendError(`${answer} ${adviceFor(status, settings)}`, false);
 }
 
-function adviceFor(status: number, settings: EmailSettings): string {
+function adviceFor(status: number, settings: SendGridSettings): string {
   if (status === 401) {
     return `Check SENDGRID_API_KEY: it is wrong, revoked, or not for the ${settings.WATCHPOST_SENDGRID_REGION} region.`;
   }

@@ -6,8 +6,8 @@ import { TRANSACTION_TIMEOUT_MS } from '../../protocols/sip/transaction.js';
 import { identityOf, type SipUri } from '../../protocols/sip/uri.js';
 import { oneLine } from '../../util/text.js';
 import { formatDuration, MINUTE_MS, SECOND_MS } from '../../util/time.js';
-import { type Channel, type ChannelContext, SendError } from '../channel.js';
-import { headline, summary } from '../wording.js';
+import { type Attempt, type Channel, type ChannelContext, SendError } from '../channel.js';
+import { headline, PICTURE_GONE, summary } from '../wording.js';
 import { accountFor, resolveUri } from './account.js';
 import { explainFailure, explainRefusal } from './explain.js';
 
@@ -22,7 +22,7 @@ export function sipChannel(config: SipChannelConfig, { environment, timezone }: 
   const shareMs = ALL_TARGETS_WITHIN_MS / targets.length;
   const ringForMs = config.ringFor ?? Math.min(RING_FOR_MS, shareMs);
 
-  async function reach(target: SipUri, message: Message, nowMs: number): Promise<Outcome> {
+  async function reach(target: SipUri, message: Message, attempt: Attempt): Promise<Outcome> {
     const account = accountFor(config, target, environment);
     const who = identityOf(target);
     try {
@@ -31,7 +31,7 @@ export function sipChannel(config: SipChannelConfig, { environment, timezone }: 
         const response = await sendText(
           { ...account, displayName: 'Watchpost' },
           target,
-          textOf(message, timezone, nowMs),
+          textOf(message, timezone, attempt),
           timeoutMs,
         );
         return response.status < 300
@@ -53,14 +53,14 @@ export function sipChannel(config: SipChannelConfig, { environment, timezone }: 
   }
 
   return {
-    async send(message, { nowMs }) {
-      const lateMs = nowMs - Date.parse(dueAtOf(message));
+    async send(message, attempt) {
+      const lateMs = attempt.nowMs - Date.parse(dueAtOf(message));
       if (config.mode === 'ring' && lateMs > RING_WITHIN_MS) {
         throw new SendError(`The ring was dropped, as it would be ${formatDuration(lateMs)} late.`, false);
       }
       const outcomes: Outcome[] = [];
       for (const target of targets) {
-        const outcome = await reach(target, message, nowMs);
+        const outcome = await reach(target, message, attempt);
         outcomes.push(outcome);
         if ('isAnswered' in outcome && outcome.isAnswered) break;
       }
@@ -73,9 +73,13 @@ export function sipChannel(config: SipChannelConfig, { environment, timezone }: 
 }
 
 /** The text of a SIP message, kept short enough for one datagram. */
-function textOf(message: Message, timezone: string, nowMs: number): string {
+function textOf(message: Message, timezone: string, { nowMs, isPictureGone }: Attempt): string {
   return oneLine(
-    [summary(message, timezone, nowMs), ...(message.kind === 'notice' ? message.paragraphs : [])].join('. '),
+    [
+      summary(message, timezone, nowMs),
+      ...(isPictureGone ? [PICTURE_GONE] : []),
+      ...(message.kind === 'notice' ? message.paragraphs : []),
+    ].join('. '),
     300,
   );
 }

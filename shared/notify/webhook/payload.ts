@@ -1,10 +1,10 @@
 import type { Message } from '../../domain/message.js';
 import { oneLine } from '../../util/text.js';
 import type { Attempt } from '../channel.js';
-import { summary } from '../wording.js';
+import { PICTURE_GONE, summary } from '../wording.js';
 
 /** The JSON body. Receivers are written against it, so fields may be added and never changed. */
-export function payloadOf(message: Message, timezone: string, { nowMs, links }: Attempt): object {
+export function payloadOf(message: Message, timezone: string, { nowMs, links, isPictureGone }: Attempt): object {
   const line = summary(message, timezone, nowMs);
   const common = { type: message.kind, timestamp: message.at };
   if (message.kind === 'notice') {
@@ -16,11 +16,21 @@ export function payloadOf(message: Message, timezone: string, { nowMs, links }: 
     ...arrival,
     pictureUrl: links?.pictureOf(arrival.eventId) ?? null,
   }));
-  const urls = { pictureUrl: links?.picture ?? null, viewUrl: links?.view ?? null, snoozeUrl: links?.snooze ?? null };
+  const urls = {
+    pictureUrl: isPictureGone && !followUp ? null : (links?.picture ?? null),
+    viewUrl: links?.view ?? null,
+    snoozeUrl: links?.snooze ?? null,
+  };
   return {
     ...common,
     followUp: followUp && true,
-    text: forChat(oneLine(line)) + (links ? `\n${links.picture ?? links.view}` : ''),
+    text: [
+      forChat(oneLine(line)),
+      isPictureGone && PICTURE_GONE,
+      (isPictureGone ? undefined : links?.picture) ?? links?.view,
+    ]
+      .filter(Boolean)
+      .join('\n'),
     data: {
       id,
       summary: line,
@@ -31,6 +41,7 @@ export function payloadOf(message: Message, timezone: string, { nowMs, links }: 
       heldBack,
       file,
       ...urls,
+      pictureGone: isPictureGone ? true : undefined,
       followUp: followUp && true,
       arrivals,
     },

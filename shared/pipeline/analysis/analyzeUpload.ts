@@ -1,6 +1,7 @@
+import { rulesFor } from '../../config/ruleSchema.js';
 import { decodedOnce } from '../../picture/closeUp.js';
 import { isMeantAsPicture } from '../../picture/format.js';
-import { rulesFor, wantsEveryUpload } from '../../rules/filters.js';
+import { wantsEveryUpload } from '../../rules/filters.js';
 import { follow } from '../../rules/follow.js';
 import type { CameraState } from '../../storage/formats.js';
 import type { Upload } from '../../storage/inbox.js';

@@ -1,9 +1,10 @@
+import { rulesFor } from '../../config/ruleSchema.js';
 import type { Setup } from '../../config/setup.js';
 import type { Box } from '../../domain/detection.js';
 import { type Changes, findChanges } from '../../picture/change/background.js';
 import { movingParts } from '../../picture/change/motion.js';
 import { cellsOf } from '../../picture/change/view.js';
-import { needsEveryStill, rulesFor } from '../../rules/filters.js';
+import { needsEveryStill } from '../../rules/filters.js';
 import type { Scene } from '../../scene/scene.js';
 import { isBusy } from '../../scene/track.js';
 import { NO_MODEL } from '../../vision/catalogue/catalogue.js';

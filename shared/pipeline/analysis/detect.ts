@@ -1,8 +1,8 @@
+import { rulesFor } from '../../config/ruleSchema.js';
 import type { Setup } from '../../config/setup.js';
 import { scaleBox } from '../../domain/box.js';
 import { MOTION } from '../../domain/labels.js';
 import type { Picture } from '../../picture/picture.js';
-import { rulesFor } from '../../rules/filters.js';
 import type { Observation } from '../../rules/observation.js';
 import { ANY_THING } from '../../scene/numbers.js';
 import { messageOf, OutageError } from '../../util/errors.js';

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import pRetry from 'p-retry';
 import { isEmail } from '../../config/setup.js';
-import { messageIdOf } from '../../domain/message.js';
+import { type Message, messageIdOf, picturedEventsOf } from '../../domain/message.js';
 import { type ChannelContext, SendError } from '../../notify/channel.js';
 import { linksTo } from '../../notify/links.js';
 import { openChannel } from '../../notify/openChannel.js';
@@ -79,6 +79,7 @@ async function send(context: Context, receipt: Receipt): Promise<Partial<Receipt
     const { reference, remark } = await channel.send(message, {
       id: deliveryIdOf(messageIdOf(message), name),
       links,
+      isPictureGone: await lacksPicture(context, message),
       nowMs: nowMs(),
     });
     log.info(`Sent ${what}. ${remark ?? ''}`.trim());
@@ -99,6 +100,12 @@ async function send(context: Context, receipt: Receipt): Promise<Partial<Receipt
     if (retry || !isEmail(await context.setups.current(log), name)) await store.failedDeliveries.add(receipt.delivery);
     return { state: 'failed', detail, earlierDetail: receipt.detail === detail ? undefined : receipt.detail };
   }
+}
+
+async function lacksPicture(context: Context, message: Message): Promise<boolean> {
+  const check = async (eventId: string): Promise<boolean> =>
+    (await import('../pictures.js')).isPictureGone(context, eventId);
+  return (await Promise.all(picturedEventsOf(message).map(check))).includes(true);
 }
 
 /** Tries for longer than the storage client would, since a delivery with no receipt is sent again. */

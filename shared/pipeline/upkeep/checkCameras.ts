@@ -1,6 +1,6 @@
 import pMap from 'p-map';
 import type { Setup } from '../../config/setup.js';
-import { conditionOf } from '../../rules/health.js';
+import { conditionOf, NEW_HEALTH } from '../../rules/health.js';
 import { namesNotIn } from '../../util/names.js';
 import { updateCamera } from '../cameraState.js';
 import { finishDueWork } from '../delivery/finishDueWork.js';
@@ -9,6 +9,7 @@ import { flushOutbox } from '../delivery/outbox.js';
 import type { Context } from '../services.js';
 import { sendDailySummary } from './dailySummary.js';
 import { showPresence } from './showPresence.js';
+import { showStatus } from './showStatus.js';
 import { sweepInbox } from './sweepInbox.js';
 
 const CAMERAS_AT_ONCE = 8;
@@ -38,6 +39,7 @@ export async function checkCameras(context: Context): Promise<void> {
     () => sweepInbox(context, setup),
     () => sendDailySummary(context, setup),
     () => showPresence(context, setup, known),
+    () => showStatus(context, setup, [...known, ...unheardOf.map((camera) => ({ camera, health: NEW_HEALTH }))]),
   ];
   // One camera's trouble does not keep the others from being checked.
   await pMap(chores, (chore) => chore(), { concurrency: CAMERAS_AT_ONCE, stopOnError: false });

@@ -1,8 +1,9 @@
 import pMap from 'p-map';
 import pluralize from 'pluralize';
+import { rulesFor } from '../../config/ruleSchema.js';
 import type { Setup } from '../../config/setup.js';
 import { hasPictureName, sniffFormat } from '../../picture/format.js';
-import { rulesFor, wantsEveryUpload } from '../../rules/filters.js';
+import { wantsEveryUpload } from '../../rules/filters.js';
 import { everyPage, type Page } from '../../storage/documents.js';
 import type { MissedUpload } from '../../storage/formats.js';
 import type { ListedUpload } from '../../storage/inbox.js';

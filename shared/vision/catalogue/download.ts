@@ -23,7 +23,8 @@ export async function download(model: CatalogueModel, options: DownloadOptions =
     return bytes;
   } catch (error) {
     // Without the query, which on a mirror may hold a signature.
-    throw new Error(`${url.origin}${url.pathname} could not be downloaded: ${messageOf(error)}.`, { cause: error });
+    const from = options.mirrorUrl ? url.origin + url.pathname : url.host;
+    throw new Error(`It could not be downloaded from ${from}: ${messageOf(error)}.`, { cause: error });
   }
 }
 

@@ -6,16 +6,20 @@ import type { Site } from '../cameras.js';
 import { hiddenFields, type Markup, postButton } from './layout.js';
 import { describePause } from './phrases.js';
 
+const MAX_GAPS_SHOWN = 3;
 const SNOOZES = { '15m': '15 minutes', '1h': '1 hour', '8h': '8 hours', '1d': '1 day' };
 
-/** The state of all cameras together, and the buttons that change it. */
+/** The state of all cameras together, the buttons that change it, and any camera that no rule covers. */
 export function armingBar({ cameras, pause, setup, nowMs }: Site, back: string): Markup {
   const quietCount = cameras.filter((camera) => camera.pause).length;
   const state =
     pause || quietCount === 0
       ? `All cameras are ${describePause(pause, setup.timezone, nowMs)}`
       : `${quietCount} of ${pluralize('camera', cameras.length, true)} ${quietCount === 1 ? 'is' : 'are'} quiet`;
-  return html`<section class="arming ${pause || quietCount > 0 ? 'paused' : ''}" aria-label="All cameras">
+  const gaps = cameras.flatMap(({ uncovered }) => uncovered ?? []);
+  const more = gaps.length > MAX_GAPS_SHOWN && `The same goes for ${gaps.length - MAX_GAPS_SHOWN} more.`;
+  return html`${gaps.length > 0 && html`<p class="notice">${gaps.slice(0, MAX_GAPS_SHOWN).join(' ')} ${more}</p>`}
+  <section class="arming ${pause || quietCount > 0 ? 'paused' : ''}" aria-label="All cameras">
     <p>${state}</p>
     <div class="actions">
       ${!pause && quietCount > 0 && postButton('Arm all', paths.action('arm'), { back })}

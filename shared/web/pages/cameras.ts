@@ -72,6 +72,7 @@ function cameraCard(camera: CameraStatus, site: Site, back: string): Markup {
       <span class="soft">${seen}</span>
       <span>
         ${badge(capitalise(describePause(pause, setup.timezone, nowMs)), pause ? 'warn' : 'good')}
+        ${camera.uncovered && badge('No rule', 'bad')}
         ${condition !== 'working' && badge(capitalise(condition), 'bad')}
       </span>
       <div class="actions">

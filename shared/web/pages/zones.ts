@@ -1,6 +1,6 @@
 import { html } from 'hono/html';
+import { rulesFor } from '../../config/ruleSchema.js';
 import { paths } from '../../domain/reviewPaths.js';
-import { rulesFor } from '../../rules/filters.js';
 import { isSameName, lookUp } from '../../util/names.js';
 import type { CameraStatus } from '../cameras.js';
 import type { Editable } from '../configChange.js';

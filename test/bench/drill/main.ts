@@ -36,7 +36,8 @@ writeFileSync(WATCHPOST_MODEL, colourModel());
 const addresses = { WATCHPOST_EMAIL_FROM: 'watchpost@example.org', WATCHPOST_EMAIL_TO: 'owner@example.org' };
 const settings = { ...stack.environment, ...addresses, WATCHPOST_MODEL, WATCHPOST_BLOB_SOURCE: 'EventGrid' };
 const world = new World(options.seed, settings, values.verbose ? terminal : recordingLog());
-const hosts = await Promise.all([world.startHost(), world.startHost()]);
+// One host sends by SendGrid and the other by SMTP, so a delivery may be tried on both.
+const hosts = await Promise.all([world.startHost(false), world.startHost(true)]);
 
 async function uploadAll() {
   const random = randomStream(options.seed, 'routing');
@@ -62,18 +63,18 @@ async function killHosts() {
   for (const random = randomStream(options.seed, 'kills'); world.isStormy;) {
     await sleep(4000 + 12_000 * random());
     const index = Math.floor(2 * random());
-    // Every other kill is aimed at the worst moment there is: just as SendGrid takes an email.
+    // Every other kill is aimed at the worst moment there is: just as an email is taken.
     const before = world.accepted.length;
     if (random() < 0.5) await until('an email', () => world.accepted.length > before, 3000).catch(() => undefined);
     await hosts[index]!.kill();
     world.count('hosts killed');
-    hosts[index] = await startWhenItCan();
+    hosts[index] = await startWhenItCan(index === 1);
   }
 }
 
-async function startWhenItCan(): ReturnType<World['startHost']> {
+async function startWhenItCan(sendsBySmtp: boolean): ReturnType<World['startHost']> {
   await until('storage', () => !world.isStorageDown);
-  return world.startHost().catch(startWhenItCan);
+  return world.startHost(sendsBySmtp).catch(() => startWhenItCan(sendsBySmtp));
 }
 
 async function cutStorage() {

@@ -1,15 +1,20 @@
 import { once } from 'node:events';
 import type { IncomingMessage } from 'node:http';
+import { buffer } from 'node:stream/consumers';
+import PostalMime from 'postal-mime';
 import { listen } from '../../../local/listen.js';
 import { startHost } from '../../../local/startHost.js';
 import type { Log } from '../../../shared/util/log.js';
 import { type Fault, proxyStorage } from '../../support/faultyProxy.js';
 import { draw, type Random, randomStream } from '../../support/random.js';
+import { refusal, startSmtpServer } from '../../support/smtp.js';
 
 const STORAGE_FAULTS = { drop: 0.005, 'lose-answer': 0.005, busy: 0.005, hang: 0.001 };
 const SENDGRID_FAULTS = { '429': 0.06, '500': 0.06, silence: 0.01, 'accepted in silence': 0.01 };
 
-/** An email that SendGrid took. */
+const SMTP_FAULTS = { '451': 0.1, silence: 0.01, 'accepted in silence': 0.01 };
+
+/** An email that SendGrid or the SMTP server took. */
 export interface Acceptance {
   readonly deliveryId: string;
   readonly file?: string;
@@ -27,7 +32,7 @@ export class World {
   readonly accepted: Acceptance[] = [];
   readonly tally: Record<string, number> = {};
   private readonly storageLuck: Random;
-  private readonly sendGridLuck: Random;
+  private readonly mailLuck: Random;
 
   constructor(
     seed: number,
@@ -35,22 +40,26 @@ export class World {
     private readonly log: Log,
   ) {
     this.storageLuck = randomStream(seed, 'storage');
-    this.sendGridLuck = randomStream(seed, 'SendGrid');
+    this.mailLuck = randomStream(seed, 'SendGrid');
   }
 
   count(what: string) {
     this.tally[what] = (this.tally[what] ?? 0) + 1;
   }
 
-  /** Each host has its own way to storage and to SendGrid, so that a kill can be tied to the sends that it cut off. */
-  async startHost() {
+  /** Each host has its own way to storage and to email, so that a kill can be tied to the sends that it cut off. */
+  async startHost(sendsBySmtp: boolean) {
     const own: Acceptance[] = [];
     const storage = await proxyStorage(this.settings.AzureWebJobsStorage!, (request) => this.onStorage(request, own));
     const sendGrid = await listen((request) => this.onMail(request, own));
+    const smtp = await startSmtpServer({
+      onData: (stream, _, done) => void buffer(stream).then((raw) => this.onSmtpMail(raw, own, done)),
+    });
     const environment = {
       ...this.settings,
       AzureWebJobsStorage: storage.connectionString,
       WATCHPOST_SENDGRID_URL: sendGrid.url,
+      WATCHPOST_SMTP_URL: sendsBySmtp ? `smtp://127.0.0.1:${smtp.port}` : '',
     };
     const host = await startHost({ environment, log: this.log, leaseMs: 20_000 });
     return {
@@ -59,6 +68,7 @@ export class World {
         host.process.kill('SIGKILL');
         await once(host.process, 'exit');
         storage.close();
+        smtp.close();
         await sendGrid.close();
         for (const acceptance of own) if (!acceptance.hasReceipt) acceptance.excuse ??= 'kill';
       },
@@ -77,21 +87,35 @@ export class World {
     return fault;
   }
 
+  private async onSmtpMail(raw: Buffer, own: Acceptance[], done: (error?: Error) => void) {
+    const { messageId = '', subject = '', text = '', attachments } = await PostalMime.parse(raw);
+    const fault = this.isStormy ? draw(this.mailLuck, SMTP_FAULTS) : undefined;
+    this.count(`SMTP: ${fault ?? 'accepted'}`);
+    if (fault === '451') return done(refusal(451));
+    const deliveryId = messageId.slice(1).replace(/@.*/, '');
+    if (fault !== 'silence')
+      this.accept(own, { deliveryId, subject, hasPicture: attachments.length > 0, excuse: fault && 'time-out' }, text);
+    if (!fault) done();
+  }
+
+  private accept(own: Acceptance[], email: Acceptance, text: string) {
+    const acceptance = { ...email, file: /^File: (\S+)/m.exec(text)?.[1] };
+    own.push(acceptance);
+    this.accepted.push(acceptance);
+  }
+
   private async onMail(request: Request, own: Acceptance[]) {
     const { personalizations, subject, content, attachments } = JSON.parse(await request.text());
-    const fault = this.isStormy ? draw(this.sendGridLuck, SENDGRID_FAULTS) : undefined;
-    if (fault) this.count(`SendGrid: ${fault}`);
+    const fault = this.isStormy ? draw(this.mailLuck, SENDGRID_FAULTS) : undefined;
+    this.count(`SendGrid: ${fault ?? 'accepted'}`);
     if (fault === '429' || fault === '500') return Response.json({ errors: [] }, { status: Number(fault) });
     if (fault !== 'silence') {
-      const acceptance: Acceptance = {
-        deliveryId: personalizations[0].custom_args.watchpost_delivery,
-        file: /^File: (\S+)/m.exec(content[0].value)?.[1],
-        subject,
-        hasPicture: attachments?.length > 0,
-        excuse: fault && 'time-out',
-      };
-      own.push(acceptance);
-      this.accepted.push(acceptance);
+      const deliveryId = personalizations[0].custom_args.watchpost_delivery;
+      this.accept(
+        own,
+        { deliveryId, subject, hasPicture: attachments?.length > 0, excuse: fault && 'time-out' },
+        content[0].value,
+      );
     }
     return fault ? new Promise<Response>(() => undefined) : new Response(null, { status: 202 });
   }

@@ -38,7 +38,7 @@ describe('watchpost.yaml', () => {
   });
 
   it.each([
-    ['[person]', '[people]', 'line 26: rules[0].labels: the model has no label "people". Did you mean "person"?'],
+    ['[person]', '[persn]', 'line 26: rules[0].labels: the model has no label "persn". Did you mean "person"?'],
     ['zones: [gate]', 'zones: [gates]', 'line 28: rules[0].zones: there is no zone "gates". Did you mean "gate"?'],
     ['[family, desk]', '[famly]', 'line 31: rules[0].notify: there is no channel "famly". Did you mean "family"?'],
     ['cooldown: 2m', 'cooldown: 120', 'line 30: rules[0].cooldown: expected a duration'],

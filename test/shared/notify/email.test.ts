@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { readEmailSettings } from '../../../shared/config/settings.js';
+import { readEmailSettings, type SendGridSettings } from '../../../shared/config/settings.js';
 import { createClient, sendThroughSendGrid } from '../../../shared/notify/email/sendGrid.js';
 import { sendGridSchemaErrors } from '../../support/openApi.js';
 import { still } from '../../support/pictures.js';
@@ -87,7 +87,10 @@ describe('the SendGrid client', () => {
       WATCHPOST_EMAIL_FROM: 'a@example.org',
       WATCHPOST_SENDGRID_REGION: region,
     };
-    const request = createClient(readEmailSettings(settings)).createRequest({ url: '/v3/mail/send', method: 'POST' });
+    const request = createClient(readEmailSettings(settings) as SendGridSettings).createRequest({
+      url: '/v3/mail/send',
+      method: 'POST',
+    });
     expect(request).toMatchObject({ baseURL });
   });
 
@@ -98,12 +101,15 @@ describe('the SendGrid client', () => {
       to: [{ email: 'a@example.org' }],
       cc: [],
       bcc: [],
+      deliveryId: 'a.1',
       subject: 's',
       text: 't',
       html: 'h',
       pictures: [],
     };
-    await expect(sendThroughSendGrid(readEmailSettings(sendGrid.settings), email, 100)).rejects.toMatchObject({
+    await expect(
+      sendThroughSendGrid(readEmailSettings(sendGrid.settings) as SendGridSettings, email, 100),
+    ).rejects.toMatchObject({
       message: expect.stringContaining('did not answer'),
       retry: {},
     });

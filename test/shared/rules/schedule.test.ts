@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { parsePeriod, periods } from '../../../shared/config/periods.js';
+import { parsePeriod, periods } from '../../../shared/config/schedule/periods.js';
 import { isDuring } from '../../../shared/domain/schedule.js';
 
 const during = (schedule: string, time: string | number, zone = 'Europe/London') =>

@@ -1,0 +1,27 @@
+import { appendFile } from 'node:fs/promises';
+import { stringify } from 'yaml';
+import { ENV_FILE } from '../../shared/config/fileNames.js';
+import { toEnvLine } from '../../shared/config/local/envFile.js';
+import { askCamera } from './askCamera.js';
+import { askChannel } from './askChannel.js';
+import { startPrompter } from './prompter.js';
+
+/** Asks for a camera and a channel. Their secrets go into .env, and the rest is returned as YAML. */
+export async function interview(configPath: string): Promise<string> {
+  const prompter = startPrompter();
+  try {
+    const answers = [await askCamera(prompter, configPath), await askChannel(prompter)];
+    const lines = answers.flatMap(({ settings }) =>
+      Object.entries(settings).map(([name, value]) => toEnvLine(name, value)),
+    );
+    if (lines.length > 0) {
+      await appendFile(ENV_FILE, `\n${lines.join('')}`, { mode: 0o600 });
+      console.log(`Wrote ${ENV_FILE}`);
+    }
+    return answers
+      .map(({ config }) => (Object.keys(config).length > 0 ? `\n${stringify(config, { lineWidth: 0 })}` : ''))
+      .join('');
+  } finally {
+    prompter.close();
+  }
+}

@@ -1,0 +1,83 @@
+import { z } from 'zod';
+import { accessToken, type NtfyChannelConfig, ntfyTopic } from '../../config/channelSchema.js';
+import { expandAs } from '../../config/references.js';
+import { type Message, picturedEventsOf } from '../../domain/message.js';
+import { oneLine } from '../../util/text.js';
+import { SECOND_MS } from '../../util/time.js';
+import type { Attempt, Channel, ChannelContext } from '../channel.js';
+import { basicAuthorization, explainRefusal, post } from '../post.js';
+import { describeArrivals, fullTime, summary, warningOf } from '../wording.js';
+
+const TIMEOUT_MS = 20 * SECOND_MS;
+const DEFAULT_PRIORITY = 3;
+/** In characters, of which any thousand fit the 4,096 bytes that ntfy allows a message. */
+const MAX_TEXT_LENGTH = 900;
+const PICTURE_REFUSED = 'The ntfy server did not take the picture.';
+
+const answerSchema = z.object({ id: z.string().optional(), error: z.string().optional() }).catch({});
+
+/** A header holds only ASCII, and ntfy reads RFC 2047's form of anything else. */
+const encoded = (text: string): string =>
+  /^[ -~]*$/.test(text) && !text.includes('=?') ? text : `=?UTF-8?B?${Buffer.from(text).toString('base64')}?=`;
+
+export function ntfyChannel(
+  config: NtfyChannelConfig,
+  { environment, timezone, loadPicture }: ChannelContext,
+): Channel {
+  const { url, login } = expandAs(ntfyTopic, 'ntfy', config.ntfy, environment);
+  const token = config.token && expandAs(accessToken, 'token', config.token, environment);
+  const authorization = token ? `Bearer ${token}` : login && basicAuthorization(login);
+
+  return {
+    async send(message, attempt) {
+      const { links, nowMs } = attempt;
+      const snooze = links && {
+        action: 'http',
+        label: 'Snooze 1 hour',
+        url: links.snooze,
+        method: 'POST',
+        clear: true,
+      };
+      const headers = {
+        'X-Title': encoded(summary(message, timezone, nowMs)),
+        // A notice is never worth waking for.
+        'X-Priority': String(message.kind === 'alert' ? config.priority : Math.min(config.priority, DEFAULT_PRIORITY)),
+        ...(links && { 'X-Click': links.view, 'X-Actions': JSON.stringify([snooze]) }),
+        ...(authorization && { Authorization: authorization }),
+      };
+      const text = textOf(message, timezone, attempt);
+      const [eventId] = picturedEventsOf(message);
+      const jpeg = eventId === undefined ? undefined : await loadPicture(eventId, 'annotated');
+      const pictured =
+        jpeg &&
+        (await post(
+          url,
+          { ...headers, 'X-Message': encoded(text), 'X-Filename': 'still.jpg' },
+          new Uint8Array(jpeg),
+          TIMEOUT_MS,
+        ));
+      // A server may have attachments turned off, or no room left for them. The alert must go all the same.
+      const remark = pictured && [400, 413].includes(pictured.status) ? PICTURE_REFUSED : undefined;
+      const response =
+        pictured && !remark ? pictured : await post(url, headers, `${text} ${remark ?? ''}`.trim(), TIMEOUT_MS);
+      const { id, error } = answerSchema.parse(await response.json().catch(() => undefined));
+      if (response.ok) return { reference: id, remark };
+      throw explainRefusal(
+        response,
+        url.host,
+        nowMs,
+        `${error ? `It says: ${oneLine(error)}. ` : ''}Check the topic and the token.`,
+      );
+    },
+  };
+}
+
+function textOf(message: Message, timezone: string, attempt: Attempt): string {
+  const details =
+    message.kind === 'notice'
+      ? message.paragraphs
+      : [
+          `${message.followUp ? describeArrivals(message.followUp.arrivals, timezone) : fullTime(message.at, timezone)}.`,
+        ];
+  return oneLine([warningOf(message, attempt), ...details].filter(Boolean).join(' '), MAX_TEXT_LENGTH);
+}

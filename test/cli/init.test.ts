@@ -1,0 +1,74 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it, onTestFinished } from 'vitest';
+import { packagePath } from '../../shared/util/files.js';
+import { callCli, startCli } from '../support/cli.js';
+import { isSigned, LOGIN, mockCamera, ok, unauthorised } from '../support/mockCamera.js';
+import { colourModel } from '../support/models.js';
+import { still } from '../support/pictures.js';
+import { succeeds } from '../support/programs.js';
+import { scratch } from '../support/scratch.js';
+import { serve } from '../support/servers.js';
+
+const visitor = await still(['person', 4, 4]);
+
+/** Runs init in a terminal, and gives each answer when its question has come. */
+async function answerInit(cwd: string, answers: [question: string, answer: string][]) {
+  const command = `"${process.execPath}" "${packagePath('dist/cli/main.js')}" init`;
+  const child = spawn('script', ['--quiet', '--return', '--command', command, '/dev/null'], {
+    cwd,
+    env: { PATH: process.env.PATH },
+  });
+  onTestFinished(() => void child.kill());
+  const ended = once(child, 'close');
+  let [screen, readTo] = ['', 0];
+  child.stdout.on('data', (chunk) => (screen += String(chunk)));
+  for (const [question, answer] of answers) {
+    await expect.poll(() => screen.slice(readTo)).toContain(question);
+    readTo = screen.length;
+    child.stdin.write(`${answer}\r`);
+  }
+  return { code: (await ended)[0], screen };
+}
+
+it.skipIf(!succeeds('script', '--version'))(
+  "init and dev take a camera to an alert (needs util-linux's script)",
+  async () => {
+    const { host } = await mockCamera((request) =>
+      isSigned(request, 'n') ? ok(visitor) : unauthorised('Digest realm="cam", nonce="n", qop="auth"'),
+    );
+    const titles: string[] = [];
+    const ntfy = await serve((request, response) => {
+      titles.push(String(request.resume().headers['x-title']));
+      response.end('{}');
+    });
+    const camera = (password: string): [string, string][] => [
+      ["The camera's address", host],
+      ['Its make', 'Hikvision'],
+      ['A name for it', 'Front Door'],
+      ['Its username', ''],
+      ['Its password', password],
+    ];
+    const cwd = scratch({ 'colour.onnx': colourModel() });
+    const { code, screen } = await answerInit(cwd, [
+      ...camera('hunter2'),
+      ['Try again?', ''],
+      ...camera(LOGIN.password),
+      ['Where alerts go', 'nowhere'],
+      ['Expected an email address', `${ntfy}/home`],
+    ]);
+    expect([code, titles]).toEqual([0, ['Test from Watchpost']]);
+    expect(screen).toContain('refused the login');
+    expect(screen + readFileSync(join(cwd, 'watchpost.yaml'), 'utf8')).not.toContain(LOGIN.password);
+    expect(readFileSync(join(cwd, '.watchpost/Front Door.jpg'))).toEqual(visitor);
+
+    const options = { cwd, env: { WATCHPOST_MODEL: 'colour.onnx' } };
+    const dev = await startCli(['dev', '--port', '0'], options);
+    await expect.poll(() => titles[1]).toMatch(/^A person at Front Door/);
+    expect(dev.output.stderr).not.toContain('Warning');
+    expect((await callCli(['snapshot', 'Front Door'], options)).code).toBe(0);
+    expect(readdirSync(cwd)).toContainEqual(expect.stringMatching(/^Front Door-\d{8}T.*\.jpg$/));
+  },
+);
