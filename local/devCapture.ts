@@ -41,7 +41,9 @@ export async function startDevCapture(inbox: ContainerClient, dataFolder: string
         log.error(messageOf(error)),
       );
       const stopPolling = startAgent(cameras, options);
-      stopAgent = async () => void (await Promise.all([stopPolling(), stopListening?.()]));
+      stopAgent = async () => {
+        await Promise.all([stopPolling(), stopListening?.()]);
+      };
     },
     async stop() {
       await stopAgent();

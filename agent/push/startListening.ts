@@ -58,7 +58,9 @@ export async function startListening(
   };
 
   const stops: (() => Promise<void>)[] = [];
-  const stop = async (): Promise<void> => void (await Promise.all(stops.map((one) => one())));
+  const stop = async (): Promise<void> => {
+    await Promise.all(stops.map((one) => one()));
+  };
   try {
     if (accounts.size > 0 && listen.ftp)
       stops.push(await serve((await import('./ftp.js')).ftpServer(logIn), 'ftp', listen.ftp));

@@ -13,6 +13,7 @@ const PARTS: Record<string, string> = {
   alerts: '0,1',
   whole: '0,1',
   cold: '0,1',
+  heavy: '0,1',
   load: '0,1',
   review: '0,1',
   // The cameras and storage run here, and the agent on core 0.

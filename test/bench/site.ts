@@ -36,6 +36,8 @@ export async function startSite(appFolder?: string, yaml?: string) {
     environment: {
       ...stack.environment,
       AzureWebJobsStorage: storage.connectionString,
+      // Azure starts its worker before the app's settings arrive, so none that a process reads at its start counts.
+      MALLOC_ARENA_MAX: undefined,
       WATCHPOST_BLOB_SOURCE: 'EventGrid',
       WATCHPOST_SENDGRID_URL: sendGrid.url,
       WATCHPOST_EMAIL_FROM: 'watchpost@example.org',

@@ -18,7 +18,7 @@ const settings = {
 const HOSTS = [
   {
     name: 'the local host',
-    async start(rig: Rig) {
+    start: async (rig: Rig) => {
       const host = await rig.startHost();
       await fetch(`${host.url}/admin/functions/checkCameras`, { method: 'POST' });
       return host;
@@ -34,7 +34,9 @@ const HOSTS = [
 
 for (const { name, isMissing, build, start } of HOSTS) {
   describe.skipIf(isMissing)(name, () => {
-    beforeAll(async () => void (await build?.()), 600_000);
+    beforeAll(async () => {
+      await build?.();
+    }, 600_000);
 
     async function startSite(yaml?: string) {
       const rig = await createRig({ yaml, settings });

@@ -1,6 +1,9 @@
 // Loads the app's deployed entry point, and runs it for Microsoft's listeners. Arguments: their program, and an origin.
+/* global Response */
+import { Buffer } from 'node:buffer';
 import { spawn } from 'node:child_process';
 import { readFileSync } from 'node:fs';
+import process from 'node:process';
 import { loadFunctions } from '../../dist/local/host/worker.js';
 import { listen } from '../../dist/local/listen.js';
 import { packagePath } from '../../dist/shared/util/files.js';

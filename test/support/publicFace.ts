@@ -49,7 +49,9 @@ function settings() {
     ...[...SETTING_NAMES, ...Object.keys(JSON.parse(read('local.settings.sample.json')).Values)].map(
       (name) => `setting ${name}`,
     ),
-    ...[...read('infra/main.parameters.json').matchAll(/\$\{(\w+)/g)].map(([, name]) => `deployment setting ${name}`),
+    ...[...read('infra/main.bicepparam').matchAll(/readEnvironmentVariable\('(\w+)/g)].map(
+      ([, name]) => `deployment setting ${name}`,
+    ),
   ];
 }
 

@@ -77,7 +77,7 @@ function joined(periods: readonly Period[]): Period[] {
 /** With the days and the hours of each period, which leaves no doubt. */
 function spell(periods: readonly Period[]): string {
   const short = (text = 'daily'): string =>
-    /day/.test(text) && text !== 'every day'
+    text.includes('day') && text !== 'every day'
       ? text
           .replace(/\b([A-Z]..)[a-z]+/g, '$1')
           .replace(/ to /g, '-')

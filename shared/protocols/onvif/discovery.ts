@@ -58,7 +58,7 @@ function devicesIn(xml: string, sender: string): Discovered[] {
   return findAll(parseXml(xml), 'ProbeMatch').flatMap((match) => {
     const urls = (textAt(match, 'XAddrs') ?? '')
       .split(/\s+/)
-      .flatMap((text) => (/^https?:/.test(text) && URL.parse(text)) || []);
+      .flatMap((text) => (/^https?:/.test(text) ? (URL.parse(text) ?? []) : []));
     const url = urls.find(({ hostname }) => hostname === sender) ?? urls[0];
     const scopes = textAt(match, 'Scopes') ?? '';
     // Printers and computers answer too.

@@ -18,11 +18,11 @@ import { searchEvents, searchSchema } from '../search.js';
 export const eventRoutes = new Hono<Web>()
   .get('/events', ownerOnly, async (exchange) => {
     const { found, next = null } = await searchEvents(exchange.env, readQuery(exchange, searchSchema));
-    return exchange.json({ events: found.map(withoutVersion), next });
+    return exchange.json({ events: found.map(forTheApi), next });
   })
   .get('/events/:id', ownerOnly, async (exchange) => {
     const event = await readEvent(exchange);
-    return exchange.json({ ...withoutVersion(event), deliveries: await readDeliveries(exchange.env, event) });
+    return exchange.json({ ...forTheApi(event), deliveries: await readDeliveries(exchange.env, event) });
   })
   .post('/events/:id/retry', ownerOnly, async (exchange) => {
     const { channel } = await readBody(exchange, block({ channel: name }));
@@ -62,4 +62,5 @@ function momentsOf({ id, stills, arrivals }: Visit, askedId: string): string[] {
 }
 
 /** The API leaves out `version`, which belongs to the stored format and may rise while the API stays the same. */
-const withoutVersion = <T extends object>(stored: T): T => ({ ...stored, version: undefined });
+/** Without the keys that only storage needs. */
+const forTheApi = <T extends object>(stored: T): T => ({ ...stored, version: undefined, uploadKey: undefined });

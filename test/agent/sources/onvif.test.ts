@@ -19,7 +19,7 @@ const CLOCK_MS = Date.UTC(2001, 1, 3, 4, 5, 6);
 async function onvifCamera(snapshotUri: (origin: string, token: string) => string, login = LOGIN, streamUri = '') {
   const origin: string = await serve((request, response) => {
     if (request.method === 'GET')
-      return void (request.url === '/still?p=b1&x=1' ? response.end(jpeg) : response.writeHead(404).end());
+      return void response.writeHead(request.url === '/still?p=b1&x=1' ? 200 : 404).end(jpeg);
     void text(request).then((xml) => {
       const value = (name: string) => new RegExp(`<${name}\\b[^>]*>([^<]*)`).exec(xml)?.[1] ?? '';
       const answer = (body: string, status = 200) =>

@@ -56,9 +56,8 @@ describe.skipIf(!hasRtspServer)("RTSP (needs ffmpeg and GStreamer's RTSP server)
 
   it('keeps the password out of every command line', async () => {
     const { url } = await serve();
-    const stills = sourceOf({ source: url, ...RTSP_LOGIN })
-      .source(AbortSignal.timeout(60_000))
-      [Symbol.asyncIterator]();
+    const stream = sourceOf({ source: url, ...RTSP_LOGIN }).source(AbortSignal.timeout(60_000));
+    const stills = stream[Symbol.asyncIterator]();
     await stills.next();
     const lines = execFileSync('ps', ['-ww', '-o', 'args', '--ppid', String(process.pid)], { encoding: 'utf8' });
     await stills.return?.();

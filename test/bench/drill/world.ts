@@ -91,11 +91,11 @@ export class World {
     const { messageId = '', subject = '', text = '', attachments } = await PostalMime.parse(raw);
     const fault = this.isStormy ? draw(this.mailLuck, SMTP_FAULTS) : undefined;
     this.count(`SMTP: ${fault ?? 'accepted'}`);
-    if (fault === '451') return done(refusal(451));
     const deliveryId = messageId.slice(1).replace(/@.*/, '');
-    if (fault !== 'silence')
+    if (fault !== 'silence' && fault !== '451')
       this.accept(own, { deliveryId, subject, hasPicture: attachments.length > 0, excuse: fault && 'time-out' }, text);
-    if (!fault) done();
+    if (fault === '451') done(refusal(451));
+    else if (!fault) done();
   }
 
   private accept(own: Acceptance[], email: Acceptance, text: string) {

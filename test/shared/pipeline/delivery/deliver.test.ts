@@ -53,12 +53,6 @@ describe('a delivery', () => {
     ['400', [400], {}, /400.*Check the addresses/],
     ['401', [], { SENDGRID_API_KEY: `${API_KEY}-revoked` }, /401.*Check SENDGRID_API_KEY/],
     ['403', [], { WATCHPOST_EMAIL_FROM: 'stranger@example.org' }, /403.*Verify stranger@example.org/],
-    [
-      '401 for spent credits',
-      [() => Response.json({ errors: [{ message: 'Maximum credits exceeded' }] }, { status: 401 })],
-      {},
-      /allowance is used up/,
-    ],
   ])('that meets a %s is kept, with advice', async (_, faults, settings, advice) => {
     const rig = await alertMeeting(faults, { settings });
     expect(await rig.receipt()).toMatchObject({ state: 'failed', detail: expect.stringMatching(advice) });

@@ -38,7 +38,7 @@ it('finds each picture that has no event, once, whatever its name', async () => 
       .subjects()
       .map((subject) => /^A person at (\w+)/.exec(subject)?.[1])
       .sort(),
-  ).toEqual([...'abcd', 'seen']);
+  ).toEqual(['a', 'b', 'c', 'd', 'seen']);
 
   await rig.put('seen/1.jpg', numbered(await still(), 1));
   expect(await round(rig, 11)).toEqual(['seen/1.jpg']);

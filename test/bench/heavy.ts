@@ -1,0 +1,32 @@
+// The worker's memory when eight files near the size limit come at once, beside release 1's.
+import { randomBytes } from 'node:crypto';
+import sharp from 'sharp';
+import { buildRelease1 } from './builds.js';
+import { residentMB } from './measure.js';
+import { startSite } from './site.js';
+import { hold } from './targets.js';
+
+const noise = (width: number, height: number) =>
+  sharp(randomBytes(3 * width * height), { raw: { width, height, channels: 3 } });
+const files = {
+  'a PNG': await noise(4030, 4030).png({ compressionLevel: 0 }).toBuffer(),
+  'a progressive JPEG': await noise(9000, 6000).jpeg({ quality: 87, progressive: true }).toBuffer(),
+};
+
+async function peakMB(bytes: Buffer, appFolder?: string) {
+  const site = await startSite(appFolder);
+  await Promise.all(Array.from({ length: 8 }, (_, camera) => site.upload(`camera${camera}/a.jpg`, bytes)));
+  const peak = residentMB(site.pid, 'VmHWM');
+  await site.stop();
+  return peak;
+}
+
+for (const [kind, bytes] of Object.entries(files)) {
+  const [now, old] = [await peakMB(bytes), await peakMB(bytes, buildRelease1().source)];
+  hold(
+    `peak memory on eight of ${kind} of ${Math.round(bytes.length / 1e6)} MB (release 1: ${Math.round(old)} MB)`,
+    now,
+    { atMost: 1200 },
+    'MB',
+  );
+}
