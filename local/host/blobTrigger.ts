@@ -1,6 +1,6 @@
-import { buffer } from 'node:stream/consumers';
 import { type BlobDownloadResponseParsed, RestError } from '@azure/storage-blob';
 import { z } from 'zod';
+import { readAll } from '../../shared/storage/blobs.js';
 import { QUEUES } from '../../shared/storage/names.js';
 import { Queue } from '../../shared/storage/queue.js';
 import { startBlobScanner } from './blobScanner.js';
@@ -34,7 +34,7 @@ export async function startBlobTrigger(hosted: HostedFunction, context: HostCont
       throw error;
     });
     if (!download?.readableStreamBody) return;
-    const bytes = await buffer(download.readableStreamBody);
+    const bytes = await readAll(download.readableStreamBody);
     // Polling drops a stale version, as the scan finds the new one. Event Grid runs on whatever is there now.
     if (isPolling && download.etag !== ETag) return;
     const metadata = {

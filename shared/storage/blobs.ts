@@ -1,4 +1,3 @@
-import { buffer } from 'node:stream/consumers';
 import { type ContainerClient, RestError } from '@azure/storage-blob';
 
 export interface Versioned<T> {
@@ -28,6 +27,13 @@ function unlessAbsent(error: unknown): undefined {
   throw error;
 }
 
+/** Copies once. Node's own consumers copy twice more, which counts at 50 MB. */
+export async function readAll(stream?: NodeJS.ReadableStream): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  for await (const chunk of stream ?? []) chunks.push(chunk as Buffer);
+  return Buffer.concat(chunks);
+}
+
 /** The blobs of one container. */
 export class Blobs {
   constructor(readonly container: ContainerClient) {}
@@ -37,8 +43,7 @@ export class Blobs {
     const answer = await this.container.getBlobClient(name).download(0, countBytes).catch(unlessAbsent);
     if (!answer) return undefined;
     const { readableStreamBody, etag = '', metadata, lastModified = new Date() } = answer;
-    const value = readableStreamBody ? await buffer(readableStreamBody) : Buffer.alloc(0);
-    return { value, etag, metadata, writtenAtMs: lastModified.getTime() };
+    return { value: await readAll(readableStreamBody), etag, metadata, writtenAtMs: lastModified.getTime() };
   }
 
   /** In bytes. An absent blob has none. */

@@ -76,7 +76,7 @@ async function exchange(
     onHeard();
   }
   const body = streamResponseStatusCodes?.has(status)
-    ? { readableStreamBody: Readable.from(chunks, { objectMode: false }) }
+    ? { readableStreamBody: Readable.from(chunks) }
     : { bodyAsText: Buffer.concat(chunks).toString() };
   return { request, status, headers: toHttpHeadersLike(headers), ...body };
 }

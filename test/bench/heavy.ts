@@ -3,8 +3,11 @@ import { randomBytes } from 'node:crypto';
 import sharp from 'sharp';
 import { buildRelease1 } from './builds.js';
 import { residentMB } from './measure.js';
-import { startSite } from './site.js';
+import { AS_ON_AZURE, startSite } from './site.js';
 import { hold } from './targets.js';
+
+/** What an instance of 2,048 MB has left beside Azure's own host. */
+const ROOM_MB = 1500;
 
 const noise = (width: number, height: number) =>
   sharp(randomBytes(3 * width * height), { raw: { width, height, channels: 3 } });
@@ -14,7 +17,7 @@ const files = {
 };
 
 async function peakMB(bytes: Buffer, appFolder?: string) {
-  const site = await startSite(appFolder);
+  const site = await startSite(appFolder, undefined, AS_ON_AZURE);
   await Promise.all(Array.from({ length: 8 }, (_, camera) => site.upload(`camera${camera}/a.jpg`, bytes)));
   const peak = residentMB(site.pid, 'VmHWM');
   await site.stop();
@@ -26,7 +29,7 @@ for (const [kind, bytes] of Object.entries(files)) {
   hold(
     `peak memory on eight of ${kind} of ${Math.round(bytes.length / 1e6)} MB (release 1: ${Math.round(old)} MB)`,
     now,
-    { atMost: 1200 },
+    { atMost: ROOM_MB },
     'MB',
   );
 }

@@ -13,8 +13,11 @@ import { timeMs } from './measure.js';
 const isOfTheFunction = (url = '') =>
   !/azure-webjobs|\/inbox\/|watchpost\.yaml|cameras\?.*comp=list|\/messages\?numofmessages/.test(url);
 
+/** The local host sets this for the C library. Azure starts its worker before the app's settings arrive. */
+export const AS_ON_AZURE = { MALLOC_ARENA_MAX: undefined };
+
 /** The function app in a host of its own, with its storage requests counted and a SendGrid that takes everything. */
-export async function startSite(appFolder?: string, yaml?: string) {
+export async function startSite(appFolder?: string, yaml?: string, settings = {}) {
   const stack = await startStack({ environment: process.env });
   const store = new Store(stack.account);
   if (yaml) await store.config.writeCurrent(Buffer.from(yaml));
@@ -36,8 +39,7 @@ export async function startSite(appFolder?: string, yaml?: string) {
     environment: {
       ...stack.environment,
       AzureWebJobsStorage: storage.connectionString,
-      // Azure starts its worker before the app's settings arrive, so none that a process reads at its start counts.
-      MALLOC_ARENA_MAX: undefined,
+      ...settings,
       WATCHPOST_BLOB_SOURCE: 'EventGrid',
       WATCHPOST_SENDGRID_URL: sendGrid.url,
       WATCHPOST_EMAIL_FROM: 'watchpost@example.org',

@@ -8,7 +8,7 @@ import { numbered } from '../support/pictures.js';
 import { readReference } from '../support/reference.js';
 import { buildRelease1 } from './builds.js';
 import { cpuSeconds, residentMB, rounded } from './measure.js';
-import { startSite } from './site.js';
+import { AS_ON_AZURE, startSite } from './site.js';
 import { STILLS, withoutPerson, withPasserBy } from './stills.js';
 import { hold } from './targets.js';
 
@@ -74,3 +74,8 @@ hold('for a changed one', now.changed, { atMost: 4 });
 hold('for an alert', now.alert, { atMost: 11 });
 hold("bytes stored for a visit, over release 1's", now.storedKB / old.storedKB, { atMost: 1 / 3 });
 hold('peak memory', now.peakMB, { atMost: 300 }, 'MB');
+
+const bare = await startSite(undefined, undefined, AS_ON_AZURE);
+for (let camera = 0; camera < rounds.length; camera++) await play(bare, camera);
+hold('peak memory without MALLOC_ARENA_MAX, as on Azure', residentMB(bare.pid, 'VmHWM'), { atMost: 300 }, 'MB');
+await bare.stop();

@@ -18,7 +18,6 @@ import { judgeUnlessPaused } from './judgeUnlessPaused.js';
 import { MAX_RECENT_PICTURES } from './nextState.js';
 import { type OpenedStill, openStill } from './openStill.js';
 import { type StoredVerdict, storeVerdict } from './storeVerdict.js';
-import { withinMemory } from './withinMemory.js';
 
 /**
  * Takes one upload from bytes to alerts. It may be run twice for the same upload, even at once, or die at any line:
@@ -32,11 +31,10 @@ export async function analyzeUpload(context: Context, received: Upload): Promise
     log.info(`${oneLine(upload.name)}: passed over, as it is not a picture.`);
     return;
   }
-  const work = async (): Promise<StoredVerdict | undefined> => {
+  const result = await inCameraTurn(store, upload.camera, async () => {
     const [still, stored] = await Promise.all([openStill(upload, setup), recallCameraState(store, upload.camera)]);
     return (await wasHandled(store, upload, stored.value)) ? undefined : analyse(context, setup, upload, still, stored);
-  };
-  const result = await inCameraTurn(store, upload.camera, () => withinMemory(upload.bytes, work));
+  });
   if (result) return deliver(context, result);
   log.info(`${oneLine(upload.name)}: already handled.`);
   await flushOutbox(context, (await readCameraState(store, upload.camera)).value, upload.eventId);
