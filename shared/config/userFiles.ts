@@ -25,6 +25,7 @@ const PASTED: readonly (readonly [RegExp, string])[] = [
   [/[\u00a0\u2000-\u200a\u202f\u3000]/, 'a no-break space, which only looks like a space. Type the spaces again.'],
   [/[\u00ad\u200b\u2060\ufeff]/, 'an invisible character (a zero-width space or the like). Type the line again.'],
   [/[“”„«»]|(?<!\p{L})[‘’‚]/u, `curly quotes, which count as text. Use straight ones: " or '.`],
+  [/^\s*```/, 'the fence of a code block. Remove it, and the one that closes it.'],
   [/^\s*[–—•]\s/, 'a long dash or a bullet where a list needs "-".'],
 ];
 

@@ -162,6 +162,7 @@ it.each([
   ['time\u200bzone: UTC', 'line 1 has an invisible character'],
   ['cameras: { a: { source: "C:\\Users\\x" } }', 'Use single quotes'],
   ['timezone: berlin', 'such as Europe/Berlin'],
+  ['```yaml\ntimezone: UTC\n```', 'line 1 has the fence of a code block'],
   ['timezone: EDT', 'such as America/New_York'],
   ['cameras: { a: { zones: { z: { coordinates: "0,0,640,0,640,480" } } } }', 'a number from 0 to 1'],
 ])('%j is refused with its cause', (yaml, cause) => {
