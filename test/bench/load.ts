@@ -22,7 +22,7 @@ async function startLoad(stillCount: number, cameraCount: number) {
     const [camera, turn] = [index % cameraCount, Math.floor(index / cameraCount)];
     const alerts = (camera + turn) % 5 === 0;
     const name = `camera${camera}/${toTimestamp(startMs + 600_000 * turn)}.jpg`;
-    const result = await site.upload(name, numbered(alerts ? visited : turn % 2 ? empty : mirrored, index));
+    const result = await site.upload(name, numbered(alerts ? visited : turn % 2 ? empty : mirrored, index), alerts);
     if ((result.latencyMs !== undefined) !== alerts) throw new Error(`${name} did not do as it should.`);
     return { ...result, alerts, latencyMs: result.latencyMs ?? NaN, rssMB: residentMB(pid) };
   }

@@ -7,6 +7,7 @@ import { CONTAINERS } from '../../shared/storage/names.js';
 import { Store } from '../../shared/storage/store.js';
 import { proxyStorage } from '../support/faultyProxy.js';
 import { recordingLog } from '../support/log.js';
+import { until } from '../support/until.js';
 import { timeMs } from './measure.js';
 
 /** Left out: the host's queues and download, the look at the configuration every 10 s, and the timer's listing. */
@@ -53,11 +54,13 @@ export async function startSite(appFolder?: string, yaml?: string, settings = {}
     store,
     emails,
     /** Resolves when the still's run has ended. */
-    async upload(name: string, bytes: Buffer) {
+    async upload(name: string, bytes: Buffer, isEmailDue = false) {
       const blob = store.inbox.container.getBlockBlobClient(name);
       const uploadMs = await timeMs(() => blob.uploadData(bytes));
       const [triggeredMs, requestsBefore] = [performance.now(), requestCount];
       await Promise.all([once(finishes, name), raiseBlobCreated(host.url, blob.url)]);
+      // While three other runs are sending, an email goes by the queue.
+      if (isEmailDue) await until(`the email of ${name}`, () => emails.some(({ file }) => file === name));
       const email = emails.findLast(({ file }) => file === name);
       return { uploadMs, latencyMs: email && email.atMs - triggeredMs, requests: requestCount - requestsBefore };
     },

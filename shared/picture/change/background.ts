@@ -2,7 +2,7 @@ import { clamp, scaleBox } from '../../domain/box.js';
 import type { Box } from '../../domain/detection.js';
 import { MINUTE_MS } from '../../util/time.js';
 import { isClockTick } from './clock.js';
-import { type Region, regionsOf } from './regions.js';
+import { regionsOf } from './regions.js';
 import { cellsOf, exposed, gainBetween, isSameSize, medianOf, type View } from './view.js';
 
 // The loops over cells are plain ones, since `map` on a typed array is several times slower and makes garbage.
@@ -13,6 +13,8 @@ const DIFFERENCE = { least: 8, noiseMultiple: 5, most: 20 };
 const FLICKER = { multiple: 3, most: 60 };
 /** One still teaches a cell no more flicker than this, or a walker would blind the path for whoever comes next. */
 const LESSON = { least: 10, flickerMultiple: 2.5 };
+/** A square of cells that are all this much lighter, or all darker, is a body and no leaves, however its place flickers. */
+const SOLID = { side: 4, difference: 60 };
 /** A change covers this many cells, plus a multiple of the usual speck. The smallest walker a model finds covers 20. */
 const AREA = { least: 2, speckMultiple: 3, most: 22 };
 /** Flicker and specks are averages over about this many stills. */
@@ -39,7 +41,7 @@ export interface Background {
 export interface Changes {
   /** In shares of the picture. */
   readonly changes: readonly Box[];
-  /** Something differs that is too small to be a change. */
+  /** Something differs that is too small to be a change, or that was put down to flicker. */
   readonly hasSpecks: boolean;
   /** With this still learnt. */
   readonly background: Background;
@@ -58,7 +60,8 @@ export function findChanges(before: Background | undefined, view: View, atMs: nu
     return { changes: [[0, 0, 1, 1]], hasSpecks: false, background: firstBackground(view, atMs) };
   }
   const trust = Math.max(0, 1 - Math.abs(atMs - before.atMs) / FADES_AFTER_MS);
-  const regions = changedRegions(before, cells, trust).filter(({ box }) => !isClockTick(scaleBox(box, 2), view));
+  const { marks, isMuffled } = markChanges(before, cells, trust);
+  const regions = regionsOf(marks, cells.width).filter(({ box }) => !isClockTick(scaleBox(box, 2), view));
   const leastCells = Math.min(AREA.least + AREA.speckMultiple * trust * before.speckCells, AREA.most);
   const changes = regions
     .filter(({ cellCount }) => cellCount >= leastCells)
@@ -79,7 +82,7 @@ export function findChanges(before: Background | undefined, view: View, atMs: nu
   }
   return {
     changes,
-    hasSpecks: speckCells > 0,
+    hasSpecks: speckCells > 0 || isMuffled,
     background: {
       reference: changes.length > 0 ? cells : before.reference,
       last: cells,
@@ -91,16 +94,44 @@ export function findChanges(before: Background | undefined, view: View, atMs: nu
   };
 }
 
-function changedRegions({ reference, flicker }: Background, cells: View, trust: number): Region[] {
+/** The cells that have changed, and whether others would have but for their flicker. */
+function markChanges(
+  { reference, flicker }: Background,
+  cells: View,
+  trust: number,
+): { marks: Uint8Array; isMuffled: boolean } {
   const differences = differencesOf(reference, cells);
   // The median of a normal distribution's sizes is two thirds of its deviation.
   const noise = 1.5 * medianOf(differences.length, (at) => differences[at] ?? 0);
   const least = Math.min(Math.max(DIFFERENCE.least, DIFFERENCE.noiseMultiple * noise), DIFFERENCE.most);
   const flickerWeight = (FLICKER.multiple * trust) / QUARTERS;
   const marks = new Uint8Array(flicker.length);
-  for (let at = 0; at < marks.length; at++)
-    marks[at] = Number((differences[at] ?? 0) > least + flickerWeight * (flicker[at] ?? 0));
-  return regionsOf(marks, cells.width);
+  const muffled: number[] = [];
+  for (let at = 0; at < marks.length; at++) {
+    const difference = differences[at] ?? 0;
+    marks[at] = Number(difference > least + flickerWeight * (flicker[at] ?? 0));
+    if (!marks[at] && difference > DIFFERENCE.most) muffled.push(at);
+  }
+  if (muffled.length > 0) markSolids(marks, muffled, reference, cells);
+  return { marks, isMuffled: muffled.length > 0 };
+}
+
+/** Passers-by raise a busy pavement's flicker as leaves would, and without this would in time hide each other. */
+function markSolids(marks: Uint8Array, corners: readonly number[], before: View, after: View): void {
+  const { width } = after;
+  const gain = gainBetween(before, after);
+  const stepAt = (at: number): number => (after.grey[at] ?? NaN) - exposed(before.grey[at] ?? 0, gain);
+  const square = Array.from(
+    { length: SOLID.side ** 2 },
+    (_, nth) => (nth % SOLID.side) + width * Math.floor(nth / SOLID.side),
+  );
+  for (const corner of corners) {
+    const sign = Math.sign(stepAt(corner));
+    const isSolid =
+      (corner % width) + SOLID.side <= width &&
+      square.every((offset) => sign * stepAt(corner + offset) > SOLID.difference);
+    if (isSolid) for (const offset of square) marks[corner + offset] = 1;
+  }
 }
 
 function differencesOf(before: View, after: View): Uint8Array {

@@ -39,6 +39,18 @@ describe('change detection', () => {
     );
   });
 
+  it('still finds a passer-by where they have come and gone for a minute', async () => {
+    const passing = await view(
+      yardStill({ clock: '23:59:59', figure: { left: 600, top: 300, width: 70, height: 200 } }),
+    );
+    let background = firstBackground(before, 0);
+    for (let second = 1; second <= 60; second++) {
+      const found = findChanges(background, second % 2 ? passing : before, 1000 * second);
+      expect(found.changes, `second ${second}`).not.toEqual([]);
+      background = found.background;
+    }
+  });
+
   it.skipIf(!hasReference)("passes over a real camera's clock (needs the reference data)", async () => {
     const original = readReference('data/stills/alley-day.jpg');
     const otherDigits = await sharp(original).extract({ left: 1704, top: 0, width: 56, height: 40 }).toBuffer();
