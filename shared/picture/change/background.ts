@@ -14,7 +14,10 @@ const FLICKER = { multiple: 3, most: 60 };
 /** One still teaches a cell no more flicker than this, or a walker would blind the path for whoever comes next. */
 const LESSON = { least: 10, flickerMultiple: 2.5 };
 /** A square of cells that are all this much lighter, or all darker, is a body and no leaves, however its place flickers. */
-const SOLID = { side: 4, difference: 60 };
+const SOLIDS = [
+  { side: 4, difference: 60 },
+  { side: 8, difference: 25 },
+];
 /** A change covers this many cells, plus a multiple of the usual speck. The smallest walker a model finds covers 20. */
 const AREA = { least: 2, speckMultiple: 3, most: 22 };
 /** Flicker and specks are averages over about this many stills. */
@@ -121,16 +124,14 @@ function markSolids(marks: Uint8Array, corners: readonly number[], before: View,
   const { width } = after;
   const gain = gainBetween(before, after);
   const stepAt = (at: number): number => (after.grey[at] ?? NaN) - exposed(before.grey[at] ?? 0, gain);
-  const square = Array.from(
-    { length: SOLID.side ** 2 },
-    (_, nth) => (nth % SOLID.side) + width * Math.floor(nth / SOLID.side),
-  );
-  for (const corner of corners) {
-    const sign = Math.sign(stepAt(corner));
-    const isSolid =
-      (corner % width) + SOLID.side <= width &&
-      square.every((offset) => sign * stepAt(corner + offset) > SOLID.difference);
-    if (isSolid) for (const offset of square) marks[corner + offset] = 1;
+  for (const { side, difference } of SOLIDS) {
+    const square = Array.from({ length: side ** 2 }, (_, nth) => (nth % side) + width * Math.floor(nth / side));
+    for (const corner of corners) {
+      const sign = Math.sign(stepAt(corner));
+      const isSolid =
+        (corner % width) + side <= width && square.every((offset) => sign * stepAt(corner + offset) > difference);
+      if (isSolid) for (const offset of square) marks[corner + offset] = 1;
+    }
   }
 }
 
