@@ -15,7 +15,7 @@ jobs:
     container:
       image: node:22-bookworm
       options: --init --shm-size 1g
-    timeout-minutes: 45
+    timeout-minutes: 60
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-dotnet@v4

@@ -25,6 +25,8 @@ export interface Still {
 
 export interface MeasuredDetection extends Detection {
   /** How much the pixels under it differ from the backdrop. */
+  readonly rawChange: number;
+  /** The same, less what light has done. */
   readonly change: number;
   readonly colours: readonly number[];
 }
@@ -53,7 +55,7 @@ export function measureDetection(detection: Detection, still: Still): MeasuredDe
           rawChange - numbersOf(label).lightShare * changeAround(box, still),
           foregroundShareOf(detection, still),
         );
-  return { ...detection, change, colours: coloursOf(box, view, backdrop, gain) };
+  return { ...detection, rawChange, change, colours: coloursOf(box, view, backdrop, gain) };
 }
 
 export function measureThing(thing: Thing, still: Still): MeasuredThing {

@@ -1,4 +1,4 @@
-import { areaOf, lengthOf, scaleBox, sharedArea } from '../domain/box.js';
+import { areaOf, iou, lengthOf, scaleBox, sharedArea } from '../domain/box.js';
 import type { Box, Detection } from '../domain/detection.js';
 import { isPerson, isVehicle, kindOf } from '../domain/labels.js';
 import type { Background } from '../picture/change/background.js';
@@ -59,9 +59,9 @@ export function track(
   let { nextThingId } = scene;
   const tracked = found.map((detection): Tracked => {
     // In a first still a car may have stood for years, but a person has come.
-    const hasCome = before ? detection.change >= ANY_THING.leastChange : isPerson(detection.label);
+    const isArrival = before ? hasCome(detection, before.things) : isPerson(detection.label);
     const thing =
-      seen.get(detection) ?? wholeOf(detection, seen) ?? firstSeen(nextThingId++, detection, still, hasCome);
+      seen.get(detection) ?? wholeOf(detection, seen) ?? firstSeen(nextThingId++, detection, still, isArrival);
     seen.set(detection, thing);
     return { thing, isNews: isNews(thing, atMs), isPlain: isPlain(detection, scene, still) };
   });
@@ -112,6 +112,16 @@ export const showsSomething = ({ things, background }: Scene): boolean =>
 /** Something has lately stirred. */
 export const isBusy = ({ things }: Scene, atMs: number): boolean =>
   things.some(({ stirredMs = -Infinity }) => atMs - stirredMs < ANY_THING.calmMs);
+
+/**
+ * Whether a detection that is no known thing has come, or was only overlooked until now. A lamp may come on, or the
+ * camera turn, just as a visitor comes. So light excuses the change under a person only where one was already known.
+ */
+function hasCome({ label, box, change, rawChange }: MeasuredDetection, things: readonly Thing[]): boolean {
+  const standsThere = ({ label: other, last, goneMs }: Thing): boolean =>
+    isPerson(other) && goneMs === undefined && iou(box, last.box) >= ANY_THING.samePlaceIou;
+  return (isPerson(label) && !things.some(standsThere) ? Math.max(change, rawChange) : change) >= ANY_THING.leastChange;
+}
 
 /** Where something stood before, a faint box on changed pixels is more likely a piece of that, or its neighbour. */
 function isPlain({ label, box, change }: MeasuredDetection, { things }: Scene, { view, backdrop }: Still): boolean {

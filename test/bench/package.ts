@@ -52,7 +52,7 @@ try {
   }
 
   console.log(`On Node ${process.version}:`);
-  hold('zip', statSync(zipPath).size / 1e6, { atMost: 60 }, 'MB');
+  hold('zip', statSync(zipPath).size / 1e6, { atMost: 50 }, 'MB');
   hold('import of the entry point', median([importMs(), importMs(), importMs()]), { atMost: 1000 }, 'ms');
   hold('peak resident memory on a 4K still', residentMB(host.process.pid, 'VmHWM'), { atMost: 300 }, 'MB');
 } finally {

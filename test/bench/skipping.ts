@@ -10,7 +10,7 @@ import { hold } from './targets.js';
 
 const detector = await loadDetector('yolox-nano', { threads: 1 });
 const empty = STILLS['1080p'];
-const visited = await withPasserBy(empty, 300);
+const crossing = await Promise.all(Array.from({ length: 12 }, (_, step) => withPasserBy(empty, 100 + 140 * step)));
 
 function camera(stills: Buffer[], outcome: string) {
   const replay = startReplay(combine(DEFAULT_CONFIG, {}, {}), () => Promise.resolve(detector));
@@ -28,7 +28,7 @@ function camera(stills: Buffer[], outcome: string) {
 
 const { unchanged, analysed } = await medianTimesMs(80, {
   unchanged: camera([empty], 'unchanged'),
-  analysed: camera([empty, visited], 'analysed'),
+  analysed: camera(crossing, 'analysed'),
 });
 hold(
   `an unchanged still over an analysed one (${unchanged.toFixed(1)} and ${analysed.toFixed(1)} ms)`,

@@ -96,6 +96,29 @@ describe.skipIf(!hasReference)('real scenes (needs the reference data)', () => {
     await detector.close();
   });
 
+  it.each(['aboda-yard', 'atrium', 'office-visitor', 'ir-lane-walker'])(
+    'alert for a visitor who comes to %s just as the whole view changes',
+    async (scene) => {
+      const detector = await loadDetector(readReference('models/yolox_nano.onnx'), { threads: 1 });
+      const stills = stillsOf(scene);
+      const found = await Promise.all(stills.map((bytes) => detector.detect(bytes)));
+      const confidences = found.map((all) => all.find(({ label }) => label === 'person')?.confidence ?? 0);
+      const visited = stills[confidences.indexOf(Math.max(...confidences))]!;
+      const empty = await sharp(stills[0]).resize(480, 270, { fit: 'fill' }).toBuffer();
+      const earlierViews = {
+        'under infrared': sharp(empty).greyscale().negate(),
+        'through a misted lens': sharp(empty).blur(20),
+        'turned aside': sharp(empty).extract({ left: 120, top: 0, width: 360, height: 270 }),
+      };
+      for (const [name, earlier] of Object.entries(earlierViews)) {
+        const camera = watchCamera('rules: [{ labels: person }]', detector);
+        await camera.show(0, await earlier.jpeg().toBuffer());
+        expect((await camera.show(600, visited)).alerts, name).toHaveLength(1);
+      }
+      await detector.close();
+    },
+  );
+
   it('give the same alerts through the function app as in replay', async () => {
     const scene = 'lot-car-arrives';
     const replayed = await replay({ scene, labels: ['car', 'person'], interval: '1s' });
