@@ -7,7 +7,7 @@ import { coloursOf } from './colours.js';
 import { ANY_THING, numbersOf } from './numbers.js';
 import type { Thing } from './scene.js';
 
-/** `foregroundShareOf` looks at a box and its surroundings on a grid of this many points a side. */
+/** `foregroundSharesOf` looks at a box and its surroundings on a grid of this many points a side. */
 const GRID_POINTS = 32;
 
 /** A still, as the tracker sees it. */
@@ -46,16 +46,17 @@ export interface MeasuredThing {
 export function measureDetection(detection: Detection, still: Still): MeasuredDetection {
   const { label, box } = detection;
   const { view, backdrop, gain } = still;
-  const rawChange = 1 - likenessUnder(box, backdrop, view, coversOf(label, box, still));
+  const colours = coloursOf(box, view, backdrop, gain);
+  const pattern = 1 - likenessUnder(box, backdrop, view, coversOf(label, box, still));
+  if (pattern < ANY_THING.noChange) return { ...detection, colours, rawChange: pattern, change: pattern };
   // The pattern tells best on busy ground, and the foreground's share where one strong edge would outweigh the thing.
-  const change =
-    rawChange < ANY_THING.noChange
-      ? rawChange
-      : Math.max(
-          rawChange - numbersOf(label).lightShare * changeAround(box, still),
-          foregroundShareOf(detection, still),
-        );
-  return { ...detection, rawChange, change, colours: coloursOf(box, view, backdrop, gain) };
+  const { inside, outside } = foregroundSharesOf(detection, still);
+  return {
+    ...detection,
+    colours,
+    rawChange: Math.max(pattern, inside),
+    change: Math.max(pattern - numbersOf(label).lightShare * changeAround(box, still), inside - 2 * outside),
+  };
 }
 
 export function measureThing(thing: Thing, still: Still): MeasuredThing {
@@ -98,8 +99,8 @@ const changeAround = (box: Box, { backdrop, view }: Still): number => 1 - likene
 const coversOf = (label: string, box: Box, { people }: Still): Box[] =>
   isVehicle(label) && !isRidden(label) ? people.filter((person) => sharedArea(person, box) > 0) : [];
 
-/** The share of a box that differs from the backdrop, less twice that of its surroundings. */
-function foregroundShareOf({ label, box }: Detection, still: Still): number {
+/** The shares of a box, and of its surroundings, that differ from the backdrop. */
+function foregroundSharesOf({ label, box }: Detection, still: Still): { inside: number; outside: number } {
   const { view, backdrop, gain } = still;
   const [[centreX, centreY], { width, height }] = [centreOf(box), sizeOf(box)];
   const covers = coversOf(label, box, still);
@@ -119,5 +120,5 @@ function foregroundShareOf({ label, box }: Detection, still: Still): number {
     if (Math.abs((view.grey[at] ?? 0) - exposed(backdrop.grey[at] ?? 0, gain)) > ANY_THING.foregroundLevel)
       part.differing++;
   }
-  return inside.differing / (inside.points || 1) - (2 * outside.differing) / (outside.points || 1);
+  return { inside: inside.differing / (inside.points || 1), outside: outside.differing / (outside.points || 1) };
 }
