@@ -24,6 +24,19 @@ const englishOnly: Plugin = {
   },
 };
 
+/** To `import` a CommonJS package, Node first scans its source for exports, which lengthens a cold start. */
+const requireUnbundled: Plugin = {
+  name: 'require-unbundled',
+  setup(bundler) {
+    bundler.onResolve({ filter: /^(@azure\/functions|sharp)$/ }, ({ path, kind }) =>
+      kind === 'require-call' ? undefined : { path, namespace: 'required' },
+    );
+    bundler.onLoad({ filter: /./, namespace: 'required' }, ({ path }) => ({
+      contents: `module.exports = require('${path}');`,
+    }));
+  },
+};
+
 /**
  * Joins a program and its packages into a few files, split where the app imports on demand. Finding and reading
  * thousands of modules would otherwise be most of a cold start. Returns the folders of the packages that went in.
@@ -52,7 +65,7 @@ export async function bundle(entry: string, folder: string): Promise<string[]> {
       js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
     },
     metafile: true,
-    plugins: [englishOnly],
+    plugins: [englishOnly, requireUnbundled],
     logLevel: 'error',
   });
   return unique(Object.keys(metafile.inputs).map((path) => /.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0]));

@@ -6,7 +6,7 @@ import { startSite } from './site.js';
 import { STILLS } from './stills.js';
 import { hold } from './targets.js';
 
-const ROUNDS = 7;
+const ROUNDS = 15;
 const packages = { now: buildPackage(), old: buildRelease1().deployed };
 // Hosts are started with the Node at this path.
 process.execPath = installNode22();
@@ -18,7 +18,7 @@ async function coldStart(appFolder: string) {
   const { latencyMs } = await site.upload('drive/a.jpg', STILLS['1080p']);
   const cpuMs = 1000 * cpuSeconds(site.pid) - hostMs;
   await site.stop();
-  assert(latencyMs !== undefined, 'an email');
+  assert(latencyMs !== undefined && site.emails[0]!.subject.includes('person'), 'an email about the person');
   return { cpuMs, latencyMs };
 }
 

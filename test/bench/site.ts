@@ -27,9 +27,10 @@ export async function startSite(appFolder?: string, yaml?: string, settings = {}
     stack.connectionString,
     ({ url }) => void (requestCount += Number(isOfTheFunction(url))),
   );
-  const emails: { file?: string; atMs: number }[] = [];
+  const emails: { file?: string; subject: string; atMs: number }[] = [];
   const sendGrid = await listen(async (request) => {
-    emails.push({ file: /File: (\S+)/.exec(await request.text())?.[1], atMs: performance.now() });
+    const body = await request.text();
+    emails.push({ file: /File: (\S+)/.exec(body)?.[1], subject: JSON.parse(body).subject, atMs: performance.now() });
     return new Response(null, { status: 202 });
   });
   const finishes = new EventEmitter();
