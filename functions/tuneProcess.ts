@@ -1,7 +1,4 @@
-import { setFlagsFromString } from 'node:v8';
+import { tuneHeap } from '../shared/util/tuneHeap.js';
 
-// Pictures lie outside V8's heap but count towards its limit, which by default is so near the heap's size that every
-// other still brings a full collection. This room saves a third of a still's processor time.
-setFlagsFromString('--heap-growing-percent=150');
-// Loading the libraries would grow V8's nursery by 40 MB, which no later work needs.
-setFlagsFromString('--semi-space-growth-factor=1');
+// This is a module of its own, so that it runs before the entry point's other imports.
+tuneHeap();
