@@ -4,8 +4,10 @@ import { packagePath } from '../../shared/util/files.js';
 
 // Real models, pictures and right answers are other people's, so they live beside the repository and not in it.
 
-export const referencePath = (...segments: string[]) =>
-  resolve(process.env.WATCHPOST_TEST_REFERENCE ?? packagePath('..', 'shared'), ...segments);
+/** Read once, since a test that calls a command swaps the environment meanwhile. */
+const REFERENCE_FOLDER = resolve(process.env.WATCHPOST_TEST_REFERENCE ?? packagePath('..', 'shared'));
+
+export const referencePath = (...segments: string[]) => resolve(REFERENCE_FOLDER, ...segments);
 
 export const hasReference = existsSync(referencePath('models', 'yolox_nano.onnx'));
 
