@@ -9,6 +9,7 @@ import { camerasWithSource } from '../shared/config/cameraSchema.js';
 import type { Project } from '../shared/config/project.js';
 import { messageOf } from '../shared/util/errors.js';
 import type { Log } from '../shared/util/log.js';
+import { listOf } from '../shared/util/text.js';
 
 const SPOOL_LIMIT_BYTES = 100e6;
 
@@ -41,6 +42,7 @@ export async function startDevCapture(inbox: ContainerClient, dataFolder: string
         log.error(messageOf(error)),
       );
       const stopPolling = startAgent(cameras, options);
+      if (cameras.length > 0) log.info(`Capturing from ${listOf(cameras.map(({ name }) => name))}.`);
       stopAgent = async () => {
         await Promise.all([stopPolling(), stopListening?.()]);
       };

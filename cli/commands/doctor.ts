@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import type { Project } from '../../shared/config/project.js';
 import { messageOf } from '../../shared/util/errors.js';
 import type { Check } from '../doctor/check.js';
-import { type StorageOptions, withRunningInbox } from '../findStorage.js';
+import type { StorageOptions } from '../findStorage.js';
 import { loadEnvironment, loadProjectWithWarnings, type ProjectOptions } from '../loadProject.js';
 import { addStorageOptions, configOption, jsonOption, modelOption } from '../options.js';
 import { printJson } from '../terminal.js';
@@ -38,7 +38,7 @@ async function doctor(options: Options): Promise<void> {
   const ofApp = options.site
     ? []
     : [
-        ...(await import('../doctor/setupChecks.js')).setupChecks(await withRunningInbox(project, options), options),
+        ...(await (await import('../doctor/setupChecks.js')).setupChecks(project, options)),
         ...(options.azure ? (await import('../doctor/azureChecks.js')).azureChecks(environment) : []),
       ];
   // The cameras are on a private network, and their passwords are not in the deployment.

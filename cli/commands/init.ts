@@ -21,10 +21,8 @@ async function init({ config = CONFIG_FILE_NAME }: { readonly config?: string })
   const schemaPath = relative(dirname(resolve(config)), packagePath('assets', 'watchpost.schema.json'));
   const editorHint = `# yaml-language-server: $schema=${schemaPath.replaceAll('\\', '/')}`;
   const canAsk = process.stdin.isTTY && process.stderr.isTTY && !existsSync(config);
-  const answers = canAsk ? await (await import('../init/interview.js')).interview(config) : '';
-  const yaml = starter
-    .replace(/^timezone: .*/m, `timezone: ${timeZone}`)
-    .replace(/^model: .*\n/m, (line) => line + answers);
+  const zoned = starter.replace(/^timezone: .*/m, `timezone: ${timeZone}`);
+  const yaml = canAsk ? await (await import('../init/interview.js')).interview(zoned, config) : zoned;
   await create(config, `${editorHint}\n${yaml}`);
   await create(LOCAL_SETTINGS, await readFile(packagePath('local.settings.sample.json'), 'utf8'));
   terminal.info(

@@ -46,7 +46,7 @@ async function snapshot(target: string, { out: chosen, json, config, ...override
   const { source, folder } = openSource('snapshot', camera, { ...project, devices: new Devices(), log: terminal });
   if (folder !== undefined) {
     throw new ConfigError(
-      'Expected an http://, https:// or rtsp:// address, a host name with --preset, or the name of a camera that has one.',
+      'Expected an http://, https:// or rtsp:// address, a host name with a preset, or the name of a camera that has one.',
     );
   }
 

@@ -1,3 +1,4 @@
+import { sendsRealMail } from '../../local/localEmail.js';
 import type { Project } from '../../shared/config/project.js';
 import { isSmtp, readEmailSettings } from '../../shared/config/settings.js';
 import { isEmail } from '../../shared/config/setup.js';
@@ -11,18 +12,17 @@ import { Store } from '../../shared/storage/store.js';
 import { namesNotIn } from '../../shared/util/names.js';
 import { listOf, oneLine } from '../../shared/util/text.js';
 import { NO_MODEL } from '../../shared/vision/catalogue/catalogue.js';
-import { findStorage, type StorageOptions } from '../findStorage.js';
+import { findStorage, type StorageOptions, withRunningInbox } from '../findStorage.js';
 import { loadCheckedDetector } from '../loadModel.js';
 import { terminal } from '../terminal.js';
 import type { Check } from './check.js';
 
-export function setupChecks(project: Project, options: StorageOptions): Check[] {
+export async function setupChecks(project: Project, options: StorageOptions): Promise<Check[]> {
   const emailChannels = project.setup.allChannels.filter((name) => isEmail(project.setup, name));
-  const emailService = project.environment.WATCHPOST_SMTP_URL?.trim() ? 'SMTP' : 'SendGrid';
   return [
     { name: 'model', run: () => checkModel(project) },
     { name: 'storage', run: () => checkStorage(project, options) },
-    ...(emailChannels.length > 0 ? [{ name: emailService, run: () => checkEmail(project, emailChannels) }] : []),
+    ...(emailChannels.length > 0 ? [await emailCheck(project, emailChannels, options)] : []),
   ];
 }
 
@@ -66,6 +66,18 @@ async function checkStorage(
     throw new Error(`${configPath} is not what ${accountName} holds. ${advice}.`);
   }
   return `${accountName} has every container and queue.`;
+}
+
+async function emailCheck(own: Project, channelNames: readonly string[], options: StorageOptions): Promise<Check> {
+  const project = await withRunningInbox(own, options);
+  const isKeptLocally = !sendsRealMail(own.environment) && sendsRealMail(project.environment);
+  return {
+    name: project.environment.WATCHPOST_SMTP_URL?.trim() ? 'SMTP' : 'SendGrid',
+    async run() {
+      const detail = await checkEmail(project, channelNames);
+      return isKeptLocally ? 'It is not set up, so "watchpost dev" keeps all email in its local inbox.' : detail;
+    },
+  };
 }
 
 async function checkEmail({ environment, setup }: Project, channelNames: readonly string[]): Promise<string> {

@@ -19,9 +19,12 @@ import type { Prompter } from './prompter.js';
 
 const SEARCH_MS = 3 * SECOND_MS;
 
+/** What Enter gives at each question. After a try that failed, it is what was typed for that try. */
+const USUAL = { address: 'find', preset: 'onvif', name: 'drive', username: 'admin' };
+
 /** Finds or takes a camera, and tries it until it gives a still or the user keeps it as it is. */
-export async function askCamera(prompter: Prompter, configPath: string): Promise<Answers> {
-  const typed = await prompter.ask('The camera\'s address, "find" to search this network, or "none"', 'find');
+export async function askCamera(prompter: Prompter, configPath: string, usual = USUAL): Promise<Answers> {
+  const typed = await prompter.ask('The camera\'s address, "find" to search this network, or "none"', usual.address);
   if (/^none$/i.test(typed)) return NO_ANSWERS;
   const found = /^find$/i.test(typed) ? await chooseFound(prompter) : undefined;
   if (/^find$/i.test(typed) && !found) return askCamera(prompter, configPath);
@@ -29,10 +32,11 @@ export async function askCamera(prompter: Prompter, configPath: string): Promise
   const address = found?.source ?? typed;
   const { rest: source, login } = address.includes('://') ? takeLogin(address) : { rest: address, login: undefined };
   const isHostOnly = /^(https?:\/\/)?[^/\\]+\/?$/i.test(source);
-  const make = (): Promise<string> => prompter.askFor(choice(...PRESETS), `Its make (${PRESETS.join(', ')})`, 'onvif');
+  const make = (): Promise<string> =>
+    prompter.askFor(choice(...PRESETS), `Its make (${PRESETS.join(', ')})`, usual.preset);
   const preset = found ? 'onvif' : isHostOnly ? (await make()).toLowerCase() : undefined;
-  const name = await prompter.askFor(cameraName, 'A name for it', found?.name ?? 'drive');
-  const username = login?.username ?? (await prompter.ask('Its username', 'admin'));
+  const name = await prompter.askFor(cameraName, 'A name for it', found?.name ?? usual.name);
+  const username = login?.username ?? (await prompter.ask('Its username', usual.username));
   const password = login?.password ?? (await prompter.askSecret('Its password, if it has one'));
 
   const setting = passwordSettingOf(name);
@@ -40,7 +44,13 @@ export async function askCamera(prompter: Prompter, configPath: string): Promise
   const settings = password ? { [setting]: password } : {};
   const works = await tryCamera(name, camera, settings, configPath);
   const isKept = works || /^n/i.test(await prompter.ask('Try again? (yes or no)', 'yes'));
-  return isKept ? { config: { cameras: { [name]: camera } }, settings } : askCamera(prompter, configPath);
+  if (isKept) return { config: { cameras: { [name]: camera } }, settings };
+  return askCamera(prompter, configPath, {
+    address: found ? typed : source,
+    preset: preset ?? usual.preset,
+    name,
+    username,
+  });
 }
 
 async function chooseFound(prompter: Prompter): Promise<FoundCamera | undefined> {

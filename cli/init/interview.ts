@@ -6,8 +6,8 @@ import { askCamera } from './askCamera.js';
 import { askChannel } from './askChannel.js';
 import { startPrompter } from './prompter.js';
 
-/** Asks for a camera and a channel. Their secrets go into .env, and the rest is returned as YAML. */
-export async function interview(configPath: string): Promise<string> {
+/** Asks for a camera and a channel. Their secrets go into .env, and the rest into the YAML that is returned. */
+export async function interview(starter: string, configPath: string): Promise<string> {
   const prompter = startPrompter();
   try {
     const answers = [await askCamera(prompter, configPath), await askChannel(prompter)];
@@ -18,10 +18,12 @@ export async function interview(configPath: string): Promise<string> {
       await appendFile(ENV_FILE, `\n${lines.join('')}`, { mode: 0o600 });
       console.log(`Wrote ${ENV_FILE}`);
     }
-    return answers
-      .map(({ config }) => (Object.keys(config).length > 0 ? `\n${stringify(config, { lineWidth: 0 })}` : ''))
-      .join('');
+    return answers.flatMap(({ config }) => Object.entries(config)).reduce(withSection, starter);
   } finally {
     prompter.close();
   }
 }
+
+/** Puts a section in place of the starter's commented example of it, so that no key is there twice. */
+const withSection = (yaml: string, [key, value]: [string, unknown]): string =>
+  yaml.replace(new RegExp(`^# ${key}:\\n(#.*\\n)*`, 'm'), () => stringify({ [key]: value }, { lineWidth: 0 }));

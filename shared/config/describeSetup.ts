@@ -34,10 +34,12 @@ export function describeSetup(project: Project): string[] {
 }
 
 const either = (names: readonly string[]): string => listOf(names, 'disjunction');
+const percent = (share: number): string => `${Number((100 * share).toPrecision(6))}%`;
 
 /** "people at night: people on drive, in gate, Monday to Friday 22:00 to 06:00, to family" */
 function describeRule(rule: Rule, setup: Setup): string {
   const { name, labels = ['person', 'vehicle'], when, cameras, zones, ignore, schedule, except } = rule;
+  const { confidence, minArea, maxArea, cooldown } = rule;
   const nouns = labels.map((label) =>
     label === ANY_UPLOAD ? 'every upload' : label === MOTION ? label : pluralize(label),
   );
@@ -46,8 +48,12 @@ function describeRule(rule: Rule, setup: Setup): string {
     `${listOf(unique(nouns))}${deed} on ${cameras ? listOf(cameras) : 'every camera'}`,
     zones && `in ${either(zones)}`,
     ignore && `not in ${either(ignore)}`,
+    confidence !== undefined && `at least ${percent(confidence)} certain`,
+    minArea > 0 && `at least ${percent(minArea)} of the picture`,
+    maxArea < 1 && `at most ${percent(maxArea)} of the picture`,
     schedule ? describePeriods(schedule) : 'at any time',
     except && `except ${describePeriods(except)}`,
+    cooldown !== undefined && (cooldown > 0 ? `with a cooldown of ${formatDuration(cooldown)}` : 'with no cooldown'),
     `to ${listOf(channelsOf(rule, setup))}`,
   ];
   return `${name}: ${parts.filter(Boolean).join(', ')}`;

@@ -25,7 +25,7 @@ export class YamlFile {
     const { lineCounter } = this;
     this.document = parseDocument(this.text, { schema: 'failsafe', merge: true, prettyErrors: false, lineCounter });
     const [syntaxError] = [...this.document.errors, ...this.document.warnings];
-    if (syntaxError) this.refuse([this.at(syntaxError.pos[0], describeSyntaxError(syntaxError))]);
+    if (syntaxError) this.refuse([this.at(syntaxError.pos[0], describeSyntaxError(syntaxError, this.text))]);
   }
 
   read<T>(schema: z.ZodType<T>): T {
@@ -51,9 +51,12 @@ export class YamlFile {
 }
 
 /** The parser's own messages can quote the text, which may be a password. */
-function describeSyntaxError({ code, message }: YAMLError): string {
+function describeSyntaxError({ code, message, pos }: YAMLError, text: string): string {
   if (code === 'TAB_AS_INDENT') return 'indent with spaces, not tabs.';
-  if (code === 'DUPLICATE_KEY') return 'this key appears twice.';
+  if (code === 'DUPLICATE_KEY') {
+    const key = /^\w[\w .-]{0,60}(?=:)/.exec(text.slice(pos[0]))?.[0];
+    return `this key appears twice.${key ? ` Join the two "${key}" into one.` : ''}`;
+  }
   if (code === 'BAD_DQ_ESCAPE') return 'a backslash is special in double quotes. Use single quotes.';
   const [cause = ''] = message.split(/: |"/);
   return `this is not valid YAML (${cause.trim()}). Check the indentation, and put quotes around text with punctuation.`;

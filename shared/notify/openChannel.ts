@@ -21,7 +21,8 @@ export async function openChannel(name: string, { channels }: Config, context: C
       return (await import('./sip/sipChannel.js')).sipChannel(config, context);
     case 'webhook':
       return (await import('./webhook/webhookChannel.js')).webhookChannel(config, context);
-    default:
+    case 'email':
+    case undefined:
       return (await import('./email/emailChannel.js')).emailChannel(config, context);
   }
 }

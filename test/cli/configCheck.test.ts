@@ -23,11 +23,23 @@ describe('config check', () => {
     const yaml = readFileSync(packagePath('test/fixtures/watchpost.yaml'));
     const { stdout, stderr } = await check({ 'watchpost.yaml': yaml, '.env': 'DESK_PASSWORD=x' });
     expect(stdout.split('\n').slice(1, -1)).toEqual([
-      '  night visitors: people on porch, in gate, Monday to Friday 21:00 to 07:00, or Saturday and Sunday all day, to family and desk',
+      '  night visitors: people on porch, in gate, at least 50% certain, Monday to Friday 21:00 to 07:00, or Saturday and Sunday all day, with a cooldown of 2 min, to family and desk',
       '  Times are in Europe/Lisbon: UTC+0, and UTC+1 in summer.',
       '  watchpost.yaml line 7: cameras.porch.password: PORCH_PASSWORD is not set on this machine. If it is needed here, put PORCH_PASSWORD=... in .env.',
     ]);
     expect(stderr).toMatch(/^Warning: watchpost.yaml line 15: channels.hub: no rule's "notify" names it[^\n]*\n$/);
+  });
+
+  it("says back a rule's thresholds and cooldown", async () => {
+    const yaml = 'rules: [{ confidence: 90%, minArea: 0.005, maxArea: 50%, cooldown: 1.5m }]';
+    expect((await check({ 'watchpost.yaml': yaml })).stdout).toContain(
+      'on every camera, at least 90% certain, at least 0.5% of the picture, at most 50% of the picture, at any time, with a cooldown of 90 s, to email',
+    );
+  });
+
+  it('names a key that appears twice', async () => {
+    const { stderr } = await check({ 'watchpost.yaml': 'cameras: { a }\nrules: []\ncameras: { b }' });
+    expect(stderr).toContain('line 3: this key appears twice. Join the two "cameras" into one.');
   });
 
   it.each([
@@ -44,6 +56,14 @@ describe('config check', () => {
     [`{ cameras: { a: { ${GATE} }, yard }, rules: [{ zones: gate }] }`, 'camera "yard" has no zone "gate"'],
     [`cameras: { a: { ${GATE} } }`, 'no rule uses the zone "gate"'],
     ['rules: []', 'nothing alerts'],
+    ['cameras: { a: { source: 192.168.1.64 } }', 'its source is read as a folder'],
+    ['cameras: { a: { source: "drive:8080/snap.jpg" } }', 'its source is read as a folder'],
+    ['cameras: { a: { source: drive.local } }', 'its source is read as a folder'],
+    ['cameras: { a: { source: drive, username: u, password: abc123 } }', 'its source is read as a folder'],
+    ['cameras: { a: { source: "rtmp://u:abc123@host/1" } }', 'no stills can be taken. source: expected an http://'],
+    ['cameras: { a: { source: "rtsp://host/1", preset: axis } }', "expected the camera's host name"],
+    ['cameras: { a: { source: "http://host/1", password: "${PW}" } }', 'a password but no username'],
+    ['cameras: { a: { preset: axis } }', 'a preset but no source'],
     ['cameras: { a: { push: { password: x } } }', 'nothing listens'],
     [
       'cameras: { a: { only: z, zones: { z: { coordinates: "0,0,1,0,1,1", objects: [car] } } } }',
@@ -96,6 +116,8 @@ describe('config check', () => {
     withPassword('${PW} # in .env'),
     withPassword('pa$$word#1'),
     'timezone: UTC',
+    'cameras: { a: { source: "${URL}", username: u, password: "${PW}" }, b: { source: "http://${HOST}:${PORT}/a" } }',
+    'cameras: { a: { source: "${HOST}", preset: axis }, b: { source: stills/*.jpg }, c: { source: \'C:\\stills\' } }',
     readFileSync(packagePath('assets/starter.yaml'), 'utf8'),
   ])('has nothing against %j', async (yaml) => {
     const settings = readFileSync(packagePath('local.settings.sample.json'));

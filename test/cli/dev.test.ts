@@ -60,7 +60,10 @@ describe('watchpost dev', () => {
   it('comes up three times at one moment, and lends its inbox to doctor and test-alert', async () => {
     const folders = [1, 2, 3].map(() => scratch(files));
     const [first] = await Promise.all(folders.map((cwd) => startDev({ cwd })));
-    expect(await callCli(['doctor'], { cwd: folders[0] })).toMatchObject({ code: 0 });
+    expect(await callCli(['doctor'], { cwd: folders[0] })).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining('keeps all email in its local inbox'),
+    });
     expect(await callCli(['test-alert', 'email'], { cwd: folders[0] })).toMatchObject({ code: 0 });
     expect(await (await fetch(`${first!.inboxUrl}/list`)).text()).toContain('Test from Watchpost');
   });

@@ -44,29 +44,35 @@ it.skipIf(!succeeds('script', '--version'))(
       titles.push(String(request.resume().headers['x-title']));
       response.end('{}');
     });
-    const camera = (password: string): [string, string][] => [
+    const cwd = scratch({ 'colour.onnx': colourModel() });
+    const { code, screen } = await answerInit(cwd, [
       ["The camera's address", host],
       ['Its make', 'Hikvision'],
       ['A name for it', 'Front Door'],
       ['Its username', ''],
-      ['Its password', password],
-    ];
-    const cwd = scratch({ 'colour.onnx': colourModel() });
-    const { code, screen } = await answerInit(cwd, [
-      ...camera('hunter2'),
+      ['Its password', 'hunter2'],
       ['Try again?', ''],
-      ...camera(LOGIN.password),
+      [`[${host}]`, ''],
+      ['[hikvision]', ''],
+      ['[Front Door]', ''],
+      ['[admin]', ''],
+      ['Its password', LOGIN.password],
       ['Where alerts go', 'nowhere'],
       ['Expected an email address', `${ntfy}/home`],
     ]);
     expect([code, titles]).toEqual([0, ['Test from Watchpost']]);
     expect(screen).toContain('refused the login');
     expect(screen + readFileSync(join(cwd, 'watchpost.yaml'), 'utf8')).not.toContain(LOGIN.password);
+    expect(readFileSync(join(cwd, 'watchpost.yaml'), 'utf8').match(/cameras:|channels:/g)).toEqual([
+      'cameras:',
+      'channels:',
+    ]);
     expect(readFileSync(join(cwd, '.watchpost/Front Door.jpg'))).toEqual(visitor);
 
     const options = { cwd, env: { WATCHPOST_MODEL: 'colour.onnx' } };
     const dev = await startCli(['dev', '--port', '0'], options);
     await expect.poll(() => titles[1]).toMatch(/^A person at Front Door/);
+    expect(dev.output.stderr).toContain('Capturing from Front Door.');
     expect(dev.output.stderr).not.toContain('Warning');
     expect((await callCli(['snapshot', 'Front Door'], options)).code).toBe(0);
     expect(readdirSync(cwd)).toContainEqual(expect.stringMatching(/^Front Door-\d{8}T.*\.jpg$/));

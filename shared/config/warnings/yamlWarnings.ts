@@ -3,6 +3,7 @@ import type { Config } from '../configSchema.js';
 import { type Problem, YamlFile } from '../yaml.js';
 import { findGaps } from './coverage.js';
 import { doubtsOfSchedule } from './schedules.js';
+import { findSourceDoubts } from './sources.js';
 import { doubtOfPasting, doubtOfReference, doubtOfTimezone } from './values.js';
 
 type Path = Problem['path'];
@@ -20,7 +21,7 @@ export function findYamlWarnings(bytes: Uint8Array, fileName: string, config: Co
       text ? [{ path, text }] : [],
     ),
   );
-  return [...problems, ...findGaps(config)].map((problem) => file.describe(problem));
+  return [...problems, ...findSourceDoubts(config), ...findGaps(config)].map((problem) => file.describe(problem));
 }
 
 /** Every value in the file, with the way to it. */

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
-import { rename } from 'node:fs/promises';
-import { join, resolve } from 'node:path';
+import { mkdir, rename } from 'node:fs/promises';
+import { dirname, join, resolve } from 'node:path';
 import envPaths from 'env-paths';
 import { ConfigError, messageOf } from '../../util/errors.js';
 import { packagePath, readFileIfPresent, writeFileAtomically } from '../../util/files.js';
@@ -49,7 +49,9 @@ export async function readCatalogueModel(model: CatalogueModel, source: ModelSou
 
   const path = cachePathOf(model, source.folder);
   const isOccupied = existsSync(path);
-  const bytes = await download(model, source).catch((error: unknown) => {
+  const bytes = await download(model, source).catch(async (error: unknown) => {
+    // The user is about to be told to save a file there.
+    await mkdir(dirname(path), { recursive: true }).catch(() => undefined);
     const fault = isOccupied ? 'has the wrong SHA-256' : 'is missing';
     const remedy = `Download ${model.baseUrl}${model.fileName} and save it as ${path}`;
     throw new Error(`The model ${model.name} ${fault}. ${messageOf(error)} ${remedy}`, { cause: error });

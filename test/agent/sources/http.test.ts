@@ -4,7 +4,7 @@ import { join as joinPath } from 'node:path';
 import fc from 'fast-check';
 import sharp from 'sharp';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { resolveSource } from '../../../agent/sources/address.js';
+import { resolveSource } from '../../../shared/config/cameraAddress.js';
 import { Devices } from '../../../agent/sources/devices.js';
 import { httpSource } from '../../../agent/sources/http/httpSource.js';
 import { JpegSplitter } from '../../../agent/sources/jpegSplitter.js';

@@ -1,10 +1,10 @@
-import { takeLogin } from '../../shared/config/addressLogin.js';
-import { encodeQueryValue, SNAPSHOT_PATHS } from '../../shared/config/cameraPresets.js';
-import type { CameraConfig } from '../../shared/config/cameraSchema.js';
-import { describeProblem } from '../../shared/config/problems.js';
-import { type Environment, expand } from '../../shared/config/references.js';
-import type { Login } from '../../shared/protocols/digest/digest.js';
-import { ConfigError } from '../../shared/util/errors.js';
+import { takeLogin } from './addressLogin.js';
+import { encodeQueryValue, SNAPSHOT_PATHS } from './cameraPresets.js';
+import type { CameraConfig } from './cameraSchema.js';
+import { describeProblem } from './problems.js';
+import { type Environment, expand } from './references.js';
+import type { Login } from '../protocols/digest/digest.js';
+import { ConfigError } from '../util/errors.js';
 
 /** A camera on the network. The query may hold a password, so messages show `url.host` and no more. */
 export interface Address {
