@@ -1,6 +1,7 @@
 import { app } from '@azure/functions';
 import { CONNECTION, CONTAINERS, readUploadMetadata, UPLOAD_FUNCTION } from '../shared/storage/names.js';
 import { contextOf } from './context.js';
+import { delayOptimiserOnce } from './delayOptimiser.js';
 
 app.storageBlob(UPLOAD_FUNCTION, {
   path: `${CONTAINERS.inbox}/{name}`,
@@ -18,6 +19,7 @@ app.storageBlob(UPLOAD_FUNCTION, {
       return;
     }
 
+    delayOptimiserOnce();
     const { analyzeUpload } = await import('../shared/pipeline/analysis/analyzeUpload.js');
     await analyzeUpload(await contextOf(invocation), {
       name: path.slice(prefix.length),
