@@ -24,6 +24,8 @@ export const LIVING = {
   fixtureAfterMs: MINUTE_MS,
   /** The share of the change around a box that is put down to light. Only half, as a missed person is the worst. */
   lightShare: 0.5,
+  /** With less change under its box, it was there before. Low, as a slim or dim figure leaves most of its box as it was. */
+  leastChange: 0.15,
   /** With this much change under it a faint detection counts. Shadows and leaves are often called a faint person. */
   plainChange: 0.7,
 };
@@ -46,6 +48,8 @@ const VEHICLE: typeof LIVING = {
   fixtureAfterMs: 0,
   /** All of it, or every dusk would bring parked cars. */
   lightShare: 1,
+  /** A car fills its box, and less is only the sky in its glass. */
+  leastChange: 0.3,
   /** A car is smooth, so it changes a smooth road's pattern less than a person does. */
   plainChange: 0.4,
 };
@@ -61,8 +65,6 @@ export const ANY_THING = {
     /** What a bicycle or motorcycle needs beside a person. The model makes one of legs and their shadow. */
     ridden: 0.6,
   },
-  /** Less change under a box is noise, wind or light: whatever the model sees there was there before. */
-  leastChange: 0.3,
   /** Under this nothing has happened, and the costly measures are skipped. */
   noChange: 0.07,
   /** In pixels of the view. The pattern under a shorter box is too coarse to vouch for a faint detection. */

@@ -28,15 +28,15 @@ export function firstSeen(
     patch: patchOf(view, box),
     colours: blendColours(colours),
     stirredMs: hasCome ? atMs : undefined,
-    emptyPatch: change >= ANY_THING.leastChange ? patchOf(backdrop, box) : undefined,
+    emptyPatch: change >= numbersOf(label).leastChange ? patchOf(backdrop, box) : undefined,
   };
 }
 
 export function seenAgain({ thing, change }: MeasuredThing, detection: MeasuredDetection, still: Still): Thing {
   const { label, box } = detection;
   const { atMs, view, backdrop } = still;
-  const { lookAllowance } = numbersOf(label);
-  const isChanged = detection.change >= ANY_THING.leastChange;
+  const { lookAllowance, leastChange } = numbersOf(label);
+  const isChanged = detection.change >= leastChange;
   const hasMoved = isChanged && iou(box, thing.rest.box) < ANY_THING.samePlaceIou;
   // Someone who walks past a parked car changes its pixels, so only a move stirs a vehicle.
   const hasStirred = hasMoved || (isChanged && change > lookAllowance && !isVehicle(label));

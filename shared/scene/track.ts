@@ -120,7 +120,7 @@ export const isBusy = ({ things }: Scene, atMs: number): boolean =>
 function hasCome({ label, box, change, rawChange }: MeasuredDetection, things: readonly Thing[]): boolean {
   const standsThere = ({ label: other, last, goneMs }: Thing): boolean =>
     isPerson(other) && goneMs === undefined && iou(box, last.box) >= ANY_THING.samePlaceIou;
-  return (isPerson(label) && !things.some(standsThere) ? rawChange : change) >= ANY_THING.leastChange;
+  return (isPerson(label) && !things.some(standsThere) ? rawChange : change) >= numbersOf(label).leastChange;
 }
 
 /** Where something stood before, a faint box on changed pixels is more likely a piece of that, or its neighbour. */

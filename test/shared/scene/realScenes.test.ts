@@ -119,6 +119,11 @@ describe.skipIf(!hasReference)('real scenes (needs the reference data)', () => {
     },
   );
 
+  it('alert for a dim figure under infrared as soon as the model finds it', async () => {
+    const lines = await replay({ scene: 'ir-lane-walker', labels: ['person'], interval: '2s' });
+    expect(lines.flatMap(({ alert }, index) => (alert ? [index + 1] : []))).toEqual([27]);
+  });
+
   it('give the same alerts through the function app as in replay', async () => {
     const scene = 'lot-car-arrives';
     const replayed = await replay({ scene, labels: ['car', 'person'], interval: '1s' });
