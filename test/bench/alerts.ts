@@ -31,6 +31,10 @@ const runs = {
   'through the agent': [original, ['--through-agent']],
   mirrored: [await altered((image) => image.flop()), []],
   'at three quarters': [await altered((image, width) => image.resize(Math.round(0.75 * width))), []],
+  // These have no target. They show what a poor picture costs.
+  'at half the contrast': [await altered((image) => image.linear(0.5, 10)), []],
+  'without colour': [await altered((image) => image.greyscale().toColourspace('srgb')), []],
+  blurred: [await altered((image) => image.blur(1.5)), []],
 };
 const results = await pMap(Object.values(runs), ([folderOf, flags]) => score(cases, folderOf, flags), {
   concurrency: 2,
