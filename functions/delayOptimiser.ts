@@ -1,9 +1,6 @@
 import { setFlagsFromString } from 'node:v8';
 import { SECOND_MS } from '../shared/util/time.js';
 
-/** V8's own default. */
-const MAX_OPTIMISED_BYTES = 60 * 1024;
-
 let wasDelayed = false;
 
 /**
@@ -13,6 +10,6 @@ let wasDelayed = false;
 export function delayOptimiserOnce(): void {
   if (wasDelayed) return;
   wasDelayed = true;
-  setFlagsFromString('--max-optimized-bytecode-size=0');
-  setTimeout(setFlagsFromString, SECOND_MS, `--max-optimized-bytecode-size=${MAX_OPTIMISED_BYTES}`).unref();
+  setFlagsFromString('--no-turbofan');
+  setTimeout(setFlagsFromString, SECOND_MS, '--turbofan').unref();
 }
