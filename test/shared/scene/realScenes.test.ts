@@ -119,6 +119,11 @@ describe.skipIf(!hasReference)('real scenes (needs the reference data)', () => {
     },
   );
 
+  it('raise no vehicle alert for people who walk past parked cars', async () => {
+    const lines = await replay({ scene: 'pets2001-carpark-light', labels: ['vehicle'], interval: '1s' });
+    expect([lines.length, lines.filter(({ alert }) => alert)]).toEqual([73, []]);
+  });
+
   it('alert for a dim figure under infrared as soon as the model finds it', async () => {
     const lines = await replay({ scene: 'ir-lane-walker', labels: ['person'], interval: '2s' });
     expect(lines.flatMap(({ alert }, index) => (alert ? [index + 1] : []))).toEqual([27]);
