@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { MINUTE_MS, SECOND_MS } from '../../shared/util/time.js';
 import type { Address } from '../../shared/config/cameraAddress.js';
+import { MINUTE_MS, SECOND_MS } from '../../shared/util/time.js';
 
 /** Hikvision locks an address out for 30 minutes after five failures, on any of a recorder's channels. */
 const MAX_REFUSALS = 3;

@@ -1,6 +1,6 @@
+import type { Address } from '../../shared/config/cameraAddress.js';
 import type { CameraConfig } from '../../shared/config/cameraSchema.js';
 import { askForAddresses } from '../../shared/protocols/onvif/media.js';
-import type { Address } from '../../shared/config/cameraAddress.js';
 import { type Devices, LoginRefused } from './devices.js';
 import { httpSource } from './http/httpSource.js';
 import { inTime } from './http/inTime.js';

@@ -1,9 +1,9 @@
 import { dirname, join, resolve } from 'node:path';
+import { resolveSource } from '../../shared/config/cameraAddress.js';
 import type { CameraConfig } from '../../shared/config/cameraSchema.js';
 import type { Project } from '../../shared/config/project.js';
 import { shortHash } from '../../shared/util/hash.js';
 import type { Log } from '../../shared/util/log.js';
-import { resolveSource } from '../../shared/config/cameraAddress.js';
 import type { Devices } from './devices.js';
 import { folderSource } from './folder/folderSource.js';
 import { httpSource } from './http/httpSource.js';

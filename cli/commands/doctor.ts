@@ -38,7 +38,7 @@ async function doctor(options: Options): Promise<void> {
   const ofApp = options.site
     ? []
     : [
-        ...(await (await import('../doctor/setupChecks.js')).setupChecks(project, options)),
+        ...(await import('../doctor/setupChecks.js')).setupChecks(project, options),
         ...(options.azure ? (await import('../doctor/azureChecks.js')).azureChecks(environment) : []),
       ];
   // The cameras are on a private network, and their passwords are not in the deployment.

@@ -17,12 +17,15 @@ import { loadCheckedDetector } from '../loadModel.js';
 import { terminal } from '../terminal.js';
 import type { Check } from './check.js';
 
-export async function setupChecks(project: Project, options: StorageOptions): Promise<Check[]> {
+export function setupChecks(project: Project, options: StorageOptions): Check[] {
   const emailChannels = project.setup.allChannels.filter((name) => isEmail(project.setup, name));
+  const emailService = project.environment.WATCHPOST_SMTP_URL?.trim() ? 'SMTP' : 'SendGrid';
   return [
     { name: 'model', run: () => checkModel(project) },
     { name: 'storage', run: () => checkStorage(project, options) },
-    ...(emailChannels.length > 0 ? [await emailCheck(project, emailChannels, options)] : []),
+    ...(emailChannels.length > 0
+      ? [{ name: emailService, run: () => checkEmail(project, options, emailChannels) }]
+      : []),
   ];
 }
 
@@ -68,19 +71,8 @@ async function checkStorage(
   return `${accountName} has every container and queue.`;
 }
 
-async function emailCheck(own: Project, channelNames: readonly string[], options: StorageOptions): Promise<Check> {
-  const project = await withRunningInbox(own, options);
-  const isKeptLocally = !sendsRealMail(own.environment) && sendsRealMail(project.environment);
-  return {
-    name: project.environment.WATCHPOST_SMTP_URL?.trim() ? 'SMTP' : 'SendGrid',
-    async run() {
-      const detail = await checkEmail(project, channelNames);
-      return isKeptLocally ? 'It is not set up, so "watchpost dev" keeps all email in its local inbox.' : detail;
-    },
-  };
-}
-
-async function checkEmail({ environment, setup }: Project, channelNames: readonly string[]): Promise<string> {
+async function checkEmail(project: Project, options: StorageOptions, channelNames: readonly string[]): Promise<string> {
+  const { environment, setup } = await withRunningInbox(project, options);
   const settings = readEmailSettings(environment);
   if (isSmtp(settings)) {
     // Opening a channel checks its addresses.
@@ -92,5 +84,7 @@ async function checkEmail({ environment, setup }: Project, channelNames: readonl
   if (problem) throw new Error(problem);
   const sandboxed = { ...environment, WATCHPOST_SENDGRID_SANDBOX: 'true' };
   for (const name of channelNames) await sendTest(name, setup, sandboxed);
-  return 'It accepted a message in sandbox mode. Nothing was delivered.';
+  return sendsRealMail(project.environment)
+    ? 'It accepted a message in sandbox mode. Nothing was delivered.'
+    : 'It is not set up, so "watchpost dev" keeps all email in its local inbox.';
 }

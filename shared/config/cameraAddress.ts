@@ -1,10 +1,10 @@
+import type { Login } from '../protocols/digest/digest.js';
+import { ConfigError } from '../util/errors.js';
 import { takeLogin } from './addressLogin.js';
 import { encodeQueryValue, SNAPSHOT_PATHS } from './cameraPresets.js';
 import type { CameraConfig } from './cameraSchema.js';
 import { describeProblem } from './problems.js';
 import { type Environment, expand } from './references.js';
-import type { Login } from '../protocols/digest/digest.js';
-import { ConfigError } from '../util/errors.js';
 
 /** A camera on the network. The query may hold a password, so messages show `url.host` and no more. */
 export interface Address {

@@ -34,6 +34,7 @@ export function describeSetup(project: Project): string[] {
 }
 
 const either = (names: readonly string[]): string => listOf(names, 'disjunction');
+/** Unlike `formatPercent` it keeps decimals, since a `minArea` is often under 1%. */
 const percent = (share: number): string => `${Number((100 * share).toPrecision(6))}%`;
 
 /** "people at night: people on drive, in gate, Monday to Friday 22:00 to 06:00, to family" */

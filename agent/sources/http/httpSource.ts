@@ -1,8 +1,8 @@
 import { STATUS_CODES } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Address } from '../../../shared/config/cameraAddress.js';
 import type { CameraConfig } from '../../../shared/config/cameraSchema.js';
 import { unique } from '../../../shared/util/lists.js';
-import type { Address } from '../../../shared/config/cameraAddress.js';
 import { type Device, LoginRefused } from '../devices.js';
 import { CameraError, type Source, WrongAddress } from '../source.js';
 import { inTime } from './inTime.js';

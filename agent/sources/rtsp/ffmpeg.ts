@@ -1,8 +1,8 @@
 import { spawnSync } from 'node:child_process';
+import type { Address } from '../../../shared/config/cameraAddress.js';
 import { ConfigError } from '../../../shared/util/errors.js';
 import { oneLine } from '../../../shared/util/text.js';
 import { SECOND_MS } from '../../../shared/util/time.js';
-import type { Address } from '../../../shared/config/cameraAddress.js';
 import { LoginRefused } from '../devices.js';
 import { CameraError } from '../source.js';
 

@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
+import type { Address } from '../../../shared/config/cameraAddress.js';
 import type { CameraConfig } from '../../../shared/config/cameraSchema.js';
 import { formatDuration, SECOND_MS } from '../../../shared/util/time.js';
-import type { Address } from '../../../shared/config/cameraAddress.js';
 import type { Device } from '../devices.js';
 import { JpegSplitter } from '../jpegSplitter.js';
 import { CameraError, type Source, type Still } from '../source.js';
