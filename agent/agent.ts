@@ -72,7 +72,9 @@ export function keeperOf(camera: string, options: AgentOptions): (still: Still) 
     lastMs = taken.atMs <= lastMs && taken.atMs > lastMs - SECOND_MS ? lastMs + 1 : taken.atMs;
     const still = { ...taken, atMs: lastMs };
     if (still.thinnedTo)
-      log.warn(`Camera ${camera}: its ${still.thinnedTo} dailyUploads run low, so long changes are thinned.`);
+      log.warn(
+        `Camera ${camera}: its ${still.thinnedTo} dailyUploads run low, so stills of its busiest places are left out.`,
+      );
     await destination.keep(camera, { ...still, name: nameStill(nameTemplate, camera, still, timezone) });
   };
 }

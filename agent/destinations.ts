@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import type { ContainerClient } from '@azure/storage-blob';
 import { sniffFormat } from '../shared/picture/format.js';
 import { explainStorageError } from '../shared/storage/errors.js';
-import { CAPTURE_TIME_METADATA, THINNED_METADATA } from '../shared/storage/names.js';
+import { CAPTURE_TIME_METADATA, LEFT_OUT_METADATA, THINNED_METADATA } from '../shared/storage/names.js';
 import { writeFileAtomically } from '../shared/util/files.js';
 import type { Log } from '../shared/util/log.js';
 import { MINUTE_MS } from '../shared/util/time.js';
@@ -37,7 +37,7 @@ export function toInbox(inbox: ContainerClient, spool: Spool, log: Log, onKept: 
   const uploads = new Set<AbortController>();
   const drainsByLane = new Map<string, Promise<void>>();
 
-  async function upload({ name, bytes, atMs, thinnedTo }: NamedStill): Promise<void> {
+  async function upload({ name, bytes, atMs, thinnedTo, leftOutCount }: NamedStill): Promise<void> {
     const limit = new AbortController();
     const timer = setTimeout(() => limit.abort(), UPLOAD_TIMEOUT_MS);
     uploads.add(limit);
@@ -46,6 +46,7 @@ export function toInbox(inbox: ContainerClient, spool: Spool, log: Log, onKept: 
         metadata: {
           [CAPTURE_TIME_METADATA]: new Date(atMs).toISOString(),
           ...(thinnedTo && { [THINNED_METADATA]: String(thinnedTo) }),
+          ...(leftOutCount && { [LEFT_OUT_METADATA]: String(leftOutCount) }),
         },
         blobHTTPHeaders: { blobContentType: `image/${sniffFormat(bytes) ?? 'jpeg'}` },
         abortSignal: limit.signal,

@@ -11,14 +11,17 @@ const AT_ONCE = 0.7;
 const FIRST_STILLS = 3;
 /** A long change is thinned to one still in this time, while it gets any. */
 const THINNED_MS = 5 * SECOND_MS;
-/** The share of a day's uploads that must be left for each kind of still to go. A change's very first needs none. */
-const RESERVES = { every: 0.35, thinned: 0.2, first: 0.1 };
+/**
+ * The share of a day's uploads that must be left for a still of the busiest place to go: a change's very first, its
+ * first few, one in five seconds, or every one. A quieter place needs that much less, and one that never changes none.
+ */
+const RESERVES = { start: 0.25, first: 0.3, thinned: 0.4, every: 0.5 };
 /** The count is saved this often, which spares a memory card. */
 const SAVE_EVERY = 20;
 
 const countSchema = z.object({ version: z.literal(1), day: z.string(), used: z.number(), hasWarned: z.boolean() });
 
-/** Shares out a camera's daily uploads. As they run low, long runs of change give way to the starts of new ones. */
+/** Shares out a camera's daily uploads. As they run low, busy places give way to quiet ones, and long changes to new ones. */
 export class Ration {
   private count?: z.infer<typeof countSchema>;
   private lastMs = -Infinity;
@@ -31,9 +34,9 @@ export class Ration {
 
   /**
    * Whether a still goes. `placeInChange` counts from 0 at the first still of a change, and is absent for a heartbeat,
-   * which always goes. The day's first still that would be dropped goes too, to carry the warning.
+   * which always goes. `busyness` is that of its place. The day's first still that would be dropped goes too, to carry the warning.
    */
-  async decide(atMs: number, placeInChange?: number): Promise<'keep' | 'drop' | 'warn'> {
+  async decide(atMs: number, placeInChange?: number, busyness = 1): Promise<'keep' | 'drop' | 'warn'> {
     const time = DateTime.fromMillis(atMs, { zone: this.timezone });
     const day = time.toFormat('yyyy-MM-dd');
     this.count ??= await this.load();
@@ -41,7 +44,7 @@ export class Ration {
     const left =
       this.dailyUploads * (AT_ONCE + ((1 - AT_ONCE) * (60 * time.hour + time.minute)) / MINUTES_A_DAY) - count.used;
     const isAllowed =
-      placeInChange === undefined || left >= 1 + this.dailyUploads * this.reserveFor(atMs, placeInChange);
+      placeInChange === undefined || left >= 1 + busyness * this.dailyUploads * this.reserveFor(atMs, placeInChange);
     if (!isAllowed && count.hasWarned) return 'drop';
     count.hasWarned ||= !isAllowed;
     this.lastMs = atMs;
@@ -51,7 +54,7 @@ export class Ration {
   }
 
   private reserveFor(atMs: number, placeInChange: number): number {
-    if (placeInChange < FIRST_STILLS) return placeInChange === 0 ? 0 : RESERVES.first;
+    if (placeInChange < FIRST_STILLS) return placeInChange === 0 ? RESERVES.start : RESERVES.first;
     return Math.abs(atMs - this.lastMs) >= THINNED_MS ? RESERVES.thinned : RESERVES.every;
   }
 

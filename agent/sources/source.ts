@@ -3,6 +3,8 @@ export interface Still {
   readonly atMs: number;
   /** Set on the still that tells the owner that its camera is being thinned: its daily uploads. */
   readonly thinnedTo?: number;
+  /** How many changed stills the ration has left out since the last one that it let through. */
+  readonly leftOutCount?: number;
 }
 
 /** Gives a camera's stills as they are asked for, until it fails or `signal` stops it. It can then be started again. */

@@ -9,6 +9,7 @@ const headerSchema = z.object({
   capturedAt: z.iso.datetime(),
   bytes: z.number(),
   thinnedTo: z.number().optional(),
+  leftOutCount: z.number().optional(),
 });
 
 export interface NamedStill extends Still {
@@ -16,9 +17,16 @@ export interface NamedStill extends Still {
   readonly name: string;
 }
 
-export function encodeEntry({ name, bytes, atMs, thinnedTo }: NamedStill): Buffer {
+export function encodeEntry({ name, bytes, atMs, thinnedTo, leftOutCount }: NamedStill): Buffer {
   const capturedAt = new Date(atMs).toISOString();
-  const header: z.infer<typeof headerSchema> = { version: 1, name, capturedAt, bytes: bytes.length, thinnedTo };
+  const header: z.infer<typeof headerSchema> = {
+    version: 1,
+    name,
+    capturedAt,
+    bytes: bytes.length,
+    thinnedTo,
+    leftOutCount,
+  };
   return Buffer.concat([Buffer.from(`${JSON.stringify(header)}\n`), bytes]);
 }
 
@@ -26,9 +34,11 @@ export function encodeEntry({ name, bytes, atMs, thinnedTo }: NamedStill): Buffe
 export function decodeEntry(file: Buffer): NamedStill | undefined {
   const start = file.indexOf('\n') + 1;
   try {
-    const { name, capturedAt, bytes, thinnedTo } = headerSchema.parse(JSON.parse(file.toString('utf8', 0, start)));
+    const { name, capturedAt, bytes, thinnedTo, leftOutCount } = headerSchema.parse(
+      JSON.parse(file.toString('utf8', 0, start)),
+    );
     return file.length - start === bytes
-      ? { name, bytes: file.subarray(start), atMs: Date.parse(capturedAt), thinnedTo }
+      ? { name, bytes: file.subarray(start), atMs: Date.parse(capturedAt), thinnedTo, leftOutCount }
       : undefined;
   } catch {
     return undefined;

@@ -31,7 +31,7 @@ export function findContradictions(config: Config, modelLabels?: readonly string
       ...unknownNames(at('ignore'), 'zone', rule.ignore, zones),
       ...(modelLabels ? unknownLabels(at('labels'), rule.labels, modelLabels) : []),
       ...(rule.minArea > rule.maxArea ? [{ path: at('minArea'), text: 'it is larger than maxArea.' }] : []),
-      ...(rule.when.deed !== 'arrives' && rule.labels?.some((label) => [MOTION, ANY_UPLOAD].includes(label))
+      ...(rule.when.verb !== 'arrives' && rule.labels?.some((label) => [MOTION, ANY_UPLOAD].includes(label))
         ? [
             {
               path: at('when'),

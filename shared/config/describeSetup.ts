@@ -44,9 +44,9 @@ function describeRule(rule: Rule, setup: Setup): string {
   const nouns = labels.map((label) =>
     label === ANY_UPLOAD ? 'every upload' : label === MOTION ? label : pluralize(label),
   );
-  const deed = { arrives: '', stays: ` staying ${formatDuration(when.forMs)}`, leaves: ' leaving' }[when.deed];
+  const doing = { arrives: '', stays: ` staying ${formatDuration(when.forMs)}`, leaves: ' leaving' }[when.verb];
   const parts = [
-    `${listOf(unique(nouns))}${deed} on ${cameras ? listOf(cameras) : 'every camera'}`,
+    `${listOf(unique(nouns))}${doing} on ${cameras ? listOf(cameras) : 'every camera'}`,
     zones && `in ${either(zones)}`,
     ignore && `not in ${either(ignore)}`,
     confidence !== undefined && `at least ${percent(confidence)} certain`,

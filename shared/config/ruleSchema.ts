@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { type Deed, DEEDS } from '../domain/labels.js';
+import { type Verb, VERBS } from '../domain/labels.js';
 import { isSameName } from '../util/names.js';
 import { DAY_MS, SECOND_MS } from '../util/time.js';
 import { block } from './block.js';
@@ -10,12 +10,12 @@ import { periods } from './schedule/periods.js';
 /** What a thing must do for a rule to alert on it. */
 const when = field(
   '"arrives", "leaves", or "stays" and a duration of up to 7d, as in "stays 2m"',
-  (text): { deed: Deed; forMs: number } | undefined => {
-    const [, verb, rest = ''] = /^(arrive|leave|stay)s?\b\s*(?:for\s+)?(.*)$/s.exec(text.toLowerCase()) ?? [];
-    const deed = DEEDS.find((known) => known === `${verb ?? ''}s`);
-    if (deed !== 'stays') return deed && !rest ? { deed, forMs: 0 } : undefined;
+  (text): { verb: Verb; forMs: number } | undefined => {
+    const [, stem, rest = ''] = /^(arrive|leave|stay)s?\b\s*(?:for\s+)?(.*)$/s.exec(text.toLowerCase()) ?? [];
+    const verb = VERBS.find((known) => known === `${stem ?? ''}s`);
+    if (verb !== 'stays') return verb && !rest ? { verb, forMs: 0 } : undefined;
     const { data: forMs } = duration(SECOND_MS, 7 * DAY_MS).safeParse(rest);
-    return forMs === undefined ? undefined : { deed, forMs };
+    return forMs === undefined ? undefined : { verb, forMs };
   },
 ).meta({ suggestions: ['arrives', 'stays 2m', 'leaves'] });
 

@@ -48,22 +48,26 @@ export function countOf(label: string, count: number): string {
   return `${/^(?!uni|eu)[aeiou]/i.test(noun) ? 'an' : 'a'} ${noun}`;
 }
 
-/** Fainter ones are followed and recorded, but would only clutter a picture. */
+/** Fainter ones are tracked and recorded, but would only clutter a picture. */
 export const isWorthShowing = ({ confidence }: { confidence: number }): boolean => confidence >= 0.3;
 
 export const isPerson = (label: string): boolean => label.toLowerCase() === 'person';
 
+/** For sorting a list that a cap may cut short. */
+export const peopleFirst = (a: { label: string }, b: { label: string }): number =>
+  Number(isPerson(b.label)) - Number(isPerson(a.label));
+
 export const isRidden = (label: string): boolean => /^(bi|motor)cycle$/i.test(label);
 
-/** What a thing does that a rule can alert on. */
-export const DEEDS = ['arrives', 'stays', 'leaves'] as const;
-export type Deed = (typeof DEEDS)[number];
+/** The verbs of a rule's `when`: what a thing does that a rule can alert on. */
+export const VERBS = ['arrives', 'stays', 'leaves'] as const;
+export type Verb = (typeof VERBS)[number];
 
 export interface Count {
   readonly label: string;
   readonly count: number;
   /** Absent for an arrival. */
-  readonly when?: Deed;
+  readonly when?: Verb;
 }
 
 /** How many of one label were seen, and the best confidence among them. */
@@ -79,12 +83,12 @@ export function tally(seen: readonly (Omit<Sighting, 'count'> & Partial<Count>)[
     const { count, confidence: best } = sightings.get(key) ?? { count: 0, confidence };
     sightings.set(key, { label, count: count + more, confidence: Math.max(best, confidence), ...(when && { when }) });
   }
-  return [...sightings.values()].sort(
-    (a, b) => Number(isPerson(b.label)) - Number(isPerson(a.label)) || b.confidence - a.confidence,
-  );
+  return [...sightings.values()].sort((a, b) => peopleFirst(a, b) || b.confidence - a.confidence);
 }
 
-const DOING: Record<Deed, string> = { arrives: '', stays: ' staying', leaves: ' leaving' };
+export const totalOf = (counts: readonly Count[]): number => counts.reduce((sum, { count }) => sum + count, 0);
+
+const DOING: Record<Verb, string> = { arrives: '', stays: ' staying', leaves: ' leaving' };
 
 /** "2 people and a car", "a car leaving" */
 export function describeSightings(counts: readonly Count[], maxLabels = 3): string {

@@ -1,12 +1,12 @@
 import { z } from 'zod';
 import { unique } from '../util/lists.js';
-import { DEEDS } from './labels.js';
+import { VERBS } from './labels.js';
 import { OUTCOMES } from './outcome.js';
 
 /** No list in a message is longer, which keeps a delivery well inside the 48 KiB of a queue message. */
 export const MAX_LISTED = 20;
 
-const when = z.enum(DEEDS).optional();
+const when = z.enum(VERBS).optional();
 
 const alertSchema = z.object({
   kind: z.literal('alert'),

@@ -37,6 +37,10 @@ export interface Period {
   readonly hours?: readonly [start: Moment, end: Moment];
 }
 
+/** "2026-06-16" */
+export const localDateOf = (atMs: number, timezone: string): string =>
+  DateTime.fromMillis(atMs, { zone: timezone }).toFormat('yyyy-MM-dd');
+
 const ALL_DAY = [{ minutes: 0 }, { minutes: MINUTES_A_DAY }] as const;
 
 /** Goes by the clock on the wall, so 22:00 is 22:00 in summer and in winter. */

@@ -5,6 +5,8 @@ import type { Detection } from '../domain/detection.js';
 import { ANY_UPLOAD } from '../domain/labels.js';
 import { isDuring, type Location } from '../domain/schedule.js';
 import { ANY_THING } from '../scene/numbers.js';
+import type { Zone } from '../scene/zone.js';
+import { shortHash } from '../util/hash.js';
 import { lookUp } from '../util/names.js';
 import { formatPercent, listOf } from '../util/text.js';
 import { isInZone } from './zones.js';
@@ -22,7 +24,7 @@ export function isOnDuty(
   return (!schedule || isDuring(schedule, atMs, timezone, location)) && !isDuring(except, atMs, timezone, location);
 }
 
-export function placeObjection({ box }: Detection, rule: Rule, camera?: CameraConfig): string | undefined {
+export function placeObjection({ box }: Pick<Detection, 'box'>, rule: Rule, camera?: CameraConfig): string | undefined {
   const isIn = (name: string): boolean => {
     const zone = camera && lookUp(camera.zones, name);
     return zone !== undefined && isInZone(box, zone, rule.zoneTest);
@@ -35,11 +37,22 @@ export function placeObjection({ box }: Detection, rule: Rule, camera?: CameraCo
   return areaOf(box) > rule.maxArea ? 'too large' : undefined;
 }
 
+/** All that `placeObjection` asks, as one zone for the scene to watch. A rule that takes the whole picture has none. */
+export function zoneOf(rule: Rule, camera?: CameraConfig): Zone | undefined {
+  const { zones, ignore, zoneTest, minArea, maxArea } = rule;
+  const shapes = [camera?.only, zones, camera?.ignore, ignore].map((names) =>
+    names?.map((name) => camera && lookUp(camera.zones, name)),
+  );
+  if (!shapes.some((list) => list?.length) && minArea === 0 && maxArea === 1) return undefined;
+  const id = shortHash(JSON.stringify([shapes, zoneTest, minArea, maxArea])).slice(0, 8);
+  return { id, contains: (box) => !placeObjection({ box }, rule, camera) };
+}
+
 /** Unless a rule names its confidence, it takes a fainter detection when the pixels show that something has come. */
-export function confidenceObjection({ confidence }: Detection, isPlain: boolean, rule: Rule): string | undefined {
-  const least = rule.confidence ?? (isPlain ? ANY_THING.confidence.plain : ANY_THING.confidence.sure);
+export function confidenceObjection({ confidence }: Detection, isBorneOut: boolean, rule: Rule): string | undefined {
+  const least = rule.confidence ?? (isBorneOut ? ANY_THING.confidence.borneOut : ANY_THING.confidence.sure);
   return confidence < least ? `less than ${formatPercent(least)} certain` : undefined;
 }
 
 /** The model must see every still of a camera with such a rule, since time alone can make the rule alert. */
-export const needsEveryStill = (rule: Rule): boolean => wantsEveryUpload(rule) || rule.when.deed !== 'arrives';
+export const needsEveryStill = (rule: Rule): boolean => wantsEveryUpload(rule) || rule.when.verb !== 'arrives';

@@ -1,49 +1,110 @@
-import { ANY_UPLOAD, type Deed, tally } from '../domain/labels.js';
-import { type Arrival, isSameArrival, joinArrivals, withSightings } from '../scene/arrival.js';
+import { isPerson, tally, totalOf } from '../domain/labels.js';
+import { joinArrivals, newArrivals, withSightings } from '../scene/arrival.js';
 import { shortHash } from '../util/hash.js';
-import type { Candidate, Followed } from './follow.js';
-import type { FollowUp } from './memory.js';
-import type { Observation } from './observation.js';
-import { deedOf, type Wish } from './wishes.js';
+import { groupBy, unique } from '../util/lists.js';
+import { toArrival } from './activity.js';
+import { holdBack } from './cooldowns.js';
+import type { FollowUp, Memory } from './memory.js';
+import { describePause, type Pause, pauseSince } from './pauses.js';
+import type { Throttled } from './throttle.js';
+import type { TrackedStill } from './trackStill.js';
 
-/** How a still shows a candidate. With none, it stands for the upload itself. */
-export function toArrival({ eventId, atMs }: Observation, candidate?: Candidate, when?: Deed): Arrival {
-  const { label, confidence, box } = candidate?.detection ?? { label: ANY_UPLOAD, confidence: 1, box: [0, 0, 1, 1] };
-  return { thing: candidate?.thing?.id, label, when, atMs, eventId, box, confidence };
-}
+export const isFor = ({ channel, dueMs }: FollowUp, one: Throttled): boolean =>
+  one.action === 'later' && channel === one.channel && dueMs === one.cooldownEndMs;
 
 /** Adds what a still's cooldowns hold, and gives what they held before a better picture if this is one. */
 export function holdForFollowUps(
   before: readonly FollowUp[],
-  wishes: readonly Wish[],
-  { observation, candidates }: Followed,
+  throttled: readonly Throttled[],
+  { observation, candidates }: TrackedStill,
 ): FollowUp[] {
   const { eventId, file, outcome } = observation;
   const sightings = candidates.filter(({ thing }) => thing).map((candidate) => toArrival(observation, candidate));
   let followUps = before.map((followUp) => ({ ...followUp, arrivals: withSightings(followUp.arrivals, sightings) }));
 
-  for (const wish of wishes) {
-    const { channel, followUpMs: dueMs, rule } = wish;
-    if (dueMs === undefined) continue;
-    const pending = followUps.find((followUp) => isFor(followUp, wish));
+  const later = throttled.filter(({ action }) => action === 'later');
+  for (const [, held] of groupBy(later, ({ channel, cooldownEndMs }) => `${channel} ${String(cooldownEndMs)}`)) {
+    const [{ channel, cooldownEndMs: dueMs = observation.atMs }] = held;
+    const waiting = followUps.find((followUp) => isFor(followUp, held[0]));
     const id = `follow-up-${shortHash(eventId, String(dueMs))}`;
-    const empty = { id, channel, dueMs, first: { eventId, file, outcome }, rules: [], arrivals: [], sightings: [] };
-    const added = holding(pending ?? empty, toArrival(observation, wish.candidate, deedOf(wish)), rule.name);
-    followUps = [...followUps.filter((followUp) => followUp !== pending), added];
+    const followUp = waiting ?? {
+      id,
+      channel,
+      dueMs,
+      first: { eventId, file, outcome },
+      rules: [],
+      arrivals: [],
+      sightings: [],
+    };
+    const added = newArrivals(
+      followUp.arrivals,
+      held.map(({ candidate, when }) => toArrival(observation, candidate, when)),
+    );
+    followUps = [
+      ...followUps.filter((other) => other !== waiting),
+      {
+        ...followUp,
+        rules: unique([...followUp.rules, ...held.map(({ rule }) => rule.name)]),
+        arrivals: joinArrivals(followUp.arrivals, added),
+        sightings: tally([...followUp.sightings, ...added]),
+      },
+    ];
   }
   return followUps;
 }
 
-export const isFor = ({ channel, dueMs }: FollowUp, wish: Wish): boolean =>
-  channel === wish.channel && dueMs === wish.followUpMs;
+export interface DueFollowUp extends FollowUp {
+  /** Why it is not to be sent, as in "the camera was snoozed". */
+  readonly withheld?: string;
+}
 
-function holding(followUp: FollowUp, arrival: Arrival, rule: string): FollowUp {
-  const rules = [...new Set([...followUp.rules, rule])];
-  if (followUp.arrivals.some((other) => isSameArrival(other, arrival))) return { ...followUp, rules };
-  return {
-    ...followUp,
-    rules,
-    arrivals: joinArrivals(followUp.arrivals, [arrival]),
-    sightings: tally([...followUp.sightings, arrival]),
-  };
+/**
+ * Takes out the follow-ups whose cooldowns have ended. What was waiting when a pause began is not sent but counted,
+ * and a person among it is told after all if they are still there when the pause ends.
+ */
+export function takeDueFollowUps(
+  before: Memory,
+  camera: string,
+  pauses: readonly Pause[],
+  nowMs: number,
+): { memory: Memory; due: DueFollowUp[] } {
+  let memory = { ...before, followUps: before.followUps.filter(({ dueMs }) => dueMs > nowMs) };
+  const due = before.followUps
+    .filter(({ dueMs }) => dueMs <= nowMs)
+    .map((followUp): DueFollowUp => {
+      const pauseFor = ({ atMs }: { atMs: number }): Pause | undefined => pauseSince(pauses, camera, atMs, nowMs);
+      const withheld = followUp.arrivals.filter(pauseFor);
+      const pause = withheld[0] && pauseFor(withheld[0]);
+      if (!pause) return followUp;
+
+      const arrivals = followUp.arrivals.filter((arrival) => !withheld.includes(arrival));
+      const lost = arrivals.length > 0 ? tally(withheld) : followUp.sightings;
+      const waitingIds = withheld
+        .filter(({ label, when }) => isPerson(label) && when !== 'leaves')
+        .map(({ thing }) => thing);
+      memory = {
+        ...memory,
+        throttle: lost.reduce(
+          (state, { label, count }) => holdBack(state, followUp.channel, label, count),
+          memory.throttle,
+        ),
+        records: memory.records.map((record) => ({
+          ...record,
+          things: record.things.map((progress) =>
+            followUp.rules.includes(record.rule) && waitingIds.includes(progress.id)
+              ? { ...progress, state: 'waiting' }
+              : progress,
+          ),
+        })),
+      };
+      if (arrivals.length === 0) return { ...followUp, withheld: describePause(pause, 'past') };
+      const sightings = followUp.sightings
+        .map((all) => ({
+          ...all,
+          count: all.count - totalOf(lost.filter(({ label, when }) => label === all.label && when === all.when)),
+        }))
+        .filter(({ count }) => count > 0);
+      return { ...followUp, arrivals, sightings };
+    });
+  return { memory, due };
 }

@@ -26,6 +26,8 @@ export const healthSchema = z.object({
   blindSpell: z
     .object({ cause: z.enum(['blank', 'frozen', 'dark']), sinceMs: z.number(), stills: z.number() })
     .optional(),
+  /** The changed stills that the agent has left out on one local date, to keep within its daily uploads. */
+  leftOut: z.object({ day: z.string(), count: z.number() }).optional(),
   /** What the owner was last told. */
   reported: z.enum(['working', 'silent', 'unreadable', 'blind']),
 });
@@ -44,6 +46,13 @@ export function afterUpload(health: Health, uploadedAtMs: number, problem?: stri
     lastProblem: problem,
   };
 }
+
+export const leftOutOn = ({ leftOut }: Health, day: string): number => (leftOut?.day === day ? leftOut.count : 0);
+
+export const afterLeftOut = (health: Health, day: string, count: number): Health => ({
+  ...health,
+  leftOut: { day, count: leftOutOn(health, day) + count },
+});
 
 /** Takes in what a still that could be read shows. A late one says nothing of the present. */
 export function afterSight(health: Health, { blankness, fingerprint }: Sight, atMs: number): Health {

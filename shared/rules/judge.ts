@@ -1,41 +1,49 @@
-import { DateTime } from 'luxon';
-import { type Rule, rulesFor } from '../config/ruleSchema.js';
+import { rulesFor } from '../config/ruleSchema.js';
 import type { Setup } from '../config/setup.js';
 import type { Detection } from '../domain/detection.js';
-import { type Count, type Deed, describeSightings, tally } from '../domain/labels.js';
+import type { Count, Verb } from '../domain/labels.js';
+import { localDateOf } from '../domain/schedule.js';
 import { joinVisit } from '../scene/visit.js';
-import { unique } from '../util/lists.js';
+import { groupBy, unique, uniqueBy } from '../util/lists.js';
 import { lookUp } from '../util/names.js';
-import { oneLine } from '../util/text.js';
-import { applyRule } from './applyRule.js';
-import { type Followed, onePerThing } from './follow.js';
+import { activityOf, inZoneOf, isActive } from './activity.js';
+import { heldBackFrom, onDay } from './cooldowns.js';
+import { isOnDuty, zoneOf } from './filters.js';
 import { holdForFollowUps, isFor } from './followUps.js';
-import type { FollowUp, Memory, Throttle } from './memory.js';
-import type { Observation } from './observation.js';
-import { activityOf, isAstir, isTold, ledgerAfter, throttleAfter } from './remember.js';
-import { heldBackFrom, onDay } from './throttle.js';
-import { deedOf, throttleWishes, type Wish, wishesOf } from './wishes.js';
+import { type Finding, match } from './match.js';
+import type { FollowUp, Memory, Progress, RuleRecord } from './memory.js';
+import type { PauseAt } from './pauses.js';
+import { reasonsFor } from './reasons.js';
+import { recordsFor, withProgress } from './records.js';
+import { afterThrottling, isTold, type Quota, throttle, type Throttled } from './throttle.js';
+import type { TrackedStill } from './trackStill.js';
 
-interface ChannelAlert {
+type Subject = Detection & { readonly when?: Verb };
+
+export interface ChannelAlert {
   readonly channel: string;
   readonly rules: readonly string[];
   /** Empty if the alert is for the upload itself. */
-  readonly detections: readonly (Detection & { readonly when?: Deed })[];
+  readonly detections: readonly Subject[];
   /** Since the channel's last alert from this camera. */
   readonly heldBack: readonly Count[];
 }
 
 export interface Decision {
+  /** Some rule wants to tell of something, whether or not the throttle lets it. */
+  readonly hasMatch: boolean;
   readonly alerts: readonly ChannelAlert[];
   /** The follow-ups that will show something from this still. */
   readonly followUps: readonly Pick<FollowUp, 'id' | 'channel' | 'dueMs'>[];
-  /** What the still is of: whatever is told of, or else what is astir in a visit. */
-  readonly subjects: readonly (Detection & { readonly when?: Deed })[];
+  /** What the still is of: whatever is told, or else what is moving in a visit. */
+  readonly subjects: readonly Subject[];
   readonly visitId?: string;
   /** Sentences. */
   readonly reasons: readonly string[];
   /** Set when this alert is the last of its kind that the day allows. */
-  readonly reachedLimit?: { readonly limit: number; readonly quota: keyof Throttle['alertsToday'] };
+  readonly reachedLimit?: { readonly limit: number; readonly quota: Quota };
+  /** The scene was full, and things were forgotten. */
+  readonly isSceneFull?: boolean;
   /** Set for a camera's first still if no rule would alert on it: what is already there. */
   readonly alreadyThere?: readonly Detection[];
 }
@@ -46,54 +54,79 @@ export interface Verdict {
   readonly memory: Memory;
 }
 
-/** Decides on one upload. `silencedBy` says why nothing may be sent just now, as in "the camera is disarmed". */
-export function judge(followed: Followed, memory: Memory, setup: Setup, silencedBy?: string): Verdict {
-  const { observation, scene, isFirst, marked = [] } = followed;
-  const { camera, atMs } = observation;
-  const rules = rulesFor(camera, setup.rules);
-  const results = rules.map((rule) => applyRule(rule, followed, memory.ledger, setup));
+const QUOTAS = ['people', 'others'] as const;
 
-  const today = onDay(memory.throttle, DateTime.fromMillis(atMs, { zone: setup.timezone }).toFormat('yyyy-MM-dd'));
-  const limit = lookUp(setup.cameras, camera)?.dailyLimit ?? setup.dailyLimit;
-  const asked = results.flatMap((result) => wishesOf(result, setup));
-  const wishes = silencedBy
-    ? asked.map((wish) => ({ ...wish, hindrance: silencedBy }))
-    : throttleWishes(asked, today, limit, atMs);
-  const granted = wishes.filter(({ hindrance }) => !hindrance);
-  const followUps = holdForFollowUps(memory.followUps, wishes, followed);
-  const throttle = throttleAfter(today, silencedBy ? [] : wishes, memory.ledger, followed);
-  const activity = activityOf(followed, results, wishes, memory.ledger);
-  const { visits, visit } = joinVisit(memory.visits, activity);
+/** Decides on one upload: matches its transitions with the rules, throttles the matches, and remembers what is told. */
+export function judge(still: TrackedStill, memory: Memory, setup: Setup, pauseAt: PauseAt = () => undefined): Verdict {
+  const { observation, scene, isFirst, forgottenCount } = still;
+  const { atMs } = observation;
+  const camera = lookUp(setup.cameras, observation.camera);
+  const rules = rulesFor(observation.camera, setup.rules);
+  const records = recordsFor(
+    rules.map((rule) => ({ rule, zone: zoneOf(rule, camera)?.id })),
+    memory.records,
+    scene,
+  );
+  const progress = [...records.own.values(), ...records.others].flatMap(({ things }) => things);
+  const idsOf = (some: readonly Progress[]): Set<number> => new Set(some.map(({ id }) => id));
 
-  const told = wishes.filter(isTold);
-  const astir = visit
-    ? onePerThing(results.flatMap(({ believed }) => believed)).filter((one) => isAstir(one, atMs))
-    : [];
-  const filled = QUOTAS.find((quota) => throttle.alertsToday[quota] === limit && today.alertsToday[quota] < limit);
-  const reasons = [...explain(wishes), ...results.flatMap((result) => result.reasons)];
-  if (marked.length > 0)
-    reasons.push(
-      `What looks like ${oneLine(describeSightings(tally(marked)))} is something that you marked as a false alert.`,
-    );
+  const findings = [...records.own].flatMap(([rule, record]) => match({ rule, record, still, setup, pauseAt }));
+  const today = onDay(memory.throttle, localDateOf(atMs, setup.timezone));
+  const limit = camera?.dailyLimit ?? setup.dailyLimit;
+  const throttled = throttle(
+    findings.filter(({ result }) => result === 'match'),
+    today,
+    setup,
+    limit,
+    atMs,
+  );
+  const told = throttled.filter(isTold);
+
+  const followUps = holdForFollowUps(memory.followUps, throttled, still);
+  const { visits, visit } = joinVisit(memory.visits, activityOf(observation, findings, told, idsOf(progress)));
+  const after = afterThrottling(today, throttled, idsOf(progress.filter(({ state }) => state === 'counted')), atMs);
+  const ownRecords = [...records.own].map(([rule, record]) =>
+    recordAfter(
+      record,
+      findings.filter((one) => one.rule === rule),
+      told.filter((one) => one.rule === rule),
+      atMs,
+    ),
+  );
+
+  const inZone = inZoneOf(findings);
+  const active = visit ? inZone.filter((candidate) => isActive(candidate, atMs)) : [];
+  const filled = QUOTAS.find((quota) => after.alertsToday[quota] === limit && today.alertsToday[quota] < limit);
+  const off = rules.filter((rule) => !isOnDuty(rule, atMs, setup.timezone, setup.location));
+  const isUneventful = findings.every(({ result }) => result === 'passed over' || result === 'off');
   return {
     decision: {
-      alerts: unique(granted.map(({ channel }) => channel)).map((channel) => alertFor(channel, granted, today)),
+      hasMatch: throttled.length > 0,
+      alerts: [
+        ...groupBy(
+          told.filter(({ action }) => action === 'now'),
+          ({ channel }) => channel,
+        ),
+      ].map(([channel, own]) => ({
+        channel,
+        rules: unique(own.map(({ rule }) => rule.name)),
+        detections: subjectsOf(own),
+        heldBack: heldBackFrom(today, channel),
+      })),
       followUps: followUps
-        .filter((followUp) => wishes.some((wish) => isFor(followUp, wish)))
+        .filter((followUp) => told.some((one) => isFor(followUp, one)))
         .map(({ id, channel, dueMs }) => ({ id, channel, dueMs })),
-      subjects: told.length > 0 ? detectionsOf(told) : astir.map(({ original }) => original),
+      subjects: told.length > 0 ? subjectsOf(told) : active.map(({ inPixels }) => inPixels),
       visitId: visit?.id,
-      reasons: reasons.length > 0 ? reasons : [whyNothing(observation, rules)],
+      reasons: reasonsFor(still, findings, throttled, { all: rules, off }),
       reachedLimit: filled && { limit, quota: filled },
-      alreadyThere:
-        isFirst && wishes.length === 0
-          ? onePerThing(results.flatMap(({ believed }) => believed)).map(({ original }) => original)
-          : undefined,
+      isSceneFull: Boolean(forgottenCount),
+      alreadyThere: isFirst && isUneventful ? inZone.map(({ inPixels }) => inPixels) : undefined,
     },
     memory: {
       scene,
-      ledger: ledgerAfter(memory.ledger, followed, results, wishes, activity),
-      throttle,
+      records: [...ownRecords, ...records.others].filter(({ things }) => things.length > 0),
+      throttle: after,
       followUps,
       visits,
       marks: memory.marks,
@@ -101,40 +134,24 @@ export function judge(followed: Followed, memory: Memory, setup: Setup, silenced
   };
 }
 
-const QUOTAS = ['people', 'others'] as const;
-
-function alertFor(channel: string, granted: readonly Wish[], throttle: Throttle): ChannelAlert {
-  const own = granted.filter((wish) => wish.channel === channel);
-  return {
-    channel,
-    rules: unique(own.map(({ rule }) => rule.name)),
-    detections: detectionsOf(own),
-    heldBack: heldBackFrom(throttle, channel),
-  };
-}
-
-/** Each once, though several rules and channels wish for it. */
-const detectionsOf = (wishes: readonly Wish[]): ChannelAlert['detections'] =>
-  wishes.flatMap((wish, index) => {
-    const [{ candidate }, when] = [wish, deedOf(wish)];
-    if (!candidate || wishes.findIndex((other) => other.candidate === candidate) < index) return [];
-    return [when ? { ...candidate.original, when } : candidate.original];
+/** A thing is told only if a message names it. A match that no channel will show is counted, and may match again. */
+function recordAfter(
+  record: RuleRecord,
+  findings: readonly Finding[],
+  told: readonly Throttled[],
+  atMs: number,
+): RuleRecord {
+  const named = new Set(told.map(({ candidate }) => candidate));
+  const news = findings.flatMap(({ candidate, result, state: ownState, when }) => {
+    const state = result === 'match' ? (named.has(candidate) ? 'told' : 'counted') : ownState;
+    // An exit is found only once, so it needs no record.
+    return candidate?.thing && state && when !== 'leaves' ? [{ id: candidate.thing.id, state, atMs }] : [];
   });
-
-function explain(wishes: readonly Wish[]): string[] {
-  const sentences = wishes.map(({ rule, hindrance, followUpMs }) => {
-    const alike = wishes.filter((wish) => wish.rule === rule && wish.hindrance === hindrance);
-    const what = oneLine(describeSightings(tally(detectionsOf(alike)))) || 'this upload';
-    if (!hindrance) return `"${rule.name}" alerts on ${what}.`;
-    return `"${rule.name}" holds back ${what}: ${hindrance}.${followUpMs === undefined ? '' : ' A follow-up will show it.'}`;
-  });
-  return unique(sentences);
+  return withProgress(record, news);
 }
 
-function whyNothing({ outcome, detections, problem }: Observation, rules: readonly Rule[]): string {
-  if (rules.length === 0) return 'No rule covers this camera.';
-  if (outcome === 'unchanged') return 'Nothing has changed since the last picture, so the model was not run.';
-  if (outcome === 'not-analysed') return 'No model saw this picture, and nothing in it moved.';
-  if (outcome !== 'analysed') return problem ? 'No model saw this file.' : 'The file is not a picture.';
-  return detections.length === 0 ? 'Nothing was found.' : `No rule asks for ${describeSightings(tally(detections))}.`;
-}
+/** Each once, though several rules and channels tell of it. */
+const subjectsOf = (told: readonly Throttled[]): Subject[] =>
+  uniqueBy(told, ({ candidate }) => candidate?.thing?.id ?? candidate).flatMap(({ candidate, when }) =>
+    candidate ? [when ? { ...candidate.inPixels, when } : candidate.inPixels] : [],
+  );

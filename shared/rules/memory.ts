@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { DEEDS } from '../domain/labels.js';
+import { VERBS } from '../domain/labels.js';
 import { OUTCOMES } from '../domain/outcome.js';
-import { arrivalSchema } from '../scene/arrival.js';
+import { arrivalSchema, sightingSchema } from '../scene/arrival.js';
 import { markSchema } from '../scene/marks.js';
 import { sceneSchema } from '../scene/scene.js';
 import { VISIT_GAP_MS, visitSchema } from '../scene/visit.js';
@@ -32,24 +32,32 @@ const followUpSchema = z.object({
   rules: z.array(z.string()),
   arrivals: z.array(arrivalSchema),
   /** Counts every arrival, also those past the most that are listed. */
-  sightings: z.array(
-    z.object({ label: z.string(), count: z.number(), confidence: z.number(), when: z.enum(DEEDS).optional() }),
-  ),
+  sightings: z.array(sightingSchema),
 });
 
-/** What the rules know of the scene's things, by their ids. */
-const ledgerSchema = z.object({
-  /** A thing has a note from when it is first in a rule's place. Once that is settled, the rule has no more to say. */
-  notes: z.array(z.object({ rule: z.string(), thing: z.number(), sinceMs: z.number(), isSettled: z.boolean() })),
-  /** Those that a visit has listed, or that were there before. */
-  known: z.array(z.number()),
-  /** Those that `heldBack` has counted. */
-  counted: z.array(z.number()),
+/** How far a rule has got with a thing that entered its zone. */
+const progressSchema = z.object({
+  id: z.number(),
+  /**
+   * `waiting` for time to pass, for the schedule, or for a pause to end; `told` in a message; only `counted`, because
+   * of a limit or a cooldown; or `used up`, since it came during a pause or while the rule was off.
+   */
+  state: z.enum(['waiting', 'told', 'counted', 'used up']),
+  atMs: z.number(),
+});
+
+const ruleRecordSchema = z.object({
+  /** The rule's name, and a hash of the rest of it. */
+  rule: z.string(),
+  settings: z.string().optional(),
+  verb: z.enum(VERBS).optional(),
+  zone: z.string().optional(),
+  things: z.array(progressSchema),
 });
 
 export const memorySchema = z.object({
   scene: sceneSchema.optional(),
-  ledger: ledgerSchema,
+  records: z.array(ruleRecordSchema),
   throttle: throttleSchema,
   followUps: z.array(followUpSchema),
   /** The latest visits. Each lists only the stills that its stored record may lack. */
@@ -59,12 +67,12 @@ export const memorySchema = z.object({
 
 export type Throttle = z.output<typeof throttleSchema>;
 export type FollowUp = z.output<typeof followUpSchema>;
-export type Ledger = z.output<typeof ledgerSchema>;
-export type Note = Ledger['notes'][number];
+export type Progress = z.output<typeof progressSchema>;
+export type RuleRecord = z.output<typeof ruleRecordSchema>;
 export type Memory = z.output<typeof memorySchema>;
 
 export const EMPTY_MEMORY: Memory = {
-  ledger: { notes: [], known: [], counted: [] },
+  records: [],
   throttle: { lastAlerts: [], heldBack: [], day: '', alertsToday: { people: 0, others: 0 } },
   followUps: [],
   visits: [],

@@ -1,6 +1,6 @@
 import type { Detection, Size } from '../domain/detection.js';
 import type { Outcome } from '../domain/outcome.js';
-import type { Changes } from '../picture/change/background.js';
+import type { Changes } from '../picture/change/findChanges.js';
 import type { ColourView } from '../picture/change/view.js';
 
 /** All that the rules are told of one upload. */
@@ -12,6 +12,8 @@ export interface Observation {
   readonly outcome: Outcome;
   /** Why the file could not be read, or not all of it, or the model not run. */
   readonly problem?: string;
+  /** How many changed stills the agent left out before this one, to keep within its daily uploads. */
+  readonly leftOutCount?: number;
   /** Absent if the upload is no readable picture. */
   readonly picture?: Size & { readonly view: ColourView; readonly comparison: Changes };
   /** In pixels, the best first, with any motion after them. */

@@ -13,8 +13,8 @@ export const pauseSchema = z.object({
 
 export type Pause = z.infer<typeof pauseSchema>;
 
-/** Uploads from within a pause may be judged after it, for as long as Event Grid tries to announce them. */
-const KEEP_ENDED_MS = DAY_MS;
+/** A departure during a pause is found only with the camera's next stills, and a follow-up may wait this long too. */
+const KEEP_ENDED_MS = 7 * DAY_MS;
 
 /** Storage tells the time of an upload in whole seconds. */
 const wholeSeconds = (timeMs: number): number => timeMs - (timeMs % SECOND_MS);
@@ -29,20 +29,39 @@ export function pauseOf(pauses: readonly Pause[], camera: string | undefined, no
     .toSorted((a, b) => Math.sign(endMsOf(b) - endMsOf(a)) || 0)[0];
 }
 
+/** The pause that a moment falls in, by the clock of one camera's stills. */
+export type PauseAt = (atMs: number) => Pause | undefined;
+
 /**
- * Why a picture raises no alert, if it was both taken and uploaded within a pause. The time of the upload decides the
- * end, so that a camera whose clock is slow misses no one after arming.
+ * A moment is in a pause only if it still is `lagMs` later, which is how long the still in hand took to be uploaded.
+ * That may be a slow clock in the camera, which must not hide a visitor after arming.
  */
-export function silenceOf(
-  pauses: readonly Pause[],
-  camera: string,
-  atMs: number,
-  uploadedAtMs: number,
-): string | undefined {
-  const begun = pauses.filter(({ sinceMs }) => sinceMs <= atMs);
-  const pause = pauseOf(begun, camera, uploadedAtMs);
-  if (!pause) return undefined;
-  return `${pause.camera === undefined ? 'all cameras are' : 'the camera is'} ${pause.untilMs ? 'snoozed' : 'disarmed'}`;
+export function pausesFor(pauses: readonly Pause[], camera: string, lagMs: number): PauseAt {
+  return (atMs) =>
+    pauseOf(
+      pauses.filter(({ sinceMs }) => sinceMs <= atMs),
+      camera,
+      atMs + lagMs,
+    );
+}
+
+/** A pause that holds now, or that has begun since `atMs`, though it may be over. */
+export function pauseSince(pauses: readonly Pause[], camera: string, atMs: number, nowMs: number): Pause | undefined {
+  const begun = pauses.filter(({ sinceMs }) => sinceMs <= nowMs);
+  return (
+    pauseOf(begun, camera, nowMs) ??
+    pauseOf(
+      begun.filter(({ sinceMs }) => sinceMs > atMs),
+      camera,
+      atMs,
+    )
+  );
+}
+
+/** "the camera is snoozed", "all cameras were disarmed" */
+export function describePause({ camera, untilMs }: Pause, tense: 'present' | 'past'): string {
+  const [all, one] = tense === 'present' ? ['are', 'is'] : ['were', 'was'];
+  return `${camera === undefined ? `all cameras ${all}` : `the camera ${one}`} ${untilMs ? 'snoozed' : 'disarmed'}`;
 }
 
 /** Takes the place of the pause that the camera, or all cameras, had. */

@@ -1,61 +1,94 @@
-import type { Count } from '../domain/labels.js';
-import { DAY_MS } from '../util/time.js';
+import type { Rule } from '../config/ruleSchema.js';
+import { channelsOf, type Setup } from '../config/setup.js';
+import { ANY_UPLOAD, isPerson, MOTION } from '../domain/labels.js';
+import { groupBy, unique, uniqueBy } from '../util/lists.js';
+import { formatDuration, MINUTE_MS } from '../util/time.js';
+import { cooldownEndMs, holdBack, startCooldowns } from './cooldowns.js';
+import { wantsEveryUpload } from './filters.js';
+import type { Finding } from './match.js';
 import type { Throttle } from './memory.js';
 
-// Kept for each channel, so that one that fails or has its own rules never silences another.
+const DEFAULT_COOLDOWN_MS = 2 * MINUTE_MS;
 
-const MAX_ENTRIES = 500;
-const LONGEST_COOLDOWN_MS = 7 * DAY_MS;
+/** A match, and what one channel does with it: send it now, show it later in a follow-up, or only count it. */
+export interface Throttled extends Finding {
+  readonly channel: string;
+  readonly action: 'now' | 'later' | 'count';
+  /** The end of the cooldown that it falls in. */
+  readonly cooldownEndMs?: number;
+}
 
-/** When the cooldown ends that covers this time, if one does. */
-export function cooldownEndMs(
-  { lastAlerts }: Throttle,
-  channel: string,
-  topic: string,
+/** The day's alerts are counted under these two, so that traffic cannot use up those for people. */
+export type Quota = keyof Throttle['alertsToday'];
+
+export const cooldownMsOf = (rule: Rule): number => rule.cooldown ?? (wantsEveryUpload(rule) ? 0 : DEFAULT_COOLDOWN_MS);
+
+/** A message names it, now or later. */
+export const isTold = ({ action }: Throttled): boolean => action !== 'count';
+
+const labelOf = ({ candidate }: Finding): string => candidate?.detection.label ?? ANY_UPLOAD;
+
+/** What a cooldown is kept for. That someone came must not hold back that they stayed. */
+const topicOf = (match: Finding): string => [labelOf(match), match.when].filter(Boolean).join(' ');
+
+const quotaOf = (match: Finding): Quota | undefined =>
+  wantsEveryUpload(match.rule) ? undefined : isPerson(labelOf(match)) ? 'people' : 'others';
+
+/** Sets each match, for each of its rule's channels, against the day's limit and the cooldowns. */
+export function throttle(
+  matches: readonly Finding[],
+  state: Throttle,
+  setup: Setup,
+  dailyLimit: number,
   atMs: number,
-  cooldownMs: number,
-): number | undefined {
-  const last = lastAlerts.findLast(
-    (alert) => alert.channel === channel && alert.topic === topic && Math.abs(atMs - alert.atMs) < cooldownMs,
+): Throttled[] {
+  function decide(match: Finding, channel: string): Throttled {
+    const { rule, candidate } = match;
+    const quota = quotaOf(match);
+    if (quota && state.alertsToday[quota] >= dailyLimit)
+      return { ...match, channel, action: 'count', why: `the day's limit of ${dailyLimit} is reached` };
+
+    const cooldownMs = cooldownMsOf(rule);
+    const endMs = cooldownEndMs(state, channel, topicOf(match), atMs, cooldownMs);
+    if (endMs === undefined) return { ...match, channel, action: 'now' };
+    // Motion that has not stopped since the alert is that alert's own visitor.
+    const isWorthFollowingUp = rule.followUp && (candidate?.detection.label !== MOTION || candidate.hasMovedLately);
+    const why = `the last alert was less than ${formatDuration(cooldownMs)} ago`;
+    return { ...match, channel, action: isWorthFollowingUp ? 'later' : 'count', why, cooldownEndMs: endMs };
+  }
+  const throttled = matches.flatMap((match) => channelsOf(match.rule, setup).map((channel) => decide(match, channel)));
+  // A channel that gets this picture anyway is told now of all that is in it.
+  const alerted = new Set(throttled.filter(({ action }) => action === 'now').map(({ channel }) => channel));
+  return throttled.map((one) =>
+    one.action === 'later' && alerted.has(one.channel) ? { ...one, action: 'now', why: undefined } : one,
   );
-  return last && last.atMs + cooldownMs;
 }
 
-/** A late still counts towards the day in hand. */
-export function onDay(throttle: Throttle, day: string): Throttle {
-  return day > throttle.day ? { ...throttle, day, alertsToday: { people: 0, others: 0 } } : throttle;
-}
+/** Starts cooldowns, counts the alert towards the day, and counts what a channel is not shown, unless `countedIds` has it. */
+export function afterThrottling(
+  before: Throttle,
+  throttled: readonly Throttled[],
+  countedIds: ReadonlySet<number>,
+  atMs: number,
+): Throttle {
+  // What only comes along in another's alert starts no cooldown. Nor does what stood in a first still.
+  const alerting = throttled.filter(
+    ({ action, cooldownEndMs, candidate, rule, when }) =>
+      action === 'now' &&
+      cooldownEndMs === undefined &&
+      (!candidate?.thing || candidate.thing.moved !== undefined || when !== undefined || wantsEveryUpload(rule)),
+  );
+  const countOf = (quota: Quota): number =>
+    before.alertsToday[quota] + Number(alerting.some((one) => quotaOf(one) === quota));
+  let state = { ...before, alertsToday: { people: countOf('people'), others: countOf('others') } };
 
-export function holdBack(throttle: Throttle, channel: string, label: string): Throttle {
-  const entry = throttle.heldBack.find((held) => held.channel === channel && held.label === label);
-  const others = throttle.heldBack.filter((held) => held !== entry);
-  return { ...throttle, heldBack: [...others, { channel, label, count: (entry?.count ?? 0) + 1 }].slice(-MAX_ENTRIES) };
-}
-
-export function heldBackFrom({ heldBack }: Throttle, channel: string): Count[] {
-  return heldBack.filter((held) => held.channel === channel).map(({ label, count }) => ({ label, count }));
-}
-
-/** Starts the cooldown of each topic. The alert has told of what was held back. */
-export function noteAlert(throttle: Throttle, channel: string, topics: readonly string[], atMs: number): Throttle {
-  const isReplaced = (last: Throttle['lastAlerts'][number]): boolean =>
-    atMs - last.atMs > LONGEST_COOLDOWN_MS ||
-    (last.channel === channel && topics.includes(last.topic) && last.atMs <= atMs);
-  const lastAlerts = [
-    ...throttle.lastAlerts.filter((last) => !isReplaced(last)),
-    ...topics.map((topic) => ({ channel, topic, atMs })),
-  ];
-  return {
-    ...throttle,
-    lastAlerts: lastAlerts.slice(-MAX_ENTRIES),
-    heldBack: throttle.heldBack.filter((held) => held.channel !== channel),
-  };
-}
-
-/** An alert that was refused was not sent, so it must not hold back the next. */
-export function withdrawAlert(throttle: Throttle, channel: string, atMs: number): Throttle {
-  return {
-    ...throttle,
-    lastAlerts: throttle.lastAlerts.filter((last) => last.channel !== channel || last.atMs !== atMs),
-  };
+  const subjectOf = (one: Throttled): number | string => one.candidate?.thing?.id ?? labelOf(one);
+  for (const [channel, own] of groupBy(throttled, (one) => one.channel)) {
+    const topics = unique(alerting.filter((one) => one.channel === channel).map(topicOf));
+    if (topics.length > 0) state = startCooldowns(state, channel, topics, atMs);
+    const known = new Set([...countedIds, ...own.filter(isTold).map(subjectOf)]);
+    for (const one of uniqueBy(own, subjectOf))
+      if (!known.has(subjectOf(one))) state = holdBack(state, channel, labelOf(one));
+  }
+  return state;
 }

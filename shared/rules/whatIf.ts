@@ -8,7 +8,7 @@ import { unique } from '../util/lists.js';
 import { foldName, lookUp } from '../util/names.js';
 import { COCO_LABELS } from '../vision/cocoLabels.js';
 import { isOnDuty, placeObjection } from './filters.js';
-import { cooldownMsOf } from './wishes.js';
+import { cooldownMsOf } from './throttle.js';
 
 /** A stored visit, with where its things were seen. Boxes are in shares of the picture. */
 export interface PastVisit extends Pick<Visit, 'id' | 'arrivals'> {
@@ -66,7 +66,7 @@ function wants(rule: Rule, arrival: Arrival, { camera, sightings }: PastVisit, s
     !placeObjection(sighting, rule, lookUp(setup.cameras, camera));
   return (
     isOfLabels &&
-    rule.when.deed === when &&
+    rule.when.verb === when &&
     isOnDuty(rule, atMs, setup.timezone, setup.location) &&
     [arrival, ...sightings].some(fits)
   );

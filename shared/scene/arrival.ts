@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { areaOf, touchesEdge } from '../domain/box.js';
-import { DEEDS } from '../domain/labels.js';
+import { peopleFirst, VERBS } from '../domain/labels.js';
+import { groupBy, uniqueBy } from '../util/lists.js';
 import { boxSchema } from './scene.js';
 
 /** A thing that has come, and the still that shows it best. Visits and follow-ups store these. */
@@ -9,7 +10,7 @@ export const arrivalSchema = z.object({
   thing: z.number().optional(),
   label: z.string(),
   /** Set if it is told of for staying or leaving. */
-  when: z.enum(DEEDS).optional(),
+  when: z.enum(VERBS).optional(),
   atMs: z.number(),
   eventId: z.string(),
   /** In shares of that event's picture. */
@@ -19,29 +20,44 @@ export const arrivalSchema = z.object({
 
 export type Arrival = z.output<typeof arrivalSchema>;
 
+/** How many of one label there were, and the best confidence among them. */
+export const sightingSchema = z.object({
+  label: z.string(),
+  count: z.number(),
+  confidence: z.number(),
+  when: z.enum(VERBS).optional(),
+});
+
 /** A list of arrivals holds no more than this, so that a crowd fits a queue message and an email. */
-const MAX_ARRIVALS = 60;
+export const MAX_ARRIVALS = 60;
 
 /** How well a still shows a thing: surely, large and whole. */
 export const clarityOf = ({ confidence, box }: Pick<Arrival, 'confidence' | 'box'>): number =>
   confidence * Math.sqrt(areaOf(box)) * (touchesEdge(box) ? 0.5 : 1);
 
-export const isSameArrival = (a: Arrival, b: Arrival): boolean =>
-  a.thing === b.thing && a.when === b.when && (a.thing !== undefined || (a.atMs === b.atMs && a.label === b.label));
+/** The same for every account of one arrival. */
+export const keyOfArrival = ({ thing, when = 'arrives', atMs, label }: Arrival): string =>
+  `${when} ${thing ?? `${label} ${atMs}`}`;
 
 /** Each arrival keeps its earliest time, and takes the picture of whichever sighting of it is clearer. */
 export function withSightings(arrivals: readonly Arrival[], sightings: readonly Arrival[]): Arrival[] {
+  const sightingsByKey = groupBy(sightings, keyOfArrival);
   return arrivals.map((arrival) =>
-    sightings
-      .filter((sighting) => isSameArrival(sighting, arrival))
-      .reduce((a, b) => ({ ...(clarityOf(b) > clarityOf(a) ? b : a), atMs: Math.min(a.atMs, b.atMs) }), arrival),
+    (sightingsByKey.get(keyOfArrival(arrival)) ?? []).reduce(
+      (a, b) => ({ ...(clarityOf(b) > clarityOf(a) ? b : a), atMs: Math.min(a.atMs, b.atMs) }),
+      arrival,
+    ),
   );
 }
 
-/** In the order of their coming, each once. */
+/** Those of `more` that are not among `known`, each once. */
+export function newArrivals(known: readonly Arrival[], more: readonly Arrival[]): Arrival[] {
+  const knownKeys = new Set(known.map(keyOfArrival));
+  return uniqueBy(more, keyOfArrival).filter((arrival) => !knownKeys.has(keyOfArrival(arrival)));
+}
+
+/** In the order of their coming, each once. In a full list a person takes the place of anything else. */
 export function joinArrivals(known: readonly Arrival[], more: readonly Arrival[]): Arrival[] {
-  const fresh = more.filter(
-    (arrival, index) => ![...known, ...more.slice(0, index)].some((other) => isSameArrival(arrival, other)),
-  );
-  return withSightings([...known, ...fresh].slice(0, MAX_ARRIVALS), more).sort((a, b) => a.atMs - b.atMs);
+  const listed = [...known, ...newArrivals(known, more)].sort(peopleFirst).slice(0, MAX_ARRIVALS);
+  return withSightings(listed, more).sort((a, b) => a.atMs - b.atMs);
 }

@@ -3,9 +3,9 @@ import type { Detection } from '../domain/detection.js';
 import { isPerson, isRidden, isWanted, kindOf, MOTION } from '../domain/labels.js';
 import { ANY_THING } from './numbers.js';
 
-/** The detections to follow: those of the wanted kinds, with one label for each thing that the model gave two. */
+/** The detections to track: those of the wanted kinds, with one label for each thing that the model gave two. */
 export function chooseDetections(detections: readonly Detection[], wanted: readonly string[]): Detection[] {
-  // A whole kind is followed, or a parked car would be new on the day that it is first called a truck.
+  // A whole kind is tracked, or a parked car would be new on the day that it is first called a truck.
   const isOfWantedKind = ({ label }: Detection): boolean =>
     label !== MOTION && (isWanted(label, wanted) || wanted.some((other) => kindOf(other) === kindOf(label)));
   const isWalker = ({ label, confidence, box }: Detection): boolean => {
@@ -21,7 +21,7 @@ export function chooseDetections(detections: readonly Detection[], wanted: reado
   const chosen: Detection[] = [];
   for (const detection of inOrder) {
     const isTwin = ({ label, box }: Detection): boolean =>
-      kindOf(label) === kindOf(detection.label) && iou(box, detection.box) >= ANY_THING.twinIou;
+      iou(box, detection.box) >= ANY_THING.twinIou && kindOf(label) === kindOf(detection.label);
     if (!chosen.some(isTwin)) chosen.push(detection);
   }
   return chosen;

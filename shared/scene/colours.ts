@@ -11,8 +11,8 @@ const SIDE_MARGIN = 0.2;
 /** Added to each level before it is compared, since the colour of a dark pixel is mostly noise. */
 const DARK_LEVEL = 20;
 
-/** The brightness, redness and blueness of each band. Pixels count by how much they differ from the backdrop. */
-export function coloursOf([x1, y1, x2, y2]: Box, view: ColourView, backdrop: View, gain: number): number[] {
+/** The brightness, redness and blueness of each band. Pixels count by how much they differ from the background. */
+export function coloursOf([x1, y1, x2, y2]: Box, view: ColourView, background: View, gain: number): number[] {
   const { width, height, grey, rgb } = view;
   const weightOf = ANY_THING.colourWeights;
   const [left, right] = [x1 + SIDE_MARGIN * (x2 - x1), x2 - SIDE_MARGIN * (x2 - x1)];
@@ -20,7 +20,7 @@ export function coloursOf([x1, y1, x2, y2]: Box, view: ColourView, backdrop: Vie
     let [red, green, blue, weights] = [0, 0, 0, Number.MIN_VALUE];
     for (let y = Math.floor((y1 + from * (y2 - y1)) * height); y < (y1 + to * (y2 - y1)) * height; y++) {
       for (let at = y * width + Math.floor(left * width); at < y * width + right * width; at++) {
-        const difference = Math.abs((grey[at] ?? 0) - exposed(backdrop.grey[at] ?? 0, gain));
+        const difference = Math.abs((grey[at] ?? 0) - exposed(background.grey[at] ?? 0, gain));
         const weight = 1 + Math.min(difference, ANY_THING.foregroundLevel);
         red += weight * (rgb[3 * at] ?? 0);
         green += weight * (rgb[3 * at + 1] ?? 0);

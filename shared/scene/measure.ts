@@ -6,6 +6,7 @@ import { type ColourView, exposed, type View } from '../picture/change/view.js';
 import { coloursOf } from './colours.js';
 import { ANY_THING, numbersOf } from './numbers.js';
 import type { Thing } from './scene.js';
+import { compareSurroundings } from './surroundings.js';
 
 /** `foregroundSharesOf` looks at a box and its surroundings on a grid of this many points a side. */
 const GRID_POINTS = 32;
@@ -13,18 +14,20 @@ const GRID_POINTS = 32;
 /** A still, as the tracker sees it. */
 export interface Still {
   readonly atMs: number;
+  /** Set if it is late: the time of the next still after it, which has been judged already. */
+  readonly nextStillMs?: number;
   readonly view: ColourView;
   /** Where it differs from the still before. */
   readonly changes: readonly Box[];
-  readonly backdrop: View;
-  /** How much brighter the still is exposed than the backdrop. */
+  readonly background: View;
+  /** How much brighter the still is exposed than the background. */
   readonly gain: number;
   /** The boxes of people, whose passing says nothing of the vehicles behind them. */
   readonly people: readonly Box[];
 }
 
 export interface MeasuredDetection extends Detection {
-  /** How much the pixels under it differ from the backdrop. */
+  /** How much the pixels under it differ from the background. */
   readonly rawChange: number;
   /** The same, less what light has done. */
   readonly change: number;
@@ -37,17 +40,17 @@ export interface MeasuredThing {
   readonly rawChange: number;
   /** The same, less what light has done. */
   readonly change: number;
-  /** How much its place differs from the backdrop, less what light has done. */
+  /** How much its place differs from the background, less what light has done. */
   readonly placeChange: number;
   /** It has shifted, however slightly, while all around it has stayed as it was. */
-  readonly hasSwayed: boolean;
+  readonly hasShifted: boolean;
 }
 
 export function measureDetection(detection: Detection, still: Still): MeasuredDetection {
   const { label, box } = detection;
-  const { view, backdrop, gain } = still;
-  const colours = coloursOf(box, view, backdrop, gain);
-  const pattern = 1 - likenessUnder(box, backdrop, view, coversOf(label, box, still));
+  const { view, background, gain } = still;
+  const colours = coloursOf(box, view, background, gain);
+  const pattern = 1 - likenessUnder(box, background, view, coversOf(label, box, still));
   if (pattern < ANY_THING.noChange) return { ...detection, colours, rawChange: pattern, change: pattern };
   // The pattern tells best on busy ground, and the foreground's share where one strong edge would outweigh the thing.
   const { inside, outside } = foregroundSharesOf(detection, still);
@@ -60,29 +63,27 @@ export function measureDetection(detection: Detection, still: Still): MeasuredDe
 }
 
 export function measureThing(thing: Thing, still: Still): MeasuredThing {
-  const { label, patch, goneMs = Infinity } = thing;
+  const { label, patch, surroundings } = thing;
   const { box } = thing.last;
-  const { atMs, view, backdrop, changes } = still;
-  if (atMs >= goneMs) return { thing, rawChange: 1, change: 1, placeChange: 1, hasSwayed: false };
-
+  const { view, background, changes } = still;
   const covers = coversOf(label, box, still);
   const rawChange = 1 - likenessTo(patch, view, box, covers);
-  const isTouched = changes.some((change) => sharedArea(change, box) > 0);
-  if (rawChange < ANY_THING.noChange && (isVehicle(label) || !isTouched)) {
-    return { thing, rawChange, change: rawChange, placeChange: rawChange, hasSwayed: false };
-  }
-  const around = changeAround(box, still);
-  const excuse = numbersOf(label).lightShare * around;
+  const isTouched = !isVehicle(label) && changes.some((change) => sharedArea(change, box) > 0);
+  if (rawChange < ANY_THING.noChange && !isTouched)
+    return { thing, rawChange, change: rawChange, placeChange: rawChange, hasShifted: false };
+
+  const excuse = numbersOf(label).lightShare * changeAround(box, still);
   return {
     thing,
     rawChange,
     change: rawChange - excuse,
-    placeChange: 1 - likenessUnder(box, backdrop, view, covers) - excuse,
-    hasSwayed: isTouched && rawChange > 4 * around,
+    placeChange: 1 - likenessUnder(box, background, view, covers) - excuse,
+    hasShifted:
+      isTouched && rawChange > ANY_THING.shiftMultiple * compareSurroundings(surroundings, view, box, []).changeAround,
   };
 }
 
-/** The change in whichever side of a parked vehicle has changed less. The other may take in a neighbour's bay. */
+/** The change in whichever side of a parked vehicle has changed less. The other may take in a neighbour. */
 export function sideChangeOf({ thing, rawChange, change }: MeasuredThing, { view }: Still): number {
   const { box } = thing.last;
   const [middle] = centreOf(box);
@@ -94,14 +95,14 @@ export function sideChangeOf({ thing, rawChange, change }: MeasuredThing, { view
 }
 
 /** Dusk, a cloud or a lamp changes the places around a box as much as the box itself. An arrival does not. */
-const changeAround = (box: Box, { backdrop, view }: Still): number => 1 - likenessAround(box, backdrop, view);
+const changeAround = (box: Box, { background, view }: Still): number => 1 - likenessAround(box, background, view);
 
 const coversOf = (label: string, box: Box, { people }: Still): Box[] =>
   isVehicle(label) && !isRidden(label) ? people.filter((person) => sharedArea(person, box) > 0) : [];
 
-/** The shares of a box, and of its surroundings, that differ from the backdrop. */
+/** The shares of a box, and of its surroundings, that differ from the background. */
 function foregroundSharesOf({ label, box }: Detection, still: Still): { inside: number; outside: number } {
-  const { view, backdrop, gain } = still;
+  const { view, background, gain } = still;
   const [[centreX, centreY], { width, height }] = [centreOf(box), sizeOf(box)];
   const covers = coversOf(label, box, still);
   const [inside, outside] = [
@@ -117,7 +118,7 @@ function foregroundSharesOf({ label, box }: Detection, still: Still): { inside: 
     const at = Math.floor(y * view.height) * view.width + Math.floor(x * view.width);
     const part = Math.max(Math.abs(across), Math.abs(down)) < 0.5 ? inside : outside;
     part.points++;
-    if (Math.abs((view.grey[at] ?? 0) - exposed(backdrop.grey[at] ?? 0, gain)) > ANY_THING.foregroundLevel)
+    if (Math.abs((view.grey[at] ?? 0) - exposed(background.grey[at] ?? 0, gain)) > ANY_THING.foregroundLevel)
       part.differing++;
   }
   return { inside: inside.differing / (inside.points || 1), outside: outside.differing / (outside.points || 1) };

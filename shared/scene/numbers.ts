@@ -18,16 +18,16 @@ export const LIVING = {
   hiddenMs: 10 * SECOND_MS,
   /** The same for one that walked out of the picture. Whoever comes in later is more likely someone else. */
   outsideMs: 4 * SECOND_MS,
-  /** What has not stirred for this long may be a statue, and someone who steps from it is someone new. */
+  /** What has not moved for this long may be a statue, and someone who steps from it is someone new. */
   restMs: 2 * MINUTE_MS,
-  /** What has stood this long is expected back when something has hidden it. */
-  fixtureAfterMs: MINUTE_MS,
+  /** What has not moved for this long stands, and is expected back when something has hidden it. */
+  standsAfterMs: MINUTE_MS,
   /** The share of the change around a box that is put down to light. Only half, as a missed person is the worst. */
   lightShare: 0.5,
   /** With less change under its box, it was there before. Low, as a slim or dim figure leaves most of its box as it was. */
   leastChange: 0.15,
-  /** With this much change under it a faint detection counts. Shadows and leaves are often called a faint person. */
-  plainChange: 0.7,
+  /** This much change under it bears out a faint detection. Shadows and leaves are often called a faint person. */
+  clearChange: 0.7,
 };
 
 const VEHICLE: typeof LIVING = {
@@ -45,21 +45,22 @@ const VEHICLE: typeof LIVING = {
   outsideMs: SECOND_MS,
   /** A car drives off after any time. */
   restMs: Infinity,
-  fixtureAfterMs: 0,
+  /** Even a car that creeps is a third of its length further on by then. */
+  standsAfterMs: 5 * SECOND_MS,
   /** All of it, or every dusk would bring parked cars. */
   lightShare: 1,
   /** A car fills its box, and less is only the sky in its glass. */
   leastChange: 0.3,
   /** A car is smooth, so it changes a smooth road's pattern less than a person does. */
-  plainChange: 0.4,
+  clearChange: 0.4,
 };
 
 export const ANY_THING = {
   confidence: {
     /** Fainter detections are noise. These raise no alert, but keep hold of a thing while the model doubts it. */
-    followed: 0.12,
+    tracked: 0.12,
     /** Enough to alert where the pixels show that something has come. */
-    plain: 0.2,
+    borneOut: 0.2,
     /** Enough to alert anywhere. */
     sure: 0.4,
     /** What a bicycle or motorcycle needs beside a person. The model makes one of legs and their shadow. */
@@ -67,11 +68,11 @@ export const ANY_THING = {
   },
   /** Under this nothing has happened, and the costly measures are skipped. */
   noChange: 0.07,
-  /** In pixels of the view. The pattern under a shorter box is too coarse to vouch for a faint detection. */
-  plainLength: 16,
-  /** When the whole view has changed this much, as when infrared comes on, the pixels vouch for nothing. */
+  /** In pixels of the view. The pattern under a shorter box is too coarse to bear out a faint detection. */
+  clearLength: 16,
+  /** When the whole view has changed this much, as when infrared comes on, the pixels bear out nothing. */
   upheavalChange: 0.25,
-  /** In grey levels: a pixel that differs from the backdrop by this much belongs to the thing. */
+  /** In grey levels: a pixel that differs from the background by this much belongs to the thing. */
   foregroundLevel: 20,
   /** The logarithm of a ratio of lengths. Nearly twice the size is another thing. */
   sizeAllowance: 0.6,
@@ -83,29 +84,43 @@ export const ANY_THING = {
   onwardShare: 1.5,
   /** The cost of a thing that the model was never sure of, so that a detection goes to a real one first. */
   doubtCost: 0.5,
-  /** Nobody can be followed across a longer gap between stills. */
+  /** Someone who vanished within the view this lately is handed to a leftover detection at up to this cost. */
+  handOver: { withinMs: 4 * SECOND_MS, mostCost: 2 },
+  /** Beside someone who is told and was seen this lately, one box is another person only if it is apart and this sure. */
+  furtherPerson: { withinMs: 5 * SECOND_MS, confidence: 0.6 },
+  /** Nobody can be tracked across a longer gap between stills. */
   unwatchedMs: MINUTE_MS,
   /** Heartbeats come sooner than this. After such a gap, a visitor in the same pose must also match to the pixel. */
   longGapMs: 30 * MINUTE_MS,
+  /** A thing has shifted if its look has changed this many times as much as its surroundings. Light changes both. */
+  shiftMultiple: 4,
   /** Boxes that overlap this much are in one place, and by this much are one thing under two labels. */
   samePlaceIou: 0.5,
   twinIou: 0.7,
   /** A box with this share inside another is a part of that thing. */
   partShare: 0.7,
-  /** A thing is news this long after it stirred, so that the detector has several stills to become sure of it. */
-  newsForMs: MINUTE_MS,
-  /** Motion after this long without any is an arrival. For this long after a thing stirs, no still is skipped lightly. */
+  /** The detector's box of one unmoved thing strays by up to this share of its size. */
+  wobbleShare: 0.15,
+  /** A thing has moved "lately" for this long, so that the detector has several stills to become sure of it. */
+  latelyMs: MINUTE_MS,
+  /** A thing is still "moving" this long after it last did. Motion after so long without any is an arrival. */
   calmMs: 10 * SECOND_MS,
-  /** The backdrop takes in a change over this long, so that what creeps in slowly still stands out. */
+  /** The background takes in a change over this long, so that what creeps in slowly still stands out. */
   absorbMs: 30 * SECOND_MS,
-  /** One odd still is glare. A place must look otherwise this often and this long before its thing is forgotten. */
-  goneAfter: { stills: 2, ms: 5 * MINUTE_MS },
-  /** A thing that cannot be made out for a whole day, in any light, has gone. */
-  unseenMs: DAY_MS,
+  /** A place is empty if this much beside it is as it was, no more of itself is, and this much of it is like that ground. */
+  emptyPlace: { leastSameBeside: 0.6, mostSameInside: 0.7, leastGroundInside: 0.5 },
+  /** A camera's exposure evens out the light. A place that is brighter or darker by more is in glare or in the dark. */
+  mostGain: 1.5,
+  /** What moved behind something, and has not come out in this long, has gone. A bus waits less at its stop. */
+  behindMs: 2 * MINUTE_MS,
+  /** What stands is expected back from hiding for this long, as from under snow. Then it is forgotten without a word. */
+  keepHiddenMs: 7 * DAY_MS,
   /** What has gone is kept a while, in case a still of it is late. */
   keepGoneMs: 15 * MINUTE_MS,
   /** A full car park, and a bound on the size of a camera's state. */
   mostThings: 300,
+  /** Three minutes at a still a second, which is longer than stills are late. */
+  mostStillTimes: 180,
   /** Only the latest things keep how their place looked before, which would else be a third of that size. */
   mostEmptyPatches: 30,
   /** How like one of the owner's marks a detection must be. Strict, since a wrong match hides a visitor. */

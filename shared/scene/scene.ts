@@ -12,36 +12,57 @@ export const boxSchema = z.custom<readonly [number, number, number, number]>(
 );
 export const viewSchema = z.object({ width: z.number(), height: z.number(), grey: bytesSchema });
 
-const placeSchema = z.object({ atMs: z.number(), box: boxSchema });
+export const positionSchema = z.object({ atMs: z.number(), box: boxSchema });
+const periodSchema = z.object({ sinceMs: z.number(), untilMs: z.number() });
+
+/** A thing's latest entry into one zone, and its exit. */
+const entrySchema = z.object({
+  /** The zone's id. Absent for the picture as a whole. */
+  zone: z.string().optional(),
+  /** The first and the last still that showed it inside. */
+  ...periodSchema.shape,
+  exitMs: z.number().optional(),
+  /** The exit before this entry, if it has been inside before. */
+  earlierExitMs: z.number().optional(),
+  /** It was found standing inside, so there was no transition. */
+  wasThere: z.boolean().optional(),
+});
 
 const thingSchema = z.object({
   id: z.number(),
+  /** What the model last called it. */
   label: z.string(),
+  /** What else the model has called it, as a car is now and then a truck. */
+  otherLabels: z.array(z.string()).optional(),
   /** The best that the model has given it. */
   confidence: z.number(),
-  /** Where it was last detected. */
-  last: placeSchema,
-  /** Where it was first detected, and a few places since, oldest first. */
-  trail: z.array(placeSchema),
+  /** Where it was last seen. */
+  last: positionSchema,
+  /** Where it was first detected, and a few positions since, oldest first. */
+  trail: z.array(positionSchema),
   /** Where it last came to rest, and since when. The detector's jitter does not move this. */
-  rest: placeSchema,
-  /** Where a vehicle last stood for long enough to become part of the backdrop, if it has since moved. */
-  bay: boxSchema.optional(),
-  /** How it looked when it was last detected. */
+  rest: positionSchema,
+  /** Where a vehicle last stood for long enough to become part of the background, if it has since moved. */
+  parkedBox: boxSchema.optional(),
+  /** How it looked when it was last detected, and how the ground around it did. */
   patch: bytesSchema,
+  surroundings: bytesSchema,
   colours: z.array(z.number()).optional(),
   /** How its resting place looked before it came, if it was seen to come. */
   emptyPatch: bytesSchema.optional(),
-  /** When it last arrived or moved. Never, if it stood there before. */
-  stirredMs: z.number().optional(),
-  /** The first of the stills in a row in which it was not detected. */
+  /** Its latest spell of moving, of which appearing is a part. Absent if it has never moved. */
+  moved: periodSchema.optional(),
+  /** The first of the stills in a row that have not shown it. */
   missedSinceMs: z.number().optional(),
-  /** The stills in a row in which its place, though in plain view, has looked otherwise. */
-  absence: z.object({ sinceMs: z.number(), stills: z.number() }).optional(),
+  /** One of those stills showed its place changed, and not by light alone. */
+  hasPlaceChanged: z.boolean().optional(),
+  /** The first and the last of those stills that showed its place empty. */
+  empty: periodSchema.optional(),
   goneMs: z.number().optional(),
+  entries: z.array(entrySchema),
 });
 
-const backgroundSchema = z.object({
+export const historySchema = z.object({
   reference: viewSchema,
   last: viewSchema,
   atMs: z.number(),
@@ -52,17 +73,22 @@ const backgroundSchema = z.object({
 
 export const sceneSchema = z.object({
   /** Tells whether a still has changed. Its time is that of the latest still. */
-  background: backgroundSchema,
-  /** The view without what is passing through it. Tells what is new in a still. */
-  backdrop: viewSchema,
+  history: historySchema,
+  /** What the camera shows when nothing passes. Tells what is new in a still. */
+  background: viewSchema,
   /** The model saw the last still that showed a change. */
   wasAnalysed: z.boolean(),
+  /** When the latest stills were taken, in order. They tell whether a thing was missed, or only not looked for. */
+  stillTimesMs: z.array(z.number()),
   things: z.array(thingSchema),
   nextThingId: z.number(),
+  /** The ids of the zones for which the things have their entries. */
+  zones: z.array(z.string()),
   /** The last still in which something moved, for when no model says what. */
   lastMotionMs: z.number().optional(),
 });
 
-export type Place = z.output<typeof placeSchema>;
+export type Position = z.output<typeof positionSchema>;
+export type Entry = z.output<typeof entrySchema>;
 export type Thing = z.output<typeof thingSchema>;
 export type Scene = z.output<typeof sceneSchema>;

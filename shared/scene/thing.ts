@@ -1,23 +1,23 @@
-import { areaOf, iou, sharedArea } from '../domain/box.js';
-import { isVehicle, kindOf } from '../domain/labels.js';
-import { likenessTo, patchOf } from '../picture/change/likeness.js';
+import { areaOf, iou, sizeOf } from '../domain/box.js';
+import type { Box } from '../domain/detection.js';
+import { isVehicle } from '../domain/labels.js';
+import { patchOf } from '../picture/change/likeness.js';
+import { unique } from '../util/lists.js';
 import { blendColours } from './colours.js';
 import type { MeasuredDetection, MeasuredThing, Still } from './measure.js';
 import { ANY_THING, numbersOf } from './numbers.js';
-import type { Place, Thing } from './scene.js';
+import type { Place } from './place.js';
+import type { Thing } from './scene.js';
+import { hasMovedLately, stateOf, wasMoving, wasSeenMoving } from './state.js';
+import { surroundingsOf } from './surroundings.js';
+import { withPosition } from './trail.js';
 
-// How one thing's record changes from still to still.
+// How one thing's record changes from still to still. Its entries are left to transitions.ts.
 
-/** Enough places for a course, and for a late still to find one near its time. */
-const MAX_TRAIL = 4;
-
-export function firstSeen(
-  id: number,
-  detection: MeasuredDetection,
-  { atMs, view, backdrop }: Still,
-  hasCome: boolean,
-): Thing {
+/** `hasAppeared` is false for what stood there before, and the model has only now found. */
+export function firstSeen(id: number, detection: MeasuredDetection, still: Still, hasAppeared: boolean): Thing {
   const { label, confidence, box, colours, change } = detection;
+  const { atMs, view, background, nextStillMs } = still;
   return {
     id,
     label,
@@ -26,94 +26,106 @@ export function firstSeen(
     trail: [],
     rest: { atMs, box },
     patch: patchOf(view, box),
+    surroundings: surroundingsOf(view, box),
     colours: blendColours(colours),
-    stirredMs: hasCome ? atMs : undefined,
-    emptyPatch: change >= numbersOf(label).leastChange ? patchOf(backdrop, box) : undefined,
+    emptyPatch: change >= numbersOf(label).leastChange ? patchOf(background, box) : undefined,
+    moved: hasAppeared ? { sinceMs: atMs, untilMs: atMs } : undefined,
+    missedSinceMs: nextStillMs,
+    entries: [],
   };
 }
 
 export function seenAgain({ thing, change }: MeasuredThing, detection: MeasuredDetection, still: Still): Thing {
-  const { label, box } = detection;
-  const { atMs, view, backdrop } = still;
+  const { box } = detection;
+  const { atMs, view, background, nextStillMs } = still;
+  const isLatest = atMs >= thing.last.atMs;
+  const label = isLatest ? detection.label : thing.label;
+  const others = unique([...(thing.otherLabels ?? []), thing.label, detection.label]).filter((one) => one !== label);
+  const named = {
+    ...thing,
+    label,
+    otherLabels: others.length > 0 ? others : undefined,
+    confidence: Math.max(thing.confidence, detection.confidence),
+  };
+  // A still from before the last sighting adds to where the thing has been, and says nothing of where it is.
+  if (!isLatest) {
+    const { moved, trail } = thing;
+    const isSameSpell = moved && atMs < moved.sinceMs && moved.sinceMs - atMs <= ANY_THING.latelyMs;
+    return {
+      ...named,
+      trail: withPosition(trail, { atMs, box }),
+      moved: isSameSpell ? { ...moved, sinceMs: atMs } : moved,
+    };
+  }
+
   const { lookAllowance, leastChange } = numbersOf(label);
   const isChanged = detection.change >= leastChange;
-  const hasMoved = isChanged && iou(box, thing.rest.box) < ANY_THING.samePlaceIou;
-  // Someone who walks past a parked car changes its pixels, so only a move stirs a vehicle.
-  const hasStirred = hasMoved || (isChanged && change > lookAllowance && !isVehicle(label));
+  const isElsewhere = isChanged && hasLeftItsRest(thing, box);
+  // Someone who walks past a parked car changes its pixels, so a vehicle has moved only if it is elsewhere.
+  const hasMoved = isElsewhere || (isChanged && change > lookAllowance && !isVehicle(label));
+  const wasParked = isVehicle(label) && atMs - thing.rest.atMs >= ANY_THING.absorbMs;
+  const sinceMs = hasMovedLately(thing, atMs) ? thing.moved?.sinceMs : undefined;
+  const isMissedSince = nextStillMs !== undefined;
   return {
-    id: thing.id,
-    label,
-    confidence: Math.max(thing.confidence, detection.confidence),
+    ...named,
     last: { atMs, box },
-    trail: extended(thing.trail, thing.last),
-    rest: hasMoved ? { atMs, box } : thing.rest,
-    bay: hasMoved && isVehicle(label) && atMs - thing.rest.atMs >= ANY_THING.absorbMs ? thing.rest.box : thing.bay,
+    trail: withPosition(thing.trail, thing.last),
+    rest: isElsewhere ? { atMs, box } : thing.rest,
+    parkedBox: isElsewhere && wasParked ? thing.rest.box : thing.parkedBox,
     patch: patchOf(view, box),
+    surroundings: surroundingsOf(view, box),
     colours: blendColours(detection.colours, thing.colours),
-    emptyPatch: hasMoved ? patchOf(backdrop, box) : thing.emptyPatch,
-    stirredMs: hasStirred ? atMs : thing.stirredMs,
+    emptyPatch: isElsewhere ? patchOf(background, box) : thing.emptyPatch,
+    moved: hasMoved ? { sinceMs: sinceMs ?? atMs, untilMs: atMs } : thing.moved,
+    // What newer stills have shown still holds.
+    missedSinceMs: nextStillMs,
+    hasPlaceChanged: isMissedSince ? thing.hasPlaceChanged : undefined,
+    empty: isMissedSince && thing.empty && thing.empty.sinceMs > atMs ? thing.empty : undefined,
   };
 }
 
-/** A still that came late adds to where a thing has been, and says nothing of where it is. */
-export const seenLate = (thing: Thing, place: Place): Thing => ({ ...thing, trail: extended(thing.trail, place) });
-
-/** `seen` are the things that the still does show, which may hide this one. */
-export function missed(known: MeasuredThing, still: Still, seen: readonly Thing[]): Thing {
-  const { thing, change, rawChange, placeChange } = known;
-  const { atMs, view } = still;
-  if (thing.goneMs !== undefined) return thing;
-  const { lookAllowance, hiddenMs } = numbersOf(thing.label);
-  const missedSinceMs = thing.missedSinceMs ?? atMs;
-  // The detector often overlooks what is plainly still there.
-  if (rawChange <= lookAllowance) {
-    // Unless a newcomer has been found in its very place: then it is they who look like it.
-    if (seen.some((other) => !isVehicle(other.label) && replaces(other, thing)))
-      return { ...thing, missedSinceMs, goneMs: atMs };
-    return { ...thing, missedSinceMs: undefined, absence: undefined, last: { ...thing.last, atMs } };
-  }
-  if (seen.some((other) => hides(other, thing))) return { ...thing, missedSinceMs };
-
-  const isAbsent =
-    thing.absence !== undefined ||
-    (change > lookAllowance && (placeChange > lookAllowance || isNews(thing, thing.last.atMs)));
-  const absence = isAbsent
-    ? { sinceMs: thing.absence?.sinceMs ?? atMs, stills: (thing.absence?.stills ?? 0) + 1 }
-    : undefined;
-  const isPlaceEmpty =
-    thing.emptyPatch !== undefined && 1 - likenessTo(thing.emptyPatch, view, thing.rest.box) < 2 * ANY_THING.noChange;
-  const isGone =
-    (isPlaceEmpty && atMs - thing.last.atMs > hiddenMs) ||
-    (absence !== undefined &&
-      absence.stills >= ANY_THING.goneAfter.stills &&
-      atMs - absence.sinceMs >= ANY_THING.goneAfter.ms) ||
-    atMs - missedSinceMs > ANY_THING.unseenMs;
-  return { ...thing, missedSinceMs, absence, goneMs: isGone ? atMs : undefined };
+/** A parked vehicle's box shrinks when it is half hidden, and grows when it takes in a neighbour. That is no move. */
+function hasLeftItsRest(thing: Thing, box: Box): boolean {
+  const { box: restBox } = thing.rest;
+  if (iou(box, restBox) >= ANY_THING.samePlaceIou) return false;
+  if (!isVehicle(thing.label) || wasMoving(thing)) return true;
+  const { width, height } = sizeOf(areaOf(box) < areaOf(restBox) ? box : restBox);
+  const hasShifted = (axis: 0 | 1, length: number): boolean => {
+    const [start, end] = [box[axis] - restBox[axis], (box[axis + 2] ?? 0) - (restBox[axis + 2] ?? 0)];
+    return start * end > 0 && Math.min(Math.abs(start), Math.abs(end)) > ANY_THING.wobbleShare * length;
+  };
+  return hasShifted(0, width) || hasShifted(1, height);
 }
 
-/** Nothing has changed, so what was seen last time is still there, and what was not, is not. */
-export const unchanged = (thing: Thing, atMs: number): Thing =>
-  thing.missedSinceMs === undefined ? { ...thing, last: { ...thing.last, atMs } } : thing;
+/** For a still, taken after its last sighting, in which the model has not found it. */
+export function notFound(
+  thing: Thing,
+  place: Place,
+  { atMs, nextStillMs }: Pick<Still, 'atMs' | 'nextStillMs'>,
+): Thing {
+  if (place === 'itself') {
+    if (nextStillMs !== undefined) return thing;
+    const last = { ...thing.last, atMs };
+    return { ...thing, last, missedSinceMs: undefined, hasPlaceChanged: undefined, empty: undefined };
+  }
+  const { sinceMs = atMs, untilMs = atMs } = thing.empty ?? {};
+  const missed = {
+    ...thing,
+    missedSinceMs: Math.min(atMs, thing.missedSinceMs ?? atMs),
+    hasPlaceChanged: place === 'empty' || place === 'changed' || thing.hasPlaceChanged,
+    empty: place === 'empty' ? { sinceMs: Math.min(sinceMs, atMs), untilMs: Math.max(untilMs, atMs) } : thing.empty,
+  };
+  return hasGone(missed, place, atMs) ? { ...missed, goneMs: Math.max(atMs, untilMs) } : missed;
+}
 
-/** It has lately arrived or moved. */
-export const isNews = ({ stirredMs }: Thing, atMs: number): boolean =>
-  stirredMs !== undefined && atMs - stirredMs <= ANY_THING.newsForMs;
-
-/** It has gone, or its place has been in plain view without it for longer than it could be hidden. */
-export const hasDeparted = ({ label, absence, goneMs }: Thing, atMs: number): boolean =>
-  goneMs !== undefined ||
-  (absence !== undefined &&
-    absence.stills >= ANY_THING.goneAfter.stills &&
-    atMs - absence.sinceMs >= numbersOf(label).hiddenMs);
-
-const replaces = ({ label, last }: Thing, other: Thing): boolean =>
-  kindOf(label) === kindOf(other.label) && iou(last.box, other.last.box) >= ANY_THING.samePlaceIou;
-
-const hides = (thing: Thing, hidden: Thing): boolean =>
-  !replaces(thing, hidden) && sharedArea(thing.last.box, hidden.last.box) > areaOf(hidden.last.box) / 2;
-
-/** The first place is always kept, since it says from when the thing was about. */
-function extended(trail: readonly Place[], place: Place): Place[] {
-  const [first = place, ...rest] = [...trail, place].sort((a, b) => a.atMs - b.atMs);
-  return [first, ...rest.slice(1 - MAX_TRAIL)];
+function hasGone(thing: Thing, place: Place, atMs: number): boolean {
+  const { label, last, empty, emptyPatch, missedSinceMs = atMs } = thing;
+  if (place === 'taken') return true;
+  if (place === 'empty' && empty) {
+    // One odd still proves nothing, unless it is known how the place looks when it is empty.
+    const isProven = empty.untilMs > empty.sinceMs || emptyPatch !== undefined;
+    return isProven && empty.untilMs - last.atMs > numbersOf(label).hiddenMs;
+  }
+  const mayHaveGoneOn = stateOf(thing) === 'unsure' || (isVehicle(label) ? wasSeenMoving(thing) : wasMoving(thing));
+  return place !== 'unclear' && mayHaveGoneOn && atMs - missedSinceMs >= ANY_THING.behindMs;
 }

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { scaleBox } from '../domain/box.js';
 import type { Detection } from '../domain/detection.js';
 import { detectionJsonSchema } from '../domain/detectionJson.js';
-import { DEEDS } from '../domain/labels.js';
+import { VERBS } from '../domain/labels.js';
 import { messageSchema } from '../domain/message.js';
 import { OUTCOMES } from '../domain/outcome.js';
 import { healthSchema } from '../rules/health.js';
@@ -14,7 +14,7 @@ import { visitSchema } from '../scene/visit.js';
 // Everything that outlives a process. What one release wrote, every later one must read: add optional fields, or
 // raise the version and migrate.
 
-const sightingSchema = z.object({ label: z.string(), count: z.number(), when: z.enum(DEEDS).optional() });
+const sightingSchema = z.object({ label: z.string(), count: z.number(), when: z.enum(VERBS).optional() });
 
 export const eventSchema = z.object({
   version: z.literal(1),
@@ -28,7 +28,7 @@ export const eventSchema = z.object({
   width: z.number().optional(),
   height: z.number().optional(),
   detections: z.array(detectionJsonSchema),
-  /** What it told of or, failing that, what is astir in it. Its picture stresses these. */
+  /** What it told of or, failing that, what is moving in it. Its picture stresses these. */
   subjects: z.array(detectionJsonSchema).optional(),
   /** The degrees by which the upload was turned clockwise. Sizes and boxes are those of the turned picture. */
   rotate: z.number().optional(),
@@ -67,6 +67,8 @@ export const deliverySchema = z.object({
   version: z.literal(1),
   channel: z.string(),
   message: messageSchema,
+  /** Why it is to get a receipt and not be sent, as in "the camera was snoozed". */
+  withheld: z.string().optional(),
 });
 
 /** Also on the delivery queue: at this time, a cooldown of the camera `wake` ends. */
@@ -90,7 +92,7 @@ export const sweepSchema = z.object({
 export const storedVisitSchema = z.object({ version: z.literal(1), camera: z.string(), ...visitSchema.shape });
 
 /** Kept in each visit's metadata, so that one listing tells of thousands. */
-export const visitSummarySchema = storedVisitSchema.omit({ arrivals: true, stills: true }).extend({
+export const visitSummarySchema = storedVisitSchema.omit({ arrivals: true, counts: true, stills: true }).extend({
   sightings: z.array(sightingSchema),
   bestStill: z.string(),
   /** Where in that still the arrival is that makes it the best. */
@@ -101,7 +103,7 @@ export const visitSummarySchema = storedVisitSchema.omit({ arrivals: true, still
 export const receiptSchema = z.object({
   version: z.literal(1),
   delivery: deliverySchema,
-  state: z.enum(['sending', 'retrying', 'sent', 'failed']),
+  state: z.enum(['sending', 'retrying', 'sent', 'failed', 'withheld']),
   attempts: z.number(),
   firstAttemptAt: z.iso.datetime(),
   updatedAt: z.iso.datetime(),
@@ -139,9 +141,9 @@ const outboxEntrySchema = z.object({
   visits: z.array(visitSchema).optional(),
 });
 
-/** migrations.ts reads version 1. */
+/** migrations/ reads the earlier versions. */
 export const cameraStateSchema = z.object({
-  version: z.literal(2),
+  version: z.literal(3),
   camera: z.string(),
   memory: memorySchema,
   health: healthSchema,

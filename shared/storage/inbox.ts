@@ -15,6 +15,8 @@ export interface UploadFacts {
   readonly capturedAtMs?: number;
   /** Likewise: the agent has begun to thin this camera, to so many uploads a day. */
   readonly thinnedTo?: number;
+  /** How many changed stills the agent left out before this one, to keep within that. */
+  readonly leftOutCount?: number;
 }
 
 export interface Upload extends UploadFacts {

@@ -77,13 +77,21 @@ export const CAPTURE_TIME_METADATA = 'capturedat';
 /** Blob metadata by which the agent, which can only upload, says that it is thinning a camera to so many a day. */
 export const THINNED_METADATA = 'thinnedto';
 
+/** The same, for how many changed stills it has left out since its last upload. */
+export const LEFT_OUT_METADATA = 'leftout';
+
 /** What an upload's metadata says. Storage keeps the letter case of its names, and the host passes that on. */
-export function readUploadMetadata(metadata: unknown): { capturedAtMs?: number; thinnedTo?: number } {
+export function readUploadMetadata(metadata: unknown): {
+  capturedAtMs?: number;
+  thinnedTo?: number;
+  leftOutCount?: number;
+} {
   const entries: [string, unknown][] = Object.entries(metadata ?? {});
   const valueOf = (name: string): string => String(entries.find(([key]) => key.toLowerCase() === name)?.[1]);
   return {
     capturedAtMs: Date.parse(valueOf(CAPTURE_TIME_METADATA)) || undefined,
     thinnedTo: Number(valueOf(THINNED_METADATA)) || undefined,
+    leftOutCount: Number(/^[1-9]\d{0,8}$/.exec(valueOf(LEFT_OUT_METADATA))?.[0]) || undefined,
   };
 }
 

@@ -1,4 +1,4 @@
-import { isWorthShowing } from '../domain/labels.js';
+import { isWorthShowing, peopleFirst } from '../domain/labels.js';
 import { messageIdOf } from '../domain/message.js';
 import { dueMsOf } from '../rules/memory.js';
 import { bestOf } from '../scene/visit.js';
@@ -23,7 +23,7 @@ import {
   receiptSchema,
 } from './formats.js';
 import { Inbox } from './inbox.js';
-import { migrateCameraState } from './migrations.js';
+import { migrateCameraState } from './migrations/migrateCameraState.js';
 import { CONTAINERS, deliveryIdOf, QUEUES, uploadKeyOf } from './names.js';
 import { PictureStore } from './pictureStore.js';
 import { Queue } from './queue.js';
@@ -72,7 +72,7 @@ export class Store {
   }
 
   async writeEvent(event: CameraEvent, ifUnchanged?: Unchanged): Promise<void> {
-    const shown = [...event.sightings, ...event.detections.filter(isWorthShowing)];
+    const shown = [...event.sightings, ...event.detections.filter(isWorthShowing)].sort(peopleFirst);
     const labels = [...new Set(shown.map(({ label }) => label))].slice(0, MAX_SUMMARY_LABELS);
     const summary = eventSummarySchema.parse({
       ...event,

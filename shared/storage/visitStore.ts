@@ -1,6 +1,5 @@
 import { type ContainerClient, RestError } from '@azure/storage-blob';
-import { tally } from '../domain/labels.js';
-import { bestOf, mergeVisits, type Visit } from '../scene/visit.js';
+import { bestOf, countsOf, mergeVisits, type Visit } from '../scene/visit.js';
 import { Documents, type ListOptions, type Page } from './documents.js';
 import { type StoredVisit, storedVisitSchema, type VisitSummary, visitSummarySchema } from './formats.js';
 
@@ -51,7 +50,7 @@ export class VisitStore {
 }
 
 export function summariseVisit(visit: StoredVisit): VisitSummary {
-  const sightings = tally(visit.arrivals).slice(0, MAX_SUMMARY_LABELS);
+  const sightings = countsOf(visit).slice(0, MAX_SUMMARY_LABELS);
   return visitSummarySchema.parse({
     ...visit,
     sightings,

@@ -1,7 +1,8 @@
 import type { Setup } from '../config/setup.js';
 import { whyUncovered } from '../config/warnings/coverage.js';
+import { localDateOf } from '../domain/schedule.js';
 import type { Context } from '../pipeline/services.js';
-import { type Condition, conditionOf, NEW_HEALTH } from '../rules/health.js';
+import { type Condition, conditionOf, leftOutOn, NEW_HEALTH } from '../rules/health.js';
 import { type Pause, pauseOf } from '../rules/pauses.js';
 import type { CameraSummary } from '../storage/formats.js';
 import { isSameName, namesNotIn } from '../util/names.js';
@@ -14,6 +15,8 @@ export interface CameraStatus {
   readonly lastSeenMs?: number;
   readonly lastEventId?: string;
   readonly pause?: Pause;
+  /** The changed stills that the agent has left out today, to keep within its daily uploads. */
+  readonly leftOutCount: number;
   /** Why no rule can alert on it, if none can. */
   readonly uncovered?: string;
 }
@@ -36,6 +39,7 @@ export async function readCameras(context: Context): Promise<Site> {
     setups.current(log),
   ]);
   const nowMs = context.nowMs();
+  const today = localDateOf(nowMs, setup.timezone);
   const unheardOf = namesNotIn(
     stored.map(({ camera }) => camera),
     setup.cameras.keys(),
@@ -46,6 +50,7 @@ export async function readCameras(context: Context): Promise<Site> {
     lastSeenMs: health.lastUploadMs,
     lastEventId,
     pause: pauseOf(pauses, camera, nowMs),
+    leftOutCount: leftOutOn(health, today),
     uncovered: whyUncovered(camera, setup),
   }));
   const { compare } = new Intl.Collator('en', { numeric: true });

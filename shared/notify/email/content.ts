@@ -1,4 +1,4 @@
-import { type Count, countOf, MOTION, notA } from '../../domain/labels.js';
+import { type Count, countOf, MOTION, notA, totalOf } from '../../domain/labels.js';
 import { type Alert, hasPicture, type Message } from '../../domain/message.js';
 import { unique } from '../../util/lists.js';
 import { capitalise, formatBytes, formatPercent, listOf, oneLine } from '../../util/text.js';
@@ -30,7 +30,6 @@ export interface Templates {
   readonly body?: string;
 }
 
-const FOLLOW_UP_NOTE = 'This is what came in the quiet time after the last alert.';
 /** A follow-up with more pictures than this shows them small. */
 const MAX_LARGE_PICTURES = 4;
 
@@ -66,7 +65,10 @@ export function composeContent(
   return {
     ...common,
     subject: oneLine(fill(templates.subject)) || common.subject,
-    paragraphs: [...fill(templates.body).split(/\n+/).filter(Boolean), ...(followUp ? [FOLLOW_UP_NOTE] : [])],
+    paragraphs: [
+      ...fill(templates.body).split(/\n+/).filter(Boolean),
+      ...(followUp ? [followUpNote(message.sightings, followUp.arrivals.length)] : []),
+    ],
     pictures: followUp
       ? picturesOf(followUp.arrivals, timezone)
       : hasPicture(message)
@@ -84,6 +86,14 @@ export function composeContent(
       : [],
     facts: factsOf(message),
   };
+}
+
+function followUpNote(counts: readonly Count[], listedCount: number): string {
+  const note = 'This is what came in the quiet time after the last alert.';
+  const total = totalOf(counts);
+  return total > listedCount
+    ? `${note} Only ${listedCount} of the ${total} can be shown, people before anything else.`
+    : note;
 }
 
 /** One picture for each still that is the best of some arrival, with who they are and when each came. */

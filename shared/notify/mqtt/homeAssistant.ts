@@ -1,5 +1,5 @@
 // The topics of a camera, and the messages by which Home Assistant discovers them as one device.
-import { DEEDS } from '../../domain/labels.js';
+import { VERBS } from '../../domain/labels.js';
 import { shortHash } from '../../util/hash.js';
 import { unique } from '../../util/lists.js';
 import { foldName } from '../../util/names.js';
@@ -39,7 +39,7 @@ export function discoveryOf(camera: string, moreKinds: readonly string[] = []): 
       entity('event', idOf(kind), {
         name: capitalise(kind),
         state_topic: topicOf(camera, 'event', kind),
-        event_types: DEEDS,
+        event_types: VERBS,
       }),
     ),
     entity('image', 'picture', {

@@ -56,10 +56,10 @@ function eventsOf(alert: Alert, timezone: string, attempt: Attempt): { kind: str
   const seen = sightings.map(({ label, count, when = 'arrives' }) => ({ label, count, when, kind: kindOf(label) }));
   return unique(seen.map(({ kind }) => kind)).flatMap((kind) => {
     const ofKind = seen.filter((one) => one.kind === kind);
-    return unique(ofKind.map(({ when }) => when)).map((deed) => {
-      const alike = ofKind.filter(({ when }) => when === deed);
+    return unique(ofKind.map(({ when }) => when)).map((verb) => {
+      const alike = ofKind.filter(({ when }) => when === verb);
       const event = {
-        event_type: deed,
+        event_type: verb,
         id: attempt.id,
         at: alert.at,
         summary: summary(alert, timezone, attempt.nowMs),

@@ -1,5 +1,6 @@
-import { clamp, isInBox } from '../../domain/box.js';
+import { isInBox } from '../../domain/box.js';
 import type { Box } from '../../domain/detection.js';
+import { meansOf } from './means.js';
 import type { View } from './view.js';
 
 // Boxes here are in shares of the picture, from 0 to 1. A likeness is 1 for the same pattern however it is lit, and
@@ -10,6 +11,8 @@ const PATCH_SIDE = 16;
 const RIM = 0.1;
 /** Variance under about this is noise: two flat patches are alike, and a flat one is unlike any other. */
 const NOISE_VARIANCE = 16;
+/** This much alike, no shift can do better by an amount that matters. */
+const SAME_LIKENESS = 0.995;
 /** Wind moves a camera by a pixel. */
 const SHIFTS = [
   [0, 0],
@@ -21,36 +24,22 @@ const SHIFTS = [
 const NEIGHBOURS = [-1, 0, 1].flatMap((x) => [-1, 0, 1].flatMap((y) => (x || y ? [[x, y] as const] : [])));
 
 /** What lies under a box, at a fixed small size. */
-export function patchOf({ grey, width, height }: View, [x1, y1, x2, y2]: Box, shiftX = 0, shiftY = 0): Uint8Array {
-  const [columns, rows] = [spansOf(x1, x2, width, shiftX), spansOf(y1, y2, height, shiftY)];
-  const patch = new Uint8Array(PATCH_SIDE ** 2);
-  let index = 0;
-  for (const { from: top, to: bottom } of rows) {
-    for (const { from: left, to: right } of columns) {
-      let sum = 0;
-      for (let y = top; y < bottom; y++) for (let x = left; x < right; x++) sum += grey[y * width + x] ?? 0;
-      patch[index++] = Math.round(sum / ((bottom - top) * (right - left)));
-    }
-  }
-  return patch;
-}
-
-/** The pixels that each column, or each row, of a patch averages. */
-function spansOf(startShare: number, endShare: number, length: number, shift: number): { from: number; to: number }[] {
-  const rim = Math.max(1, RIM * (endShare - startShare) * length);
-  const [start, step] = [startShare * length - rim + shift, ((endShare - startShare) * length + 2 * rim) / PATCH_SIDE];
-  const spans = [];
-  for (let index = 0; index < PATCH_SIDE; index++) {
-    const from = clamp(Math.floor(start + index * step), 0, length - 1);
-    spans.push({ from, to: clamp(Math.ceil(start + (index + 1) * step), from + 1, length) });
-  }
-  return spans;
+export function patchOf(view: View, [x1, y1, x2, y2]: Box, shiftX = 0, shiftY = 0): Uint8Array {
+  const { width, height } = view;
+  const [rimX, rimY] = [Math.max(1, RIM * (x2 - x1) * width), Math.max(1, RIM * (y2 - y1) * height)];
+  const [left, top] = [x1 * width - rimX + shiftX, y1 * height - rimY + shiftY];
+  return meansOf(view, left, top, (x2 - x1) * width + 2 * rimX, (y2 - y1) * height + 2 * rimY, PATCH_SIDE);
 }
 
 /** How much the view shows the patch under the box. What lies under `covers` is left out. */
 export function likenessTo(patch: Uint8Array, view: View, box: Box, covers: readonly Box[] = []): number {
   const isVisible = visibleCells(box, covers);
-  return Math.max(...SHIFTS.map(([x, y]) => correlation(patch, patchOf(view, box, x, y), isVisible)));
+  let best = -1;
+  for (const [x, y] of SHIFTS) {
+    best = Math.max(best, correlation(patch, patchOf(view, box, x, y), isVisible));
+    if (best >= SAME_LIKENESS) break;
+  }
+  return best;
 }
 
 export const likenessUnder = (box: Box, before: View, after: View, covers?: readonly Box[]): number =>
@@ -86,7 +75,7 @@ function visibleCells([x1, y1, x2, y2]: Box, covers: readonly Box[]): boolean[] 
   });
 }
 
-function correlation(a: Uint8Array, b: Uint8Array, isVisible?: readonly boolean[]): number {
+export function correlation(a: Uint8Array, b: Uint8Array, isVisible?: readonly boolean[]): number {
   let [count, sumA, sumB, sumAA, sumBB, sumAB] = [0, 0, 0, 0, 0, 0];
   for (let index = 0; index < a.length; index++) {
     if (isVisible?.[index] === false) continue;

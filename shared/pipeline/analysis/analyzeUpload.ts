@@ -2,7 +2,7 @@ import { rulesFor } from '../../config/ruleSchema.js';
 import { decodedOnce } from '../../picture/closeUp.js';
 import { isMeantAsPicture } from '../../picture/format.js';
 import { wantsEveryUpload } from '../../rules/filters.js';
-import { follow } from '../../rules/follow.js';
+import { trackStill } from '../../rules/trackStill.js';
 import type { CameraState } from '../../storage/formats.js';
 import type { Upload } from '../../storage/inbox.js';
 import type { Store } from '../../storage/store.js';
@@ -49,10 +49,10 @@ async function analyse(
 ): Promise<StoredVerdict> {
   const { store, detectors, log } = context;
   const { memory } = stored.value;
-  const compared = compare(still, memory.scene, setup);
+  const compared = compare(still, memory, setup);
   const observation = await detect(compared, setup, () => detectors.get(setup, log));
-  const followed = follow(observation, memory, setup);
-  const verdict = await judgeUnlessPaused(context, upload, followed, memory, setup);
+  const tracked = trackStill(observation, memory, setup);
+  const verdict = await judgeUnlessPaused(context, upload, tracked, memory, setup);
   const result = await storeVerdict(context, { upload, picture: still.picture, observation, setup }, stored, verdict);
   return result ?? analyse(context, setup, upload, still, await readCameraState(store, upload.camera));
 }
@@ -60,7 +60,7 @@ async function analyse(
 /** Storage is asked only about an upload that the camera remembers, or that is older than it can be sure to. */
 async function wasHandled(store: Store, upload: IdentifiedUpload, state: CameraState): Promise<boolean> {
   const { recentPictureIds, memory, health } = state;
-  const isLate = upload.atMs < (memory.scene?.background.atMs ?? health.lastUploadMs ?? 0);
+  const isLate = upload.atMs < (memory.scene?.history.atMs ?? health.lastUploadMs ?? 0);
   const mayHaveBeen =
     recentPictureIds.includes(upload.pictureId) || (isLate && recentPictureIds.length === MAX_RECENT_PICTURES);
   return mayHaveBeen && store.hasEvent(upload.eventId);

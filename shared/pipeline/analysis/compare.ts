@@ -1,11 +1,12 @@
 import { rulesFor } from '../../config/ruleSchema.js';
 import type { Setup } from '../../config/setup.js';
 import type { Box } from '../../domain/detection.js';
-import { type Changes, findChanges } from '../../picture/change/background.js';
+import { type Changes, findChanges } from '../../picture/change/findChanges.js';
 import { movingParts } from '../../picture/change/motion.js';
 import { cellsOf } from '../../picture/change/view.js';
 import { needsEveryStill } from '../../rules/filters.js';
-import type { Scene } from '../../scene/scene.js';
+import type { Memory } from '../../rules/memory.js';
+import { isSomeoneWaiting } from '../../rules/records.js';
 import { isBusy } from '../../scene/track.js';
 import { NO_MODEL } from '../../vision/catalogue/catalogue.js';
 import type { OpenedStill, PictureStill, UnopenedStill } from './openStill.js';
@@ -20,20 +21,22 @@ interface Comparison extends Changes {
 export type ComparedStill = UnopenedStill | (PictureStill & { readonly comparison: Comparison });
 
 /** Sets a still against what its camera showed before. */
-export function compare(still: OpenedStill, scene: Scene | undefined, setup: Setup): ComparedStill {
-  return still.picture ? { ...still, comparison: comparisonOf(still, scene, setup) } : still;
+export function compare(still: OpenedStill, memory: Memory, setup: Setup): ComparedStill {
+  return still.picture ? { ...still, comparison: comparisonOf(still, memory, setup) } : still;
 }
 
-function comparisonOf({ camera, view, atMs }: PictureStill, scene: Scene | undefined, setup: Setup): Comparison {
-  const found = findChanges(scene?.background, view, atMs);
+function comparisonOf({ camera, view, atMs }: PictureStill, memory: Memory, setup: Setup): Comparison {
+  const { scene } = memory;
+  const found = findChanges(scene?.history, view, atMs);
   if (!scene) return { ...found, isUnchanged: false, motion: [] };
 
   // While someone is about, the least speck may be their next step.
   const hasChanged = found.changes.length > 0 || (found.hasSpecks && isBusy(scene, atMs));
   const isSceneKnown = scene.wasAnalysed || setup.model === NO_MODEL;
+  const mayTimeAlert = rulesFor(camera, setup.rules).some(needsEveryStill) || isSomeoneWaiting(memory);
   return {
     ...found,
-    isUnchanged: !hasChanged && isSceneKnown && !rulesFor(camera, setup.rules).some(needsEveryStill),
-    motion: movingParts(found.changes, scene.background.reference, cellsOf(view)),
+    isUnchanged: !hasChanged && isSceneKnown && !mayTimeAlert,
+    motion: movingParts(found.changes, scene.history.reference, cellsOf(view)),
   };
 }

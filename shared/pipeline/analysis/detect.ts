@@ -41,7 +41,7 @@ async function runModel(
   if (setup.model === NO_MODEL) return { outcome: 'not-analysed', detections: [] };
   const detail = lookUp(setup.cameras, camera)?.detail ?? setup.detail;
   const confidence = Math.min(
-    ANY_THING.confidence.followed,
+    ANY_THING.confidence.tracked,
     ...rulesFor(camera, setup.rules).flatMap((rule) => rule.confidence ?? []),
   );
   try {

@@ -2,7 +2,7 @@ import type { Setup } from '../../config/setup.js';
 import { tally } from '../../domain/labels.js';
 import { sightOf } from '../../picture/change/blankness.js';
 import type { Picture } from '../../picture/picture.js';
-import { afterSight, afterUpload, conditionOf, type Health } from '../../rules/health.js';
+import { afterLeftOut, afterSight, afterUpload, conditionOf, type Health } from '../../rules/health.js';
 import type { Verdict } from '../../rules/judge.js';
 import type { FollowUp } from '../../rules/memory.js';
 import type { Observation } from '../../rules/observation.js';
@@ -12,6 +12,7 @@ import { newerEventId } from '../../storage/names.js';
 import { unique } from '../../util/lists.js';
 import { toIso } from '../../util/time.js';
 import {
+  fullSceneNotice,
   healthNotice,
   limitNotice,
   type NoticeDraft,
@@ -48,15 +49,13 @@ export function withVerdict(
   const { health, notices } = healthAfter({ ...before, memory }, analysis);
   if (reachedLimit) notices.push(limitNotice(identity, reachedLimit, memory.throttle.day));
   if (upload.thinnedTo) notices.push(thinningNotice(identity, upload.thinnedTo));
+  if (decision.isSceneFull) notices.push(fullSceneNotice(identity));
   if (alreadyThere) notices.push(watchingNotice(identity, tally(alreadyThere)));
 
   const { kept, toSave } = takeVisits(memory.visits, (visit) => isWorthSaving(visit, before.memory.visits, visitId));
   const isNew = ({ dueMs }: FollowUp): boolean => !before.memory.followUps.some((pending) => pending.dueMs === dueMs);
   const work = {
-    deliveries: [
-      ...toDeliveries(identity, observation, decision),
-      ...notices.flatMap((notice) => toOwner(notice, setup)),
-    ],
+    deliveries: [...toDeliveries(observation, decision), ...notices.flatMap((notice) => toOwner(notice, setup))],
     wakeAtMs: unique(memory.followUps.filter(isNew).map(({ dueMs }) => dueMs)),
     visits: toSave,
   };
@@ -64,7 +63,7 @@ export function withVerdict(
     {
       ...before,
       memory: { ...memory, visits: kept },
-      health,
+      health: upload.leftOutCount ? afterLeftOut(health, memory.throttle.day, upload.leftOutCount) : health,
       lastEventId: event.hasPicture ? newerEventId(identity.id, before.lastEventId) : before.lastEventId,
       recentPictureIds: [...before.recentPictureIds, pictureId].slice(-MAX_RECENT_PICTURES),
     },

@@ -16,9 +16,10 @@ export interface StillFile {
   /** The file's size, if `bytes` is only its start. */
   readonly wholeBytes?: number;
   readonly atMs: number;
+  readonly leftOutCount?: number;
 }
 
-type Known = Pick<Observation, 'camera' | 'eventId' | 'atMs' | 'file' | 'problem'>;
+type Known = Pick<Observation, 'camera' | 'eventId' | 'atMs' | 'file' | 'problem' | 'leftOutCount'>;
 export type PictureStill = Known & { readonly picture: Picture; readonly view: ColourView };
 export type UnopenedStill = Known & { readonly picture?: undefined; readonly outcome: Outcome };
 
@@ -27,8 +28,8 @@ export type OpenedStill = PictureStill | UnopenedStill;
 
 /** A bad file is an outcome and no error, since trying it again would not help. */
 export async function openStill(file: StillFile, setup: Setup): Promise<OpenedStill> {
-  const { camera, eventId, name, bytes, wholeBytes = bytes.length, atMs } = file;
-  const known = { camera, eventId, atMs, file: { name, bytes: wholeBytes } };
+  const { camera, eventId, name, bytes, wholeBytes = bytes.length, atMs, leftOutCount } = file;
+  const known = { camera, eventId, atMs, leftOutCount, file: { name, bytes: wholeBytes } };
   if (!isMeantAsPicture(name, bytes)) return { ...known, outcome: 'not-a-picture' };
   try {
     checkByteLimit(wholeBytes);

@@ -1,38 +1,16 @@
 import { rotationOf, type Setup } from '../../config/setup.js';
 import { toDetectionJson } from '../../domain/detectionJson.js';
 import { isWorthShowing, tally } from '../../domain/labels.js';
-import { MAX_LISTED } from '../../domain/message.js';
+import { composeAlert } from '../../notify/compose.js';
 import type { Decision } from '../../rules/judge.js';
 import type { Observation } from '../../rules/observation.js';
 import type { CameraEvent, Delivery } from '../../storage/formats.js';
 import { fileNameOf } from '../../util/paths.js';
-import { oneLine } from '../../util/text.js';
 import { toIso } from '../../util/time.js';
 import type { EventIdentity } from './identify.js';
 
-/** One for each channel, telling of what that channel's rules matched. */
-export function toDeliveries(
-  { id, camera, at, upload }: EventIdentity,
-  { outcome, problem }: Observation,
-  { alerts }: Decision,
-): Delivery[] {
-  return alerts.map(({ channel, detections, rules, heldBack }) => ({
-    version: 1,
-    channel,
-    message: {
-      kind: 'alert',
-      id,
-      at,
-      camera,
-      file: { name: upload.name, bytes: upload.bytes },
-      outcome,
-      problem: problem && oneLine(problem, 1000),
-      sightings: tally(detections).slice(0, MAX_LISTED),
-      rules: rules.slice(0, MAX_LISTED).map((name) => oneLine(name)),
-      heldBack: heldBack.slice(0, MAX_LISTED),
-    },
-  }));
-}
+export const toDeliveries = (observation: Observation, { alerts }: Decision): Delivery[] =>
+  alerts.map((alert) => ({ version: 1, channel: alert.channel, message: composeAlert(observation, alert) }));
 
 export function toEvent(
   identity: EventIdentity,

@@ -1,8 +1,8 @@
 import type { Setup } from '../../config/setup.js';
-import { follow } from '../../rules/follow.js';
 import { type Decision, judge } from '../../rules/judge.js';
 import { EMPTY_MEMORY } from '../../rules/memory.js';
 import type { Observation } from '../../rules/observation.js';
+import { trackStill } from '../../rules/trackStill.js';
 import { eventIdOf } from '../../storage/names.js';
 import { shortHash } from '../../util/hash.js';
 import { compare } from './compare.js';
@@ -17,8 +17,8 @@ export function startReplay(
   let memory = EMPTY_MEMORY;
   return async (file) => {
     const still = await openStill({ ...file, eventId: eventIdOf(file.atMs, shortHash(file.name)) }, setup);
-    const observation = await detect(compare(still, memory.scene, setup), setup, getDetector);
-    const verdict = judge(follow(observation, memory, setup), memory, setup);
+    const observation = await detect(compare(still, memory, setup), setup, getDetector);
+    const verdict = judge(trackStill(observation, memory, setup), memory, setup);
     // A follow-up whose time has come would have been sent.
     memory = { ...verdict.memory, followUps: verdict.memory.followUps.filter(({ dueMs }) => dueMs > file.atMs) };
     return { ...observation, ...verdict.decision };

@@ -1,11 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Setup } from '../../config/setup.js';
-import { findChanges } from '../../picture/change/background.js';
+import { findChanges } from '../../picture/change/findChanges.js';
 import type { Picture } from '../../picture/picture.js';
-import { follow, type Followed, nothingFollowed } from '../../rules/follow.js';
 import type { Decision, Verdict } from '../../rules/judge.js';
 import type { Memory } from '../../rules/memory.js';
 import type { Observation } from '../../rules/observation.js';
+import { nothingTracked, type TrackedStill, trackStill } from '../../rules/trackStill.js';
 import type { CameraEvent, CameraState } from '../../storage/formats.js';
 import { changeCameraState, readAfterLostWrite, type StoredCameraState, writeCameraState } from '../cameraState.js';
 import type { Context } from '../services.js';
@@ -14,7 +14,13 @@ import { type Analysis, withRepeat, withVerdict } from './nextState.js';
 import { toEvent } from './records.js';
 import { storePictures } from './storePictures.js';
 
-const REPEAT: Decision = { alerts: [], followUps: [], subjects: [], reasons: ['This very picture was judged before.'] };
+const REPEAT: Decision = {
+  hasMatch: false,
+  alerts: [],
+  followUps: [],
+  subjects: [],
+  reasons: ['This very picture was judged before.'],
+};
 
 export interface StoredVerdict {
   readonly state: CameraState;
@@ -51,7 +57,7 @@ export async function storeVerdict(
   return { ...written, picture, event: eventOf(decision) };
 }
 
-/** When another instance has written first, the still is followed and judged again from what that one left. */
+/** When another instance has written first, the still is tracked and judged again from what that one left. */
 async function writeOrJudgeAgain(
   context: Context,
   analysis: Analysis,
@@ -67,17 +73,17 @@ async function writeOrJudgeAgain(
   const { memory, recentPictureIds } = newer.value;
   // The winner had the same still, or was this very write, whose answer went astray.
   if (recentPictureIds.includes(upload.pictureId)) return { state: newer.value, decision, isRepeat: true };
-  const followed = followAgain(observation, memory, setup);
-  return writeOrJudgeAgain(context, analysis, newer, await judgeUnlessPaused(context, upload, followed, memory, setup));
+  const tracked = trackAgain(observation, memory, setup);
+  return writeOrJudgeAgain(context, analysis, newer, await judgeUnlessPaused(context, upload, tracked, memory, setup));
 }
 
-function followAgain(observation: Observation, memory: Memory, setup: Setup): Followed {
+function trackAgain(observation: Observation, memory: Memory, setup: Setup): TrackedStill {
   const { scene } = memory;
   const { picture, outcome, atMs } = observation;
   // "Unchanged" was said of the older scene, and tells nothing of the newer.
-  if (!picture || outcome === 'unchanged') return nothingFollowed(observation, scene);
-  const comparison = findChanges(scene?.background, picture.view, atMs);
-  return follow({ ...observation, picture: { ...picture, comparison } }, memory, setup);
+  if (!picture || outcome === 'unchanged') return nothingTracked(observation, scene);
+  const comparison = findChanges(scene?.history, picture.view, atMs);
+  return trackStill({ ...observation, picture: { ...picture, comparison } }, memory, setup);
 }
 
 /** A camera that sends one file again and again is not silent, and may be frozen, so its health still moves on. */

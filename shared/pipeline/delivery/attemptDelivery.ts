@@ -6,7 +6,7 @@ import { type ChannelContext, SendError } from '../../notify/channel.js';
 import { linksTo } from '../../notify/links.js';
 import { openChannel } from '../../notify/openChannel.js';
 import { headline } from '../../notify/wording.js';
-import { withdrawAlert } from '../../rules/throttle.js';
+import { withdrawAlert } from '../../rules/cooldowns.js';
 import type { Delivery, Receipt } from '../../storage/formats.js';
 import { deliveryIdOf } from '../../storage/names.js';
 import { messageOf } from '../../util/errors.js';
@@ -66,8 +66,12 @@ async function claim(
 
 async function send(context: Context, receipt: Receipt): Promise<Partial<Receipt>> {
   const { store, log, environment, settings, nowMs } = context;
-  const { channel: name, message } = receipt.delivery;
+  const { channel: name, message, withheld } = receipt.delivery;
   const what = `"${headline(message)}" to ${name}`;
+  if (withheld !== undefined) {
+    log.info(`Did not send ${what}, since ${withheld}.`);
+    return { state: 'withheld', detail: `It was not sent, since ${withheld} before it was due.` };
+  }
   try {
     const setup = await context.setups.current(log);
     const loadPicture: ChannelContext['loadPicture'] = async (eventId, kind) => {

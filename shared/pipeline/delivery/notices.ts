@@ -4,6 +4,7 @@ import type { Notice } from '../../domain/message.js';
 import { localTime } from '../../notify/wording.js';
 import type { Condition, Health } from '../../rules/health.js';
 import type { Decision } from '../../rules/judge.js';
+import { ANY_THING } from '../../scene/numbers.js';
 import type { CameraEvent, Delivery } from '../../storage/formats.js';
 import { shortHash } from '../../util/hash.js';
 import { foldName } from '../../util/names.js';
@@ -56,15 +57,30 @@ export function limitNotice(
 /** A busy street is thinned every day, and its owner is told once a month. */
 export function thinningNotice({ camera, at }: Still, dailyUploads: number): NoticeDraft {
   return {
-    id: noticeId('thinning', foldName(camera), dailyUploads, at.slice(0, 'yyyy-mm'.length)),
+    id: noticeId('thinning', foldName(camera), dailyUploads, monthOf(at)),
     at,
     title: `Camera ${oneLine(camera, 60)} is running low on its ${dailyUploads} uploads a day`,
     paragraphs: [
-      'Its view changes so often that the agent now sends fewer stills of each long change, to keep the bill down. It still sends the first stills of each new one, but a visitor who comes during a long change may be missed.',
-      "Aim the camera away from traffic and trees, or raise dailyUploads in the agent's watchpost.yaml. Each further 1,000 a day cost about USD 2.50 a month.",
+      "Its view changes so often that the agent now leaves out stills, to keep the bill down. It keeps uploads back for the camera's zones and for places that seldom change. Where the view is busiest, whole changes are left out, so someone who passes only there may be missed. The review page counts what was left out.",
+      "Draw a zone where it matters, aim the camera away from traffic and trees, or raise dailyUploads in the agent's watchpost.yaml. Each further 1,000 a day cost about USD 2.50 a month.",
     ],
   };
 }
+
+/** Sent at most once a month. */
+export function fullSceneNotice({ camera, at }: Still): NoticeDraft {
+  return {
+    id: noticeId('full', foldName(camera), monthOf(at)),
+    at,
+    title: `Camera ${oneLine(camera, 60)} sees more things than it can remember`,
+    paragraphs: [
+      `It remembers ${ANY_THING.mostThings}, and forgets people last. A vehicle that it has forgotten may be reported again, or leave unreported.`,
+      'Aim it at less of the scene, or name fewer labels in its rules.',
+    ],
+  };
+}
+
+const monthOf = (at: string): string => at.slice(0, 'yyyy-mm'.length);
 
 const BLINDNESS = {
   blank: 'a blank picture. Its lens may be covered, or its recorder may have no signal from it',

@@ -1,4 +1,5 @@
 import { html } from 'hono/html';
+import pluralize from 'pluralize';
 import { notA } from '../../domain/labels.js';
 import { paths } from '../../domain/reviewPaths.js';
 import type { Mark } from '../../scene/marks.js';
@@ -75,6 +76,7 @@ function cameraCard(camera: CameraStatus, site: Site, back: string): Markup {
         ${camera.uncovered && badge('No rule', 'bad')}
         ${condition !== 'working' && badge(capitalise(condition), 'bad')}
       </span>
+      ${camera.leftOutCount > 0 && html`<p class="soft">To keep within its daily uploads, the agent has left out ${pluralize('still', camera.leftOutCount, true)} today. Someone in the busiest part of the view may have passed unseen.</p>`}
       <div class="actions">
         <a class="button" href="${paths.timeline({ camera: name })}">Visits</a>
         ${lastEventId && html`<a class="button" href="${paths.zones(name)}">Zones</a>`}

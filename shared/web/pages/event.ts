@@ -2,11 +2,12 @@ import { html } from 'hono/html';
 import pluralize from 'pluralize';
 import { roundBox } from '../../domain/box.js';
 import type { Detection } from '../../domain/detection.js';
-import { describeSightings, isWorthShowing, MOTION, notA, tally } from '../../domain/labels.js';
+import { describeSightings, isWorthShowing, MOTION, notA, tally, totalOf } from '../../domain/labels.js';
 import { paths } from '../../domain/reviewPaths.js';
 import { fullTime } from '../../notify/wording.js';
 import type { Arrival } from '../../scene/arrival.js';
 import { type Mark, markIdOf } from '../../scene/marks.js';
+import { countsOf } from '../../scene/visit.js';
 import { type CameraEvent, type StoredVisit, subjectsInShares } from '../../storage/formats.js';
 import { timeMsOfId } from '../../storage/names.js';
 import { unique } from '../../util/lists.js';
@@ -32,7 +33,7 @@ export interface EventView {
 /** A still, within its visit if it has one. Its script is browser/viewer.ts. */
 export function eventPage(view: EventView): Markup {
   const { event, visit, moments, deliveries, timezone, isOwner } = view;
-  const title = visit ? visitTitleOf({ sightings: tally(visit.arrivals) }) : titleOf(event);
+  const title = visit ? visitTitleOf({ sightings: countsOf(visit) }) : titleOf(event);
   const at = visit ? toIso(visit.startMs) : event.at;
   return layout(
     `${title} at ${event.camera}`,
@@ -103,9 +104,14 @@ function arrivalsPanel(view: EventView): Markup | false {
     </li>`;
   };
   const arrivals = arrivalsOf(view);
+  const unlistedCount = visit ? totalOf(countsOf(visit)) - visit.arrivals.length : 0;
   return (
     arrivals.length > 0 &&
-    html`<section class="panel" id="arrivals"><h2>Who came</h2><ul class="things">${arrivals.map(row)}</ul></section>`
+    html`<section class="panel" id="arrivals">
+      <h2>Who came</h2>
+      ${unlistedCount > 0 && html`<p class="soft">${unlistedCount} more came than can be listed. People are listed before anything else.</p>`}
+      <ul class="things">${arrivals.map(row)}</ul>
+    </section>`
   );
 }
 

@@ -13,6 +13,7 @@ const REWORDINGS: readonly (readonly [RegExp, string])[] = [
   [/^"(.*)" passes over (.*): too (small|large)\.$/, 'Too $3 in the picture for your rule “$1”: $2.'],
   [/^".*" passes over (.*): it has not left\.$/, 'Still there: $1.'],
   [/^".*" passes over (.*): here for less than (.*)\.$/, 'Not yet there for $2: $1.'],
+  [/^".*" passes over (.*): (it came during a pause.*|the rule was off.*)$/, 'There was no alert for $1, since $2'],
   [/^Nothing has changed since the last picture.*/, 'Nothing has changed since the last picture.'],
   [/^No rule asks for (.*)\.$/, 'You have not asked to hear of $1.'],
 ];

@@ -3,14 +3,14 @@ import sharp from 'sharp';
 import { describe, expect, it } from 'vitest';
 import { sharedArea } from '../../../shared/domain/box.js';
 import { openPicture } from '../../../shared/library.js';
-import { findChanges, firstBackground } from '../../../shared/picture/change/background.js';
+import { findChanges, firstHistory } from '../../../shared/picture/change/findChanges.js';
 import { type View, viewOf } from '../../../shared/picture/change/view.js';
 import { randomStream } from '../../support/random.js';
 import { hasReference, readReference } from '../../support/reference.js';
 import { yardStill } from '../../support/yard.js';
 
 const view = async (bytes: Buffer | Promise<Buffer>) => viewOf(await openPicture(await bytes));
-const changesBetween = (a: View, b: View) => findChanges(firstBackground(a, 0), b, 1000).changes;
+const changesBetween = (a: View, b: View) => findChanges(firstHistory(a, 0), b, 1000).changes;
 const before = await view(yardStill({ clock: '23:59:59' }));
 
 describe('change detection', () => {
@@ -43,11 +43,11 @@ describe('change detection', () => {
     const passing = await view(
       yardStill({ clock: '23:59:59', figure: { left: 600, top: 300, width: 70, height: 200 } }),
     );
-    let background = firstBackground(before, 0);
+    let history = firstHistory(before, 0);
     for (let second = 1; second <= 60; second++) {
-      const found = findChanges(background, second % 2 ? passing : before, 1000 * second);
+      const found = findChanges(history, second % 2 ? passing : before, 1000 * second);
       expect(found.changes, `second ${second}`).not.toEqual([]);
-      background = found.background;
+      history = found.history;
     }
   });
 
@@ -64,7 +64,7 @@ describe('change detection', () => {
   });
 });
 
-describe('the learnt background', () => {
+describe('the learnt history', () => {
   const random = randomStream(1, 'weather');
   const paint = (base: View, boxes: [left: number, top: number, width: number, height: number, step: number][]) => {
     const grey = Uint8ClampedArray.from(base.grey);
@@ -81,11 +81,11 @@ describe('the learnt background', () => {
   };
 
   it.each(Object.keys(WEATHER))('passes over %s, and still finds a small, slow walker', (weather) => {
-    let background = firstBackground(before, 0);
+    let history = firstHistory(before, 0);
     const changed = Array.from({ length: 40 }, (_, second) => {
       const walker: Marks = second >= 30 ? [[30 + second, 140, 6, 16, -45]] : [];
-      const found = findChanges(background, paint(before, [...WEATHER[weather]!(), ...walker]), 1000 * second);
-      background = found.background;
+      const found = findChanges(history, paint(before, [...WEATHER[weather]!(), ...walker]), 1000 * second);
+      history = found.history;
       return found.changes.length > 0;
     });
     expect(changed.slice(10, 30).filter(Boolean).length).toBeLessThanOrEqual(2);

@@ -2,10 +2,10 @@ import fc from 'fast-check';
 import sharp from 'sharp';
 import { describe, expect, it } from 'vitest';
 import type { Box } from '../../../shared/domain/detection.js';
-import { findChanges } from '../../../shared/picture/change/background.js';
-import { follow } from '../../../shared/rules/follow.js';
+import { findChanges } from '../../../shared/picture/change/findChanges.js';
 import { judge } from '../../../shared/rules/judge.js';
 import { EMPTY_MEMORY, memorySchema } from '../../../shared/rules/memory.js';
+import { trackStill } from '../../../shared/rules/trackStill.js';
 import { setupOf, watchCamera } from '../../support/camera.js';
 import { drawScene, sceneStill, type Thing } from '../../support/pictures.js';
 
@@ -162,12 +162,12 @@ describe('scene memory', () => {
           width: 100,
           height: 100,
           view,
-          comparison: findChanges(memory.scene?.background, view, 30_000 * round),
+          comparison: findChanges(memory.scene?.history, view, 30_000 * round),
         },
         detections,
       } as const;
       const [given, before] = [memory, JSON.stringify(memorySchema.encode(memory))];
-      memory = judge(follow(observation, given, setup), given, setup).memory;
+      memory = judge(trackStill(observation, given, setup), given, setup).memory;
       expect(JSON.stringify(memorySchema.encode(given))).toBe(before);
     }
     expect(memory.scene!.things).toHaveLength(300);

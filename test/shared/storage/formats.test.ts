@@ -7,7 +7,7 @@ import { Spool } from '../../../agent/spool/spool.js';
 import { deliverFromQueue } from '../../../shared/pipeline/delivery/deliverFromQueue.js';
 import { checkCameras } from '../../../shared/pipeline/upkeep/checkCameras.js';
 import * as formats from '../../../shared/storage/formats.js';
-import { migrateCameraState } from '../../../shared/storage/migrations.js';
+import { migrateCameraState } from '../../../shared/storage/migrations/migrateCameraState.js';
 import { HOUR_MS } from '../../../shared/util/time.js';
 import { recordingLog } from '../../support/log.js';
 import { still } from '../../support/pictures.js';

@@ -27,8 +27,8 @@ const FADES_AFTER_MS = 2 * MINUTE_MS;
 /** Flicker is kept in quarters of a grey level, so that a byte can hold a slow average. */
 const QUARTERS = 4;
 
-/** What a camera's view is like while nothing happens. */
-export interface Background {
+/** What a camera's latest stills were like, by which the next is told to have changed or not. */
+export interface ChangeHistory {
   /** The cells of the last still that showed a change, so that a slow change adds up. */
   readonly reference: View;
   /** The cells of the last still. */
@@ -47,20 +47,20 @@ export interface Changes {
   /** Something differs that is too small to be a change, or that was put down to flicker. */
   readonly hasSpecks: boolean;
   /** With this still learnt. */
-  readonly background: Background;
+  readonly history: ChangeHistory;
 }
 
-export function firstBackground(view: View, atMs: number): Background {
+export function firstHistory(view: View, atMs: number): ChangeHistory {
   const cells = cellsOf(view);
   const flicker = new Uint8Array(cells.grey.length);
   return { reference: cells, last: cells, atMs, flicker, speckCells: 0, learntStills: 0 };
 }
 
-/** Where a view differs from the background. Exposure, noise, a clock and whatever always moves there do not count. */
-export function findChanges(before: Background | undefined, view: View, atMs: number): Changes {
+/** Where a view differs from the stills before it. Exposure, noise, a clock and whatever always moves there do not count. */
+export function findChanges(before: ChangeHistory | undefined, view: View, atMs: number): Changes {
   const cells = cellsOf(view);
   if (!before || !isSameSize(cells, before.last)) {
-    return { changes: [[0, 0, 1, 1]], hasSpecks: false, background: firstBackground(view, atMs) };
+    return { changes: [[0, 0, 1, 1]], hasSpecks: false, history: firstHistory(view, atMs) };
   }
   const trust = Math.max(0, 1 - Math.abs(atMs - before.atMs) / FADES_AFTER_MS);
   const { marks, isMuffled } = markChanges(before, cells, trust);
@@ -86,7 +86,7 @@ export function findChanges(before: Background | undefined, view: View, atMs: nu
   return {
     changes,
     hasSpecks: speckCells > 0 || isMuffled,
-    background: {
+    history: {
       reference: changes.length > 0 ? cells : before.reference,
       last: cells,
       atMs,
@@ -99,7 +99,7 @@ export function findChanges(before: Background | undefined, view: View, atMs: nu
 
 /** The cells that have changed, and whether others would have but for their flicker. */
 function markChanges(
-  { reference, flicker }: Background,
+  { reference, flicker }: ChangeHistory,
   cells: View,
   trust: number,
 ): { marks: Uint8Array; isMuffled: boolean } {

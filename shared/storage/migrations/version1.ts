@@ -1,9 +1,14 @@
 import { z } from 'zod';
-import { firstBackground } from '../picture/change/background.js';
-import { EMPTY_MEMORY, type Memory, memorySchema } from '../rules/memory.js';
-import { ANY_THING } from '../scene/numbers.js';
-import { boxSchema, bytesSchema, type Thing, viewSchema } from '../scene/scene.js';
-import { cameraStateSchema } from './formats.js';
+import { firstHistory } from '../../picture/change/findChanges.js';
+import { memorySchema } from '../../rules/memory.js';
+import { ANY_THING } from '../../scene/numbers.js';
+import { boxSchema, bytesSchema, viewSchema } from '../../scene/scene.js';
+import { cameraStateSchema } from '../formats.js';
+import type { CameraState2 } from './version2.js';
+
+// A camera's state as version 1 stored it, under the names that it used.
+
+type Memory2 = CameraState2['memory'];
 
 const thingSchema1 = z.object({
   label: z.string(),
@@ -18,7 +23,7 @@ const thingSchema1 = z.object({
   wasHeldBack: z.boolean(),
 });
 
-const cameraStateSchema1 = cameraStateSchema.extend({
+export const cameraStateSchema1 = cameraStateSchema.extend({
   version: z.literal(1),
   memory: z.object({
     scene: z
@@ -33,16 +38,15 @@ const cameraStateSchema1 = cameraStateSchema.extend({
   }),
 });
 
-/** Brings a camera's stored JSON up to the present version. Anything but version 1 is passed on as it is. */
-export function migrateCameraState(json: unknown): unknown {
-  const { data: old } = cameraStateSchema1.safeParse(json);
-  if (!old) return json;
+export function fromVersion1(old: z.output<typeof cameraStateSchema1>): CameraState2 {
   const { scene, throttle } = old.memory;
   const things = (scene?.things ?? []).map((thing, index) => ({ ...thing, id: index + 1 }));
-  const memory: Memory = {
-    ...EMPTY_MEMORY,
+  const memory: Memory2 = {
+    followUps: [],
+    visits: [],
+    marks: [],
     scene: scene && {
-      background: firstBackground(scene.latest, scene.lastStillMs),
+      background: firstHistory(scene.latest, scene.lastStillMs),
       backdrop: scene.latest,
       wasAnalysed: scene.wasAnalysed,
       things: things.map(toThing),
@@ -62,10 +66,10 @@ export function migrateCameraState(json: unknown): unknown {
       alertsToday: { people: 0, others: throttle.alertsToday },
     },
   };
-  return cameraStateSchema.encode({ ...old, version: 2, memory });
+  return { ...old, version: 2, memory };
 }
 
-function toThing(old: z.output<typeof thingSchema1> & { id: number }): Thing {
+function toThing(old: z.output<typeof thingSchema1> & { id: number }): NonNullable<Memory2['scene']>['things'][number] {
   const { id, label, box, patch, restingBox, firstSeenMs, lastSeenMs, stirredMs, goneSinceMs } = old;
   return {
     id,

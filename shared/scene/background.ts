@@ -3,22 +3,22 @@ import { exposed, gainBetween, stretched, type View } from '../picture/change/vi
 import { ANY_THING } from './numbers.js';
 
 interface Exceptions {
-  /** Where someone stands, who must not become part of the backdrop. */
+  /** Where someone stands, who must not become part of the background. */
   readonly visitors: readonly Box[];
-  /** The bay of a vehicle that has just driven off. Its ghost would hide its return from a camera that sends only on motion. */
+  /** Where a vehicle has just driven off. Its image there would hide its return from a camera that sends only on motion. */
   readonly vacated: readonly Box[];
 }
 
-/** Fades a view into the backdrop, by the time that has passed. */
+/** Fades a view into the background, by the time that has passed. */
 export function absorb(stored: View, view: View, elapsedMs: number, { visitors, vacated }: Exceptions): View {
   const { width, height } = view;
-  const backdrop = stretched(stored, view);
-  const gain = gainBetween(backdrop, view);
+  const background = stretched(stored, view);
+  const gain = gainBetween(background, view);
   const share = Math.min(1, elapsedMs / ANY_THING.absorbMs);
   const levels = new Uint8Array(256).map((_, level) => exposed(level, gain) + 0.5);
   const [before, grey] = [new Uint8Array(width * height), new Uint8Array(width * height)];
   for (let at = 0; at < grey.length; at++) {
-    const level = levels[backdrop.grey[at] ?? 0] ?? 0;
+    const level = levels[background.grey[at] ?? 0] ?? 0;
     const step = share * ((view.grey[at] ?? 0) - level);
     before[at] = level;
     // Rounded away from zero, or small steps would never add up.

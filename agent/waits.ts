@@ -1,0 +1,44 @@
+import type { Rule } from '../shared/config/ruleSchema.js';
+import { ANY_THING } from '../shared/scene/numbers.js';
+import { unique } from '../shared/util/lists.js';
+import { SECOND_MS } from '../shared/util/time.js';
+
+/** Time for a few stills to be taken, since the model may overlook a thing in one. */
+const WINDOW_MS = 30 * SECOND_MS;
+
+/** How long after a change a rule may alert though nothing more changes: when a stay is up, or a departure is certain. */
+export const waitsMsOf = (rules: readonly Rule[]): number[] =>
+  unique(
+    rules.flatMap(({ when: { verb, forMs } }) =>
+      verb === 'arrives' ? [] : [0, verb === 'stays' ? forMs : ANY_THING.behindMs],
+    ),
+  );
+
+/** The times at which stills with no change are wanted too, since only a still can alert. */
+export class Waits {
+  /** The changes whose longest wait is not over, at most one in each window. */
+  private changes: { readonly sinceMs: number; untilMs: number; busyness: number }[] = [];
+
+  constructor(private readonly waitsMs: readonly number[]) {}
+
+  startAt(atMs: number, busyness: number): void {
+    const last = this.changes.at(-1);
+    if (last && atMs >= last.untilMs && atMs - last.sinceMs < WINDOW_MS) {
+      Object.assign(last, { untilMs: atMs, busyness: Math.min(busyness, last.busyness) });
+      return;
+    }
+    const oldestMs = atMs - Math.max(0, ...this.waitsMs) - WINDOW_MS;
+    this.changes = [
+      ...this.changes.filter(({ untilMs }) => untilMs >= oldestMs),
+      { sinceMs: atMs, untilMs: atMs, busyness },
+    ];
+  }
+
+  /** If a still is wanted now: how busy the least busy change was that it is wanted for. */
+  busynessAt(atMs: number): number | undefined {
+    const open = this.changes.filter(({ sinceMs, untilMs }) =>
+      this.waitsMs.some((waitMs) => atMs >= sinceMs + waitMs && atMs <= untilMs + waitMs + WINDOW_MS),
+    );
+    return open.length > 0 ? Math.min(...open.map(({ busyness }) => busyness)) : undefined;
+  }
+}

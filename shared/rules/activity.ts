@@ -1,0 +1,50 @@
+import { ANY_UPLOAD, isVehicle, type Verb } from '../domain/labels.js';
+import type { Arrival } from '../scene/arrival.js';
+import type { Activity } from '../scene/visit.js';
+import { unique } from '../util/lists.js';
+import type { Finding } from './match.js';
+import type { Observation } from './observation.js';
+import { type Candidate, onePerThing } from './trackStill.js';
+
+/** How a still shows a candidate. With none, it stands for the upload itself. */
+export function toArrival({ eventId, atMs }: Observation, candidate?: Candidate, when?: Verb): Arrival {
+  const { label, confidence, box } = candidate?.detection ?? { label: ANY_UPLOAD, confidence: 1, box: [0, 0, 1, 1] };
+  return { thing: candidate?.thing?.id, label, when, atMs, eventId, box, confidence };
+}
+
+/** What is in some rule's zone, and that the model is sure enough of. */
+export const inZoneOf = (findings: readonly Finding[]): Candidate[] =>
+  onePerThing(unique(findings.filter(({ isInZone }) => isInZone).map(({ candidate }) => candidate)));
+
+/** A car that has parked keeps no visit going. Someone who stands still does, for a minute. */
+export const isActive = ({ thing, hasMovedLately, detection }: Candidate, atMs: number): boolean =>
+  !thing || (hasMovedLately && (!isVehicle(detection.label) || (thing.moved?.untilMs ?? 0) >= atMs));
+
+/**
+ * What a still brings to a visit. A thing is listed when the first rule takes it into its record, whatever the
+ * schedule, a cooldown or a pause says. `listedIds` are the things that some record held before.
+ */
+export function activityOf(
+  observation: Observation,
+  findings: readonly Finding[],
+  told: readonly Finding[],
+  listedIds: ReadonlySet<number>,
+): Activity {
+  const { eventId, atMs } = observation;
+  const recorded = inZoneOf(findings.filter(({ state, result }) => state !== undefined || result !== 'passed over'));
+  const come = recorded.filter(({ thing, hasMovedLately }) => hasMovedLately && !(thing && listedIds.has(thing.id)));
+  return {
+    eventId,
+    atMs,
+    arrivals: [
+      ...come.map((candidate) => toArrival(observation, candidate)),
+      ...told.filter(({ when }) => when).map(({ candidate, when }) => toArrival(observation, candidate, when)),
+    ],
+    sightings: unique(
+      findings.filter(({ isInZone, isFaintInZone }) => isInZone ?? isFaintInZone).map(({ candidate }) => candidate),
+    )
+      .filter((candidate) => isActive(candidate, atMs))
+      .map((candidate) => toArrival(observation, candidate)),
+    alert: told.length > 0,
+  };
+}

@@ -1,0 +1,181 @@
+import type { CameraConfig } from '../config/cameraSchema.js';
+import type { Rule } from '../config/ruleSchema.js';
+import type { Setup } from '../config/setup.js';
+import { scaleBox, sharedArea } from '../domain/box.js';
+import { isPerson, isVehicle, isWanted, type Verb } from '../domain/labels.js';
+import { ANY_THING } from '../scene/numbers.js';
+import type { Entry, Thing } from '../scene/scene.js';
+import { entryOf, hasCome } from '../scene/state.js';
+import type { Transition } from '../scene/transitions.js';
+import { groupBy } from '../util/lists.js';
+import { lookUp } from '../util/names.js';
+import { formatDuration } from '../util/time.js';
+import { confidenceObjection, isOnDuty, placeObjection, wantsEveryUpload } from './filters.js';
+import type { Progress, RuleRecord } from './memory.js';
+import { describePause, type PauseAt } from './pauses.js';
+import { type Candidate, labelsOf, type TrackedStill } from './trackStill.js';
+
+/** What one rule makes of one candidate or, with none, of the upload itself. */
+export interface Finding {
+  readonly rule: Rule;
+  readonly candidate?: Candidate;
+  /** Absent for an arrival, as in every message. */
+  readonly when?: Verb;
+  /** Only a `match` goes on to the throttle. */
+  readonly result: 'match' | 'passed over' | 'paused' | 'off';
+  /** A phrase that says why it is no match. */
+  readonly why?: string;
+  /** It is in the rule's zone, and the model is sure enough of it. */
+  readonly isInZone?: boolean;
+  /** It is in the rule's zone, but too faint to count. */
+  readonly isFaintInZone?: boolean;
+  /** What the rule's record is to say of the thing, if it is no match and that has changed. */
+  readonly state?: Progress['state'];
+}
+
+/** One rule, and all that it may consult. */
+interface Inputs {
+  readonly rule: Rule;
+  readonly record: RuleRecord;
+  readonly still: TrackedStill;
+  readonly setup: Setup;
+  readonly pauseAt: PauseAt;
+}
+
+type Ruling = Omit<Finding, 'rule' | 'candidate'>;
+
+const passOver = (why: string, state?: Progress['state']): Ruling => ({ result: 'passed over', why, state });
+const HERE_BEFORE = passOver('here before');
+
+/** `arrives` and `stays` match a thing's entry, in a still that shows the thing. `leaves` matches its exit. */
+export function match(inputs: Inputs): Finding[] {
+  const { rule, still } = inputs;
+  const exits = rule.when.verb === 'leaves' ? still.transitions.flatMap((one) => matchExit(one, inputs) ?? []) : [];
+  const leaving = new Set(exits.map(({ candidate }) => candidate?.thing));
+  const labels = labelsOf(rule, still.observation);
+  const wanted = still.candidates.filter(
+    ({ detection, thing }) => isWanted(detection.label, labels) && !(thing && leaving.has(thing)),
+  );
+  const progress = new Map(inputs.record.things.map(({ id, state }) => [id, state]));
+  const inView = [...groupBy(wanted, (candidate) => candidate.thing?.id ?? candidate)].map(([, boxes]) =>
+    matchSighting(boxes, progress, inputs),
+  );
+  const findings = [...exits, ...(still.isFirst ? withAllInView(inView, inputs) : inView)];
+
+  // With no model and nothing to compare with, only the owner can tell what a picture shows.
+  const wantsUpload = wantsEveryUpload(rule) || (still.isFirst && still.observation.outcome === 'not-analysed');
+  const hasSubject = findings.some(({ result }) => result !== 'passed over');
+  return wantsUpload && !hasSubject ? [...findings, { rule, ...byTime(inputs) }] : findings;
+}
+
+/** `boxes` are all that the still shows of one thing, the best first. */
+function matchSighting(
+  boxes: readonly [Candidate, ...Candidate[]],
+  progress: ReadonlyMap<number, Progress['state']>,
+  inputs: Inputs,
+): Finding {
+  const { rule, record, still } = inputs;
+  const sure = boxes.filter(({ detection, isBorneOut }) => !confidenceObjection(detection, isBorneOut, rule));
+  const candidate =
+    sure.find(({ detection }) => !placeObjection(detection, rule, cameraOf(inputs))) ?? sure[0] ?? boxes[0];
+  const { detection, isBorneOut, thing } = candidate;
+  const entry = thing && entryAt(thing, record.zone, still.observation.atMs);
+  // The scene has settled who is in the zone, whichever side of its edge this one box falls on.
+  const outside = entry ? undefined : placeObjection(detection, rule, cameraOf(inputs));
+  const objection = confidenceObjection(detection, isBorneOut, rule) ?? outside;
+  if (objection) return { rule, candidate, isFaintInZone: !outside, ...passOver(objection) };
+
+  const ruling =
+    !thing || wantsEveryUpload(rule)
+      ? byTime(inputs)
+      : entry
+        ? matchEntry(candidate, entry, progress, inputs)
+        : HERE_BEFORE;
+  return { rule, candidate, isInZone: true, ...ruling };
+}
+
+function entryAt(thing: Thing, zone: string | undefined, atMs: number): Entry | undefined {
+  const entry = entryOf(thing, zone);
+  return entry && atMs >= entry.sinceMs && (entry.exitMs === undefined || atMs <= entry.untilMs) ? entry : undefined;
+}
+
+function matchEntry(
+  candidate: Candidate,
+  entry: Entry,
+  progress: ReadonlyMap<number, Progress['state']>,
+  inputs: Inputs,
+): Ruling {
+  const state = candidate.thing && progress.get(candidate.thing.id);
+  const { verb, forMs } = inputs.rule.when;
+  const { atMs } = inputs.still.observation;
+  if (state !== 'waiting' && !isNewEntry(candidate, entry))
+    return verb === 'leaves' ? passOver('it has not left') : HERE_BEFORE;
+  if (verb === 'leaves') return passOver('it has not left', 'waiting');
+  if (state === 'told') return passOver('the same visit as before');
+  if (state === 'used up') return passOver('it came during a pause, or while the rule was off');
+  if (Math.max(atMs, entry.untilMs) - entry.sinceMs < forMs)
+    return passOver(`here for less than ${formatDuration(forMs)}`, 'waiting');
+  if (mayBeSomeoneTold(candidate, progress, inputs.still))
+    return passOver('seen only once, beside someone who is told already');
+
+  const when = verb === 'stays' ? verb : undefined;
+  // A person is told as soon as the rule may. For anything else it is the time of its entry that counts, and once only.
+  if (isPerson(candidate.detection.label)) return { when, state: 'waiting', ...byTime(inputs) };
+  return { when, state: 'used up', ...byTime(inputs, entry.sinceMs, forMs) };
+}
+
+/** A vehicle that drives off has moved lately too, but it entered before it last stood. */
+function isNewEntry({ detection, thing, hasMovedLately }: Candidate, { sinceMs, wasThere }: Entry): boolean {
+  return hasMovedLately && !wasThere && (!isVehicle(detection.label) || sinceMs >= (thing?.moved?.sinceMs ?? Infinity));
+}
+
+/** The model often gives one person a second box for a still. A further person shows in two, or is sure and apart. */
+function mayBeSomeoneTold(
+  { detection, thing }: Candidate,
+  progress: ReadonlyMap<number, Progress['state']>,
+  { scene, observation }: TrackedStill,
+): boolean {
+  if (!isPerson(detection.label) || thing?.trail.length !== 0) return false;
+  const { withinMs, confidence } = ANY_THING.furtherPerson;
+  const isAbout = ({ id, label, last }: Thing): boolean =>
+    progress.get(id) === 'told' && isPerson(label) && Math.abs(observation.atMs - last.atMs) <= withinMs;
+  return (
+    scene?.things.some(
+      (other) => isAbout(other) && (detection.confidence < confidence || sharedArea(other.last.box, detection.box) > 0),
+    ) ?? false
+  );
+}
+
+function matchExit({ kind, thingId, zone, atMs }: Transition, inputs: Inputs): Finding | undefined {
+  const { rule, record, still } = inputs;
+  const { observation, scene, candidates } = still;
+  if ((kind !== 'left' && kind !== 'went') || zone !== record.zone) return undefined;
+  const thing = scene?.things.find(({ id }) => id === thingId);
+  const label =
+    thing && [thing.label, ...(thing.otherLabels ?? [])].find((one) => isWanted(one, labelsOf(rule, observation)));
+  if (!thing || !label || !observation.picture) return undefined;
+
+  const box = candidates.find((other) => other.thing === thing)?.detection.box ?? thing.last.box;
+  const detection = { label, confidence: thing.confidence, box };
+  const inPixels = { ...detection, box: scaleBox(box, observation.picture.width, observation.picture.height) };
+  const candidate = { detection, inPixels, thing, hasMovedLately: true, isBorneOut: hasCome(thing) };
+  if (confidenceObjection(detection, candidate.isBorneOut, rule)) return undefined;
+  return { rule, candidate, when: 'leaves', ...byTime(inputs, atMs) };
+}
+
+/** Whether the schedule and the pauses let a rule tell of a transition, which falls due `forMs` after it happens. */
+function byTime({ rule, still, setup, pauseAt }: Inputs, atMs = still.observation.atMs, forMs = 0): Ruling {
+  if (!isOnDuty(rule, atMs + forMs, setup.timezone, setup.location)) return { result: 'off' };
+  const [now, then] = [pauseAt(still.observation.atMs), pauseAt(atMs)];
+  if (now) return { result: 'paused', why: describePause(now, 'present') };
+  return then ? { result: 'paused', why: `${describePause(then, 'past')} at the time` } : { result: 'match' };
+}
+
+/** An alert for a camera's first still takes the place of the notice of what is already there, so it names that too. */
+function withAllInView(findings: readonly Finding[], { rule }: Inputs): readonly Finding[] {
+  if (rule.when.verb !== 'arrives' || !findings.some(({ result }) => result === 'match')) return findings;
+  return findings.map((finding) => (finding.isInZone ? { ...finding, result: 'match', why: undefined } : finding));
+}
+
+const cameraOf = ({ setup, still }: Inputs): CameraConfig | undefined =>
+  lookUp(setup.cameras, still.observation.camera);

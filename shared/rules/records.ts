@@ -1,0 +1,60 @@
+import type { Rule } from '../config/ruleSchema.js';
+import { isPerson } from '../domain/labels.js';
+import type { Scene, Thing } from '../scene/scene.js';
+import { entryOf, stateOf } from '../scene/state.js';
+import { shortHash } from '../util/hash.js';
+import type { Memory, Progress, RuleRecord } from './memory.js';
+
+// Each rule has a record of how far it has got with each thing that entered its zone, so that it tells of it once.
+
+/** Stands for all that a rule says but its name. */
+const settingsOf = (rule: Rule): string => shortHash(JSON.stringify({ ...rule, name: undefined })).slice(0, 8);
+
+/**
+ * Hands each rule its record. A renamed rule is known by its settings, and an edited one by its name, so that neither
+ * tells again of who is there. `others` are the records of rules that are no more.
+ */
+export function recordsFor(
+  rules: readonly { rule: Rule; zone?: string }[],
+  stored: readonly RuleRecord[],
+  scene?: Scene,
+): { own: Map<Rule, RuleRecord>; others: RuleRecord[] } {
+  const things = new Map(scene?.things.map((thing) => [thing.id, thing]));
+  const current = stored.map((record) => ({
+    ...record,
+    things: record.things.filter((progress) => isCurrent(progress, things.get(progress.id), record.zone)),
+  }));
+  const allSettings = rules.map(({ rule }) => settingsOf(rule));
+  const unclaimed = new Set(current.filter(({ settings = '' }) => !allSettings.includes(settings)));
+  const own = rules.map(({ rule, zone }, index): [Rule, RuleRecord] => {
+    const [settings, { verb }] = [allSettings[index], rule.when];
+    const record =
+      current.find((other) => other.settings === settings) ??
+      [...unclaimed].find((other) => other.rule === rule.name && (other.verb ?? verb) === verb);
+    if (record) unclaimed.delete(record);
+    return [rule, { rule: rule.name, settings, verb, zone, things: record?.things ?? [] }];
+  });
+  return { own: new Map(own), others: [...unclaimed] };
+}
+
+/** A thing that has come to rest outside the zone, and later enters it again, starts afresh. */
+function isCurrent({ atMs }: Progress, thing: Thing | undefined, zone?: string): boolean {
+  if (!thing) return false;
+  const movingSinceMs = thing.moved?.sinceMs ?? Infinity;
+  return atMs >= movingSinceMs || (entryOf(thing, zone)?.sinceMs ?? -Infinity) < movingSinceMs;
+}
+
+/** The later of two accounts of one thing stands. */
+export const withProgress = (record: RuleRecord, news: readonly Progress[]): RuleRecord => ({
+  ...record,
+  things: [...new Map([...record.things, ...news].map((progress) => [progress.id, progress])).values()],
+});
+
+/** Someone in view waits for a pause to end or a schedule to begin, so time alone can bring an alert. */
+export function isSomeoneWaiting({ records, scene }: Memory): boolean {
+  const isWaiting = (id: number): boolean =>
+    records.some(({ things }) => things.some((progress) => progress.id === id && progress.state === 'waiting'));
+  return (
+    scene?.things.some((thing) => isPerson(thing.label) && stateOf(thing) === 'present' && isWaiting(thing.id)) ?? false
+  );
+}

@@ -1,0 +1,70 @@
+import { areaOf, iou, sharedArea } from '../domain/box.js';
+import { isVehicle, kindOf } from '../domain/labels.js';
+import { likenessTo, patchOf } from '../picture/change/likeness.js';
+import type { MeasuredThing, Still } from './measure.js';
+import { ANY_THING, numbersOf } from './numbers.js';
+import type { Thing } from './scene.js';
+import { wasMoving } from './state.js';
+import { compareSurroundings, isWithinExposure } from './surroundings.js';
+import { firstPositionOf, wasHeadingOut } from './trail.js';
+
+/** What a still shows in the place of a thing that the model has not found in it. */
+export type Place =
+  /** The thing itself. The detector often overlooks what has not changed at all. */
+  | 'itself'
+  /** Another person or animal, who looks like it. */
+  | 'taken'
+  /** Another thing, which stands in front. */
+  | 'covered'
+  | 'empty'
+  /** Something else, which may hide it: a drop on the lens, or a lorry that the model does not name. */
+  | 'changed'
+  /** Too little to say, as in glare, fog or the dark. */
+  | 'unclear';
+
+/** `seen` are the things that the model has found in the still. */
+export function placeOf(known: MeasuredThing, still: Still, seen: readonly Thing[]): Place {
+  const { thing, change, rawChange, placeChange } = known;
+  const { box } = thing.last;
+  const { lookAllowance } = numbersOf(thing.label);
+  const overlapping = seen.filter(({ last }) => sharedArea(last.box, box) > 0);
+  const inItsPlace = overlapping.find(
+    ({ label, last }) => kindOf(label) === kindOf(thing.label) && iou(last.box, box) >= ANY_THING.samePlaceIou,
+  );
+  const changeFromEmpty = changeFromEmptyOf(thing, still);
+  if (rawChange <= lookAllowance && rawChange <= changeFromEmpty)
+    return inItsPlace && !isVehicle(thing.label) ? 'taken' : 'itself';
+
+  const isAsBefore = changeFromEmpty < 2 * ANY_THING.noChange;
+  if (isAsBefore && wasHeadingOut({ ...thing, missedSinceMs: thing.missedSinceMs ?? still.atMs })) return 'empty';
+  // With no still between, one car has made way for another. With stills to show it coming, it has stopped in front.
+  if (inItsPlace)
+    return firstPositionOf(inItsPlace).atMs - thing.last.atMs > ANY_THING.unwatchedMs ? 'empty' : 'changed';
+  if (overlapping.some(({ last }) => sharedArea(last.box, box) > areaOf(box) / 2)) return 'covered';
+  if (isAsBefore || showsGround(thing, still, seen)) return 'empty';
+  return change > lookAllowance && (placeChange > lookAllowance || thing.moved) ? 'changed' : 'unclear';
+}
+
+/** How much the place differs from how it looked before the thing came. Infinite where that is not known. */
+function changeFromEmptyOf({ emptyPatch, rest }: Thing, { view }: Still): number {
+  if (!emptyPatch) return Infinity;
+  const sumOf = (patch: Uint8Array): number => patch.reduce((sum, level) => sum + level, 1);
+  const gain = sumOf(patchOf(view, rest.box)) / sumOf(emptyPatch);
+  return isWithinExposure(gain) ? 1 - likenessTo(emptyPatch, view, rest.box) : Infinity;
+}
+
+/** Whatever hides a thing also hides the ground beside it, or leaves a part of it showing, or is unlike that ground. */
+function showsGround(thing: Thing, { view }: Still, seen: readonly Thing[]): boolean {
+  const { leastSameBeside, mostSameInside, leastGroundInside } = ANY_THING.emptyPlace;
+  const passing = seen.filter(wasMoving).map(({ last }) => last.box);
+  const { sameBeside, sameInside, groundInside } = compareSurroundings(
+    thing.surroundings,
+    view,
+    thing.last.box,
+    passing,
+  );
+  return (
+    sameBeside >= leastSameBeside &&
+    (wasMoving(thing) || (sameInside <= mostSameInside && groundInside >= leastGroundInside))
+  );
+}

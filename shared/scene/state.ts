@@ -1,0 +1,34 @@
+import { ANY_THING, numbersOf } from './numbers.js';
+import type { Entry, Thing } from './scene.js';
+
+// Questions about one thing, answered from its record. docs/tracking.md draws the states.
+
+export type State = 'unsure' | 'present' | 'hidden' | 'gone';
+
+export function stateOf({ goneMs, entries, missedSinceMs }: Thing): State {
+  if (goneMs !== undefined) return 'gone';
+  if (entries.length === 0) return 'unsure';
+  return missedSinceMs === undefined ? 'present' : 'hidden';
+}
+
+/** With no zone, its entry into the picture. */
+export const entryOf = ({ entries }: Thing, zone?: string): Entry | undefined =>
+  entries.find((entry) => entry.zone === zone);
+
+/** It was seen to come, and did not stand there before. */
+export function hasCome(thing: Thing): boolean {
+  const entry = entryOf(thing);
+  return entry !== undefined && !entry.wasThere;
+}
+
+export const hasMovedWithin = ({ moved }: Thing, spanMs: number, atMs: number): boolean =>
+  moved !== undefined && atMs - moved.untilMs <= spanMs;
+
+export const hasMovedLately = (thing: Thing, atMs: number): boolean => hasMovedWithin(thing, ANY_THING.latelyMs, atMs);
+
+/** It had not come to a stand by the last still that showed it. */
+export const wasMoving = (thing: Thing): boolean =>
+  hasMovedWithin(thing, numbersOf(thing.label).standsAfterMs, thing.last.atMs);
+
+/** The same, and more than one still shows it. In a lone still, a car that passes looks like one that has parked. */
+export const wasSeenMoving = (thing: Thing): boolean => wasMoving(thing) && thing.trail.length > 0;

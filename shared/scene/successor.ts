@@ -1,0 +1,27 @@
+import { touchesEdge } from '../domain/box.js';
+import { kindOf } from '../domain/labels.js';
+import { colourDistance } from './colours.js';
+import { ANY_THING, numbersOf } from './numbers.js';
+import type { Thing } from './scene.js';
+import { wasMoving } from './state.js';
+import { firstPositionOf, wasHeadingOut } from './trail.js';
+
+/**
+ * The thing that a lost one has most likely become: it has the same kind and colours, and appeared within the view
+ * soon after the other vanished there. That is too loose to call a newcomer known, but enough to doubt a departure.
+ */
+export function successorOf(lost: Thing, things: readonly Thing[]): Thing | undefined {
+  const { label, last, colours = [], missedSinceMs = last.atMs } = lost;
+  if (!wasMoving(lost) || wasHeadingOut(lost)) return undefined;
+  return things.find((other) => {
+    const { atMs, box } = firstPositionOf(other);
+    return (
+      other.id !== lost.id &&
+      atMs > last.atMs &&
+      atMs - last.atMs <= ANY_THING.unwatchedMs &&
+      (atMs <= missedSinceMs || !touchesEdge(box)) &&
+      kindOf(other.label) === kindOf(label) &&
+      colourDistance(colours, other.colours) <= numbersOf(label).colourAllowance
+    );
+  });
+}

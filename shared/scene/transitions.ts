@@ -1,0 +1,144 @@
+import type { Box } from '../domain/detection.js';
+import { isVehicle } from '../domain/labels.js';
+import { groupBy } from '../util/lists.js';
+import { ANY_THING } from './numbers.js';
+import type { Entry, Scene, Thing } from './scene.js';
+import { entryOf, hasCome, hasMovedLately, hasMovedWithin, wasSeenMoving } from './state.js';
+import { successorOf } from './successor.js';
+import type { Tracked } from './track.js';
+import { positionsOf } from './trail.js';
+import { isWellOutside, type Zone } from './zone.js';
+
+/** A thing came or went or, given a zone, entered or left that. Each is found once, whenever its stills come. */
+export interface Transition {
+  readonly kind: 'came' | 'entered' | 'left' | 'went';
+  readonly thingId: number;
+  readonly zone?: string;
+  /** When it happened, which may be well before the still that settled it. */
+  readonly atMs: number;
+}
+
+/** What one still shows. */
+export interface Sightings {
+  readonly atMs: number;
+  readonly isFirst: boolean;
+  readonly tracked: readonly Tracked[];
+  /** Whether the model is sure enough of a detection for some rule. */
+  readonly isSure: (detection: Tracked) => boolean;
+}
+
+/** Brings each thing's entries up to date with a still, and returns what has changed in them. */
+export function findTransitions(
+  scene: Scene,
+  still: Sightings,
+  zones: readonly Zone[],
+): { scene: Scene; transitions: Transition[] } {
+  const detectionsByThing = groupBy(still.tracked, ({ thingId }) => thingId);
+  const updates = scene.things.map((before) => {
+    const detections = detectionsByThing.get(before.id) ?? [];
+    const inPicture = entryOf(before) ?? firstEntryOf(before, detections, still);
+    if (!inPicture) return { before, after: before };
+    const thing = { ...before, entries: [inPicture] };
+    const boxes = detections.map(({ box }) => box);
+    const inZones = zones.flatMap((zone) => {
+      const isNewZone = !scene.zones.includes(zone.id) && before.entries.length > 0;
+      const entry = isNewZone ? entryFromTrail(thing, zone) : entryOf(before, zone.id);
+      return (
+        (boxes.length > 0
+          ? afterSighting(entry, thing, zone, boxes, still.atMs, before.entries.length === 0)
+          : entry) ?? []
+      );
+    });
+    const entries = [boxes.length > 0 ? extended(inPicture, still.atMs) : inPicture, ...inZones];
+    return { before, after: { ...before, entries: entries.map((entry) => closedIfGone(entry, before)) } };
+  });
+
+  const things = updates.map(({ after }) => after);
+  const transitions = updates.flatMap(({ before, after }) => transitionsBetween(before, after, things));
+  return { scene: { ...scene, things, zones: zones.map(({ id }) => id) }, transitions };
+}
+
+/** An unsure thing becomes present: it has come if it is moving, and else it was there before. */
+function firstEntryOf(
+  thing: Thing,
+  detections: readonly Tracked[],
+  { atMs, isFirst, isSure }: Sightings,
+): Entry | undefined {
+  if (detections.length === 0) return undefined;
+  const period = { sinceMs: atMs, untilMs: atMs };
+  if (hasMovedLately(thing, atMs)) return detections.some(isSure) ? period : undefined;
+  // What looks like a person or an animal, and has not moved, stays unsure: it comes when it first does.
+  return isFirst || isVehicle(thing.label) ? { ...period, wasThere: true } : undefined;
+}
+
+/** For a zone that the owner has just drawn or changed: the thing has been in it for as long as its trail is. */
+function entryFromTrail(thing: Thing, zone: Zone): Entry | undefined {
+  const positions = positionsOf(thing);
+  const [first] = positions.slice(positions.findLastIndex(({ box }) => !zone.contains(box)) + 1);
+  if (!first || thing.goneMs !== undefined) return undefined;
+  return { zone: zone.id, sinceMs: first.atMs, untilMs: thing.last.atMs, wasThere: !hasCome(thing) || undefined };
+}
+
+/** The entry into one zone, after a still that shows the thing in these boxes. The still may be of any time. */
+function afterSighting(
+  entry: Entry | undefined,
+  thing: Thing,
+  zone: Zone,
+  boxes: readonly Box[],
+  atMs: number,
+  wasUnsure: boolean,
+): Entry | undefined {
+  const isInside = boxes.some(zone.contains);
+  const fresh = { zone: zone.id, sinceMs: atMs, untilMs: atMs };
+  if (wasUnsure && !hasCome(thing)) return isInside ? { ...fresh, wasThere: true } : undefined;
+  // Only what moves can cross an edge. Any other box that does so is the detector's wobble.
+  const isMoving = wasUnsure || hasMovedWithin(thing, ANY_THING.calmMs, atMs);
+  const later = positionsOf(thing).filter((position) => position.atMs > atMs);
+
+  if (isInside) {
+    if (entry && atMs <= (entry.earlierExitMs ?? -Infinity)) return entry;
+    if (entry && (atMs <= (entry.exitMs ?? Infinity) || thing.goneMs !== undefined)) return extended(entry, atMs);
+    const exitMs = later.find(({ box }) => isWellOutside(zone, box))?.atMs;
+    return isMoving ? { ...fresh, exitMs, earlierExitMs: entry?.exitMs } : entry;
+  }
+  if (!entry || atMs <= entry.sinceMs || !isMoving || !boxes.every((box) => isWellOutside(zone, box))) return entry;
+  if (atMs >= entry.untilMs) return { ...entry, exitMs: entry.exitMs ?? atMs };
+  // A late still shows that it stepped out, and newer ones that it came back.
+  const backMs = Math.min(entry.untilMs, later.find(({ box }) => zone.contains(box))?.atMs ?? Infinity);
+  return { ...entry, sinceMs: backMs, earlierExitMs: atMs, wasThere: undefined };
+}
+
+const extended = (entry: Entry, atMs: number): Entry => ({
+  ...entry,
+  sinceMs: Math.min(entry.sinceMs, atMs),
+  untilMs: Math.max(entry.untilMs, atMs),
+});
+
+/** What was seen on its way went when it was last seen. Of anything else, only its empty place tells. */
+function closedIfGone(entry: Entry, thing: Thing): Entry {
+  const { goneMs, last, empty } = thing;
+  if (goneMs === undefined || entry.exitMs !== undefined) return entry;
+  return { ...entry, exitMs: wasSeenMoving(thing) ? last.atMs : (empty?.sinceMs ?? goneMs) };
+}
+
+function transitionsBetween(before: Thing, after: Thing, things: readonly Thing[]): Transition[] {
+  return after.entries.flatMap(({ zone, sinceMs, exitMs, earlierExitMs, wasThere }) => {
+    const earlier = entryOf(before, zone);
+    const isNewEntry = !earlier || sinceMs > earlier.sinceMs;
+    const common = { thingId: after.id, zone };
+    const transitions: Transition[] = [];
+    if (isNewEntry && earlierExitMs !== undefined && earlierExitMs !== earlier?.exitMs)
+      transitions.push({ ...common, kind: 'left', atMs: earlierExitMs });
+    if (isNewEntry && !wasThere)
+      transitions.push({ ...common, kind: zone === undefined ? 'came' : 'entered', atMs: sinceMs });
+    if (exitMs !== undefined && exitMs !== earlier?.exitMs && !isCarriedOn(after, zone, things))
+      transitions.push({ ...common, kind: zone === undefined ? 'went' : 'left', atMs: exitMs });
+    return transitions;
+  });
+}
+
+/** The tracker has lost it, and has it again as another thing, which is or was in the zone and will leave in its turn. */
+function isCarriedOn(thing: Thing, zone: string | undefined, things: readonly Thing[]): boolean {
+  const successor = thing.goneMs === undefined ? undefined : successorOf(thing, things);
+  return successor !== undefined && entryOf(successor, zone) !== undefined;
+}
