@@ -1,10 +1,11 @@
-import { areaOf, sharedArea } from '../domain/box.js';
+import { areaOf, sharedArea, touchesEdge } from '../domain/box.js';
 import type { Detection } from '../domain/detection.js';
 import { isVehicle, kindOf } from '../domain/labels.js';
 import { groupBy } from '../util/lists.js';
 import { costOf, mostCostOf } from './cost.js';
-import type { MeasuredDetection, MeasuredThing, Still } from './measure.js';
+import type { MeasuredDetection, MeasuredThing } from './measure.js';
 import { ANY_THING } from './numbers.js';
+import type { Still } from './still.js';
 
 /** Which detection is which thing: the cheapest pairs first, with each of them in one pair at most. */
 export function assign(
@@ -27,11 +28,17 @@ export function assign(
   const taken = new Set<MeasuredThing>();
   for (const { detection, candidate, cost } of possible.sort((a, b) => a.cost - b.cost)) {
     if (pairs.has(detection) || taken.has(candidate)) continue;
-    if (cost > 1 && [...pairs.keys()].some((other) => isPartOf(detection, other))) continue;
+    if (cost > 1 && !mayHandOver(detection, candidate, [...pairs.keys()])) continue;
     pairs.set(detection, candidate);
     taken.add(candidate);
   }
   return pairs;
+}
+
+/** Whoever comes in at the edge is someone new, and a part of someone else is nobody. */
+function mayHandOver(detection: Detection, { thing }: MeasuredThing, assigned: readonly Detection[]): boolean {
+  const isComingIn = touchesEdge(detection.box) && sharedArea(detection.box, thing.last.box) === 0;
+  return !isComingIn && !assigned.some((other) => isPartOf(detection, other));
 }
 
 /** The detector also boxes halves of things, and a thing together with its shadow. */

@@ -43,4 +43,4 @@ export const colourDistance = (a: readonly number[], b: readonly number[] = a): 
 
 /** A thing's colours follow it through light and shade, without taking on those of one bad box. */
 export const blendColours = (now: readonly number[], before: readonly number[] = now): number[] =>
-  now.map((value, index) => Number(((value + (before[index] ?? value)) / 2).toFixed(3)));
+  now.map((value, index) => Number(((value + (before[index] ?? value)) / 2).toFixed(2)));

@@ -3,10 +3,11 @@ import type { Point } from '../domain/detection.js';
 import { isVehicle } from '../domain/labels.js';
 import { SECOND_MS } from '../util/time.js';
 import { colourDistance } from './colours.js';
-import { type MeasuredDetection, type MeasuredThing, sideChangeOf, type Still } from './measure.js';
+import { type MeasuredDetection, type MeasuredThing, sideChangeOf } from './measure.js';
 import { ANY_THING, numbersOf } from './numbers.js';
 import type { Position, Thing } from './scene.js';
 import { hasMovedWithin } from './state.js';
+import type { Still } from './still.js';
 import { firstPositionOf, positionAt, wasHeadingOut } from './trail.js';
 
 /** How unlikely it is that a detection of its kind is one certain thing. Over `mostCostOf`, it is not. */

@@ -2,29 +2,15 @@ import { centreOf, isInBox, sharedArea, sizeOf } from '../domain/box.js';
 import type { Box, Detection } from '../domain/detection.js';
 import { isRidden, isVehicle } from '../domain/labels.js';
 import { likenessAround, likenessTo, likenessUnder } from '../picture/change/likeness.js';
-import { type ColourView, exposed, type View } from '../picture/change/view.js';
+import { exposed } from '../picture/change/view.js';
 import { coloursOf } from './colours.js';
 import { ANY_THING, numbersOf } from './numbers.js';
 import type { Thing } from './scene.js';
-import { compareSurroundings } from './surroundings.js';
+import type { Still } from './still.js';
+import { changeAroundThing } from './surroundings.js';
 
 /** `foregroundSharesOf` looks at a box and its surroundings on a grid of this many points a side. */
 const GRID_POINTS = 32;
-
-/** A still, as the tracker sees it. */
-export interface Still {
-  readonly atMs: number;
-  /** Set if it is late: the time of the next still after it, which has been judged already. */
-  readonly nextStillMs?: number;
-  readonly view: ColourView;
-  /** Where it differs from the still before. */
-  readonly changes: readonly Box[];
-  readonly background: View;
-  /** How much brighter the still is exposed than the background. */
-  readonly gain: number;
-  /** The boxes of people, whose passing says nothing of the vehicles behind them. */
-  readonly people: readonly Box[];
-}
 
 export interface MeasuredDetection extends Detection {
   /** How much the pixels under it differ from the background. */
@@ -63,7 +49,7 @@ export function measureDetection(detection: Detection, still: Still): MeasuredDe
 }
 
 export function measureThing(thing: Thing, still: Still): MeasuredThing {
-  const { label, patch, surroundings } = thing;
+  const { label, patch } = thing;
   const { box } = thing.last;
   const { view, background, changes } = still;
   const covers = coversOf(label, box, still);
@@ -78,8 +64,7 @@ export function measureThing(thing: Thing, still: Still): MeasuredThing {
     rawChange,
     change: rawChange - excuse,
     placeChange: 1 - likenessUnder(box, background, view, covers) - excuse,
-    hasShifted:
-      isTouched && rawChange > ANY_THING.shiftMultiple * compareSurroundings(surroundings, view, box, []).changeAround,
+    hasShifted: isTouched && rawChange > ANY_THING.shiftMultiple * changeAroundThing(thing, view),
   };
 }
 

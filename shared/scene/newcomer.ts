@@ -1,9 +1,10 @@
 import { areaOf, iou, lengthOf, scaleBox, sharedArea } from '../domain/box.js';
 import { isPerson, isVehicle, kindOf } from '../domain/labels.js';
 import { isVisitorGone } from './cost.js';
-import type { MeasuredDetection, MeasuredThing, Still } from './measure.js';
+import type { MeasuredDetection, MeasuredThing } from './measure.js';
 import { ANY_THING, numbersOf } from './numbers.js';
 import type { Thing } from './scene.js';
+import type { Still } from './still.js';
 
 // What the pixels say of a detection: whether something has come there.
 

@@ -107,10 +107,17 @@ export const ANY_THING = {
   calmMs: 10 * SECOND_MS,
   /** The background takes in a change over this long, so that what creeps in slowly still stands out. */
   absorbMs: 30 * SECOND_MS,
-  /** A place is empty if this much beside it is as it was, no more of itself is, and this much of it is like that ground. */
-  emptyPlace: { leastSameBeside: 0.6, mostSameInside: 0.7, leastGroundInside: 0.5 },
-  /** A camera's exposure evens out the light. A place that is brighter or darker by more is in glare or in the dark. */
-  mostGain: 1.5,
+  /** What shows that a place is empty, where it has never been seen so. Each is a share of cells. */
+  emptyPlace: {
+    /** As they were, beside the box: for what was on its way, for a box whose corners are as they were too, and for any. */
+    beside: { moving: 0.6, most: 0.75, all: 0.95 },
+    /** As they were, in the box. A car leaves about half of its box to the ground, and more is a part of the car. */
+    inside: { least: 0.4, most: 0.72 },
+    /** In the box, and like the ground beside it. */
+    leastGround: 0.8,
+  },
+  /** A place that is brighter or darker by more than this, or a whole still that is, is in glare or in the dark. */
+  mostGain: { place: 1.25, whole: 1.5 },
   /** What moved behind something, and has not come out in this long, has gone. A bus waits less at its stop. */
   behindMs: 2 * MINUTE_MS,
   /** What stands is expected back from hiding for this long, as from under snow. Then it is forgotten without a word. */

@@ -1,11 +1,12 @@
 import { areaOf, iou, sharedArea } from '../domain/box.js';
 import { isVehicle, kindOf } from '../domain/labels.js';
 import { likenessTo, patchOf } from '../picture/change/likeness.js';
-import type { MeasuredThing, Still } from './measure.js';
+import type { MeasuredThing } from './measure.js';
 import { ANY_THING, numbersOf } from './numbers.js';
 import type { Thing } from './scene.js';
-import { wasMoving } from './state.js';
-import { compareSurroundings, isWithinExposure } from './surroundings.js';
+import { wasMoving, wasSeenMoving } from './state.js';
+import type { Still } from './still.js';
+import { comparePlace, isExposure } from './surroundings.js';
 import { firstPositionOf, wasHeadingOut } from './trail.js';
 
 /** What a still shows in the place of a thing that the model has not found in it. */
@@ -46,25 +47,20 @@ export function placeOf(known: MeasuredThing, still: Still, seen: readonly Thing
 }
 
 /** How much the place differs from how it looked before the thing came. Infinite where that is not known. */
-function changeFromEmptyOf({ emptyPatch, rest }: Thing, { view }: Still): number {
+function changeFromEmptyOf({ emptyPatch, rest }: Thing, still: Still): number {
+  const { view } = still;
   if (!emptyPatch) return Infinity;
   const sumOf = (patch: Uint8Array): number => patch.reduce((sum, level) => sum + level, 1);
   const gain = sumOf(patchOf(view, rest.box)) / sumOf(emptyPatch);
-  return isWithinExposure(gain) ? 1 - likenessTo(emptyPatch, view, rest.box) : Infinity;
+  return isExposure(gain, still) ? 1 - likenessTo(emptyPatch, view, rest.box) : Infinity;
 }
 
-/** Whatever hides a thing also hides the ground beside it, or leaves a part of it showing, or is unlike that ground. */
-function showsGround(thing: Thing, { view }: Still, seen: readonly Thing[]): boolean {
-  const { leastSameBeside, mostSameInside, leastGroundInside } = ANY_THING.emptyPlace;
+/** Whatever hides a thing also hides the ground beside it or in its corners, or leaves a part showing, or is unlike that ground. */
+function showsGround(thing: Thing, still: Still, seen: readonly Thing[]): boolean {
+  const { beside, inside, leastGround } = ANY_THING.emptyPlace;
   const passing = seen.filter(wasMoving).map(({ last }) => last.box);
-  const { sameBeside, sameInside, groundInside } = compareSurroundings(
-    thing.surroundings,
-    view,
-    thing.last.box,
-    passing,
-  );
-  return (
-    sameBeside >= leastSameBeside &&
-    (wasMoving(thing) || (sameInside <= mostSameInside && groundInside >= leastGroundInside))
-  );
+  const { sameBeside, sameInside, groundInside } = comparePlace(thing, still, passing);
+  if (wasSeenMoving(thing)) return sameBeside >= beside.moving;
+  const isUncovered = sameBeside >= (sameInside >= inside.least ? beside.most : beside.all);
+  return isUncovered && sameInside <= inside.most && groundInside >= leastGround;
 }

@@ -4,11 +4,12 @@ import { isVehicle } from '../domain/labels.js';
 import { patchOf } from '../picture/change/likeness.js';
 import { unique } from '../util/lists.js';
 import { blendColours } from './colours.js';
-import type { MeasuredDetection, MeasuredThing, Still } from './measure.js';
+import type { MeasuredDetection, MeasuredThing } from './measure.js';
 import { ANY_THING, numbersOf } from './numbers.js';
 import type { Place } from './place.js';
 import type { Thing } from './scene.js';
 import { hasMovedLately, stateOf, wasMoving, wasSeenMoving } from './state.js';
+import type { Still } from './still.js';
 import { surroundingsOf } from './surroundings.js';
 import { withPosition } from './trail.js';
 

@@ -5,12 +5,13 @@ import { likenessUnder } from '../picture/change/likeness.js';
 import { type ColourView, gainBetween, stretched } from '../picture/change/view.js';
 import { assign, isPartOf } from './assign.js';
 import { absorb } from './background.js';
-import { type MeasuredDetection, measureDetection, measureThing, type Still } from './measure.js';
+import { type MeasuredDetection, measureDetection, measureThing } from './measure.js';
 import { hasAppeared, isBorneOut } from './newcomer.js';
 import { ANY_THING } from './numbers.js';
 import { placeOf } from './place.js';
 import type { Scene, Thing } from './scene.js';
 import { hasMovedLately, hasMovedWithin, stateOf } from './state.js';
+import type { Still } from './still.js';
 import { firstSeen, notFound, seenAgain } from './thing.js';
 
 /** What comparing a still has found. */

@@ -17,8 +17,8 @@ import {
 export const VISIT_GAP_MS = MINUTE_MS;
 /** A street that is never empty still gets a new visit this often, so that none grows without end. */
 const LONGEST_VISIT_MS = 30 * MINUTE_MS;
-/** A camera remembers this many, so that a late still finds its own. */
-const REMEMBERED_VISITS = 4;
+/** A camera remembers this many, so that a still that is two minutes late finds its own. */
+const REMEMBERED_VISITS = 3;
 
 export const visitSchema = z.object({
   /** The id of the event that began it. */

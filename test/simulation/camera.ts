@@ -1,0 +1,109 @@
+// A camera's stills of the world, what a flickering detector finds in them, and the order in which they come.
+import { areaOf, clipBox, sharedArea, sizeOf } from '../../shared/domain/box.js';
+import type { Box, Detection } from '../../shared/domain/detection.js';
+import type { ColourView } from '../../shared/picture/change/view.js';
+import { type Dice, diceFor } from './dice.js';
+import { type Actor, boxOf, HEIGHT, movesOf, WIDTH, type World } from './world.js';
+
+const SIZE = { width: WIDTH, height: HEIGHT };
+const HEARTBEAT_SECONDS = 3 * 3600;
+/** The model finds a thing of which this much shows. */
+const LEAST_VISIBLE_SHARE = 0.35;
+
+export interface Found extends Detection {
+  readonly actor: Actor;
+}
+
+export interface Still {
+  readonly seconds: number;
+  readonly view: ColourView;
+  readonly found: readonly Found[];
+}
+
+const noiseDice = diceFor(0, 'noise');
+const NOISE = Int8Array.from({ length: 2 * WIDTH * HEIGHT }, () => noiseDice.whole(-2, 2));
+
+/** As the agent does, it sends what moves, and a few calm stills `waits` seconds later. */
+export function takeStills(world: World, waits: readonly number[], dice: Dice): Still[] {
+  const step = dice.pick(1, 1, 1.5);
+  const times = new Set(Array.from({ length: 86_400 / HEARTBEAT_SECONDS }, (_, nth) => nth * HEARTBEAT_SECONDS + 1.25));
+  const covers = world.actors.filter(({ label }) => !label).map(({ path }) => ({ from: path[0]![0], until: path[1]![0] }));
+  const edges = [...world.glares, ...covers].flatMap(({ from, until }) => [from, until].map((time) => ({ from: time, until: time + 2 })));
+  const moves = [...world.actors.flatMap(movesOf), ...edges];
+  for (const { from, until } of moves) {
+    for (let nth = Math.floor(from / step); nth <= until / step + 1; nth++) times.add(nth * step);
+    if (moves.some((other) => other.from <= until + 8 && other.until > until)) continue;
+    for (const wait of waits) for (const after of [6, 15]) times.add(3 * Math.ceil((until + wait + after) / 3));
+  }
+
+  const ground = drawGround(dice);
+  const justMissed = new Set<Actor>();
+  return [...times]
+    .sort((a, b) => a - b)
+    .map((seconds, index) => {
+      const inView = world.actors.flatMap((actor) => {
+        const box = boxOf(actor, seconds);
+        return box && areaOf(clipBox(box, SIZE)) > 0 ? [{ actor, box }] : [];
+      });
+      inView.sort((a, b) => a.actor.layer - b.actor.layer);
+      const glare = world.glares.find(({ from, until }) => seconds >= from && seconds <= until);
+      const found = (glare ? [] : inView).flatMap(({ actor, box }, nth): Found[] => {
+        const shown = clipBox(box, SIZE);
+        const hidden = inView.slice(nth + 1).reduce((sum, other) => sum + sharedArea(shown, other.box), 0);
+        // The detector drops one box in ten, though never a thing's two in a row, nor any in the first still.
+        const isDropped = !justMissed.delete(actor) && index > 0 && dice.chance(0.1) && justMissed.add(actor);
+        if (!actor.label || isDropped || areaOf(shown) - hidden < LEAST_VISIBLE_SHARE * areaOf(box)) return [];
+        const confidence = seconds < (actor.faintUntil ?? 0) ? dice.between(0.13, 0.19) : dice.between(0.45, 0.95);
+        const label = actor.label === 'car' && dice.chance(0.1) ? 'truck' : actor.label;
+        return [{ actor, label, confidence, box: wobbled(shown, actor.wobble ?? 0.03, dice) }];
+      });
+      const light = { gain: 1 + 0.12 * Math.sin(seconds / 9000), offset: 0, ...glare };
+      return { seconds, view: draw(ground, inView, light, dice), found: found.sort((a, b) => b.confidence - a.confidence) };
+    });
+}
+
+/** When each still comes: some twice, and some up to two minutes late, though never three in a row. */
+export function deliver(stills: readonly Still[], dice: Dice) {
+  const lateShare = dice.pick(0, 0.1, 0.25);
+  let lateInARow = 0;
+  return stills.flatMap((still, index) => {
+    const isLate = index > 0 && lateInARow < 2 && dice.chance(lateShare);
+    lateInARow = isLate ? lateInARow + 1 : 0;
+    const seconds = still.seconds + (isLate ? dice.pick(dice.between(1, 4), dice.between(4, 120)) : 0);
+    const again = dice.chance(lateShare / 4) ? [{ still, seconds: Math.max(seconds, still.seconds + dice.between(0, 120)) }] : [];
+    return [{ still, seconds }, ...again];
+  });
+}
+
+function wobbled(box: Box, share: number, dice: Dice): Box {
+  const { width, height } = sizeOf(box);
+  const stray = (length: number) => length * dice.between(-share, share);
+  return clipBox([box[0] + stray(width), box[1] + stray(height), box[2] + stray(width), box[3] + stray(height)], SIZE);
+}
+
+function drawGround(dice: Dice) {
+  const [across, down] = [dice.between(0.1, 0.3), dice.between(0.1, 0.3)];
+  const grainAt = dice.whole(0, WIDTH * HEIGHT);
+  return Uint8Array.from({ length: WIDTH * HEIGHT }, (_, at) => 118 + 9 * Math.sin(across * (at % WIDTH)) + 7 * Math.sin((down * at) / WIDTH) + 3 * NOISE[grainAt + at]!);
+}
+
+function draw(ground: Uint8Array, inView: readonly { actor: Actor; box: Box }[], { gain, offset }: { gain: number; offset: number }, dice: Dice): ColourView {
+  const [grey, rgb] = [new Uint8ClampedArray(WIDTH * HEIGHT), new Uint8ClampedArray(3 * WIDTH * HEIGHT)];
+  const noiseAt = dice.whole(0, WIDTH * HEIGHT - 1);
+  for (let at = 0; at < grey.length; at++)
+    rgb[3 * at] = rgb[3 * at + 1] = rgb[3 * at + 2] = grey[at] = gain * ground[at]! + offset + NOISE[noiseAt + at]!;
+  for (const { actor, box } of inView) {
+    const [left, top, right, bottom] = clipBox(box, SIZE);
+    for (let y = top; y < bottom; y++) {
+      for (let x = left; x < right; x++) {
+        // Blocks of light and shade, as windows and clothes make.
+        const block = Math.imul(actor.pattern + 31 * Math.floor((x - box[0]) / 3) + 977 * Math.floor((y - box[1]) / 3), 0x9e3779b1);
+        const shade = actor.label && Math.imul(block ^ (block >>> 15), 0x85ebca6b) >>> 30 === 0 ? 0.35 : 1;
+        const at = y * WIDTH + x;
+        for (let channel = 0; channel < 3; channel++) rgb[3 * at + channel] = gain * shade * actor.colour[channel]! + offset;
+        grey[at] = (77 * rgb[3 * at]! + 150 * rgb[3 * at + 1]! + 29 * rgb[3 * at + 2]!) >> 8;
+      }
+    }
+  }
+  return { ...SIZE, grey: new Uint8Array(grey.buffer), rgb: new Uint8Array(rgb.buffer) };
+}
