@@ -2,44 +2,56 @@ import { areaOf, sharedArea, touchesEdge } from '../domain/box.js';
 import type { Detection } from '../domain/detection.js';
 import { isVehicle, kindOf } from '../domain/labels.js';
 import { groupBy } from '../util/lists.js';
-import { costOf, mostCostOf } from './cost.js';
+import { type Cost, costOf, costOfHandOver } from './cost.js';
 import type { MeasuredDetection, MeasuredThing } from './measure.js';
 import { ANY_THING } from './numbers.js';
+import type { Thing } from './scene.js';
 import type { Still } from './still.js';
 
-/** Which detection is which thing: the cheapest pairs first, with each of them in one pair at most. */
-export function assign(
-  found: readonly MeasuredDetection[],
-  known: readonly MeasuredThing[],
-  still: Still,
-): Map<MeasuredDetection, MeasuredThing> {
+type Pairs = Map<MeasuredDetection, MeasuredThing>;
+
+/** Which detection is which thing. What is left over after a first round may be handed over in a second. */
+export function assign(found: readonly MeasuredDetection[], known: readonly MeasuredThing[], still: Still): Pairs {
+  const pairs = cheapestPairs(found, known, (candidate) => costOf(candidate, still));
+  const [assigned, taken] = [[...pairs.keys()], new Set(pairs.values())];
+  const leftover = found.filter((detection) => !pairs.has(detection) && !assigned.some((other) => isPartOf(detection, other)));
+  const handedOver = cheapestPairs(
+    leftover,
+    known.filter((candidate) => !taken.has(candidate)),
+    (candidate) => {
+      const cost = costOfHandOver(candidate, still);
+      return (detection) => (isComingIn(detection, candidate.thing, still.atMs) ? Infinity : cost(detection));
+    },
+  );
+  return new Map([...pairs, ...handedOver]);
+}
+
+/** The cheapest first, up to a cost of 1, with each detection and each thing in one pair at most. */
+function cheapestPairs(found: readonly MeasuredDetection[], known: readonly MeasuredThing[], costFor: (known: MeasuredThing) => Cost): Pairs {
   const foundByKind = groupBy(found, ({ label }) => kindOf(label));
   const possible = [];
   for (const candidate of known) {
     const alike = foundByKind.get(kindOf(candidate.thing.label));
     if (!alike) continue;
-    const [costFor, mostCost] = [costOf(candidate, still), mostCostOf(candidate, still)];
+    const costOfDetection = costFor(candidate);
     for (const detection of alike) {
-      const cost = costFor(detection);
-      if (cost <= mostCost) possible.push({ detection, candidate, cost });
+      const cost = costOfDetection(detection);
+      if (cost <= 1) possible.push({ detection, candidate, cost });
     }
   }
-  const pairs = new Map<MeasuredDetection, MeasuredThing>();
+  const pairs: Pairs = new Map();
   const taken = new Set<MeasuredThing>();
-  for (const { detection, candidate, cost } of possible.sort((a, b) => a.cost - b.cost)) {
+  for (const { detection, candidate } of possible.sort((a, b) => a.cost - b.cost)) {
     if (pairs.has(detection) || taken.has(candidate)) continue;
-    if (cost > 1 && !mayHandOver(detection, candidate, [...pairs.keys()])) continue;
     pairs.set(detection, candidate);
     taken.add(candidate);
   }
   return pairs;
 }
 
-/** Whoever comes in at the edge is someone new, and a part of someone else is nobody. */
-function mayHandOver(detection: Detection, { thing }: MeasuredThing, assigned: readonly Detection[]): boolean {
-  const isComingIn = touchesEdge(detection.box) && sharedArea(detection.box, thing.last.box) === 0;
-  return !isComingIn && !assigned.some((other) => isPartOf(detection, other));
-}
+/** Whoever appears at an edge, and away from where a thing was last seen, is someone new. */
+const isComingIn = ({ box }: Detection, { last }: Thing, atMs: number): boolean =>
+  atMs >= last.atMs && touchesEdge(box) && sharedArea(box, last.box) === 0;
 
 /** The detector also boxes halves of things, and a thing together with its shadow. */
 export function isPartOf(part: Detection, whole: Detection): boolean {

@@ -15,14 +15,19 @@ export function absorb(stored: View, view: View, elapsedMs: number, { visitors, 
   const background = stretched(stored, view);
   const gain = gainBetween(background, view);
   const share = Math.min(1, elapsedMs / ANY_THING.absorbMs);
-  const levels = new Uint8Array(256).map((_, level) => exposed(level, gain) + 0.5);
-  const [before, grey] = [new Uint8Array(width * height), new Uint8Array(width * height)];
-  for (let at = 0; at < grey.length; at++) {
-    const level = levels[background.grey[at] ?? 0] ?? 0;
-    const step = share * ((view.grey[at] ?? 0) - level);
-    before[at] = level;
+  const [levels, steps] = [new Uint8Array(256), new Int16Array(2 * 256)];
+  for (let level = 0; level < levels.length; level++) {
+    levels[level] = exposed(level, gain) + 0.5;
     // Rounded away from zero, or small steps would never add up.
-    grey[at] = level + (step > 0 ? Math.ceil(step) : Math.floor(step));
+    steps[256 + level] = Math.ceil(share * level);
+    steps[256 - level] = -Math.ceil(share * level);
+  }
+  const [before, grey] = [new Uint8Array(width * height), new Uint8Array(width * height)];
+  const [old, fresh] = [background.grey, view.grey];
+  for (let at = 0; at < grey.length; at++) {
+    const level = levels[old[at] ?? 0] ?? 0;
+    before[at] = level;
+    grey[at] = level + (steps[256 + (fresh[at] ?? 0) - level] ?? 0);
   }
   const copy = (source: Uint8Array, [x1, y1, x2, y2]: Box): void => {
     for (let y = Math.floor(y1 * height); y < Math.min(height, y2 * height); y++) {

@@ -1,5 +1,5 @@
 import { areaOf, centreOf, clamp, iou, lengthOf, scaleBox, touchesEdge } from '../domain/box.js';
-import type { Point } from '../domain/detection.js';
+import type { Box, Point } from '../domain/detection.js';
 import { isVehicle } from '../domain/labels.js';
 import { SECOND_MS } from '../util/time.js';
 import { colourDistance } from './colours.js';
@@ -10,29 +10,31 @@ import { hasMovedWithin } from './state.js';
 import type { Still } from './still.js';
 import { firstPositionOf, positionAt, wasHeadingOut } from './trail.js';
 
-/** How unlikely it is that a detection of its kind is one certain thing. Over `mostCostOf`, it is not. */
+/** How unlikely it is that a detection of its kind is one certain thing. Over 1, it is not. */
 export type Cost = (detection: MeasuredDetection) => number;
 
 const IMPOSSIBLE: Cost = () => Infinity;
 
 /** Whatever depends on the thing alone is worked out once, since it is set against every detection. */
 export function costOf(known: MeasuredThing, still: Still): Cost {
-  const [staying, moving] = [costOfStaying(known, still), costOfMoving(known, still)];
+  const [staying, moving] = [costOfStaying(known, still), costOfMoving(known, still, hiddenMsOf(known.thing, still), true)];
   return (detection) => Math.min(staying(detection), moving(detection));
 }
 
 /**
- * The most that a detection may cost and be this thing. It is more for someone who has just vanished within the view:
- * whoever appears then is the same, though they stoop, come close or step into the sun.
+ * For a thing that has just vanished within the view, and a detection that is no other thing. Nobody appears from
+ * nowhere just as another vanishes, so neither its course nor the stills that missed it count against them being one.
  */
-export function mostCostOf({ thing, rawChange }: MeasuredThing, { atMs }: Still): number {
-  const { label, last, missedSinceMs = atMs } = thing;
+export function costOfHandOver(known: MeasuredThing, still: Still): Cost {
+  const { thing, rawChange } = known;
+  const { handOver, lookAllowance } = numbersOf(thing.label);
+  const { atMs } = still;
   const hasJustVanished =
-    !isVehicle(label) &&
-    Math.abs(atMs - last.atMs) <= ANY_THING.handOver.withinMs &&
-    rawChange > numbersOf(label).lookAllowance &&
-    !wasHeadingOut({ ...thing, missedSinceMs });
-  return hasJustVanished ? ANY_THING.handOver.mostCost : 1;
+    Math.abs(atMs - positionAt(thing, atMs).atMs) <= handOver.withinMs &&
+    (atMs < thing.last.atMs || (rawChange > lookAllowance && !wasHeadingOut(thing, atMs)));
+  if (!hasJustVanished) return IMPOSSIBLE;
+  const moving = costOfMoving(known, still, 0, false);
+  return (detection) => moving(detection) / handOver.mostCost;
 }
 
 /** A visitor is not expected back: whoever stands the same way after an absence, or a long gap, is someone new. */
@@ -58,19 +60,19 @@ function costOfStaying(known: MeasuredThing, still: Still): Cost {
 }
 
 /** Each term is a share of its allowance, and they add up as the sides of a box do to its diagonal. */
-function costOfMoving(known: MeasuredThing, still: Still): Cost {
-  const { thing, rawChange } = known;
-  const costOfTime = costOfTimeApart(thing, still);
-  const mostCost = mostCostOf(known, still);
+function costOfMoving({ thing, rawChange }: MeasuredThing, still: Still, hiddenMs: number, keepsCourse: boolean): Cost {
+  const { colourAllowance, handOver } = numbersOf(thing.label);
+  const mostCost = keepsCourse ? 1 : handOver.mostCost;
+  const costOfTime = costOfTimeApart(thing, still.atMs, hiddenMs);
   if (costOfTime > mostCost) return IMPOSSIBLE;
-  const { colourAllowance } = numbersOf(thing.label);
   const from = positionAt(thing, still.atMs);
-  const costOfDistance = costOfDistanceFrom(thing, from, still);
+  const costOfDistance = costOfDistanceFrom(thing, from, still, hiddenMs, keepsCourse);
   const isStillThere = rawChange < ANY_THING.noChange;
+  const isElsewhere = (box: Box): boolean => Math.max(iou(box, from.box), iou(box, thing.last.box)) < ANY_THING.samePlaceIou / 2;
   return (detection) => {
     const { box, change, colours } = detection;
     // To have come from elsewhere, it must have left there, and have changed the pixels here.
-    if ((isStillThere || change < ANY_THING.noChange) && iou(box, from.box) < ANY_THING.samePlaceIou / 2)
+    if ((isStillThere || change < ANY_THING.noChange) && isElsewhere(box))
       return Infinity;
     const distance = costOfDistance(detection);
     if (distance > mostCost) return Infinity;
@@ -82,14 +84,15 @@ function costOfMoving(known: MeasuredThing, still: Still): Cost {
 }
 
 /** What the time between the still and the thing's sightings costs, and the model's doubt of it. */
-function costOfTimeApart(thing: Thing, still: Still): number {
+function costOfTimeApart(thing: Thing, atMs: number, hiddenMs: number): number {
   const numbers = numbersOf(thing.label);
-  const { atMs } = still;
-  const isOutside = atMs > thing.last.atMs && wasHeadingOut(thing);
+  const isOutside = atMs > thing.last.atMs && wasHeadingOut(thing, atMs);
+  // What walked to its place is no statue, however long it stands.
+  const restMs = thing.rest.atMs > firstPositionOf(thing).atMs ? Math.max(numbers.restMs, ANY_THING.longGapMs) : numbers.restMs;
   return Math.hypot(
-    hiddenMsOf(thing, still) / (isOutside ? numbers.outsideMs : numbers.hiddenMs),
+    hiddenMs / (isOutside ? numbers.outsideMs : numbers.hiddenMs),
     Math.max(0, firstPositionOf(thing).atMs - atMs, atMs - thing.last.atMs) / ANY_THING.unwatchedMs,
-    Math.max(0, atMs - (thing.moved?.untilMs ?? thing.rest.atMs)) / numbers.restMs,
+    Math.max(0, atMs - (thing.moved?.untilMs ?? thing.rest.atMs)) / restMs,
     ANY_THING.doubtCost * (1 - thing.confidence),
   );
 }
@@ -99,7 +102,7 @@ const hiddenMsOf = (thing: Thing, { atMs, nextStillMs = Infinity }: Still): numb
   Math.max(0, atMs - (thing.missedSinceMs ?? atMs), firstPositionOf(thing).atMs - nextStillMs);
 
 /** The distance from anywhere between stopping and going on as before, as a share of what the thing could stray. */
-function costOfDistanceFrom(thing: Thing, from: Position, still: Still): Cost {
+function costOfDistanceFrom(thing: Thing, from: Position, still: Still, hiddenMs: number, keepsCourse: boolean): Cost {
   const { lengthsPerSecond, turnLengthsPerSecond } = numbersOf(thing.label);
   const { stepSeconds, slackLengths, onwardShare } = ANY_THING;
   const { atMs, view } = still;
@@ -108,14 +111,17 @@ function costOfDistanceFrom(thing: Thing, from: Position, still: Still): Cost {
   const fromBox = scaleBox(from.box, width, height);
   const [[startX, startY], fromLength] = [centreOf(fromBox), lengthOf(fromBox)];
 
-  const before = from === thing.last && atMs > from.atMs ? thing.trail.at(-1) : undefined;
+  // A course says nothing beyond the longest step.
+  const spanMs = Math.abs(atMs - from.atMs) - hiddenMs;
+  const isOnCourse = keepsCourse && from === thing.last && atMs > from.atMs && spanMs <= stepSeconds.most * SECOND_MS;
+  const before = isOnCourse ? thing.trail.at(-1) : undefined;
   const [earlierX, earlierY] = centreOf(scaleBox((before ?? from).box, width, height));
   const steps =
     (onwardShare * secondsOf(atMs - from.atMs)) /
     Math.max(stepSeconds.least, (from.atMs - (before?.atMs ?? 0)) / SECOND_MS);
   const onward: Point = [steps * (startX - earlierX), steps * (startY - earlierY)];
   // Its reach stops growing once it is missed, or whatever is hidden would soon claim every newcomer.
-  const seconds = secondsOf(Math.abs(atMs - from.atMs) - hiddenMsOf(thing, still));
+  const seconds = secondsOf(spanMs);
   const reach = slackLengths + seconds * (before ? turnLengthsPerSecond : lengthsPerSecond);
   return ({ box }) => {
     const length = Math.max(fromLength, (box[2] - box[0]) * width, (box[3] - box[1]) * height);

@@ -6,6 +6,7 @@ import { exposed } from '../picture/change/view.js';
 import { coloursOf } from './colours.js';
 import { ANY_THING, numbersOf } from './numbers.js';
 import type { Thing } from './scene.js';
+import { wasMoving } from './state.js';
 import type { Still } from './still.js';
 import { changeAroundThing } from './surroundings.js';
 
@@ -30,6 +31,8 @@ export interface MeasuredThing {
   readonly placeChange: number;
   /** It has shifted, however slightly, while all around it has stayed as it was. */
   readonly hasShifted: boolean;
+  /** Something covers a part of it, and its changes are those of the rest. */
+  readonly isPartlyCovered: boolean;
 }
 
 export function measureDetection(detection: Detection, still: Still): MeasuredDetection {
@@ -52,11 +55,12 @@ export function measureThing(thing: Thing, still: Still): MeasuredThing {
   const { label, patch } = thing;
   const { box } = thing.last;
   const { view, background, changes } = still;
-  const covers = coversOf(label, box, still);
-  const rawChange = 1 - likenessTo(patch, view, box, covers);
+  const wholeChange = 1 - likenessTo(patch, view, box);
+  const { covers, rawChange } = wholeChange < ANY_THING.noChange ? { covers: [], rawChange: wholeChange } : visiblePartOf(thing, wholeChange, still);
+  const isPartlyCovered = wholeChange - rawChange > ANY_THING.noChange;
   const isTouched = !isVehicle(label) && changes.some((change) => sharedArea(change, box) > 0);
   if (rawChange < ANY_THING.noChange && !isTouched)
-    return { thing, rawChange, change: rawChange, placeChange: rawChange, hasShifted: false };
+    return { thing, rawChange, change: rawChange, placeChange: rawChange, hasShifted: false, isPartlyCovered };
 
   const excuse = numbersOf(label).lightShare * changeAround(box, still);
   return {
@@ -65,7 +69,28 @@ export function measureThing(thing: Thing, still: Still): MeasuredThing {
     change: rawChange - excuse,
     placeChange: 1 - likenessUnder(box, background, view, covers) - excuse,
     hasShifted: isTouched && rawChange > ANY_THING.shiftMultiple * changeAroundThing(thing, view),
+    isPartlyCovered,
   };
+}
+
+/** What covers a thing, and the change in the rest. A standing thing with one side exactly as it was is partly hidden. */
+function visiblePartOf(thing: Thing, wholeChange: number, still: Still): { covers: Box[]; rawChange: number } {
+  const { box } = thing.last;
+  const under = (covers: Box[]): { covers: Box[]; rawChange: number } => ({
+    covers,
+    rawChange: covers.length > 0 ? 1 - likenessTo(thing.patch, still.view, box, covers) : wholeChange,
+  });
+  const behindPeople = under(coversOf(thing.label, box, still));
+  if (wasMoving(thing) || behindPeople.rawChange <= numbersOf(thing.label).lookAllowance) return behindPeople;
+  const { width, height } = sizeOf(box);
+  const [across, down] = [ANY_THING.sideShare * width, ANY_THING.sideShare * height];
+  const allButOneSide: Box[] = [
+    [box[0] + across, -1, 2, 2],
+    [-1, -1, box[2] - across, 2],
+    [-1, box[1] + down, 2, 2],
+    [-1, -1, 2, box[3] - down],
+  ];
+  return allButOneSide.map((cover) => under([cover])).find(({ rawChange }) => rawChange < ANY_THING.noChange) ?? behindPeople;
 }
 
 /** The change in whichever side of a parked vehicle has changed less. The other may take in a neighbour. */

@@ -37,7 +37,7 @@ export function placeOf(known: MeasuredThing, still: Still, seen: readonly Thing
     return inItsPlace && !isVehicle(thing.label) ? 'taken' : 'itself';
 
   const isAsBefore = changeFromEmpty < 2 * ANY_THING.noChange;
-  if (isAsBefore && wasHeadingOut({ ...thing, missedSinceMs: thing.missedSinceMs ?? still.atMs })) return 'empty';
+  if (isAsBefore && wasHeadingOut(thing, still.atMs)) return 'empty';
   // With no still between, one car has made way for another. With stills to show it coming, it has stopped in front.
   if (inItsPlace)
     return firstPositionOf(inItsPlace).atMs - thing.last.atMs > ANY_THING.unwatchedMs ? 'empty' : 'changed';

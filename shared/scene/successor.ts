@@ -12,14 +12,16 @@ import { firstPositionOf, wasHeadingOut } from './trail.js';
  */
 export function successorOf(lost: Thing, things: readonly Thing[]): Thing | undefined {
   const { label, last, colours = [], missedSinceMs = last.atMs } = lost;
-  if (!wasMoving(lost) || wasHeadingOut(lost)) return undefined;
+  if (wasMoving(lost) && wasHeadingOut(lost, missedSinceMs)) return undefined;
   return things.find((other) => {
     const { atMs, box } = firstPositionOf(other);
     return (
       other.id !== lost.id &&
       atMs > last.atMs &&
-      atMs - last.atMs <= ANY_THING.unwatchedMs &&
+      atMs - missedSinceMs <= ANY_THING.unwatchedMs &&
       (atMs <= missedSinceMs || !touchesEdge(box)) &&
+      // After a longer gap, one car may have left and another parked. Only one that is on its way is the same.
+      (atMs - last.atMs <= ANY_THING.unwatchedMs || other.rest.atMs > atMs) &&
       kindOf(other.label) === kindOf(label) &&
       colourDistance(colours, other.colours) <= numbersOf(label).colourAllowance
     );

@@ -36,7 +36,7 @@ export function firstSeen(id: number, detection: MeasuredDetection, still: Still
   };
 }
 
-export function seenAgain({ thing, change }: MeasuredThing, detection: MeasuredDetection, still: Still): Thing {
+export function seenAgain({ thing, change, isPartlyCovered }: MeasuredThing, detection: MeasuredDetection, still: Still): Thing {
   const { box } = detection;
   const { atMs, view, background, nextStillMs } = still;
   const isLatest = atMs >= thing.last.atMs;
@@ -67,15 +67,22 @@ export function seenAgain({ thing, change }: MeasuredThing, detection: MeasuredD
   const wasParked = isVehicle(label) && atMs - thing.rest.atMs >= ANY_THING.absorbMs;
   const sinceMs = hasMovedLately(thing, atMs) ? thing.moved?.sinceMs : undefined;
   const isMissedSince = nextStillMs !== undefined;
+  // What covers a part of it must not become its look, which is only true of the box that it was taken in.
+  const look =
+    isPartlyCovered && !hasMoved
+      ? { last: { atMs, box: thing.last.box } }
+      : {
+          last: { atMs, box },
+          patch: patchOf(view, box),
+          surroundings: surroundingsOf(view, box),
+          colours: blendColours(detection.colours, thing.colours),
+        };
   return {
     ...named,
-    last: { atMs, box },
+    ...look,
     trail: withPosition(thing.trail, thing.last),
     rest: isElsewhere ? { atMs, box } : thing.rest,
     parkedBox: isElsewhere && wasParked ? thing.rest.box : thing.parkedBox,
-    patch: patchOf(view, box),
-    surroundings: surroundingsOf(view, box),
-    colours: blendColours(detection.colours, thing.colours),
     emptyPatch: isElsewhere ? patchOf(background, box) : thing.emptyPatch,
     moved: hasMoved ? { sinceMs: sinceMs ?? atMs, untilMs: atMs } : thing.moved,
     // What newer stills have shown still holds.
@@ -119,14 +126,18 @@ export function notFound(
   return hasGone(missed, place, atMs) ? { ...missed, goneMs: Math.max(atMs, untilMs) } : missed;
 }
 
+/** A camera that sends only on motion may show a place empty just once, as it was before. What returns later comes anew. */
+export function goneIfLongEmpty(thing: Thing, atMs: number): Thing {
+  const { empty, emptyPatch, goneMs } = thing;
+  const isLongEmpty = empty && emptyPatch && atMs - empty.untilMs > ANY_THING.unwatchedMs;
+  return isLongEmpty && goneMs === undefined ? { ...thing, goneMs: atMs } : thing;
+}
+
 function hasGone(thing: Thing, place: Place, atMs: number): boolean {
-  const { label, last, empty, emptyPatch, missedSinceMs = atMs } = thing;
+  const { label, last, empty, missedSinceMs = atMs } = thing;
   if (place === 'taken') return true;
-  if (place === 'empty' && empty) {
-    // One odd still proves nothing, unless it is known how the place looks when it is empty.
-    const isProven = empty.untilMs > empty.sinceMs || emptyPatch !== undefined;
-    return isProven && empty.untilMs - last.atMs > numbersOf(label).hiddenMs;
-  }
+  // One still proves nothing, since the model may have missed it just as it stepped aside.
+  if (place === 'empty' && empty) return empty.untilMs > empty.sinceMs && empty.untilMs - last.atMs > numbersOf(label).hiddenMs;
   const mayHaveGoneOn = stateOf(thing) === 'unsure' || (isVehicle(label) ? wasSeenMoving(thing) : wasMoving(thing));
   return place !== 'unclear' && mayHaveGoneOn && atMs - missedSinceMs >= ANY_THING.behindMs;
 }

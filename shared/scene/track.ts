@@ -12,7 +12,7 @@ import { placeOf } from './place.js';
 import type { Scene, Thing } from './scene.js';
 import { hasMovedLately, hasMovedWithin, stateOf } from './state.js';
 import type { Still } from './still.js';
-import { firstSeen, notFound, seenAgain } from './thing.js';
+import { firstSeen, goneIfLongEmpty, notFound, seenAgain } from './thing.js';
 
 /** What comparing a still has found. */
 export interface Pixels {
@@ -45,8 +45,9 @@ export function track(
   detections: readonly Detection[],
   people: readonly Box[],
 ): Tracking {
-  const scene = before ?? advance(undefined, pixels, true);
   const { atMs, view, changes } = pixels;
+  const start = before ?? advance(undefined, pixels, true);
+  const scene = { ...start, things: start.things.map((thing) => goneIfLongEmpty(thing, atMs)) };
   const background = stretched(scene.background, view);
   const nextStillMs = nextStillMsOf(scene, atMs);
   const still: Still = { atMs, nextStillMs, view, changes, people, background, gain: gainBetween(background, view) };

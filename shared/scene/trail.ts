@@ -41,8 +41,9 @@ function boxBetween(before: Position, after: Position, atMs: number): Box {
   return [edge(0), edge(1), edge(2), edge(3)];
 }
 
-/** Going on as it went, a quarter of it was out of the picture by the first still that missed it. */
-export function wasHeadingOut({ last, trail, missedSinceMs = last.atMs }: Thing): boolean {
+/** Going on as it went, a quarter of it was out of the picture by the first still that missed it, or else by `atMs`. */
+export function wasHeadingOut(thing: Thing, atMs: number): boolean {
+  const { last, trail, missedSinceMs = atMs } = thing;
   const before = trail.at(-1) ?? last;
   const steps = (missedSinceMs - last.atMs) / (last.atMs - before.atMs || Infinity);
   const [x, y] = centreOf(last.box);

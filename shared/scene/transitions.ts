@@ -99,7 +99,9 @@ function afterSighting(
     if (entry && atMs <= (entry.earlierExitMs ?? -Infinity)) return entry;
     if (entry && (atMs <= (entry.exitMs ?? Infinity) || thing.goneMs !== undefined)) return extended(entry, atMs);
     const exitMs = later.find(({ box }) => isWellOutside(zone, box))?.atMs;
-    return isMoving ? { ...fresh, exitMs, earlierExitMs: entry?.exitMs } : entry;
+    if (isMoving) return { ...fresh, exitMs, earlierExitMs: entry?.exitMs };
+    // A car that is parked on the edge can leave the zone, though it never entered.
+    return entry ?? (isVehicle(thing.label) ? { ...fresh, wasThere: true } : undefined);
   }
   if (!entry || atMs <= entry.sinceMs || !isMoving || !boxes.every((box) => isWellOutside(zone, box))) return entry;
   if (atMs >= entry.untilMs) return { ...entry, exitMs: entry.exitMs ?? atMs };

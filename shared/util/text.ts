@@ -8,8 +8,11 @@ export function oneLine(text: string, maxLength = 200): string {
 }
 
 /** "a, b and c" */
+/** Making a formatter takes far longer than using one. */
+const listFormats: Partial<Record<Intl.ListFormatType, Intl.ListFormat>> = {};
+
 export function listOf(items: readonly string[], type: 'conjunction' | 'disjunction' = 'conjunction'): string {
-  return new Intl.ListFormat('en-GB', { type }).format(items);
+  return (listFormats[type] ??= new Intl.ListFormat('en-GB', { type })).format(items);
 }
 
 export function capitalise(text: string): string {

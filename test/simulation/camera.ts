@@ -6,9 +6,9 @@ import { type Dice, diceFor } from './dice.js';
 import { type Actor, boxOf, HEIGHT, movesOf, WIDTH, type World } from './world.js';
 
 const SIZE = { width: WIDTH, height: HEIGHT };
-const HEARTBEAT_SECONDS = 3 * 3600;
+const HEARTBEAT_SECONDS = 6 * 3600;
 /** The model finds a thing of which this much shows. */
-const LEAST_VISIBLE_SHARE = 0.35;
+const LEAST_VISIBLE_SHARE = 0.5;
 
 export interface Found extends Detection {
   readonly actor: Actor;
@@ -31,7 +31,7 @@ export function takeStills(world: World, waits: readonly number[], dice: Dice): 
   const edges = [...world.glares, ...covers].flatMap(({ from, until }) => [from, until].map((time) => ({ from: time, until: time + 2 })));
   const moves = [...world.actors.flatMap(movesOf), ...edges];
   for (const { from, until } of moves) {
-    for (let nth = Math.floor(from / step); nth <= until / step + 1; nth++) times.add(nth * step);
+    for (let nth = Math.floor(from / step); nth <= until / step + 2; nth++) times.add(nth * step);
     if (moves.some((other) => other.from <= until + 8 && other.until > until)) continue;
     for (const wait of waits) for (const after of [6, 15]) times.add(3 * Math.ceil((until + wait + after) / 3));
   }

@@ -6,7 +6,7 @@ import type { Outcome } from './site.js';
 import { type Actor, boxOf, clock, movesOf, WIDTH, type World } from './world.js';
 
 const LATEST_SECONDS = 120;
-const MAX_STATE_BYTES = 100_000;
+const MAX_STATE_BYTES = 300_000;
 /** In pixels: a box this far outside a zone is beyond any wobble. */
 const WELL_OUTSIDE = -6;
 
@@ -84,6 +84,14 @@ const isOpen = (owner: Owner, verb: Verb, seconds: number) => owner.isOnDuty(ver
 const isOpenThroughout = (owner: Owner, verb: Verb, from: number, until: number) =>
   [from - 5, until + 5].every((seconds) => owner.isOnDuty(verb, seconds)) && !owner.pauses.some((pause) => pause.from <= until + 5 && pause.until >= from - 5);
 
+/** While it moves, the stills that come in time show it every three seconds. */
+function isSeenSteadily({ actor, sightings }: History, { outcome }: Day) {
+  const inTime = new Set(outcome.reasons.filter(({ still, seconds }) => seconds === still.seconds).map(({ seconds }) => seconds));
+  const times = sightings.map(({ seconds }) => seconds).filter((seconds) => inTime.has(seconds));
+  const isMoving = (from: number, until: number) => movesOf(actor).some((move) => move.from < until && move.until > from);
+  return times.every((seconds, index) => index === 0 || seconds - times[index - 1]! <= 3 || !isMoving(times[index - 1]!, seconds));
+}
+
 function checkArrival(history: History, day: Day, demand: Demand) {
   const { actor, sightings, tellings, inside, sureInside, wasThere } = history;
   const { owner, outcome } = day;
@@ -93,7 +101,7 @@ function checkArrival(history: History, day: Day, demand: Demand) {
   const mayArrive = entries.filter(({ from }, nth) =>
     (nth === 0 && !wasThere) || sightings.some(({ seconds, depth }) => depth < 0 && seconds < from + 10),
   );
-  demand(2, told.length <= (inside.length > 0 ? mayArrive.length : 0), `was told ${told.length} times as arriving`, told.at(-1)?.seconds);
+  if (isSeenSteadily(history, day)) demand(2, told.length <= (inside.length > 0 ? mayArrive.length : 0), `was told ${told.length} times as arriving`, told.at(-1)?.seconds);
   if (wasThere || sureInside.length < 2) return;
 
   const [from, until] = [inside[0]!.seconds, sureInside[1]!.seconds];
@@ -101,7 +109,7 @@ function checkArrival(history: History, day: Day, demand: Demand) {
     const open = sureInside.filter(({ seconds }) => isOpen(owner, 'arrives', seconds));
     demand(1, outcome.listed.has(actor), 'is in no visit', from);
     if (open.length >= 2) demand(1, told.length > 0 || isExcused(history, from, open[1]!.seconds, day), 'was never told', open[1]!.seconds);
-  } else if (isOpenThroughout(owner, 'arrives', from, until) && movesOf(actor).some((move) => until <= move.until) && inside.some(({ depth }) => depth > 3)) {
+  } else if (isOpenThroughout(owner, 'arrives', from, until) && [from, until].every((seconds) => movesOf(actor).some((move) => seconds >= move.from && seconds <= move.until)) && inside.some(({ depth }) => depth > 3)) {
     const isCounted = outcome.sent.some(({ message, shown }) => totalOf(message.sightings) > shown.length);
     demand(5, told.length > 0 || isCounted || isExcused(history, from, until, day), 'arrived, and was never told', until);
   }

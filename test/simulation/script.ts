@@ -76,7 +76,8 @@ export function writeScript(dice: Dice): World & { starts: number[] } {
         parked[bay] = add('car that parks', { label: 'car', size: CAR, path: [...path, [DAY, x, BAY_Y]], layer: 2 });
         return endOf(path) + 70;
       }
-      const path = route(start, speed, [x, BAY_Y], [x, AISLE_Y], [end, AISLE_Y]);
+      // It pulls out gently.
+      const path: Step[] = [[start, x, BAY_Y], ...route(start + 2, speed, [x, BAY_Y + 4], [x, AISLE_Y], [end, AISLE_Y])];
       actors[actors.indexOf(car)] = { ...car, path: [...car.path.slice(0, -1), ...path], layer: 2, neverMoves: false };
       parked[bay] = undefined;
       return endOf(path);
@@ -113,7 +114,7 @@ export function writeScript(dice: Dice): World & { starts: number[] } {
     else if (dice.chance(0.25)) hideThings(start);
     else {
       let [onFoot, onWheels] = [start, start];
-      for (let count = dice.whole(1, 3); count > 0; count--) {
+      for (let count = dice.pick(1, 1, 2, 2, 3); count > 0; count--) {
         const gap = dice.pick(0, dice.between(1, 15), dice.between(15, 100));
         if (dice.chance(0.5)) onFoot = episodes.walker(onFoot + gap) + 2;
         else onWheels = dice.pick(episodes.traffic, episodes.bay, episodes.bay)(onWheels + gap) + 2;

@@ -12,7 +12,7 @@ const RIM = 0.1;
 /** Variance under about this is noise: two flat patches are alike, and a flat one is unlike any other. */
 const NOISE_VARIANCE = 16;
 /** This much alike, no shift can do better by an amount that matters. */
-const SAME_LIKENESS = 0.995;
+const SAME_LIKENESS = 0.98;
 /** Wind moves a camera by a pixel. */
 const SHIFTS = [
   [0, 0],

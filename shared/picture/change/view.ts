@@ -55,7 +55,26 @@ export function medianOf(count: number, valueAt: (index: number) => number): num
   const step = Math.floor(count / 2000) | 1;
   const sample = new Float32Array(Math.ceil(count / step));
   for (let index = 0; index < sample.length; index++) sample[index] = valueAt(index * step);
-  return sample.sort()[sample.length >> 1] ?? 0;
+  return select(sample, sample.length >> 1);
+}
+
+/** The value of a rank, by Hoare's quickselect, which takes a fraction of a sort's time. It reorders the values. */
+function select(values: Float32Array, rank: number): number {
+  for (let low = 0, high = values.length - 1; low < high; ) {
+    const pivot = values[rank] ?? 0;
+    let [left, right] = [low, high];
+    while (left <= right) {
+      while ((values[left] ?? pivot) < pivot) left++;
+      while ((values[right] ?? pivot) > pivot) right--;
+      if (left > right) break;
+      const value = values[left] ?? 0;
+      values[left++] = values[right] ?? 0;
+      values[right--] = value;
+    }
+    if (right < rank) low = left;
+    if (rank < left) high = right;
+  }
+  return values[rank] ?? 0;
 }
 
 /** The view stretched to another size, for a camera whose pictures change their shape. */
