@@ -29,6 +29,11 @@ export interface ChannelAlert {
   readonly heldBack: readonly Count[];
 }
 
+export interface ReachedLimit {
+  readonly limit: number;
+  readonly quota: Quota;
+}
+
 export interface Decision {
   /** Some rule wants to tell of something, whether or not the throttle lets it. */
   readonly hasMatch: boolean;
@@ -40,8 +45,8 @@ export interface Decision {
   readonly visitId?: string;
   /** Sentences. */
   readonly reasons: readonly string[];
-  /** Set when this alert is the last of its kind that the day allows. */
-  readonly reachedLimit?: { readonly limit: number; readonly quota: Quota };
+  /** The day's limits, of which this alert is the last. */
+  readonly reachedLimits?: readonly ReachedLimit[];
   /** The scene was full, and things were forgotten. */
   readonly isSceneFull?: boolean;
   /** Set for a camera's first still if no rule would alert on it: what is already there. */
@@ -96,7 +101,7 @@ export function judge(still: TrackedStill, memory: Memory, setup: Setup, pauseAt
 
   const inZone = inZoneOf(findings);
   const active = visit ? inZone.filter((candidate) => isActive(candidate, atMs)) : [];
-  const filled = QUOTAS.find((quota) => after.alertsToday[quota] === limit && today.alertsToday[quota] < limit);
+  const filled = QUOTAS.filter((quota) => after.alertsToday[quota] === limit && today.alertsToday[quota] < limit);
   const off = rules.filter((rule) => !isOnDuty(rule, atMs, setup.timezone, setup.location));
   const isUneventful = findings.every(({ result }) => result === 'passed over' || result === 'off');
   return {
@@ -119,7 +124,7 @@ export function judge(still: TrackedStill, memory: Memory, setup: Setup, pauseAt
       subjects: told.length > 0 ? subjectsOf(told) : active.map(({ inPixels }) => inPixels),
       visitId: visit?.id,
       reasons: reasonsFor(still, findings, throttled, { all: rules, off }),
-      reachedLimit: filled && { limit, quota: filled },
+      reachedLimits: filled.map((quota) => ({ limit, quota })),
       isSceneFull: Boolean(forgottenCount),
       alreadyThere: isFirst && isUneventful ? inZone.map(({ inPixels }) => inPixels) : undefined,
     },

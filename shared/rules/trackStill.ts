@@ -100,7 +100,8 @@ export function trackStill(observation: Observation, { scene: before, marks }: M
   const { scene, transitions } = findTransitions(tracking.scene, { atMs, isFirst, tracked, isSure }, zones);
 
   const thingsById = new Map(scene.things.map((thing) => [thing.id, thing]));
-  const things = tracked.flatMap(({ thingId, isBorneOut, ...detection }, index) => {
+  const things = tracked.flatMap(({ thingId, isBorneOut, label, confidence, box }, index) => {
+    const detection = { label, confidence, box };
     const [thing, inPixels] = [thingsById.get(thingId), unmarked[index]];
     return thing && inPixels
       ? [{ detection, inPixels, thing, isBorneOut, hasMovedLately: hasMovedLately(thing, atMs) }]

@@ -14,7 +14,13 @@ type Pairs = Map<MeasuredDetection, MeasuredThing>;
 export function assign(found: readonly MeasuredDetection[], known: readonly MeasuredThing[], still: Still): Pairs {
   const pairs = cheapestPairs(found, known, (candidate) => costOf(candidate, still));
   const [assigned, taken] = [[...pairs.keys()], new Set(pairs.values())];
-  const leftover = found.filter((detection) => !pairs.has(detection) && !assigned.some((other) => isPartOf(detection, other)));
+  // A fainter one would tell of nobody, and might be the first glimpse of someone else.
+  const leftover = found.filter(
+    (detection) =>
+      !pairs.has(detection) &&
+      detection.confidence >= ANY_THING.confidence.borneOut &&
+      !assigned.some((other) => isPartOf(detection, other)),
+  );
   const handedOver = cheapestPairs(
     leftover,
     known.filter((candidate) => !taken.has(candidate)),
@@ -27,7 +33,11 @@ export function assign(found: readonly MeasuredDetection[], known: readonly Meas
 }
 
 /** The cheapest first, up to a cost of 1, with each detection and each thing in one pair at most. */
-function cheapestPairs(found: readonly MeasuredDetection[], known: readonly MeasuredThing[], costFor: (known: MeasuredThing) => Cost): Pairs {
+function cheapestPairs(
+  found: readonly MeasuredDetection[],
+  known: readonly MeasuredThing[],
+  costFor: (known: MeasuredThing) => Cost,
+): Pairs {
   const foundByKind = groupBy(found, ({ label }) => kindOf(label));
   const possible = [];
   for (const candidate of known) {

@@ -6,7 +6,7 @@ import { colourDistance } from './colours.js';
 import { type MeasuredDetection, type MeasuredThing, sideChangeOf } from './measure.js';
 import { ANY_THING, numbersOf } from './numbers.js';
 import type { Position, Thing } from './scene.js';
-import { hasMovedWithin } from './state.js';
+import { hasMovedWithin, hasTravelled, wasSeenMoving } from './state.js';
 import type { Still } from './still.js';
 import { firstPositionOf, positionAt, wasHeadingOut } from './trail.js';
 
@@ -17,7 +17,10 @@ const IMPOSSIBLE: Cost = () => Infinity;
 
 /** Whatever depends on the thing alone is worked out once, since it is set against every detection. */
 export function costOf(known: MeasuredThing, still: Still): Cost {
-  const [staying, moving] = [costOfStaying(known, still), costOfMoving(known, still, hiddenMsOf(known.thing, still), true)];
+  const [staying, moving] = [
+    costOfStaying(known, still),
+    costOfMoving(known, still, hiddenMsOf(known.thing, still), true),
+  ];
   return (detection) => Math.min(staying(detection), moving(detection));
 }
 
@@ -31,6 +34,7 @@ export function costOfHandOver(known: MeasuredThing, still: Still): Cost {
   const { atMs } = still;
   const hasJustVanished =
     Math.abs(atMs - positionAt(thing, atMs).atMs) <= handOver.withinMs &&
+    (still.previousStillMs ?? -Infinity) - (thing.missedSinceMs ?? atMs) <= handOver.missedMs &&
     (atMs < thing.last.atMs || (rawChange > lookAllowance && !wasHeadingOut(thing, atMs)));
   if (!hasJustVanished) return IMPOSSIBLE;
   const moving = costOfMoving(known, still, 0, false);
@@ -48,7 +52,9 @@ export function isVisitorGone({ thing, hasShifted }: MeasuredThing, atMs: number
 /** A thing that is where it was, and looks as it did, is the same after any time. */
 function costOfStaying(known: MeasuredThing, still: Still): Cost {
   const { thing, change, placeChange } = known;
-  if (isVisitorGone(known, still.atMs)) return IMPOSSIBLE;
+  const hadYetToCome = thing.moved !== undefined && still.atMs < thing.rest.atMs;
+  const hasPassed = thing.empty !== undefined && wasSeenMoving(thing);
+  if (hadYetToCome || hasPassed || isVisitorGone(known, still.atMs)) return IMPOSSIBLE;
   const { lookAllowance } = numbersOf(thing.label);
   const look = thing.hasPlaceChanged ? change : Math.min(change, placeChange);
   return ({ box }) => {
@@ -68,11 +74,13 @@ function costOfMoving({ thing, rawChange }: MeasuredThing, still: Still, hiddenM
   const from = positionAt(thing, still.atMs);
   const costOfDistance = costOfDistanceFrom(thing, from, still, hiddenMs, keepsCourse);
   const isStillThere = rawChange < ANY_THING.noChange;
-  const isElsewhere = (box: Box): boolean => Math.max(iou(box, from.box), iou(box, thing.last.box)) < ANY_THING.samePlaceIou / 2;
+  const isElsewhere = (box: Box): boolean =>
+    Math.max(iou(box, from.box), iou(box, thing.last.box)) < ANY_THING.samePlaceIou / 2;
   return (detection) => {
     const { box, change, colours } = detection;
-    // To have come from elsewhere, it must have left there, and have changed the pixels here.
-    if ((isStillThere || change < ANY_THING.noChange) && isElsewhere(box))
+    // To have come from elsewhere, it must have left there, and have changed the pixels here. The background is of the
+    // present, so it cannot tell the second for a still from before the thing's last.
+    if ((isStillThere || (change < ANY_THING.noChange && still.atMs >= thing.last.atMs)) && isElsewhere(box))
       return Infinity;
     const distance = costOfDistance(detection);
     if (distance > mostCost) return Infinity;
@@ -88,7 +96,8 @@ function costOfTimeApart(thing: Thing, atMs: number, hiddenMs: number): number {
   const numbers = numbersOf(thing.label);
   const isOutside = atMs > thing.last.atMs && wasHeadingOut(thing, atMs);
   // What walked to its place is no statue, however long it stands.
-  const restMs = thing.rest.atMs > firstPositionOf(thing).atMs ? Math.max(numbers.restMs, ANY_THING.longGapMs) : numbers.restMs;
+  const restMs =
+    hasTravelled(thing) ? Math.max(numbers.restMs, ANY_THING.longGapMs) : numbers.restMs;
   return Math.hypot(
     hiddenMs / (isOutside ? numbers.outsideMs : numbers.hiddenMs),
     Math.max(0, firstPositionOf(thing).atMs - atMs, atMs - thing.last.atMs) / ANY_THING.unwatchedMs,

@@ -1,17 +1,18 @@
 import { centreOf, isInBox, sharedArea, sizeOf } from '../domain/box.js';
 import type { Box, Detection } from '../domain/detection.js';
 import { isRidden, isVehicle } from '../domain/labels.js';
-import { likenessAround, likenessTo, likenessUnder } from '../picture/change/likeness.js';
+import { likenessAround, likenessTo, likenessUnder, patchOf, sidesOfPatch } from '../picture/change/likeness.js';
 import { exposed } from '../picture/change/view.js';
 import { coloursOf } from './colours.js';
 import { ANY_THING, numbersOf } from './numbers.js';
 import type { Thing } from './scene.js';
-import { wasMoving } from './state.js';
+import { isFixture } from './state.js';
 import type { Still } from './still.js';
-import { changeAroundThing } from './surroundings.js';
+import { changeAroundThing, comparePlace, isExposure } from './surroundings.js';
 
 /** `foregroundSharesOf` looks at a box and its surroundings on a grid of this many points a side. */
 const GRID_POINTS = 32;
+const SIDES = sidesOfPatch(ANY_THING.side.share);
 
 export interface MeasuredDetection extends Detection {
   /** How much the pixels under it differ from the background. */
@@ -31,7 +32,7 @@ export interface MeasuredThing {
   readonly placeChange: number;
   /** It has shifted, however slightly, while all around it has stayed as it was. */
   readonly hasShifted: boolean;
-  /** Something covers a part of it, and its changes are those of the rest. */
+  /** Something covers a part of it, and the rest has not changed. */
   readonly isPartlyCovered: boolean;
 }
 
@@ -39,8 +40,10 @@ export function measureDetection(detection: Detection, still: Still): MeasuredDe
   const { label, box } = detection;
   const { view, background, gain } = still;
   const colours = coloursOf(box, view, background, gain);
-  const pattern = 1 - likenessUnder(box, background, view, coversOf(label, box, still));
-  if (pattern < ANY_THING.noChange) return { ...detection, colours, rawChange: pattern, change: pattern };
+  const behind = patchOf(background, box);
+  const pattern = 1 - likenessTo(behind, view, box, coversOf(label, box, still));
+  if (pattern < ANY_THING.noChange && !isMostlyOther(behind, box, still))
+    return { ...detection, colours, rawChange: pattern, change: pattern };
   // The pattern tells best on busy ground, and the foreground's share where one strong edge would outweigh the thing.
   const { inside, outside } = foregroundSharesOf(detection, still);
   return {
@@ -55,10 +58,16 @@ export function measureThing(thing: Thing, still: Still): MeasuredThing {
   const { label, patch } = thing;
   const { box } = thing.last;
   const { view, background, changes } = still;
-  const wholeChange = 1 - likenessTo(patch, view, box);
-  const { covers, rawChange } = wholeChange < ANY_THING.noChange ? { covers: [], rawChange: wholeChange } : visiblePartOf(thing, wholeChange, still);
-  const isPartlyCovered = wholeChange - rawChange > ANY_THING.noChange;
-  const isTouched = !isVehicle(label) && changes.some((change) => sharedArea(change, box) > 0);
+  const covers = coversOf(label, box, still);
+  const pattern = 1 - likenessTo(patch, view, box, covers);
+  const levels = covers.length === 0 && isMostlyOther(patch, box, still) ? comparePlace(thing, still, []) : undefined;
+  const change =
+    levels && levels.sameBeside >= ANY_THING.emptyPlace.beside.most
+      ? Math.max(pattern, 1 - levels.sameInside)
+      : pattern;
+  const isPartlyCovered = change > numbersOf(label).lookAllowance && isFixture(thing) && hasSideAsItWas(thing, still);
+  const rawChange = isPartlyCovered ? 0 : change;
+  const isTouched = !isVehicle(label) && changes.some((changed) => sharedArea(changed, box) > 0);
   if (rawChange < ANY_THING.noChange && !isTouched)
     return { thing, rawChange, change: rawChange, placeChange: rawChange, hasShifted: false, isPartlyCovered };
 
@@ -73,24 +82,27 @@ export function measureThing(thing: Thing, still: Still): MeasuredThing {
   };
 }
 
-/** What covers a thing, and the change in the rest. A standing thing with one side exactly as it was is partly hidden. */
-function visiblePartOf(thing: Thing, wholeChange: number, still: Still): { covers: Box[]; rawChange: number } {
-  const { box } = thing.last;
-  const under = (covers: Box[]): { covers: Box[]; rawChange: number } => ({
-    covers,
-    rawChange: covers.length > 0 ? 1 - likenessTo(thing.patch, still.view, box, covers) : wholeChange,
+/** One side of it is as it was to the pixel, and is no mere ground. So whatever has changed the rest is in front of it. */
+function hasSideAsItWas({ patch, surroundings, last }: Thing, still: Still): boolean {
+  const now = patchOf(still.view, last.box);
+  const { leastSame, levels } = ANY_THING.side;
+  const ground = surroundings.toSorted()[surroundings.length >> 1] ?? 0;
+  return SIDES.some((cells) => {
+    const sumOf = (means: Uint8Array): number => cells.reduce((sum, cell) => sum + (means[cell] ?? 0), 1);
+    const gain = sumOf(now) / sumOf(patch);
+    const same = cells.filter((cell) => Math.abs((now[cell] ?? 0) - gain * (patch[cell] ?? 0)) <= levels);
+    const own = same.filter((cell) => Math.abs((patch[cell] ?? 0) - ground) > ANY_THING.foregroundLevel);
+    return isExposure(gain, still) && same.length >= leastSame * cells.length && own.length >= cells.length / 2;
   });
-  const behindPeople = under(coversOf(thing.label, box, still));
-  if (wasMoving(thing) || behindPeople.rawChange <= numbersOf(thing.label).lookAllowance) return behindPeople;
-  const { width, height } = sizeOf(box);
-  const [across, down] = [ANY_THING.sideShare * width, ANY_THING.sideShare * height];
-  const allButOneSide: Box[] = [
-    [box[0] + across, -1, 2, 2],
-    [-1, -1, box[2] - across, 2],
-    [-1, box[1] + down, 2, 2],
-    [-1, -1, 2, box[3] - down],
-  ];
-  return allButOneSide.map((cover) => under([cover])).find(({ rawChange }) => rawChange < ANY_THING.noChange) ?? behindPeople;
+}
+
+/** One strong edge beside a box can outweigh all else in its pattern. So it also counts if most of its levels differ. */
+function isMostlyOther(patch: Uint8Array, box: Box, { view, gain }: Still): boolean {
+  const now = patchOf(view, box);
+  let differing = 0;
+  for (let cell = 0; cell < now.length; cell++)
+    if (Math.abs((now[cell] ?? 0) - exposed(patch[cell] ?? 0, gain)) > ANY_THING.foregroundLevel) differing++;
+  return differing > now.length / 2;
 }
 
 /** The change in whichever side of a parked vehicle has changed less. The other may take in a neighbour. */

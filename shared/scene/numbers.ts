@@ -19,7 +19,7 @@ export const LIVING = {
   /** The same for one that walked out of the picture. Whoever comes in later is more likely someone else. */
   outsideMs: 4 * SECOND_MS,
   /** One who vanished within the view this lately is handed to a leftover detection, at up to this cost: they stoop. */
-  handOver: { withinMs: 4 * SECOND_MS, mostCost: 2 },
+  handOver: { withinMs: 4 * SECOND_MS, missedMs: Infinity, mostCost: 2 },
   /** What has not moved for this long may be a statue, and someone who steps from it is someone new. */
   restMs: 2 * MINUTE_MS,
   /** What has not moved for this long stands, and is expected back when something has hidden it. */
@@ -45,8 +45,8 @@ const VEHICLE: typeof LIVING = {
   hiddenMs: 3 * SECOND_MS,
   /** A car that drove out of the picture does not turn round. */
   outsideMs: SECOND_MS,
-  /** Only one that looks just the same, as when it has turned a corner unseen. */
-  handOver: { withinMs: 10 * SECOND_MS, mostCost: 0.7 },
+  /** Only one that looks just the same, and that a single still has missed. On a road, the next car is near. */
+  handOver: { withinMs: 10 * SECOND_MS, missedMs: 0, mostCost: 0.7 },
   /** A car drives off after any time. */
   restMs: Infinity,
   /** Even a car that creeps is a third of its length further on by then. */
@@ -101,8 +101,8 @@ export const ANY_THING = {
   twinIou: 0.7,
   /** A box with this share inside another is a part of that thing. */
   partShare: 0.7,
-  /** This much of a box, at one side, is enough to know a standing thing by. */
-  sideShare: 0.4,
+  /** A standing thing is known by one side of its box, if nearly all of that is within so many grey levels of what it was. */
+  side: { share: 0.33, leastSame: 0.9, levels: 12 },
   /** The detector's box of one unmoved thing strays by up to this share of its size. */
   wobbleShare: 0.15,
   /** A thing has moved "lately" for this long, so that the detector has several stills to become sure of it. */

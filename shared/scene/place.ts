@@ -1,6 +1,7 @@
 import { areaOf, iou, sharedArea } from '../domain/box.js';
 import { isVehicle, kindOf } from '../domain/labels.js';
 import { likenessTo, patchOf } from '../picture/change/likeness.js';
+import { isVisitorGone } from './cost.js';
 import type { MeasuredThing } from './measure.js';
 import { ANY_THING, numbersOf } from './numbers.js';
 import type { Thing } from './scene.js';
@@ -33,8 +34,10 @@ export function placeOf(known: MeasuredThing, still: Still, seen: readonly Thing
     ({ label, last }) => kindOf(label) === kindOf(thing.label) && iou(last.box, box) >= ANY_THING.samePlaceIou,
   );
   const changeFromEmpty = changeFromEmptyOf(thing, still);
-  if (rawChange <= lookAllowance && rawChange <= changeFromEmpty)
-    return inItsPlace && !isVehicle(thing.label) ? 'taken' : 'itself';
+  if (rawChange <= lookAllowance && rawChange <= changeFromEmpty) {
+    if (inItsPlace && !isVehicle(thing.label)) return 'taken';
+    return thing.empty && isVisitorGone(known, still.atMs) ? 'changed' : 'itself';
+  }
 
   const isAsBefore = changeFromEmpty < 2 * ANY_THING.noChange;
   if (isAsBefore && wasHeadingOut(thing, still.atMs)) return 'empty';

@@ -1,3 +1,4 @@
+import { isVehicle } from '../domain/labels.js';
 import { ANY_THING, numbersOf } from './numbers.js';
 import type { Entry, Thing } from './scene.js';
 
@@ -30,5 +31,11 @@ export const hasMovedLately = (thing: Thing, atMs: number): boolean => hasMovedW
 export const wasMoving = (thing: Thing): boolean =>
   hasMovedWithin(thing, numbersOf(thing.label).standsAfterMs, thing.last.atMs);
 
-/** The same, and more than one still shows it. In a lone still, a car that passes looks like one that has parked. */
+/** It has been in more than one place. */
+export const hasTravelled = ({ rest, trail }: Thing): boolean => rest.atMs > (trail[0]?.atMs ?? Infinity);
+
+/** A parked vehicle, or something else that stands and has never been anywhere else, as a statue. */
+export const isFixture = (thing: Thing): boolean => !wasMoving(thing) && (isVehicle(thing.label) || !hasTravelled(thing));
+
+/** The same as `wasMoving`, and more than one still shows it. In a lone still, a car that passes looks like one that has parked. */
 export const wasSeenMoving = (thing: Thing): boolean => wasMoving(thing) && thing.trail.length > 0;

@@ -6,6 +6,7 @@ export interface Still {
   readonly atMs: number;
   /** Set if it is late: the time of the next still after it, which has been judged already. */
   readonly nextStillMs?: number;
+  readonly previousStillMs?: number;
   readonly view: ColourView;
   /** Where it differs from the still before. */
   readonly changes: readonly Box[];

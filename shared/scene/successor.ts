@@ -3,7 +3,7 @@ import { kindOf } from '../domain/labels.js';
 import { colourDistance } from './colours.js';
 import { ANY_THING, numbersOf } from './numbers.js';
 import type { Thing } from './scene.js';
-import { wasMoving } from './state.js';
+import { hasTravelled, wasMoving } from './state.js';
 import { firstPositionOf, wasHeadingOut } from './trail.js';
 
 /**
@@ -12,16 +12,16 @@ import { firstPositionOf, wasHeadingOut } from './trail.js';
  */
 export function successorOf(lost: Thing, things: readonly Thing[]): Thing | undefined {
   const { label, last, colours = [], missedSinceMs = last.atMs } = lost;
-  if (wasMoving(lost) && wasHeadingOut(lost, missedSinceMs)) return undefined;
+  const wasLeaving = wasMoving(lost) && wasHeadingOut(lost, missedSinceMs);
   return things.find((other) => {
     const { atMs, box } = firstPositionOf(other);
     return (
       other.id !== lost.id &&
       atMs > last.atMs &&
       atMs - missedSinceMs <= ANY_THING.unwatchedMs &&
-      (atMs <= missedSinceMs || !touchesEdge(box)) &&
+      (!touchesEdge(box) || (!wasLeaving && atMs - missedSinceMs <= numbersOf(label).hiddenMs)) &&
       // After a longer gap, one car may have left and another parked. Only one that is on its way is the same.
-      (atMs - last.atMs <= ANY_THING.unwatchedMs || other.rest.atMs > atMs) &&
+      (atMs - last.atMs <= ANY_THING.unwatchedMs || hasTravelled(other)) &&
       kindOf(other.label) === kindOf(label) &&
       colourDistance(colours, other.colours) <= numbersOf(label).colourAllowance
     );

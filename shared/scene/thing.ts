@@ -36,7 +36,11 @@ export function firstSeen(id: number, detection: MeasuredDetection, still: Still
   };
 }
 
-export function seenAgain({ thing, change, isPartlyCovered }: MeasuredThing, detection: MeasuredDetection, still: Still): Thing {
+export function seenAgain(
+  { thing, change, isPartlyCovered }: MeasuredThing,
+  detection: MeasuredDetection,
+  still: Still,
+): Thing {
   const { box } = detection;
   const { atMs, view, background, nextStillMs } = still;
   const isLatest = atMs >= thing.last.atMs;
@@ -137,7 +141,8 @@ function hasGone(thing: Thing, place: Place, atMs: number): boolean {
   const { label, last, empty, missedSinceMs = atMs } = thing;
   if (place === 'taken') return true;
   // One still proves nothing, since the model may have missed it just as it stepped aside.
-  if (place === 'empty' && empty) return empty.untilMs > empty.sinceMs && empty.untilMs - last.atMs > numbersOf(label).hiddenMs;
+  if (place === 'empty' && empty)
+    return empty.untilMs > empty.sinceMs && empty.untilMs - last.atMs > numbersOf(label).hiddenMs;
   const mayHaveGoneOn = stateOf(thing) === 'unsure' || (isVehicle(label) ? wasSeenMoving(thing) : wasMoving(thing));
   return place !== 'unclear' && mayHaveGoneOn && atMs - missedSinceMs >= ANY_THING.behindMs;
 }

@@ -13,6 +13,7 @@ import type { Scene, Thing } from './scene.js';
 import { hasMovedLately, hasMovedWithin, stateOf } from './state.js';
 import type { Still } from './still.js';
 import { firstSeen, goneIfLongEmpty, notFound, seenAgain } from './thing.js';
+import { wasHeadingOut } from './trail.js';
 
 /** What comparing a still has found. */
 export interface Pixels {
@@ -50,7 +51,7 @@ export function track(
   const scene = { ...start, things: start.things.map((thing) => goneIfLongEmpty(thing, atMs)) };
   const background = stretched(scene.background, view);
   const nextStillMs = nextStillMsOf(scene, atMs);
-  const still: Still = { atMs, nextStillMs, view, changes, people, background, gain: gainBetween(background, view) };
+  const still: Still = { atMs, previousStillMs: scene.stillTimesMs.findLast((timeMs) => timeMs < atMs), nextStillMs, view, changes, people, background, gain: gainBetween(background, view) };
   const found = detections.map((detection) => measureDetection(detection, still));
   const known = scene.things
     .filter(({ goneMs = Infinity }) => atMs < goneMs)
@@ -77,7 +78,13 @@ export function track(
   const tracked = found.map((detection): Tracked => {
     const { label, confidence, box } = detection;
     const thingId = pairs.get(detection)?.thing.id ?? thingIdOfLeftover(detection);
-    return { label, confidence, box, thingId, isBorneOut: !isUpheaval && isBorneOut(detection, known, still) };
+    return {
+      label,
+      confidence,
+      box,
+      thingId,
+      isBorneOut: !isUpheaval && isBorneOut(detection, known, still),
+    };
   });
 
   const inView = [...seen.values()];
@@ -160,3 +167,10 @@ export const showsSomething = ({ things, history }: Scene): boolean =>
 /** Something has just moved. */
 export const isBusy = ({ things }: Scene, atMs: number): boolean =>
   things.some((thing) => hasMovedWithin(thing, ANY_THING.calmMs, atMs));
+
+/** The model has just lost something within the view, and may find it again though nothing changes. */
+export const isAnyoneLost = ({ things }: Scene, atMs: number): boolean =>
+  things.some(
+    (thing) =>
+      stateOf(thing) === 'hidden' && hasMovedWithin(thing, ANY_THING.calmMs, atMs) && !wasHeadingOut(thing, atMs),
+  );

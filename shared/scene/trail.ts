@@ -6,6 +6,8 @@ import type { Position, Thing } from './scene.js';
 const MAX_TRAIL = 6;
 /** A position that overlaps this much with what its neighbours imply adds nothing to them. */
 const IMPLIED_IOU = 0.8;
+/** A course is carried on for no more steps than this, since the thing may have turned. */
+const MAX_STEPS_AHEAD = 2;
 
 export const firstPositionOf = ({ trail, last }: Thing): Position => trail[0] ?? last;
 
@@ -45,7 +47,7 @@ function boxBetween(before: Position, after: Position, atMs: number): Box {
 export function wasHeadingOut(thing: Thing, atMs: number): boolean {
   const { last, trail, missedSinceMs = atMs } = thing;
   const before = trail.at(-1) ?? last;
-  const steps = (missedSinceMs - last.atMs) / (last.atMs - before.atMs || Infinity);
+  const steps = Math.min(MAX_STEPS_AHEAD, (missedSinceMs - last.atMs) / (last.atMs - before.atMs || Infinity));
   const [x, y] = centreOf(last.box);
   const [earlierX, earlierY] = centreOf(before.box);
   const { width, height } = sizeOf(last.box);

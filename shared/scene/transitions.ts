@@ -34,28 +34,34 @@ export function findTransitions(
   zones: readonly Zone[],
 ): { scene: Scene; transitions: Transition[] } {
   const detectionsByThing = groupBy(still.tracked, ({ thingId }) => thingId);
-  const updates = scene.things.map((before) => {
-    const detections = detectionsByThing.get(before.id) ?? [];
-    const inPicture = entryOf(before) ?? firstEntryOf(before, detections, still);
-    if (!inPicture) return { before, after: before };
-    const thing = { ...before, entries: [inPicture] };
-    const boxes = detections.map(({ box }) => box);
-    const inZones = zones.flatMap((zone) => {
-      const isNewZone = !scene.zones.includes(zone.id) && before.entries.length > 0;
-      const entry = isNewZone ? entryFromTrail(thing, zone) : entryOf(before, zone.id);
-      return (
-        (boxes.length > 0
-          ? afterSighting(entry, thing, zone, boxes, still.atMs, before.entries.length === 0)
-          : entry) ?? []
-      );
-    });
-    const entries = [boxes.length > 0 ? extended(inPicture, still.atMs) : inPicture, ...inZones];
+  const newZones = zones.filter(({ id }) => !scene.zones.includes(id));
+  const updates = scene.things.map((thing) => {
+    const before = thing.entries.length > 0 && newZones.length > 0 ? withEntriesFromTrail(thing, newZones) : thing;
+    const entries = entriesAfter(before, detectionsByThing.get(thing.id) ?? [], still, zones);
     return { before, after: { ...before, entries: entries.map((entry) => closedIfGone(entry, before)) } };
   });
 
   const things = updates.map(({ after }) => after);
   const transitions = updates.flatMap(({ before, after }) => transitionsBetween(before, after, things));
   return { scene: { ...scene, things, zones: zones.map(({ id }) => id) }, transitions };
+}
+
+function entriesAfter(
+  before: Thing,
+  detections: readonly Tracked[],
+  still: Sightings,
+  zones: readonly Zone[],
+): Entry[] {
+  const inPicture = entryOf(before) ?? firstEntryOf(before, detections, still);
+  if (!inPicture) return [];
+  const wasUnsure = before.entries.length === 0;
+  if (wasUnsure && inPicture.wasThere) return withEntriesFromTrail({ ...before, entries: [inPicture] }, zones).entries;
+  if (detections.length === 0) return [inPicture, ...zones.flatMap(({ id }) => entryOf(before, id) ?? [])];
+  const boxes = detections.map(({ box }) => box);
+  // Only what moves can cross an edge. Any other box that does so is the detector's wobble.
+  const isMoving = wasUnsure || hasMovedWithin(before, ANY_THING.calmMs, still.atMs);
+  const inZones = zones.flatMap((zone) => afterSighting(before, zone, boxes, still.atMs, isMoving) ?? []);
+  return [extended(inPicture, still.atMs), ...inZones];
 }
 
 /** An unsure thing becomes present: it has come if it is moving, and else it was there before. */
@@ -71,28 +77,32 @@ function firstEntryOf(
   return isFirst || isVehicle(thing.label) ? { ...period, wasThere: true } : undefined;
 }
 
-/** For a zone that the owner has just drawn or changed: the thing has been in it for as long as its trail is. */
-function entryFromTrail(thing: Thing, zone: Zone): Entry | undefined {
+/** For zones that were not watched, as when the owner has just drawn one. What the trail shows is no transition now. */
+function withEntriesFromTrail(thing: Thing, zones: readonly Zone[]): Thing {
   const positions = positionsOf(thing);
-  const [first] = positions.slice(positions.findLastIndex(({ box }) => !zone.contains(box)) + 1);
-  if (!first || thing.goneMs !== undefined) return undefined;
-  return { zone: zone.id, sinceMs: first.atMs, untilMs: thing.last.atMs, wasThere: !hasCome(thing) || undefined };
+  const entries = zones.flatMap((zone): Entry[] => {
+    const lastIndex = positions.findLastIndex(({ box }) => zone.contains(box));
+    const firstIndex = positions.findLastIndex(({ box }, index) => index < lastIndex && !zone.contains(box)) + 1;
+    const [first, last] = [positions[firstIndex], positions[lastIndex]];
+    if (!first || !last) return [];
+    const exitMs =
+      positions.slice(lastIndex).find(({ box }) => isWellOutside(zone, box))?.atMs ?? entryOf(thing)?.exitMs;
+    return [{ zone: zone.id, sinceMs: first.atMs, untilMs: last.atMs, exitMs, wasThere: !hasCome(thing) || undefined }];
+  });
+  return { ...thing, entries: [...thing.entries, ...entries] };
 }
 
 /** The entry into one zone, after a still that shows the thing in these boxes. The still may be of any time. */
 function afterSighting(
-  entry: Entry | undefined,
   thing: Thing,
   zone: Zone,
   boxes: readonly Box[],
   atMs: number,
-  wasUnsure: boolean,
+  isMoving: boolean,
 ): Entry | undefined {
+  const entry = entryOf(thing, zone.id);
   const isInside = boxes.some(zone.contains);
   const fresh = { zone: zone.id, sinceMs: atMs, untilMs: atMs };
-  if (wasUnsure && !hasCome(thing)) return isInside ? { ...fresh, wasThere: true } : undefined;
-  // Only what moves can cross an edge. Any other box that does so is the detector's wobble.
-  const isMoving = wasUnsure || hasMovedWithin(thing, ANY_THING.calmMs, atMs);
   const later = positionsOf(thing).filter((position) => position.atMs > atMs);
 
   if (isInside) {

@@ -16,6 +16,8 @@ export interface Found extends Detection {
 
 export interface Still {
   readonly seconds: number;
+  /** How long after that it comes, each time that it does. */
+  readonly delays: readonly number[];
   readonly view: ColourView;
   readonly found: readonly Found[];
 }
@@ -26,7 +28,7 @@ const NOISE = Int8Array.from({ length: 2 * WIDTH * HEIGHT }, () => noiseDice.who
 /** As the agent does, it sends what moves, and a few calm stills `waits` seconds later. */
 export function takeStills(world: World, waits: readonly number[], dice: Dice): Still[] {
   const step = dice.pick(1, 1, 1.5);
-  const times = new Set(Array.from({ length: 86_400 / HEARTBEAT_SECONDS }, (_, nth) => nth * HEARTBEAT_SECONDS + 1.25));
+  const times = new Set(Array.from({ length: 86_400 / HEARTBEAT_SECONDS }, (_, nth) => nth * HEARTBEAT_SECONDS + 1.25)).add(90);
   const covers = world.actors.filter(({ label }) => !label).map(({ path }) => ({ from: path[0]![0], until: path[1]![0] }));
   const edges = [...world.glares, ...covers].flatMap(({ from, until }) => [from, until].map((time) => ({ from: time, until: time + 2 })));
   const moves = [...world.actors.flatMap(movesOf), ...edges];
@@ -38,6 +40,8 @@ export function takeStills(world: World, waits: readonly number[], dice: Dice): 
 
   const ground = drawGround(dice);
   const justMissed = new Set<Actor>();
+  const lateShare = dice.pick(0, 0.1, 0.25);
+  let lateInARow = 0;
   return [...times]
     .sort((a, b) => a - b)
     .map((seconds, index) => {
@@ -45,34 +49,28 @@ export function takeStills(world: World, waits: readonly number[], dice: Dice): 
         const box = boxOf(actor, seconds);
         return box && areaOf(clipBox(box, SIZE)) > 0 ? [{ actor, box }] : [];
       });
+      // Some stills come up to two minutes late, though never three in a row, and some come twice.
+      const isLate = index > 1 && lateInARow < 2 && dice.chance(lateShare);
+      lateInARow = isLate ? lateInARow + 1 : 0;
+      const delay = isLate ? dice.pick(dice.between(1, 4), dice.between(4, 120)) : 0;
+      const delays = dice.chance(lateShare / 4) ? [delay, dice.between(delay, 120)] : [delay];
       inView.sort((a, b) => a.actor.layer - b.actor.layer);
       const glare = world.glares.find(({ from, until }) => seconds >= from && seconds <= until);
       const found = (glare ? [] : inView).flatMap(({ actor, box }, nth): Found[] => {
         const shown = clipBox(box, SIZE);
         const hidden = inView.slice(nth + 1).reduce((sum, other) => sum + sharedArea(shown, other.box), 0);
-        // The detector drops one box in ten, though never a thing's two in a row, nor any in the first still.
-        const isDropped = !justMissed.delete(actor) && index > 0 && dice.chance(0.1) && justMissed.add(actor);
+        // The detector drops one box in ten, though never a thing's two in a row among the stills that come in time.
+        const isDropped = !justMissed.has(actor) && index > 1 && dice.chance(0.1);
+        if (isDropped) justMissed.add(actor);
+        else if (!isLate) justMissed.delete(actor);
         if (!actor.label || isDropped || areaOf(shown) - hidden < LEAST_VISIBLE_SHARE * areaOf(box)) return [];
         const confidence = seconds < (actor.faintUntil ?? 0) ? dice.between(0.13, 0.19) : dice.between(0.45, 0.95);
         const label = actor.label === 'car' && dice.chance(0.1) ? 'truck' : actor.label;
         return [{ actor, label, confidence, box: wobbled(shown, actor.wobble ?? 0.03, dice) }];
       });
       const light = { gain: 1 + 0.12 * Math.sin(seconds / 9000), offset: 0, ...glare };
-      return { seconds, view: draw(ground, inView, light, dice), found: found.sort((a, b) => b.confidence - a.confidence) };
+      return { seconds, delays, view: draw(ground, inView, light, dice), found: found.sort((a, b) => b.confidence - a.confidence) };
     });
-}
-
-/** When each still comes: some twice, and some up to two minutes late, though never three in a row. */
-export function deliver(stills: readonly Still[], dice: Dice) {
-  const lateShare = dice.pick(0, 0.1, 0.25);
-  let lateInARow = 0;
-  return stills.flatMap((still, index) => {
-    const isLate = index > 0 && lateInARow < 2 && dice.chance(lateShare);
-    lateInARow = isLate ? lateInARow + 1 : 0;
-    const seconds = still.seconds + (isLate ? dice.pick(dice.between(1, 4), dice.between(4, 120)) : 0);
-    const again = dice.chance(lateShare / 4) ? [{ still, seconds: Math.max(seconds, still.seconds + dice.between(0, 120)) }] : [];
-    return [{ still, seconds }, ...again];
-  });
 }
 
 function wobbled(box: Box, share: number, dice: Dice): Box {

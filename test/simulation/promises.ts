@@ -84,12 +84,12 @@ const isOpen = (owner: Owner, verb: Verb, seconds: number) => owner.isOnDuty(ver
 const isOpenThroughout = (owner: Owner, verb: Verb, from: number, until: number) =>
   [from - 5, until + 5].every((seconds) => owner.isOnDuty(verb, seconds)) && !owner.pauses.some((pause) => pause.from <= until + 5 && pause.until >= from - 5);
 
-/** While it moves, the stills that come in time show it every three seconds. */
+/** While it moves, the stills that come in time show it every two seconds. */
 function isSeenSteadily({ actor, sightings }: History, { outcome }: Day) {
   const inTime = new Set(outcome.reasons.filter(({ still, seconds }) => seconds === still.seconds).map(({ seconds }) => seconds));
   const times = sightings.map(({ seconds }) => seconds).filter((seconds) => inTime.has(seconds));
   const isMoving = (from: number, until: number) => movesOf(actor).some((move) => move.from < until && move.until > from);
-  return times.every((seconds, index) => index === 0 || seconds - times[index - 1]! <= 3 || !isMoving(times[index - 1]!, seconds));
+  return times.every((seconds, index) => index === 0 || seconds - times[index - 1]! <= 2 || !isMoving(times[index - 1]!, seconds));
 }
 
 function checkArrival(history: History, day: Day, demand: Demand) {

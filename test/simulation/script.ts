@@ -9,15 +9,15 @@ const [ROAD_Y, BAY_Y, AISLE_Y] = [1, 17, 30];
 const BAYS_X = [11, 39, 67];
 /** Those who are about at one time differ in colour. In the same colours, one who replaces another is taken for them. */
 const COLOURS = [
-  [230, 30, 30],
+  [200, 10, 10],
   [30, 40, 230],
-  [20, 120, 20],
+  [10, 110, 10],
   [245, 235, 50],
-  [200, 30, 220],
+  [160, 10, 180],
   [60, 235, 240],
 ];
 
-/** Writes a few busy spells, hours apart. `starts` are their times. */
+/** Writes two busy spells, hours apart. `starts` are their times. */
 export function writeScript(dice: Dice): World & { starts: number[] } {
   const actors: Actor[] = [];
   const glares: Glare[] = [];
@@ -70,7 +70,7 @@ export function writeScript(dice: Dice): World & { starts: number[] } {
     /** A car parks in an empty bay, or the one in a bay drives off. */
     bay: (start: number) => {
       const bay = dice.whole(0, 2);
-      const [x, [end], speed, car] = [BAYS_X[bay]!, sides(CAR[0]), dice.between(9, 15), parked[bay]];
+      const [x, [end], speed, car] = [BAYS_X[bay]!, sides(CAR[0]), dice.between(9, 13), parked[bay]];
       if (!car) {
         const path = route(start, speed, [end, AISLE_Y], [x, AISLE_Y], [x, BAY_Y]);
         parked[bay] = add('car that parks', { label: 'car', size: CAR, path: [...path, [DAY, x, BAY_Y]], layer: 2 });
@@ -108,7 +108,7 @@ export function writeScript(dice: Dice): World & { starts: number[] } {
     episodes.walker(start + 8 * 63);
   }
 
-  const starts = [1, 2, 3].map((nth) => 3600 * (6 * nth + dice.whole(-2, 2)) - dice.pick(0, dice.whole(0, 20), dice.whole(0, 3000)));
+  const starts = [1, 2].map((nth) => 3600 * (8 * nth + dice.whole(-3, 3)) - dice.pick(0, dice.whole(0, 20), dice.whole(0, 3000)));
   for (const start of starts) {
     if (dice.chance(0.004)) rushHour(start);
     else if (dice.chance(0.25)) hideThings(start);

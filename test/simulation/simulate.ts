@@ -1,4 +1,4 @@
-import { deliver, takeStills } from './camera.js';
+import { takeStills } from './camera.js';
 import { diceFor } from './dice.js';
 import { planOwner } from './owner.js';
 import { type Broken, checkPromises, type Day } from './promises.js';
@@ -14,7 +14,7 @@ async function simulateDay(seed: number): Promise<Day> {
   const owner = planOwner(world.starts, diceFor(seed, 'owner'));
   const waits = owner.verbs.length > 1 ? [0, owner.staySeconds, 120] : [0];
   const stills = takeStills(world, waits, diceFor(seed, 'camera'));
-  return { world, owner, stills, outcome: await runSite(deliver(stills, diceFor(seed, 'delivery')), owner) };
+  return { world, owner, stills, outcome: await runSite(stills, owner) };
 }
 
 /** Runs one day for each seed. Returns the story of each day on which a promise broke, and the cases of each promise. */

@@ -28,7 +28,8 @@ const toMs = (seconds: number) => MIDNIGHT_MS + Math.round(1000 * seconds);
 const toSeconds = (timeMs: number) => (timeMs - MIDNIGHT_MS) / 1000;
 const inShares = (box: Box) => roundBox(scaleBox(box, 1 / WIDTH, 1 / HEIGHT));
 
-export async function runSite(uploads: readonly { still: Still; seconds: number }[], owner: Owner) {
+export async function runSite(stills: readonly Still[], owner: Owner) {
+  const uploads = stills.flatMap((still) => still.delays.map((delay) => ({ still, seconds: still.seconds + delay })));
   // No two of the detector's boxes are the same, so a box in a message tells who is meant.
   const actorsByBox = new Map(uploads.flatMap(({ still }) => still.found.map(({ box, actor }) => [inShares(box).join(), actor])));
   const actorIn = (box: Box) => actorsByBox.get(box.join())!;
@@ -52,14 +53,14 @@ export async function runSite(uploads: readonly { still: Still; seconds: number 
     const detector: Detector = { task: 'detect', labels: ['person', 'car', 'truck'], detect: () => Promise.resolve(detections), close: () => Promise.resolve() };
     const observation = await detect(compare(opened, memory, setup), setup, () => Promise.resolve(detector));
     const verdict = judge(trackStill(observation, memory, setup), memory, setup, pausesFor(pauses, CAMERA, 0));
-    const { alerts, reachedLimit, reasons } = verdict.decision;
+    const { alerts, reachedLimits = [], reasons } = verdict.decision;
     memory = verdict.memory;
     for (const alert of alerts) {
       const shown = alert.detections.map(({ box }) => ({ actor: actorIn(inShares(box)), seconds: still.seconds }));
       result.sent.push({ verb: verbOf(alert.channel), message: composeAlert(observation, alert), seconds, shown });
     }
     for (const visit of memory.visits) visits.set(visit.id, mergeVisits(visits.get(visit.id) ?? visit, visit));
-    if (reachedLimit) result.limitNotices.push(reachedLimit.quota);
+    result.limitNotices.push(...reachedLimits.map(({ quota }) => quota));
     result.reasons.push({ still, seconds, text: reasons.join(' ') });
   }
 

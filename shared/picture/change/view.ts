@@ -60,7 +60,7 @@ export function medianOf(count: number, valueAt: (index: number) => number): num
 
 /** The value of a rank, by Hoare's quickselect, which takes a fraction of a sort's time. It reorders the values. */
 function select(values: Float32Array, rank: number): number {
-  for (let low = 0, high = values.length - 1; low < high; ) {
+  for (let low = 0, high = values.length - 1; low < high;) {
     const pivot = values[rank] ?? 0;
     let [left, right] = [low, high];
     while (left <= right) {

@@ -44,10 +44,10 @@ export function withVerdict(
 ): CameraState {
   const { upload, observation, setup } = analysis;
   const { identity, pictureId } = upload;
-  const { reachedLimit, alreadyThere, visitId } = decision;
+  const { reachedLimits = [], alreadyThere, visitId } = decision;
   const event = toEvent(identity, observation, decision, setup);
   const { health, notices } = healthAfter({ ...before, memory }, analysis);
-  if (reachedLimit) notices.push(limitNotice(identity, reachedLimit, memory.throttle.day));
+  notices.push(...reachedLimits.map((reached) => limitNotice(identity, reached, memory.throttle.day)));
   if (upload.thinnedTo) notices.push(thinningNotice(identity, upload.thinnedTo));
   if (decision.isSceneFull) notices.push(fullSceneNotice(identity));
   if (alreadyThere) notices.push(watchingNotice(identity, tally(alreadyThere)));

@@ -3,7 +3,7 @@ import { type Count, describeSightings } from '../../domain/labels.js';
 import type { Notice } from '../../domain/message.js';
 import { localTime } from '../../notify/wording.js';
 import type { Condition, Health } from '../../rules/health.js';
-import type { Decision } from '../../rules/judge.js';
+import type { ReachedLimit } from '../../rules/judge.js';
 import { ANY_THING } from '../../scene/numbers.js';
 import type { CameraEvent, Delivery } from '../../storage/formats.js';
 import { shortHash } from '../../util/hash.js';
@@ -37,11 +37,7 @@ export function watchingNotice({ id, camera, at }: Still, alreadyThere: readonly
   };
 }
 
-export function limitNotice(
-  { camera, at }: Still,
-  { limit, quota }: NonNullable<Decision['reachedLimit']>,
-  day: string,
-): NoticeDraft {
+export function limitNotice({ camera, at }: Still, { limit, quota }: ReachedLimit, day: string): NoticeDraft {
   const [stopped, going] = quota === 'people' ? ['people', 'Other things'] : ['anything but people', 'People'];
   return {
     id: noticeId('limit', foldName(camera), day, quota),
