@@ -6,7 +6,7 @@ import { colourDistance } from './colours.js';
 import { type MeasuredDetection, type MeasuredThing, sideChangeOf } from './measure.js';
 import { ANY_THING, numbersOf } from './numbers.js';
 import type { Position, Thing } from './scene.js';
-import { hasMovedWithin, hasTravelled, wasSeenMoving } from './state.js';
+import { hasMovedWithin, hasTravelled, wasJustParked, wasSeenMoving } from './state.js';
 import type { Still } from './still.js';
 import { firstPositionOf, positionAt, wasHeadingOut } from './trail.js';
 
@@ -32,6 +32,9 @@ export function costOfHandOver(known: MeasuredThing, still: Still): Cost {
   const { thing, rawChange } = known;
   const { handOver, lookAllowance } = numbersOf(thing.label);
   const { atMs } = still;
+  // A parked car that begins to creep changes its look.
+  if (wasJustParked(thing, atMs))
+    return ({ box }) => distanceFromPlace(box, thing);
   const hasJustVanished =
     Math.abs(atMs - positionAt(thing, atMs).atMs) <= handOver.withinMs &&
     (still.previousStillMs ?? -Infinity) - (thing.missedSinceMs ?? atMs) <= handOver.missedMs &&
@@ -49,6 +52,9 @@ export function isVisitorGone({ thing, hasShifted }: MeasuredThing, atMs: number
   return hasPlaceChanged || (hasShifted && Math.abs(atMs - last.atMs) > longGapMs);
 }
 
+/** Up to 1 for a box in the thing's place. */
+const distanceFromPlace = (box: Box, { last }: Thing): number => (1 - iou(box, last.box)) / (1 - ANY_THING.samePlaceIou);
+
 /** A thing that is where it was, and looks as it did, is the same after any time. */
 function costOfStaying(known: MeasuredThing, still: Still): Cost {
   const { thing, change, placeChange } = known;
@@ -58,7 +64,7 @@ function costOfStaying(known: MeasuredThing, still: Still): Cost {
   const { lookAllowance } = numbersOf(thing.label);
   const look = thing.hasPlaceChanged ? change : Math.min(change, placeChange);
   return ({ box }) => {
-    const distance = (1 - iou(box, thing.last.box)) / (1 - ANY_THING.samePlaceIou);
+    const distance = distanceFromPlace(box, thing);
     if (distance > 1) return Infinity;
     const sideLook = look > lookAllowance && isVehicle(thing.label) ? sideChangeOf(known, still) : look;
     return Math.max(distance, Math.min(look, sideLook) / lookAllowance);

@@ -42,7 +42,7 @@ export function measureDetection(detection: Detection, still: Still): MeasuredDe
   const colours = coloursOf(box, view, background, gain);
   const behind = patchOf(background, box);
   const pattern = 1 - likenessTo(behind, view, box, coversOf(label, box, still));
-  if (pattern < ANY_THING.noChange && !isMostlyOther(behind, box, still))
+  if (pattern < ANY_THING.noChange && differingShareOf(behind, box, still) < numbersOf(label).leastChange)
     return { ...detection, colours, rawChange: pattern, change: pattern };
   // The pattern tells best on busy ground, and the foreground's share where one strong edge would outweigh the thing.
   const { inside, outside } = foregroundSharesOf(detection, still);
@@ -60,7 +60,7 @@ export function measureThing(thing: Thing, still: Still): MeasuredThing {
   const { view, background, changes } = still;
   const covers = coversOf(label, box, still);
   const pattern = 1 - likenessTo(patch, view, box, covers);
-  const levels = covers.length === 0 && isMostlyOther(patch, box, still) ? comparePlace(thing, still, []) : undefined;
+  const levels = covers.length === 0 && differingShareOf(patch, box, still) > 1 / 2 ? comparePlace(thing, still, []) : undefined;
   const change =
     levels && levels.sameBeside >= ANY_THING.emptyPlace.beside.most
       ? Math.max(pattern, 1 - levels.sameInside)
@@ -96,13 +96,13 @@ function hasSideAsItWas({ patch, surroundings, last }: Thing, still: Still): boo
   });
 }
 
-/** One strong edge beside a box can outweigh all else in its pattern. So it also counts if most of its levels differ. */
-function isMostlyOther(patch: Uint8Array, box: Box, { view, gain }: Still): boolean {
+/** One strong edge beside a box can outweigh all else in its pattern. So the share of levels that differ counts too. */
+function differingShareOf(patch: Uint8Array, box: Box, { view, gain }: Still): number {
   const now = patchOf(view, box);
   let differing = 0;
   for (let cell = 0; cell < now.length; cell++)
     if (Math.abs((now[cell] ?? 0) - exposed(patch[cell] ?? 0, gain)) > ANY_THING.foregroundLevel) differing++;
-  return differing > now.length / 2;
+  return differing / now.length;
 }
 
 /** The change in whichever side of a parked vehicle has changed less. The other may take in a neighbour. */

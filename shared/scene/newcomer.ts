@@ -4,6 +4,7 @@ import { isVisitorGone } from './cost.js';
 import type { MeasuredDetection, MeasuredThing } from './measure.js';
 import { ANY_THING, numbersOf } from './numbers.js';
 import type { Thing } from './scene.js';
+import { wasJustParked } from './state.js';
 import type { Still } from './still.js';
 
 // What the pixels say of a detection: whether something has come there.
@@ -12,10 +13,10 @@ import type { Still } from './still.js';
 export function hasAppeared(detection: MeasuredDetection, known: readonly MeasuredThing[], { atMs }: Still): boolean {
   const { label, box, change, rawChange } = detection;
   const { leastChange } = numbersOf(label);
-  if (isVehicle(label)) return change >= leastChange;
   const predecessors = known.filter(
     ({ thing }) => iou(box, thing.last.box) >= ANY_THING.samePlaceIou && kindOf(thing.label) === kindOf(label),
   );
+  if (isVehicle(label)) return change >= leastChange && !predecessors.some(({ thing }) => wasJustParked(thing, atMs));
   // The background may hold the visitor before, and then shows little change under the next in the same pose.
   if (predecessors.some((other) => other.hasShifted && isVisitorGone(other, atMs))) return true;
   // A lamp may come on just as a visitor comes. So light excuses the change under a person only where one stood already.

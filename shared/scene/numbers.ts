@@ -114,7 +114,7 @@ export const ANY_THING = {
   /** What shows that a place is empty, where it has never been seen so. Each is a share of cells. */
   emptyPlace: {
     /** As they were, beside the box: for what was on its way, for a box whose corners are as they were too, and for any. */
-    beside: { moving: 0.6, most: 0.75, all: 0.95 },
+    beside: { moving: 0.6, most: 0.75, all: 0.85 },
     /** As they were, in the box. A car leaves about half of its box to the ground, and more is a part of the car. */
     inside: { least: 0.4, most: 0.72 },
     /** In the box, and like the ground beside it. */

@@ -39,3 +39,7 @@ export const isFixture = (thing: Thing): boolean => !wasMoving(thing) && (isVehi
 
 /** The same as `wasMoving`, and more than one still shows it. In a lone still, a car that passes looks like one that has parked. */
 export const wasSeenMoving = (thing: Thing): boolean => wasMoving(thing) && thing.trail.length > 0;
+
+/** A vehicle that stood in its place a moment ago, so that no other can be there yet. */
+export const wasJustParked = (thing: Thing, atMs: number): boolean =>
+  isVehicle(thing.label) && !wasMoving(thing) && !thing.empty && Math.abs(atMs - thing.last.atMs) <= ANY_THING.calmMs;

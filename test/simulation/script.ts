@@ -17,7 +17,7 @@ const COLOURS = [
   [60, 235, 240],
 ];
 
-/** Writes two busy spells, hours apart. `starts` are their times. */
+/** Writes one or two busy spells, hours apart. `starts` are their times. */
 export function writeScript(dice: Dice): World & { starts: number[] } {
   const actors: Actor[] = [];
   const glares: Glare[] = [];
@@ -108,9 +108,9 @@ export function writeScript(dice: Dice): World & { starts: number[] } {
     episodes.walker(start + 8 * 63);
   }
 
-  const starts = [1, 2].map((nth) => 3600 * (8 * nth + dice.whole(-3, 3)) - dice.pick(0, dice.whole(0, 20), dice.whole(0, 3000)));
+  const starts = dice.pick([1], [2], [1, 2]).map((nth) => 3600 * (8 * nth + dice.whole(-3, 3)) - dice.pick(0, dice.whole(0, 20), dice.whole(0, 3000)));
   for (const start of starts) {
-    if (dice.chance(0.004)) rushHour(start);
+    if (dice.chance(0.005)) rushHour(start);
     else if (dice.chance(0.25)) hideThings(start);
     else {
       let [onFoot, onWheels] = [start, start];
