@@ -32,16 +32,22 @@ export function costOfHandOver(known: MeasuredThing, still: Still): Cost {
   const { thing, rawChange } = known;
   const { handOver, lookAllowance } = numbersOf(thing.label);
   const { atMs } = still;
-  // A parked car that begins to creep changes its look.
-  if (wasJustParked(thing, atMs))
-    return ({ box }) => distanceFromPlace(box, thing);
-  const hasJustVanished =
-    Math.abs(atMs - positionAt(thing, atMs).atMs) <= handOver.withinMs &&
-    (still.previousStillMs ?? -Infinity) - (thing.missedSinceMs ?? atMs) <= handOver.missedMs &&
-    (atMs < thing.last.atMs || (rawChange > lookAllowance && !wasHeadingOut(thing, atMs)));
-  if (!hasJustVanished) return IMPOSSIBLE;
-  const moving = costOfMoving(known, still, 0, false);
-  return (detection) => moving(detection) / handOver.mostCost;
+  const gapMs = Math.abs(atMs - positionAt(thing, atMs).atMs);
+  const isWithinView = atMs < thing.last.atMs || !wasHeadingOut(thing, atMs);
+  const missedMs = (still.previousStillMs ?? -Infinity) - (thing.missedSinceMs ?? atMs);
+  if (gapMs > handOver.withinMs || missedMs > handOver.missedMs) return IMPOSSIBLE;
+
+  const hasLeftItsPlace = atMs < thing.last.atMs || rawChange > lookAllowance;
+  const moving = isWithinView && hasLeftItsPlace ? costOfMoving(known, still, 0, false) : IMPOSSIBLE;
+  // A car that creeps out, or goes half behind another, changes its colours. But no other is in its place so soon.
+  const mayCreep =
+    isVehicle(thing.label) && (wasJustParked(thing, atMs) || gapMs <= ANY_THING.stepSeconds.most * SECOND_MS);
+  const { box: place } = positionAt(thing, atMs);
+  return (detection) =>
+    Math.min(
+      moving(detection) / handOver.mostCost,
+      mayCreep ? (1 - iou(detection.box, place)) / (1 - ANY_THING.creepIou) : Infinity,
+    );
 }
 
 /** A visitor is not expected back: whoever stands the same way after an absence, or a long gap, is someone new. */
@@ -52,9 +58,6 @@ export function isVisitorGone({ thing, hasShifted }: MeasuredThing, atMs: number
   return hasPlaceChanged || (hasShifted && Math.abs(atMs - last.atMs) > longGapMs);
 }
 
-/** Up to 1 for a box in the thing's place. */
-const distanceFromPlace = (box: Box, { last }: Thing): number => (1 - iou(box, last.box)) / (1 - ANY_THING.samePlaceIou);
-
 /** A thing that is where it was, and looks as it did, is the same after any time. */
 function costOfStaying(known: MeasuredThing, still: Still): Cost {
   const { thing, change, placeChange } = known;
@@ -64,7 +67,7 @@ function costOfStaying(known: MeasuredThing, still: Still): Cost {
   const { lookAllowance } = numbersOf(thing.label);
   const look = thing.hasPlaceChanged ? change : Math.min(change, placeChange);
   return ({ box }) => {
-    const distance = distanceFromPlace(box, thing);
+    const distance = (1 - iou(box, thing.last.box)) / (1 - ANY_THING.samePlaceIou);
     if (distance > 1) return Infinity;
     const sideLook = look > lookAllowance && isVehicle(thing.label) ? sideChangeOf(known, still) : look;
     return Math.max(distance, Math.min(look, sideLook) / lookAllowance);
@@ -72,14 +75,19 @@ function costOfStaying(known: MeasuredThing, still: Still): Cost {
 }
 
 /** Each term is a share of its allowance, and they add up as the sides of a box do to its diagonal. */
-function costOfMoving({ thing, rawChange }: MeasuredThing, still: Still, hiddenMs: number, keepsCourse: boolean): Cost {
+function costOfMoving(
+  { thing, rawChange, isPartlyCovered }: MeasuredThing,
+  still: Still,
+  hiddenMs: number,
+  keepsCourse: boolean,
+): Cost {
   const { colourAllowance, handOver } = numbersOf(thing.label);
   const mostCost = keepsCourse ? 1 : handOver.mostCost;
   const costOfTime = costOfTimeApart(thing, still.atMs, hiddenMs);
   if (costOfTime > mostCost) return IMPOSSIBLE;
   const from = positionAt(thing, still.atMs);
   const costOfDistance = costOfDistanceFrom(thing, from, still, hiddenMs, keepsCourse);
-  const isStillThere = rawChange < ANY_THING.noChange;
+  const isStillThere = rawChange < ANY_THING.noChange && !isPartlyCovered;
   const isElsewhere = (box: Box): boolean =>
     Math.max(iou(box, from.box), iou(box, thing.last.box)) < ANY_THING.samePlaceIou / 2;
   return (detection) => {
@@ -102,8 +110,7 @@ function costOfTimeApart(thing: Thing, atMs: number, hiddenMs: number): number {
   const numbers = numbersOf(thing.label);
   const isOutside = atMs > thing.last.atMs && wasHeadingOut(thing, atMs);
   // What walked to its place is no statue, however long it stands.
-  const restMs =
-    hasTravelled(thing) ? Math.max(numbers.restMs, ANY_THING.longGapMs) : numbers.restMs;
+  const restMs = hasTravelled(thing) ? Math.max(numbers.restMs, ANY_THING.longGapMs) : numbers.restMs;
   return Math.hypot(
     hiddenMs / (isOutside ? numbers.outsideMs : numbers.hiddenMs),
     Math.max(0, firstPositionOf(thing).atMs - atMs, atMs - thing.last.atMs) / ANY_THING.unwatchedMs,

@@ -60,7 +60,8 @@ export function measureThing(thing: Thing, still: Still): MeasuredThing {
   const { view, background, changes } = still;
   const covers = coversOf(label, box, still);
   const pattern = 1 - likenessTo(patch, view, box, covers);
-  const levels = covers.length === 0 && differingShareOf(patch, box, still) > 1 / 2 ? comparePlace(thing, still, []) : undefined;
+  const levels =
+    covers.length === 0 && differingShareOf(patch, box, still) > 1 / 2 ? comparePlace(thing, still, []) : undefined;
   const change =
     levels && levels.sameBeside >= ANY_THING.emptyPlace.beside.most
       ? Math.max(pattern, 1 - levels.sameInside)

@@ -99,6 +99,8 @@ export const ANY_THING = {
   /** Boxes that overlap this much are in one place, and by this much are one thing under two labels. */
   samePlaceIou: 0.5,
   twinIou: 0.7,
+  /** A vehicle's box still overlaps its last one by this much while it creeps. */
+  creepIou: 0.15,
   /** A box with this share inside another is a part of that thing. */
   partShare: 0.7,
   /** A standing thing is known by one side of its box, if nearly all of that is within so many grey levels of what it was. */

@@ -35,7 +35,8 @@ export const wasMoving = (thing: Thing): boolean =>
 export const hasTravelled = ({ rest, trail }: Thing): boolean => rest.atMs > (trail[0]?.atMs ?? Infinity);
 
 /** A parked vehicle, or something else that stands and has never been anywhere else, as a statue. */
-export const isFixture = (thing: Thing): boolean => !wasMoving(thing) && (isVehicle(thing.label) || !hasTravelled(thing));
+export const isFixture = (thing: Thing): boolean =>
+  !wasMoving(thing) && (isVehicle(thing.label) || !hasTravelled(thing));
 
 /** The same as `wasMoving`, and more than one still shows it. In a lone still, a car that passes looks like one that has parked. */
 export const wasSeenMoving = (thing: Thing): boolean => wasMoving(thing) && thing.trail.length > 0;

@@ -18,7 +18,7 @@ export function successorOf(lost: Thing, things: readonly Thing[]): Thing | unde
     return (
       other.id !== lost.id &&
       atMs > last.atMs &&
-      atMs - missedSinceMs <= ANY_THING.unwatchedMs &&
+      atMs - missedSinceMs <= (lost.empty ? ANY_THING.calmMs : ANY_THING.behindMs) &&
       (!touchesEdge(box) || (!wasLeaving && atMs - missedSinceMs <= numbersOf(label).hiddenMs)) &&
       // After a longer gap, one car may have left and another parked. Only one that is on its way is the same.
       (atMs - last.atMs <= ANY_THING.unwatchedMs || hasTravelled(other)) &&

@@ -65,12 +65,13 @@ export function seenAgain(
 
   const { lookAllowance, leastChange } = numbersOf(label);
   const isChanged = detection.change >= leastChange;
-  const isElsewhere = isChanged && hasLeftItsRest(thing, box);
+  // A car that is half out of its bay, or half behind another, changes little. Its bay shows that it has moved.
+  const isElsewhere = (isChanged || (isVehicle(label) && change > lookAllowance)) && hasLeftItsRest(thing, box);
   // Someone who walks past a parked car changes its pixels, so a vehicle has moved only if it is elsewhere.
   const hasMoved = isElsewhere || (isChanged && change > lookAllowance && !isVehicle(label));
   const wasParked = isVehicle(label) && atMs - thing.rest.atMs >= ANY_THING.absorbMs;
   const sinceMs = hasMovedLately(thing, atMs) ? thing.moved?.sinceMs : undefined;
-  const isMissedSince = nextStillMs !== undefined;
+  const isMissedThere = nextStillMs !== undefined && iou(box, thing.last.box) >= ANY_THING.samePlaceIou;
   // What covers a part of it must not become its look, which is only true of the box that it was taken in.
   const look =
     isPartlyCovered && !hasMoved
@@ -89,10 +90,10 @@ export function seenAgain(
     parkedBox: isElsewhere && wasParked ? thing.rest.box : thing.parkedBox,
     emptyPatch: isElsewhere ? patchOf(background, box) : thing.emptyPatch,
     moved: hasMoved ? { sinceMs: sinceMs ?? atMs, untilMs: atMs } : thing.moved,
-    // What newer stills have shown still holds.
+    // What newer stills have shown of its place still holds.
     missedSinceMs: nextStillMs,
-    hasPlaceChanged: isMissedSince ? thing.hasPlaceChanged : undefined,
-    empty: isMissedSince && thing.empty && thing.empty.sinceMs > atMs ? thing.empty : undefined,
+    hasPlaceChanged: isMissedThere ? thing.hasPlaceChanged : undefined,
+    empty: isMissedThere && thing.empty && thing.empty.sinceMs > atMs ? thing.empty : undefined,
   };
 }
 

@@ -51,7 +51,16 @@ export function track(
   const scene = { ...start, things: start.things.map((thing) => goneIfLongEmpty(thing, atMs)) };
   const background = stretched(scene.background, view);
   const nextStillMs = nextStillMsOf(scene, atMs);
-  const still: Still = { atMs, previousStillMs: scene.stillTimesMs.findLast((timeMs) => timeMs < atMs), nextStillMs, view, changes, people, background, gain: gainBetween(background, view) };
+  const still: Still = {
+    atMs,
+    previousStillMs: scene.stillTimesMs.findLast((timeMs) => timeMs < atMs),
+    nextStillMs,
+    view,
+    changes,
+    people,
+    background,
+    gain: gainBetween(background, view),
+  };
   const found = detections.map((detection) => measureDetection(detection, still));
   const known = scene.things
     .filter(({ goneMs = Infinity }) => atMs < goneMs)

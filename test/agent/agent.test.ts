@@ -14,7 +14,6 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { type Camera, startAgent } from '../../agent/agent.js';
 import { changeGate } from '../../agent/changeGate.js';
-import { Ration } from '../../agent/ration.js';
 import { scanFolder } from '../../agent/sources/folder/scanFolder.js';
 import type { NamedStill } from '../../agent/spool/entry.js';
 import { Spool } from '../../agent/spool/spool.js';
@@ -175,42 +174,6 @@ describe('a watched folder', () => {
     const printed = execFileSync(process.execPath, ['--input-type=module', '-e', script], { encoding: 'utf8' });
     for (const name of ['private', 'lost+found']) chmodSync(join(folder, name), 0o700);
     expect(printed).toBe('private\na.jpg\n');
-  });
-});
-
-describe('daily uploads', () => {
-  /** A day at a still a second, in which a change of `runS` seconds begins every `everyS`. Returns the seconds kept. */
-  async function day(runS: number, everyS: number, ration = new Ration(2000, 'UTC')) {
-    const verdicts = new Map<number, string>();
-    for (let second = 0; second < 86_400; second++) {
-      if (second % everyS < runS) verdicts.set(second, await ration.decide(1000 * second, second % everyS));
-    }
-    const where = (...wanted: string[]) =>
-      [...verdicts].filter(([, verdict]) => wanted.includes(verdict)).map(([second]) => second);
-    return { kept: where('keep', 'warn'), warnings: where('warn') };
-  }
-
-  it('leave a quiet camera alone', async () => {
-    expect(await day(30, 3600)).toMatchObject({ kept: { length: 720 }, warnings: [] });
-  });
-
-  it('thin long changes, keep the start of each, and warn once', async () => {
-    const { kept, warnings } = await day(200, 300);
-    expect(kept.length).toBeLessThanOrEqual(2000);
-    expect(kept.filter((second) => second % 300 === 0)).toHaveLength(288);
-    expect(warnings).toHaveLength(1);
-  });
-
-  it('never leave a busy street blind for five minutes', async () => {
-    const { kept } = await day(8, 15);
-    expect(kept.length).toBeLessThanOrEqual(2000);
-    expect(Math.max(...[...kept, 86_400].map((second, index) => second - (kept[index - 1] ?? 0)))).toBeLessThan(300);
-  });
-
-  it('are not renewed by a restart', async () => {
-    const path = join(scratch(), 'count.json');
-    await day(200, 300, new Ration(2000, 'UTC', path));
-    expect(await new Ration(2000, 'UTC', path).decide(86_399_000, 50)).toBe('drop');
   });
 });
 

@@ -1,7 +1,10 @@
 import { parseConfig } from '../../shared/config/parseConfig.js';
 import { combine } from '../../shared/config/setup.js';
+import { kindOf } from '../../shared/domain/labels.js';
 import { loadDetector } from '../../shared/library.js';
 import { startReplay } from '../../shared/pipeline/analysis/replay.js';
+import type { Detection } from '../../shared/domain/detection.js';
+import type { Decision } from '../../shared/rules/judge.js';
 import type { Detector } from '../../shared/vision/detector.js';
 import { colourModel } from './models.js';
 import { still, type Thing } from './pictures.js';
@@ -13,12 +16,16 @@ const stills = new Map<string, Promise<Buffer>>();
 export const setupOf = (yaml = '') =>
   combine(parseConfig(Buffer.from(yaml)), { WATCHPOST_TIMEZONE: 'Europe/London' }, {});
 
+/** What a still's alerts and follow-ups tell of, as in "car leaves". */
+export const toldIn = ({ alerts, followUps, subjects }: Decision) =>
+  alerts.length + followUps.length > 0 ? subjects.map(({ label, when = 'arrives' }) => `${kindOf(label)} ${when}`) : [];
+
 /** One camera's vision and rules, with no storage. Times are seconds from a Tuesday at 21:04. */
 export function watchCamera(yaml?: string, detector: Detector = colourDetector) {
-  let isBlind = false;
+  let alter: ((found: Detection[]) => Detection[]) | undefined;
   const fallible = {
     ...detector,
-    detect: (...args: Parameters<Detector['detect']>) => (isBlind ? Promise.resolve([]) : detector.detect(...args)),
+    detect: async (...args: Parameters<Detector['detect']>) => (alter ?? Array.from)(await detector.detect(...args)),
   };
   const replay = startReplay(setupOf(yaml), () => Promise.resolve(fallible));
   const show = (seconds: number, bytes: Buffer) =>
@@ -31,10 +38,13 @@ export function watchCamera(yaml?: string, detector: Detector = colourDetector) 
     return { ...result, alerted: result.alerts[0]?.detections.map(({ label }) => label) ?? [] };
   }
 
-  /** As `see`, but the detector has a lapse and finds nothing. */
-  async function miss(seconds: number, ...things: Thing[]) {
-    isBlind = true;
-    return see(seconds, ...things).finally(() => (isBlind = false));
+  /** As `see`, but with what the detector finds altered. */
+  async function seeAs(how: NonNullable<typeof alter>, seconds: number, ...things: Thing[]) {
+    alter = how;
+    return see(seconds, ...things).finally(() => (alter = undefined));
   }
-  return { show, see, miss };
+
+  /** As `see`, but the detector has a lapse and finds nothing. */
+  const miss = (seconds: number, ...things: Thing[]) => seeAs(() => [], seconds, ...things);
+  return { show, see, seeAs, miss };
 }

@@ -1,4 +1,5 @@
 import sharp from 'sharp';
+import type { Box } from '../../shared/domain/detection.js';
 import { packagePath } from '../../shared/util/files.js';
 import { COLOURS } from './models.js';
 
@@ -51,4 +52,10 @@ export async function sceneStill(...things: Thing[]) {
     .composite([{ input: squares }])
     .jpeg({ quality: 80 })
     .toBuffer();
+}
+
+/** A picture with a flat patch over a box, given in pixels. */
+export function covered(picture: Buffer, [left, top, right, bottom]: Box, background: string) {
+  const patch = { create: { width: right - left, height: bottom - top, channels: 3, background } } as const;
+  return sharp(picture).composite([{ input: patch, left, top }]).jpeg({ quality: 92 }).toBuffer();
 }

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { packagePath } from '../../shared/util/files.js';
 
@@ -14,3 +14,9 @@ export const hasReference = existsSync(referencePath('models', 'yolox_nano.onnx'
 export const readReference = (...segments: string[]) => readFileSync(referencePath(...segments));
 
 export const readReferenceJson = (...segments: string[]) => JSON.parse(readReference(...segments).toString());
+
+/** The stills of a camera sequence, in order. */
+export const stillsOf = (scene: string) =>
+  readdirSync(referencePath('data/scenes', scene))
+    .sort()
+    .map((file) => readReference('data/scenes', scene, file));

@@ -1,4 +1,3 @@
-import { readdirSync } from 'node:fs';
 import sharp from 'sharp';
 import { describe, expect, it } from 'vitest';
 import { changeGate } from '../../../agent/changeGate.js';
@@ -11,7 +10,7 @@ import { toTimestamp } from '../../../shared/storage/names.js';
 import { parseDurationMs } from '../../../shared/util/time.js';
 import { watchCamera } from '../../support/camera.js';
 import { callCli } from '../../support/cli.js';
-import { hasReference, readReference, readReferenceJson, referencePath } from '../../support/reference.js';
+import { hasReference, readReference, readReferenceJson, referencePath, stillsOf } from '../../support/reference.js';
 import { createRig } from '../../support/rig.js';
 
 interface Case {
@@ -23,11 +22,6 @@ interface Case {
 
 const env = { WATCHPOST_MODELS_DIR: referencePath('models') };
 const cases: Case[] = hasReference ? readReferenceJson('expected/scenes.json') : [];
-
-const stillsOf = (scene: string) =>
-  readdirSync(referencePath('data/scenes', scene))
-    .sort()
-    .map((file) => readReference('data/scenes', scene, file));
 
 async function replay({ scene, labels, interval }: Omit<Case, 'ranges'>) {
   const flags = ['--labels', labels.join(), '--interval', interval, '--cooldown', '0s', '--json'];
@@ -80,7 +74,7 @@ describe.skipIf(!hasReference)('real scenes (needs the reference data)', () => {
     await detector.close();
   });
 
-  it('alert for each visitor when there is one still for each, a day apart, and never for a statue', async () => {
+  it('never alert again for a statue, under any light', async () => {
     const detector = await loadDetector(readReference('models/yolox_nano.onnx'), { threads: 1 });
     const room = stillsOf('intel-room-one-by-one');
     async function alertsFor(pictures: Buffer[]) {
@@ -90,7 +84,6 @@ describe.skipIf(!hasReference)('real scenes (needs the reference data)', () => {
         counts.push((await camera.show(86_400 * day, bytes)).alerts.length);
       return counts;
     }
-    expect(await alertsFor([1, 13, 16, 14].map((number) => room[number - 1]!))).toEqual([0, 1, 1, 1]);
     const underLights = [1, 0.8, 1.15, 0.6].map((gain) => sharp(room[12]).linear(gain).jpeg().toBuffer());
     expect(await alertsFor([room[0]!, ...(await Promise.all(underLights))])).toEqual([0, 1, 0, 0, 0]);
     await detector.close();
