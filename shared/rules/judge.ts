@@ -157,6 +157,6 @@ function recordAfter(
 
 /** Each once, though several rules and channels tell of it. */
 const subjectsOf = (told: readonly Throttled[]): Subject[] =>
-  uniqueBy(told, ({ candidate }) => candidate?.thing?.id ?? candidate).flatMap(({ candidate, when }) =>
-    candidate ? [when ? { ...candidate.inPixels, when } : candidate.inPixels] : [],
-  );
+  uniqueBy(told, ({ candidate, when = '' }) =>
+    candidate?.thing ? `${candidate.thing.id} ${when}` : candidate,
+  ).flatMap(({ candidate, when }) => (candidate ? [when ? { ...candidate.inPixels, when } : candidate.inPixels] : []));

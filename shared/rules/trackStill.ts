@@ -9,7 +9,7 @@ import { ANY_THING } from '../scene/numbers.js';
 import type { Scene, Thing } from '../scene/scene.js';
 import { hasMovedLately } from '../scene/state.js';
 import { advance, track, type Tracked, trackUnchanged } from '../scene/track.js';
-import { findTransitions, type Transition } from '../scene/transitions.js';
+import { findTransitions, type Transition, withZones } from '../scene/transitions.js';
 import { unique, uniqueBy } from '../util/lists.js';
 import { lookUp } from '../util/names.js';
 import { confidenceObjection, zoneOf } from './filters.js';
@@ -58,13 +58,14 @@ export const nothingTracked = (observation: Observation, scene?: Scene): Tracked
 });
 
 /** Runs the scene's two steps, tracking and finding transitions, for the labels and zones that the camera's rules name. */
-export function trackStill(observation: Observation, { scene: before, marks }: Memory, setup: Setup): TrackedStill {
+export function trackStill(observation: Observation, { scene: stored, marks }: Memory, setup: Setup): TrackedStill {
   const { camera, picture, outcome, atMs, detections } = observation;
-  if (!picture) return nothingTracked(observation, before);
+  if (!picture) return nothingTracked(observation, stored);
   const pixels = { atMs, view: picture.view, ...picture.comparison };
-  const isFirst = !before;
+  const isFirst = !stored;
   const rules = rulesFor(camera, setup.rules);
   const zones = uniqueBy(unique(rules.map((rule) => zoneOf(rule, lookUp(setup.cameras, camera)))), ({ id }) => id);
+  const before = stored && withZones(stored, zones);
   const isSure = (one: Tracked): boolean => rules.some((rule) => !confidenceObjection(one, one.isBorneOut, rule));
   if (outcome === 'unchanged' && before) {
     const found = findTransitions(trackUnchanged(before, pixels), { atMs, isFirst, tracked: [], isSure }, zones);

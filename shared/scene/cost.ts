@@ -1,4 +1,4 @@
-import { areaOf, centreOf, clamp, iou, lengthOf, scaleBox, touchesEdge } from '../domain/box.js';
+import { areaOf, centreOf, clamp, iou, lengthOf, scaleBox, sharedArea, touchesEdge } from '../domain/box.js';
 import type { Box, Point } from '../domain/detection.js';
 import { isVehicle } from '../domain/labels.js';
 import { SECOND_MS } from '../util/time.js';
@@ -8,7 +8,7 @@ import { ANY_THING, numbersOf } from './numbers.js';
 import type { Position, Thing } from './scene.js';
 import { hasMovedWithin, hasTravelled, wasJustParked, wasSeenMoving } from './state.js';
 import type { Still } from './still.js';
-import { firstPositionOf, positionAt, wasHeadingOut } from './trail.js';
+import { boxAhead, firstPositionOf, positionAt, wasHeadingOut } from './trail.js';
 
 /** How unlikely it is that a detection of its kind is one certain thing. Over 1, it is not. */
 export type Cost = (detection: MeasuredDetection) => number;
@@ -39,15 +39,18 @@ export function costOfHandOver(known: MeasuredThing, still: Still): Cost {
 
   const hasLeftItsPlace = atMs < thing.last.atMs || rawChange > lookAllowance;
   const moving = isWithinView && hasLeftItsPlace ? costOfMoving(known, still, 0, false) : IMPOSSIBLE;
-  // A car that creeps out, or goes half behind another, changes its colours. But no other is in its place so soon.
-  const mayCreep =
-    isVehicle(thing.label) && (wasJustParked(thing, atMs) || gapMs <= ANY_THING.stepSeconds.most * SECOND_MS);
-  const { box: place } = positionAt(thing, atMs);
-  return (detection) =>
-    Math.min(
-      moving(detection) / handOver.mostCost,
-      mayCreep ? (1 - iou(detection.box, place)) / (1 - ANY_THING.creepIou) : Infinity,
-    );
+  const overlapping = isVehicle(thing.label) ? costOfOverlapping(thing, atMs, gapMs) : IMPOSSIBLE;
+  return (detection) => Math.min(moving(detection) / handOver.mostCost, overlapping(detection));
+}
+
+/** A car changes its colours as it creeps out, comes into view or goes behind another. But no other is in its way so soon. */
+function costOfOverlapping(thing: Thing, atMs: number, gapMs: number): Cost {
+  if (gapMs > ANY_THING.stepSeconds.most * SECOND_MS && !wasJustParked(thing, atMs)) return IMPOSSIBLE;
+  const places = [positionAt(thing, atMs).box, ...(atMs > thing.last.atMs ? [boxAhead(thing, atMs)] : [])];
+  const shareOf = (box: Box, place: Box): number =>
+    // Only what is coming into view grows much. Any other box that does is a van in front.
+    areaOf(box) < 2 * areaOf(place) || touchesEdge(thing.last.box) ? sharedArea(box, place) / Math.min(areaOf(box), areaOf(place)) : 0;
+  return ({ box }) => (1 - Math.max(...places.map((place) => shareOf(box, place)))) / (1 - ANY_THING.creepShare);
 }
 
 /** A visitor is not expected back: whoever stands the same way after an absence, or a long gap, is someone new. */
@@ -60,12 +63,12 @@ export function isVisitorGone({ thing, hasShifted }: MeasuredThing, atMs: number
 
 /** A thing that is where it was, and looks as it did, is the same after any time. */
 function costOfStaying(known: MeasuredThing, still: Still): Cost {
-  const { thing, change, placeChange } = known;
+  const { thing, change, placeChange, isPartlyCovered } = known;
   const hadYetToCome = thing.moved !== undefined && still.atMs < thing.rest.atMs;
   const hasPassed = thing.empty !== undefined && wasSeenMoving(thing);
   if (hadYetToCome || hasPassed || isVisitorGone(known, still.atMs)) return IMPOSSIBLE;
   const { lookAllowance } = numbersOf(thing.label);
-  const look = thing.hasPlaceChanged ? change : Math.min(change, placeChange);
+  const look = isPartlyCovered ? 0 : thing.hasPlaceChanged ? change : Math.min(change, placeChange);
   return ({ box }) => {
     const distance = (1 - iou(box, thing.last.box)) / (1 - ANY_THING.samePlaceIou);
     if (distance > 1) return Infinity;
@@ -75,19 +78,14 @@ function costOfStaying(known: MeasuredThing, still: Still): Cost {
 }
 
 /** Each term is a share of its allowance, and they add up as the sides of a box do to its diagonal. */
-function costOfMoving(
-  { thing, rawChange, isPartlyCovered }: MeasuredThing,
-  still: Still,
-  hiddenMs: number,
-  keepsCourse: boolean,
-): Cost {
+function costOfMoving({ thing, rawChange }: MeasuredThing, still: Still, hiddenMs: number, keepsCourse: boolean): Cost {
   const { colourAllowance, handOver } = numbersOf(thing.label);
   const mostCost = keepsCourse ? 1 : handOver.mostCost;
   const costOfTime = costOfTimeApart(thing, still.atMs, hiddenMs);
   if (costOfTime > mostCost) return IMPOSSIBLE;
   const from = positionAt(thing, still.atMs);
   const costOfDistance = costOfDistanceFrom(thing, from, still, hiddenMs, keepsCourse);
-  const isStillThere = rawChange < ANY_THING.noChange && !isPartlyCovered;
+  const isStillThere = rawChange < ANY_THING.noChange;
   const isElsewhere = (box: Box): boolean =>
     Math.max(iou(box, from.box), iou(box, thing.last.box)) < ANY_THING.samePlaceIou / 2;
   return (detection) => {

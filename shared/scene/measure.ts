@@ -32,7 +32,7 @@ export interface MeasuredThing {
   readonly placeChange: number;
   /** It has shifted, however slightly, while all around it has stayed as it was. */
   readonly hasShifted: boolean;
-  /** Something covers a part of it, and the rest has not changed. */
+  /** It stands, and one side of it has not changed at all. */
   readonly isPartlyCovered: boolean;
 }
 
@@ -62,12 +62,10 @@ export function measureThing(thing: Thing, still: Still): MeasuredThing {
   const pattern = 1 - likenessTo(patch, view, box, covers);
   const levels =
     covers.length === 0 && differingShareOf(patch, box, still) > 1 / 2 ? comparePlace(thing, still, []) : undefined;
-  const change =
-    levels && levels.sameBeside >= ANY_THING.emptyPlace.beside.most
-      ? Math.max(pattern, 1 - levels.sameInside)
-      : pattern;
-  const isPartlyCovered = change > numbersOf(label).lookAllowance && isFixture(thing) && hasSideAsItWas(thing, still);
-  const rawChange = isPartlyCovered ? 0 : change;
+  const isInView = levels !== undefined && levels.sameBeside >= ANY_THING.emptyPlace.beside.most;
+  const rawChange = isInView ? Math.max(pattern, 1 - levels.sameInside) : pattern;
+  const isPartlyCovered =
+    rawChange > numbersOf(label).lookAllowance && isFixture(thing) && hasSideAsItWas(thing, still);
   const isTouched = !isVehicle(label) && changes.some((changed) => sharedArea(changed, box) > 0);
   if (rawChange < ANY_THING.noChange && !isTouched)
     return { thing, rawChange, change: rawChange, placeChange: rawChange, hasShifted: false, isPartlyCovered };

@@ -99,8 +99,8 @@ export const ANY_THING = {
   /** Boxes that overlap this much are in one place, and by this much are one thing under two labels. */
   samePlaceIou: 0.5,
   twinIou: 0.7,
-  /** A vehicle's box still overlaps its last one by this much while it creeps. */
-  creepIou: 0.15,
+  /** A vehicle's box overlaps by this share where it just was, or where it was heading. */
+  creepShare: 0.3,
   /** A box with this share inside another is a part of that thing. */
   partShare: 0.7,
   /** A standing thing is known by one side of its box, if nearly all of that is within so many grey levels of what it was. */
@@ -122,6 +122,8 @@ export const ANY_THING = {
     /** In the box, and like the ground beside it. */
     leastGround: 0.8,
   },
+  /** A still with less than this share of the detail that it had is misted, and may show a car as ground. */
+  leastDetailShare: 0.5,
   /** A place that is brighter or darker by more than this, or a whole still that is, is in glare or in the dark. */
   mostGain: { place: 1.25, whole: 1.5 },
   /** What moved behind something, and has not come out in this long, has gone. A bus waits less at its stop. */

@@ -1,6 +1,7 @@
 import { areaOf, iou, sharedArea } from '../domain/box.js';
 import { isVehicle, kindOf } from '../domain/labels.js';
 import { likenessTo, patchOf } from '../picture/change/likeness.js';
+import { detailOf } from '../picture/change/view.js';
 import { isVisitorGone } from './cost.js';
 import type { MeasuredThing } from './measure.js';
 import { ANY_THING, numbersOf } from './numbers.js';
@@ -44,7 +45,8 @@ export function placeOf(known: MeasuredThing, still: Still, seen: readonly Thing
   // With no still between, one car has made way for another. With stills to show it coming, it has stopped in front.
   if (inItsPlace)
     return firstPositionOf(inItsPlace).atMs - thing.last.atMs > ANY_THING.unwatchedMs ? 'empty' : 'changed';
-  if (overlapping.some(({ last }) => sharedArea(last.box, box) > areaOf(box) / 2)) return 'covered';
+  if (known.isPartlyCovered || overlapping.some(({ last }) => sharedArea(last.box, box) > areaOf(box) / 2))
+    return 'covered';
   if (isAsBefore || showsGround(thing, still, seen)) return 'empty';
   return change > lookAllowance && (placeChange > lookAllowance || thing.moved) ? 'changed' : 'unclear';
 }
@@ -64,6 +66,7 @@ function showsGround(thing: Thing, still: Still, seen: readonly Thing[]): boolea
   const passing = seen.filter(wasMoving).map(({ last }) => last.box);
   const { sameBeside, sameInside, groundInside } = comparePlace(thing, still, passing);
   if (wasSeenMoving(thing)) return sameBeside >= beside.moving;
+  if (detailOf(still.view) < ANY_THING.leastDetailShare * thing.detail) return false;
   const isUncovered = sameBeside >= (sameInside >= inside.least ? beside.most : beside.all);
   return isUncovered && sameInside <= inside.most && groundInside >= leastGround;
 }

@@ -15,6 +15,16 @@ export const viewSchema = z.object({ width: z.number(), height: z.number(), grey
 export const positionSchema = z.object({ atMs: z.number(), box: boxSchema });
 const periodSchema = z.object({ sinceMs: z.number(), untilMs: z.number() });
 
+// A camera's state is written with every still and holds hundreds of these two, so they are stored without their keys.
+const shortPositionSchema = z.codec(z.tuple([z.number(), boxSchema]), positionSchema, {
+  decode: ([atMs, box]) => ({ atMs, box }),
+  encode: ({ atMs, box }) => [atMs, box] satisfies [number, unknown],
+});
+const shortPeriodSchema = z.codec(z.tuple([z.number(), z.number()]), periodSchema, {
+  decode: ([sinceMs, untilMs]) => ({ sinceMs, untilMs }),
+  encode: ({ sinceMs, untilMs }) => [sinceMs, untilMs] satisfies [number, number],
+});
+
 /** A thing's latest entry into one zone, and its exit. */
 const entrySchema = z.object({
   /** The zone's id. Absent for the picture as a whole. */
@@ -39,25 +49,27 @@ const thingSchema = z.object({
   /** Where it was last seen. */
   last: positionSchema,
   /** Where it was first detected, and a few positions since, oldest first. */
-  trail: z.array(positionSchema),
+  trail: z.array(shortPositionSchema),
   /** Where it last came to rest, and since when. The detector's jitter does not move this. */
-  rest: positionSchema,
+  rest: shortPositionSchema,
   /** Where a vehicle last stood for long enough to become part of the background, if it has since moved. */
   parkedBox: boxSchema.optional(),
   /** How it looked when it was last detected, and how the ground around it did. */
   patch: bytesSchema,
   surroundings: bytesSchema,
+  /** How sharp that still was. */
+  detail: z.number(),
   colours: z.array(z.number()).optional(),
   /** How its resting place looked before it came, if it was seen to come. */
   emptyPatch: bytesSchema.optional(),
   /** Its latest spell of moving, of which appearing is a part. Absent if it has never moved. */
-  moved: periodSchema.optional(),
+  moved: shortPeriodSchema.optional(),
   /** The first of the stills in a row that have not shown it. */
   missedSinceMs: z.number().optional(),
   /** One of those stills showed its place changed, and not by light alone. */
   hasPlaceChanged: z.boolean().optional(),
   /** The first and the last of those stills that showed its place empty. */
-  empty: periodSchema.optional(),
+  empty: shortPeriodSchema.optional(),
   goneMs: z.number().optional(),
   entries: z.array(entrySchema),
 });

@@ -2,6 +2,7 @@ import { areaOf, iou, sizeOf } from '../domain/box.js';
 import type { Box } from '../domain/detection.js';
 import { isVehicle } from '../domain/labels.js';
 import { patchOf } from '../picture/change/likeness.js';
+import { detailOf } from '../picture/change/view.js';
 import { unique } from '../util/lists.js';
 import { blendColours } from './colours.js';
 import type { MeasuredDetection, MeasuredThing } from './measure.js';
@@ -28,6 +29,7 @@ export function firstSeen(id: number, detection: MeasuredDetection, still: Still
     rest: { atMs, box },
     patch: patchOf(view, box),
     surroundings: surroundingsOf(view, box),
+    detail: detailOf(view),
     colours: blendColours(colours),
     emptyPatch: change >= numbersOf(label).leastChange ? patchOf(background, box) : undefined,
     moved: hasAppeared ? { sinceMs: atMs, untilMs: atMs } : undefined,
@@ -80,6 +82,7 @@ export function seenAgain(
           last: { atMs, box },
           patch: patchOf(view, box),
           surroundings: surroundingsOf(view, box),
+          detail: detailOf(view),
           colours: blendColours(detection.colours, thing.colours),
         };
   return {
@@ -142,8 +145,8 @@ function hasGone(thing: Thing, place: Place, atMs: number): boolean {
   const { label, last, empty, missedSinceMs = atMs } = thing;
   if (place === 'taken') return true;
   // One still proves nothing, since the model may have missed it just as it stepped aside.
-  if (place === 'empty' && empty)
-    return empty.untilMs > empty.sinceMs && empty.untilMs - last.atMs > numbersOf(label).hiddenMs;
+  if (empty && empty.untilMs > empty.sinceMs)
+    return Math.max(atMs, empty.untilMs) - last.atMs > numbersOf(label).hiddenMs;
   const mayHaveGoneOn = stateOf(thing) === 'unsure' || (isVehicle(label) ? wasSeenMoving(thing) : wasMoving(thing));
   return place !== 'unclear' && mayHaveGoneOn && atMs - missedSinceMs >= ANY_THING.behindMs;
 }

@@ -1,8 +1,10 @@
+import { sharedArea } from '../domain/box.js';
 import type { Box, Detection } from '../domain/detection.js';
 import { isPerson, isVehicle, peopleFirst } from '../domain/labels.js';
 import type { ChangeHistory } from '../picture/change/findChanges.js';
 import { likenessUnder } from '../picture/change/likeness.js';
 import { type ColourView, gainBetween, stretched } from '../picture/change/view.js';
+import { unique } from '../util/lists.js';
 import { assign, isPartOf } from './assign.js';
 import { absorb } from './background.js';
 import { type MeasuredDetection, measureDetection, measureThing } from './measure.js';
@@ -162,11 +164,20 @@ export function advance(scene: Scene | undefined, { atMs, view, history }: Pixel
   const visitors = scene.things
     .filter((thing) => thing.last.atMs === atMs && hasMovedLately(thing, atMs) && !isVehicle(thing.label))
     .map(({ last }) => last.box);
-  const vacated = scene.things.flatMap(({ parkedBox, missedSinceMs }) =>
-    parkedBox && missedSinceMs === atMs ? [parkedBox] : [],
-  );
+  const vacated = scene.things.filter(({ label }) => isVehicle(label)).flatMap((thing) => vacatedBy(thing, atMs));
   const background = absorb(scene.background, view, atMs - scene.history.atMs, { visitors, vacated });
   return { ...scene, history, background, wasAnalysed, stillTimesMs };
+}
+
+/** Where a vehicle has just been, and may have become part of the background. */
+function vacatedBy({ parkedBox, missedSinceMs, trail, rest, last, empty }: Thing, atMs: number): Box[] {
+  const [first] = trail;
+  const hasLeftFirst = first && trail.length < 3 && rest.atMs === atMs && sharedArea(first.box, last.box) === 0;
+  return unique([
+    missedSinceMs === atMs ? parkedBox : undefined,
+    hasLeftFirst ? first.box : undefined,
+    empty?.sinceMs === atMs ? last.box : undefined,
+  ]);
 }
 
 /** The latest still shows something that the model is sure of, so its camera is not blind. */
@@ -177,9 +188,11 @@ export const showsSomething = ({ things, history }: Scene): boolean =>
 export const isBusy = ({ things }: Scene, atMs: number): boolean =>
   things.some((thing) => hasMovedWithin(thing, ANY_THING.calmMs, atMs));
 
-/** The model has just lost something within the view, and may find it again though nothing changes. */
-export const isAnyoneLost = ({ things }: Scene, atMs: number): boolean =>
+/** The model has just lost something within the view, or doubts it, and may do better though nothing changes. */
+export const isAnyoneInDoubt = ({ things }: Scene, atMs: number): boolean =>
   things.some(
     (thing) =>
-      stateOf(thing) === 'hidden' && hasMovedWithin(thing, ANY_THING.calmMs, atMs) && !wasHeadingOut(thing, atMs),
+      ['unsure', 'hidden'].includes(stateOf(thing)) &&
+      hasMovedWithin(thing, ANY_THING.calmMs, atMs) &&
+      !wasHeadingOut(thing, atMs),
   );

@@ -43,13 +43,17 @@ function boxBetween(before: Position, after: Position, atMs: number): Box {
   return [edge(0), edge(1), edge(2), edge(3)];
 }
 
-/** Going on as it went, a quarter of it was out of the picture by the first still that missed it, or else by `atMs`. */
-export function wasHeadingOut(thing: Thing, atMs: number): boolean {
-  const { last, trail, missedSinceMs = atMs } = thing;
+/** Where it would be at a time after its last sighting, had it gone on as it went. */
+export function boxAhead({ last, trail }: Thing, atMs: number): Box {
   const before = trail.at(-1) ?? last;
-  const steps = Math.min(MAX_STEPS_AHEAD, (missedSinceMs - last.atMs) / (last.atMs - before.atMs || Infinity));
-  const [x, y] = centreOf(last.box);
-  const [earlierX, earlierY] = centreOf(before.box);
-  const { width, height } = sizeOf(last.box);
-  return touchesEdge(boxAround(x + steps * (x - earlierX), y + steps * (y - earlierY), width / 2, height / 2));
+  const steps = Math.min(MAX_STEPS_AHEAD, (atMs - last.atMs) / (last.atMs - before.atMs || Infinity));
+  const [[x, y], [earlierX, earlierY], { width, height }] = [centreOf(last.box), centreOf(before.box), sizeOf(last.box)];
+  return boxAround(x + steps * (x - earlierX), y + steps * (y - earlierY), width, height);
+}
+
+/** A quarter of it would be out of the picture by the first still that missed it, or else by `atMs`. */
+export function wasHeadingOut(thing: Thing, atMs: number): boolean {
+  const ahead = boxAhead(thing, thing.missedSinceMs ?? atMs);
+  const { width, height } = sizeOf(ahead);
+  return touchesEdge(boxAround(...centreOf(ahead), width / 2, height / 2));
 }

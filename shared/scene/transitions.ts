@@ -27,6 +27,17 @@ export interface Sightings {
   readonly isSure: (detection: Tracked) => boolean;
 }
 
+/** Comes before a still is tracked, so that a zone which the owner has just drawn or changed knows who is in it. */
+export function withZones(scene: Scene, zones: readonly Zone[]): Scene {
+  const newZones = zones.filter(({ id }) => !scene.zones.includes(id));
+  if (newZones.length === 0) return scene;
+  return {
+    ...scene,
+    things: scene.things.map((thing) => (thing.entries.length > 0 ? withEntriesFromTrail(thing, newZones) : thing)),
+    zones: [...scene.zones, ...newZones.map(({ id }) => id)],
+  };
+}
+
 /** Brings each thing's entries up to date with a still, and returns what has changed in them. */
 export function findTransitions(
   scene: Scene,
@@ -34,10 +45,8 @@ export function findTransitions(
   zones: readonly Zone[],
 ): { scene: Scene; transitions: Transition[] } {
   const detectionsByThing = groupBy(still.tracked, ({ thingId }) => thingId);
-  const newZones = zones.filter(({ id }) => !scene.zones.includes(id));
-  const updates = scene.things.map((thing) => {
-    const before = thing.entries.length > 0 && newZones.length > 0 ? withEntriesFromTrail(thing, newZones) : thing;
-    const entries = entriesAfter(before, detectionsByThing.get(thing.id) ?? [], still, zones);
+  const updates = scene.things.map((before) => {
+    const entries = entriesAfter(before, detectionsByThing.get(before.id) ?? [], still, zones);
     return { before, after: { ...before, entries: entries.map((entry) => closedIfGone(entry, before)) } };
   });
 
@@ -77,7 +86,7 @@ function firstEntryOf(
   return isFirst || isVehicle(thing.label) ? { ...period, wasThere: true } : undefined;
 }
 
-/** For zones that were not watched, as when the owner has just drawn one. What the trail shows is no transition now. */
+/** For zones that were not watched. What the trail shows is past, and no transition now. */
 function withEntriesFromTrail(thing: Thing, zones: readonly Zone[]): Thing {
   const positions = positionsOf(thing);
   const entries = zones.flatMap((zone): Entry[] => {

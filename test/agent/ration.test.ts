@@ -78,7 +78,9 @@ describe('on a street with traffic all day', () => {
     ['rotate: 90,', '[[0, 0.9], [1, 0.9], [1, 1], [0, 1]]'],
   ])('nobody at a gate on the street itself is left out, if that is the zone (%s)', async (rotate, gate) => {
     const yaml = `cameras: { drive: { ${rotate} zones: { gate: ${gate} }, only: gate } }`;
-    expect((await day(30, () => [0.92, 0.12, 0.98, 0.24], yaml)).fewest).toBeGreaterThanOrEqual(3);
+    const atTheGate = (): Box => [0.92, 0.12, 0.98, 0.24];
+    expect((await day(120, atTheGate, yaml)).fewest).toBeGreaterThanOrEqual(3);
+    expect((await day(120, atTheGate)).fewest).toBeLessThan(3);
   });
 
   it("the gate lets a visitor through when the traffic's share is used up, and counts what it left out", async () => {

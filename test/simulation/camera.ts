@@ -28,9 +28,15 @@ const NOISE = Int8Array.from({ length: 2 * WIDTH * HEIGHT }, () => noiseDice.who
 /** As the agent does, it sends what moves, and a few calm stills `waits` seconds later. */
 export function takeStills(world: World, waits: readonly number[], dice: Dice): Still[] {
   const step = dice.pick(1, 1, 1.5);
-  const times = new Set(Array.from({ length: 86_400 / HEARTBEAT_SECONDS }, (_, nth) => nth * HEARTBEAT_SECONDS + 1.25)).add(90);
-  const covers = world.actors.filter(({ label }) => !label).map(({ path }) => ({ from: path[0]![0], until: path[1]![0] }));
-  const edges = [...world.glares, ...covers].flatMap(({ from, until }) => [from, until].map((time) => ({ from: time, until: time + 2 })));
+  const times = new Set(
+    Array.from({ length: 86_400 / HEARTBEAT_SECONDS }, (_, nth) => nth * HEARTBEAT_SECONDS + 1.25),
+  ).add(90);
+  const covers = world.actors
+    .filter(({ label }) => !label)
+    .map(({ path }) => ({ from: path[0]![0], until: path[1]![0] }));
+  const edges = [...world.glares, ...covers].flatMap(({ from, until }) =>
+    [from, until].map((time) => ({ from: time, until: time + 2 })),
+  );
   const moves = [...world.actors.flatMap(movesOf), ...edges];
   for (const { from, until } of moves) {
     for (let nth = Math.floor(from / step); nth <= until / step + 2; nth++) times.add(nth * step);
@@ -69,7 +75,12 @@ export function takeStills(world: World, waits: readonly number[], dice: Dice): 
         return [{ actor, label, confidence, box: wobbled(shown, actor.wobble ?? 0.03, dice) }];
       });
       const light = { gain: 1 + 0.12 * Math.sin(seconds / 9000), offset: 0, ...glare };
-      return { seconds, delays, view: draw(ground, inView, light, dice), found: found.sort((a, b) => b.confidence - a.confidence) };
+      return {
+        seconds,
+        delays,
+        view: draw(ground, inView, light, dice),
+        found: found.sort((a, b) => b.confidence - a.confidence),
+      };
     });
 }
 
@@ -82,10 +93,18 @@ function wobbled(box: Box, share: number, dice: Dice): Box {
 function drawGround(dice: Dice) {
   const [across, down] = [dice.between(0.1, 0.3), dice.between(0.1, 0.3)];
   const grainAt = dice.whole(0, WIDTH * HEIGHT);
-  return Uint8Array.from({ length: WIDTH * HEIGHT }, (_, at) => 118 + 9 * Math.sin(across * (at % WIDTH)) + 7 * Math.sin((down * at) / WIDTH) + 3 * NOISE[grainAt + at]!);
+  return Uint8Array.from(
+    { length: WIDTH * HEIGHT },
+    (_, at) => 118 + 9 * Math.sin(across * (at % WIDTH)) + 7 * Math.sin((down * at) / WIDTH) + 3 * NOISE[grainAt + at]!,
+  );
 }
 
-function draw(ground: Uint8Array, inView: readonly { actor: Actor; box: Box }[], { gain, offset }: { gain: number; offset: number }, dice: Dice): ColourView {
+function draw(
+  ground: Uint8Array,
+  inView: readonly { actor: Actor; box: Box }[],
+  { gain, offset }: { gain: number; offset: number },
+  dice: Dice,
+): ColourView {
   const [grey, rgb] = [new Uint8ClampedArray(WIDTH * HEIGHT), new Uint8ClampedArray(3 * WIDTH * HEIGHT)];
   const noiseAt = dice.whole(0, WIDTH * HEIGHT - 1);
   for (let at = 0; at < grey.length; at++)
@@ -95,10 +114,14 @@ function draw(ground: Uint8Array, inView: readonly { actor: Actor; box: Box }[],
     for (let y = top; y < bottom; y++) {
       for (let x = left; x < right; x++) {
         // Blocks of light and shade, as windows and clothes make.
-        const block = Math.imul(actor.pattern + 31 * Math.floor((x - box[0]) / 3) + 977 * Math.floor((y - box[1]) / 3), 0x9e3779b1);
+        const block = Math.imul(
+          actor.pattern + 31 * Math.floor((x - box[0]) / 3) + 977 * Math.floor((y - box[1]) / 3),
+          0x9e3779b1,
+        );
         const shade = actor.label && Math.imul(block ^ (block >>> 15), 0x85ebca6b) >>> 30 === 0 ? 0.35 : 1;
         const at = y * WIDTH + x;
-        for (let channel = 0; channel < 3; channel++) rgb[3 * at + channel] = gain * shade * actor.colour[channel]! + offset;
+        for (let channel = 0; channel < 3; channel++)
+          rgb[3 * at + channel] = gain * shade * actor.colour[channel]! + offset;
         grey[at] = (77 * rgb[3 * at]! + 150 * rgb[3 * at + 1]! + 29 * rgb[3 * at + 2]!) >> 8;
       }
     }

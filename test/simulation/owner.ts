@@ -46,7 +46,9 @@ export function planOwner(starts: readonly number[], dice: Dice) {
     return combine(parseConfig(Buffer.from(JSON.stringify(file))), {}, {});
   }
 
-  const edit = dice.chance(0.4) ? { what: dice.pick('rename', 'labels', 'zone', 'order'), seconds: dice.pick(...starts) + dice.between(0, 40) } : undefined;
+  const edit = dice.chance(0.4)
+    ? { what: dice.pick('rename', 'labels', 'zone', 'order'), seconds: dice.pick(...starts) + dice.between(0, 40) }
+    : undefined;
   const pauses = starts
     .filter(() => dice.chance(0.3))
     .map((start) => {

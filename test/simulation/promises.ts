@@ -30,10 +30,12 @@ type Demand = (promise: number, isKept: boolean, text: string, seconds?: number)
 /** `checked` counts the cases of each promise, which shows that the world puts them all to the test. */
 export function checkPromises(day: Day) {
   const [broken, checked] = [[] as Broken[], new Map<number, number>()];
-  const demandOf = (actor?: Actor): Demand => (promise, isKept, text, seconds) => {
-    checked.set(promise, (checked.get(promise) ?? 0) + 1);
-    if (!isKept) broken.push({ promise, text, actor, seconds });
-  };
+  const demandOf =
+    (actor?: Actor): Demand =>
+    (promise, isKept, text, seconds) => {
+      checked.set(promise, (checked.get(promise) ?? 0) + 1);
+      if (!isKept) broken.push({ promise, text, actor, seconds });
+    };
   for (const actor of day.world.actors.filter(({ label }) => label)) {
     const checks = { arrives: checkArrival, stays: checkStay, leaves: checkDeparture };
     for (const verb of day.owner.verbs) {
@@ -49,13 +51,23 @@ export function checkPromises(day: Day) {
 /** One actor, as one rule can know it. */
 function historyOf(actor: Actor, verb: Verb, { stills, owner, outcome }: Day) {
   const sightings = stills.flatMap(({ seconds, found }) =>
-    found.filter((one) => one.actor === actor).map(({ box, confidence }) => ({ seconds, depth: owner.depthOf(verb, box), isSure: confidence >= 0.4 })),
+    found
+      .filter((one) => one.actor === actor)
+      .map(({ box, confidence }) => ({ seconds, depth: owner.depthOf(verb, box), isSure: confidence >= 0.4 })),
   );
   const tellings = outcome.sent
     .filter((sent) => sent.verb === verb)
     .flatMap((sent) => sent.shown.filter((one) => one.actor === actor).map(({ seconds }) => ({ seconds, sent })));
   const inside = sightings.filter(({ depth }) => depth >= 0);
-  return { actor, verb, sightings, tellings, inside, sureInside: inside.filter(({ isSure }) => isSure), wasThere: actor.path[0]![0] === 0 };
+  return {
+    actor,
+    verb,
+    sightings,
+    tellings,
+    inside,
+    sureInside: inside.filter(({ isSure }) => isSure),
+    wasThere: actor.path[0]![0] === 0,
+  };
 }
 
 type History = ReturnType<typeof historyOf>;
@@ -71,25 +83,42 @@ function checkUnmoved({ actor, verb, tellings }: History, demand: Demand) {
 /** It was only counted, for one of the three causes that the owner has chosen. `from` and `until` bound when it was due. */
 function isExcused({ actor, verb }: History, from: number, until: number, { owner, outcome }: Day) {
   const isPerson = actor.label === 'person';
-  const alerts = outcome.sent.filter(({ message }) => !message.followUp && message.sightings.some(({ label }) => (label === 'person') === isPerson));
-  const isInCooldown = alerts.some((alert) => alert.verb === verb && alert.shown.some(({ seconds }) => seconds > from - COOLDOWN_SECONDS && seconds < until + COOLDOWN_SECONDS));
-  const isPausedSoon = owner.pauses.some((pause) => pause.until > from && pause.from <= until + 2 * COOLDOWN_SECONDS + LATEST_SECONDS);
+  const alerts = outcome.sent.filter(
+    ({ message }) => !message.followUp && message.sightings.some(({ label }) => (label === 'person') === isPerson),
+  );
+  const isInCooldown = alerts.some(
+    (alert) =>
+      alert.verb === verb &&
+      alert.shown.some(({ seconds }) => seconds > from - COOLDOWN_SECONDS && seconds < until + COOLDOWN_SECONDS),
+  );
+  const isPausedSoon = owner.pauses.some(
+    (pause) => pause.until > from && pause.from <= until + 2 * COOLDOWN_SECONDS + LATEST_SECONDS,
+  );
   const isOverLimit = alerts.filter(({ seconds }) => seconds <= until + LATEST_SECONDS).length >= owner.dailyLimit;
-  return (isInCooldown && (!owner.rules[verb].followUp || isPausedSoon)) || (isOverLimit && outcome.limitNotices.includes(isPerson ? 'people' : 'others'));
+  return (
+    (isInCooldown && (!owner.rules[verb].followUp || isPausedSoon)) ||
+    (isOverLimit && outcome.limitNotices.includes(isPerson ? 'people' : 'others'))
+  );
 }
 
 const isOpen = (owner: Owner, verb: Verb, seconds: number) => owner.isOnDuty(verb, seconds) && !owner.pauseAt(seconds);
 
 /** The rule is on and armed from a little before `from` to a little after `until`. */
 const isOpenThroughout = (owner: Owner, verb: Verb, from: number, until: number) =>
-  [from - 5, until + 5].every((seconds) => owner.isOnDuty(verb, seconds)) && !owner.pauses.some((pause) => pause.from <= until + 5 && pause.until >= from - 5);
+  [from - 5, until + 5].every((seconds) => owner.isOnDuty(verb, seconds)) &&
+  !owner.pauses.some((pause) => pause.from <= until + 5 && pause.until >= from - 5);
 
 /** While it moves, the stills that come in time show it every two seconds. */
 function isSeenSteadily({ actor, sightings }: History, { outcome }: Day) {
-  const inTime = new Set(outcome.reasons.filter(({ still, seconds }) => seconds === still.seconds).map(({ seconds }) => seconds));
+  const inTime = new Set(
+    outcome.reasons.filter(({ still, seconds }) => seconds === still.seconds).map(({ seconds }) => seconds),
+  );
   const times = sightings.map(({ seconds }) => seconds).filter((seconds) => inTime.has(seconds));
-  const isMoving = (from: number, until: number) => movesOf(actor).some((move) => move.from < until && move.until > from);
-  return times.every((seconds, index) => index === 0 || seconds - times[index - 1]! <= 2 || !isMoving(times[index - 1]!, seconds));
+  const isMoving = (from: number, until: number) =>
+    movesOf(actor).some((move) => move.from < until && move.until > from);
+  return times.every(
+    (seconds, index) => index === 0 || seconds - times[index - 1]! <= 2 || !isMoving(times[index - 1]!, seconds),
+  );
 }
 
 function checkArrival(history: History, day: Day, demand: Demand) {
@@ -98,20 +127,37 @@ function checkArrival(history: History, day: Day, demand: Demand) {
   const told = tellings.filter(({ seconds }) => seconds > 2);
   // A car that has parked outside the zone enters it anew as it drives off.
   const entries = movesOf(actor).filter(({ from }, index, moves) => from - (moves[index - 1]?.until ?? -Infinity) > 55);
-  const mayArrive = entries.filter(({ from }, nth) =>
-    (nth === 0 && !wasThere) || sightings.some(({ seconds, depth }) => depth < 0 && seconds < from + 10),
+  const mayArrive = entries.filter(
+    ({ from }, nth) =>
+      (nth === 0 && !wasThere) || sightings.some(({ seconds, depth }) => depth < 0 && seconds < from + 10),
   );
-  if (isSeenSteadily(history, day)) demand(2, told.length <= (inside.length > 0 ? mayArrive.length : 0), `was told ${told.length} times as arriving`, told.at(-1)?.seconds);
+  if (isSeenSteadily(history, day))
+    demand(
+      2,
+      told.length <= (inside.length > 0 ? mayArrive.length : 0),
+      `was told ${told.length} times as arriving`,
+      told.at(-1)?.seconds,
+    );
   if (wasThere || sureInside.length < 2) return;
 
   const [from, until] = [inside[0]!.seconds, sureInside[1]!.seconds];
   if (actor.label === 'person') {
     const open = sureInside.filter(({ seconds }) => isOpen(owner, 'arrives', seconds));
     demand(1, outcome.listed.has(actor), 'is in no visit', from);
-    if (open.length >= 2) demand(1, told.length > 0 || isExcused(history, from, open[1]!.seconds, day), 'was never told', open[1]!.seconds);
-  } else if (isOpenThroughout(owner, 'arrives', from, until) && [from, until].every((seconds) => movesOf(actor).some((move) => seconds >= move.from && seconds <= move.until)) && inside.some(({ depth }) => depth > 3)) {
+    if (open.length >= 2)
+      demand(1, told.length > 0 || isExcused(history, from, open[1]!.seconds, day), 'was never told', open[1]!.seconds);
+  } else if (
+    isOpenThroughout(owner, 'arrives', from, until) &&
+    [from, until].every((seconds) => movesOf(actor).some((move) => seconds >= move.from && seconds <= move.until)) &&
+    inside.some(({ depth }) => depth > 3)
+  ) {
     const isCounted = outcome.sent.some(({ message, shown }) => totalOf(message.sightings) > shown.length);
-    demand(5, told.length > 0 || isCounted || isExcused(history, from, until, day), 'arrived, and was never told', until);
+    demand(
+      5,
+      told.length > 0 || isCounted || isExcused(history, from, until, day),
+      'arrived, and was never told',
+      until,
+    );
   }
 }
 
@@ -126,10 +172,19 @@ function checkStay(history: History, day: Day, demand: Demand) {
 
   const from = sureInside.find(({ depth }) => depth > 3)?.seconds ?? Infinity;
   const due = sureInside.filter(({ seconds }) => seconds >= from + owner.staySeconds)[1]?.seconds;
-  const isUnbroken = due !== undefined && sightings.every(({ seconds, depth }) => seconds < from || seconds > due || depth > 0);
+  const isUnbroken =
+    due !== undefined && sightings.every(({ seconds, depth }) => seconds < from || seconds > due || depth > 0);
   if (wasThere || !isUnbroken || !isOpenThroughout(owner, 'stays', inside[0]!.seconds, due)) return;
-  const isInTime = tellings.some(({ seconds }) => seconds <= due + (day.stills.find((still) => still.seconds > due + LATEST_SECONDS)?.seconds ?? Infinity) - due);
-  demand(5, isInTime || isExcused(history, from, due, day), `stayed from ${clock(from)}, and was not told as staying${actor.label === 'person' ? '' : ' in time'}`, due);
+  const isInTime = tellings.some(
+    ({ seconds }) =>
+      seconds <= due + (day.stills.find((still) => still.seconds > due + LATEST_SECONDS)?.seconds ?? Infinity) - due,
+  );
+  demand(
+    5,
+    isInTime || isExcused(history, from, due, day),
+    `stayed from ${clock(from)}, and was not told as staying${actor.label === 'person' ? '' : ' in time'}`,
+    due,
+  );
 }
 
 function checkDeparture(history: History, day: Day, demand: Demand) {
@@ -143,8 +198,15 @@ function checkDeparture(history: History, day: Day, demand: Demand) {
     const isExit = next ? depth > -3 && next.depth < -1.5 && next.depth < depth : end < 86_400 && depth > WELL_OUTSIDE;
     return hasBeenInside && isExit ? [seconds] : [];
   });
-  const visitsToZone = exits.filter((seconds, index) => index === 0 || inside.some((one) => one.seconds > exits[index - 1]! && one.seconds <= seconds));
-  demand(visitsToZone.length > 0 ? 2 : 5, tellings.length <= visitsToZone.length, `left ${visitsToZone.length} times, and was told ${tellings.length} times as leaving`, tellings.at(-1)?.seconds);
+  const visitsToZone = exits.filter(
+    (seconds, index) => index === 0 || inside.some((one) => one.seconds > exits[index - 1]! && one.seconds <= seconds),
+  );
+  demand(
+    visitsToZone.length > 0 ? 2 : 5,
+    tellings.length <= visitsToZone.length,
+    `left ${visitsToZone.length} times, and was told ${tellings.length} times as leaving`,
+    tellings.at(-1)?.seconds,
+  );
   if (inside.length === 0 || exits.length === 0) return;
 
   const lastInside = inside.at(-1)!.seconds;
@@ -152,21 +214,36 @@ function checkDeparture(history: History, day: Day, demand: Demand) {
     const box = boxOf(actor, seconds);
     return !box || box[2] <= 0 || box[0] >= WIDTH || owner.depthOf('leaves', box) <= WELL_OUTSIDE;
   };
-  const after = stills.filter(({ seconds }) => seconds > lastInside && isSurelyOut(seconds)).map(({ seconds }) => seconds);
+  const after = stills
+    .filter(({ seconds }) => seconds > lastInside && isSurelyOut(seconds))
+    .map(({ seconds }) => seconds);
   if (after.length < 2) return;
   const pause = owner.pauseAt(exits[0]! - 1);
-  if (pause && pause === owner.pauseAt(after[0]! + 1)) demand(6, tellings.length === 0, 'left during a pause, and was told as leaving', tellings[0]?.seconds);
+  if (pause && pause === owner.pauseAt(after[0]! + 1))
+    demand(6, tellings.length === 0, 'left during a pause, and was told as leaving', tellings[0]?.seconds);
 
   // A thing may be hidden for a moment, so its place must stay empty for 3 s or, for a person, 10 s.
   const settled = after.filter((seconds) => seconds > after[0]! + (actor.label === 'person' ? 10 : 3))[0] ?? Infinity;
   const isPassingBehind = actor.label !== 'person' && world.actors.some(({ name }) => name.startsWith('camper'));
   const due = isPassingBehind ? lastInside + 600 : settled;
-  if (sureInside.length < 2 || !stills.some(({ seconds }) => seconds >= due) || !isOpenThroughout(owner, 'leaves', lastInside, due + LATEST_SECONDS)) return;
+  if (
+    sureInside.length < 2 ||
+    !stills.some(({ seconds }) => seconds >= due) ||
+    !isOpenThroughout(owner, 'leaves', lastInside, due + LATEST_SECONDS)
+  )
+    return;
   // A late still delays only what it is needed for.
-  const isLate = day.outcome.reasons.some(({ still, seconds }) => seconds > still.seconds && still.seconds > inside[0]!.seconds - 5 && still.seconds <= due);
+  const isLate = day.outcome.reasons.some(
+    ({ still, seconds }) => seconds > still.seconds && still.seconds > inside[0]!.seconds - 5 && still.seconds <= due,
+  );
   const isInTime = tellings.some(({ seconds }) => isLate || seconds <= due);
   const isCounted = day.outcome.sent.some(({ message, shown }) => totalOf(message.sightings) > shown.length);
-  demand(4, isInTime || isCounted || isExcused(history, lastInside, due, day), `left, and was not told as leaving by ${clock(due)}`, lastInside);
+  demand(
+    4,
+    isInTime || isCounted || isExcused(history, lastInside, due, day),
+    `left, and was not told as leaving by ${clock(due)}`,
+    lastInside,
+  );
 }
 
 function checkMessages({ owner, outcome }: Day, demand: Demand) {
@@ -175,12 +252,19 @@ function checkMessages({ owner, outcome }: Day, demand: Demand) {
     const pause = owner.pauseAt(seconds);
     const isAllowed = !pause || (!message.followUp && shown.every((one) => one.seconds < pause.from));
     demand(6, isAllowed, 'A message was sent during a pause', seconds);
-    const isNamed = ({ actor }: (typeof shown)[number]) => message.sightings.some(({ label }) => kindOf(label) === kindOf(actor.label!));
+    const isNamed = ({ actor }: (typeof shown)[number]) =>
+      message.sightings.some(({ label }) => kindOf(label) === kindOf(actor.label!));
     demand(1, shown.every(isNamed), 'A message shows something that it does not name', seconds);
   }
-  for (const [quota, isPerson] of [['people', true], ['others', false]] as const) {
-    const isHeld = outcome.reasons.some(({ text }) => new RegExp(`holds back [^:]*${isPerson ? '(person|people)' : '(car|truck)'}[^:]*: the day's limit`).test(text));
-    if (isHeld) demand(7, outcome.limitNotices.includes(quota), `The limit for ${quota} was reached, and no notice said so`);
+  for (const [quota, isPerson] of [
+    ['people', true],
+    ['others', false],
+  ] as const) {
+    const isHeld = outcome.reasons.some(({ text }) =>
+      new RegExp(`holds back [^:]*${isPerson ? '(person|people)' : '(car|truck)'}[^:]*: the day's limit`).test(text),
+    );
+    if (isHeld)
+      demand(7, outcome.limitNotices.includes(quota), `The limit for ${quota} was reached, and no notice said so`);
   }
   demand(8, outcome.mostBytes < MAX_STATE_BYTES, `The camera's state took ${outcome.mostBytes} bytes`);
 }

@@ -33,11 +33,18 @@ export function writeScript(dice: Dice): World & { starts: number[] } {
   ];
   const sides = (width: number) => (dice.chance(0.5) ? ([-width, WIDTH] as const) : ([WIDTH, -width] as const));
   /** Goes through the points at a speed in pixels a second. A bare number is a wait. Returns the steps. */
-  function route(start: number, speed: number, first: readonly [number, number], ...rest: ([number, number] | number)[]) {
+  function route(
+    start: number,
+    speed: number,
+    first: readonly [number, number],
+    ...rest: ([number, number] | number)[]
+  ) {
     const steps: Step[] = [[start, ...first]];
     for (const next of rest) {
       const [time, x, y] = steps.at(-1)!;
-      steps.push(typeof next === 'number' ? [time + next, x, y] : [time + Math.hypot(next[0] - x, next[1] - y) / speed, ...next]);
+      steps.push(
+        typeof next === 'number' ? [time + next, x, y] : [time + Math.hypot(next[0] - x, next[1] - y) / speed, ...next],
+      );
     }
     return steps;
   }
@@ -45,13 +52,29 @@ export function writeScript(dice: Dice): World & { starts: number[] } {
 
   const parked = BAYS_X.map((x) =>
     dice.chance(0.55)
-      ? add('parked car', { label: 'car', size: CAR, path: standing(x, BAY_Y), layer: 1, wobble: dice.pick(0.03, 0.08), neverMoves: true })
+      ? add('parked car', {
+          label: 'car',
+          size: CAR,
+          path: standing(x, BAY_Y),
+          layer: 1,
+          wobble: dice.pick(0.03, 0.08),
+          neverMoves: true,
+        })
       : undefined,
   );
-  if (dice.chance(0.3)) add('statue', { label: 'person', size: PERSON, path: standing(88, 12), layer: 1, neverMoves: true });
+  if (dice.chance(0.3))
+    add('statue', { label: 'person', size: PERSON, path: standing(88, 12), layer: 1, neverMoves: true });
   // Cars that take the aisle's left end pass behind it.
   const hasCamper = dice.chance(0.2);
-  if (hasCamper) add('camper', { label: 'truck', size: [22, 14], path: standing(0, 28), layer: 4, neverMoves: true, colour: [225, 225, 225] });
+  if (hasCamper)
+    add('camper', {
+      label: 'truck',
+      size: [22, 14],
+      path: standing(0, 28),
+      layer: 4,
+      neverMoves: true,
+      colour: [225, 225, 225],
+    });
 
   /** Each begins at `start`, and returns when the next of its kind may. */
   const episodes = {
@@ -65,11 +88,19 @@ export function writeScript(dice: Dice): World & { starts: number[] } {
     },
     traffic: (start: number) => {
       const [from, to] = sides(CAR[0]);
-      return endOf(add('passing car', { label: 'car', size: CAR, path: route(start, dice.between(14, 22), [from, ROAD_Y], [to, ROAD_Y]), layer: 0 }).path);
+      return endOf(
+        add('passing car', {
+          label: 'car',
+          size: CAR,
+          path: route(start, dice.between(14, 22), [from, ROAD_Y], [to, ROAD_Y]),
+          layer: 0,
+        }).path,
+      );
     },
     /** A car parks in an empty bay, or the one in a bay drives off. */
     bay: (start: number) => {
-      const bay = dice.whole(0, 2);
+      // The camper stands before the first bay.
+      const bay = dice.whole(hasCamper ? 1 : 0, 2);
       const [x, [end], speed, car] = [BAYS_X[bay]!, sides(CAR[0]), dice.between(9, 13), parked[bay]];
       if (!car) {
         const path = route(start, speed, [end, AISLE_Y], [x, AISLE_Y], [x, BAY_Y]);
@@ -77,7 +108,10 @@ export function writeScript(dice: Dice): World & { starts: number[] } {
         return endOf(path) + 70;
       }
       // It pulls out gently.
-      const path: Step[] = [[start, x, BAY_Y], ...route(start + 2, speed, [x, BAY_Y + 4], [x, AISLE_Y], [end, AISLE_Y])];
+      const path: Step[] = [
+        [start, x, BAY_Y],
+        ...route(start + 2, speed, [x, BAY_Y + 4], [x, AISLE_Y], [end, AISLE_Y]),
+      ];
       actors[actors.indexOf(car)] = { ...car, path: [...car.path.slice(0, -1), ...path], layer: 2, neverMoves: false };
       parked[bay] = undefined;
       return endOf(path);
@@ -96,7 +130,16 @@ export function writeScript(dice: Dice): World & { starts: number[] } {
       add('cover', { size: [26, 18], path: standing(x - 4, BAY_Y - 4, start, until), layer: 5, colour });
     } else {
       const [[from, to], y] = [sides(28), BAY_Y + 1];
-      const path = route(start, 14, [from, AISLE_Y], [x - 5, AISLE_Y], [x - 5, y], until - start, [x - 5, AISLE_Y], [to, AISLE_Y]);
+      const path = route(
+        start,
+        14,
+        [from, AISLE_Y],
+        [x - 5, AISLE_Y],
+        [x - 5, y],
+        until - start,
+        [x - 5, AISLE_Y],
+        [to, AISLE_Y],
+      );
       add('van', { label: 'truck', size: [28, 17], path, layer: 3, colour: [230, 230, 230] });
     }
   }
@@ -104,11 +147,18 @@ export function writeScript(dice: Dice): World & { starts: number[] } {
   /** More cars than a visit or a follow-up lists, and then someone on foot. */
   function rushHour(start: number) {
     for (let nth = 0; nth < 64; nth++)
-      add('passing car', { label: 'car', size: CAR, path: route(start + 8 * nth, 22, [-CAR[0], ROAD_Y], [WIDTH, ROAD_Y]), layer: 0 });
+      add('passing car', {
+        label: 'car',
+        size: CAR,
+        path: route(start + 8 * nth, 22, [-CAR[0], ROAD_Y], [WIDTH, ROAD_Y]),
+        layer: 0,
+      });
     episodes.walker(start + 8 * 63);
   }
 
-  const starts = dice.pick([1], [2], [1, 2]).map((nth) => 3600 * (8 * nth + dice.whole(-3, 3)) - dice.pick(0, dice.whole(0, 20), dice.whole(0, 3000)));
+  const starts = dice
+    .pick([1], [2], [1, 2])
+    .map((nth) => 3600 * (8 * nth + dice.whole(-3, 3)) - dice.pick(0, dice.whole(0, 20), dice.whole(0, 3000)));
   for (const start of starts) {
     if (dice.chance(0.005)) rushHour(start);
     else if (dice.chance(0.25)) hideThings(start);

@@ -33,12 +33,18 @@ function storyOf(seed: number, { promise, text, actor, seconds = 0 }: Broken, { 
   const lines = outcome.reasons.map(({ still, seconds: cameAt, text: reasons }) => {
     const found = still.found
       .filter((one) => one.actor === actor || !one.actor.neverMoves)
-      .map(({ actor: { name }, confidence, box }) => `${name} ${Math.round(100 * confidence)}% at ${Math.round(box[0])},${Math.round(box[1])}`);
+      .map(
+        ({ actor: { name }, confidence, box }) =>
+          `${name} ${Math.round(100 * confidence)}% at ${Math.round(box[0])},${Math.round(box[1])}`,
+      );
     const delay = cameAt > still.seconds ? ` (${Math.round(cameAt - still.seconds)} s late)` : '';
     const said = reasons.match(/"[^"]*" (alerts|holds)[^.]*\./g) ?? [];
     return `  ${clock(still.seconds)}${delay}  ${found.join(', ') || 'nothing moves'}. ${said.join(' ')}`;
   });
-  const moment = Math.max(0, outcome.reasons.findIndex(({ still }) => still.seconds === seconds));
+  const moment = Math.max(
+    0,
+    outcome.reasons.findIndex(({ still }) => still.seconds === seconds),
+  );
   const rules = owner.verbs.map((verb) => `${verb} ${JSON.stringify(owner.rules[verb])}`);
   return [
     `Seed ${seed} breaks promise ${promise}: ${[actor?.name, text].filter(Boolean).join(' ')}, at ${clock(seconds)}.`,

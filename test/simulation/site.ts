@@ -31,7 +31,9 @@ const inShares = (box: Box) => roundBox(scaleBox(box, 1 / WIDTH, 1 / HEIGHT));
 export async function runSite(stills: readonly Still[], owner: Owner) {
   const uploads = stills.flatMap((still) => still.delays.map((delay) => ({ still, seconds: still.seconds + delay })));
   // No two of the detector's boxes are the same, so a box in a message tells who is meant.
-  const actorsByBox = new Map(uploads.flatMap(({ still }) => still.found.map(({ box, actor }) => [inShares(box).join(), actor])));
+  const actorsByBox = new Map(
+    uploads.flatMap(({ still }) => still.found.map(({ box, actor }) => [inShares(box).join(), actor])),
+  );
   const actorIn = (box: Box) => actorsByBox.get(box.join())!;
   const verbOf = (channel: string) => channel.split('@')[0] as Verb;
   const result = {
@@ -47,10 +49,26 @@ export async function runSite(stills: readonly Still[], owner: Owner) {
 
   async function analyse(still: Still, seconds: number, eventId: string) {
     const setup = owner.setupAt(seconds);
-    const picture = { width: WIDTH, height: HEIGHT, pixels: () => Promise.reject(new Error('Only the view is drawn.')) };
-    const opened = { camera: CAMERA, eventId, atMs: toMs(still.seconds), file: { name: 'a.jpg', bytes: 1 }, picture, view: still.view };
+    const picture = {
+      width: WIDTH,
+      height: HEIGHT,
+      pixels: () => Promise.reject(new Error('Only the view is drawn.')),
+    };
+    const opened = {
+      camera: CAMERA,
+      eventId,
+      atMs: toMs(still.seconds),
+      file: { name: 'a.jpg', bytes: 1 },
+      picture,
+      view: still.view,
+    };
     const detections = still.found.map(({ label, confidence, box }) => ({ label, confidence, box }));
-    const detector: Detector = { task: 'detect', labels: ['person', 'car', 'truck'], detect: () => Promise.resolve(detections), close: () => Promise.resolve() };
+    const detector: Detector = {
+      task: 'detect',
+      labels: ['person', 'car', 'truck'],
+      detect: () => Promise.resolve(detections),
+      close: () => Promise.resolve(),
+    };
     const observation = await detect(compare(opened, memory, setup), setup, () => Promise.resolve(detector));
     const verdict = judge(trackStill(observation, memory, setup), memory, setup, pausesFor(pauses, CAMERA, 0));
     const { alerts, reachedLimits = [], reasons } = verdict.decision;
@@ -82,7 +100,11 @@ export async function runSite(stills: readonly Still[], owner: Owner) {
 
   const events: { seconds: number; run: () => unknown }[] = [
     ...owner.pauses.flatMap(({ from, until, isSnooze }) => [
-      { seconds: from, run: () => (pauses = withPause(pauses, { camera: CAMERA, untilMs: isSnooze ? toMs(until) : undefined }, toMs(from))) },
+      {
+        seconds: from,
+        run: () =>
+          (pauses = withPause(pauses, { camera: CAMERA, untilMs: isSnooze ? toMs(until) : undefined }, toMs(from))),
+      },
       { seconds: until, run: () => (pauses = withoutPause(pauses, CAMERA, toMs(until))) },
     ]),
     ...uploads.map(({ still, seconds }, index) => ({ seconds, run: () => analyse(still, seconds, String(index)) })),

@@ -86,3 +86,15 @@ export function stretched(view: View, { width, height }: Size): View {
   });
   return { width, height, grey };
 }
+
+const details = new WeakMap<Uint8Array, number>();
+
+/** How sharp a view is: the middling step between neighbouring pixels, in quarters of a grey level. */
+export function detailOf({ grey, width }: View): number {
+  const stepAt = (at: number, by: number): number => Math.abs((grey[at] ?? 0) - (grey[at + by] ?? grey[at] ?? 0));
+  const detail =
+    details.get(grey) ??
+    medianOf(grey.length, (at) => stepAt(at, 1) + stepAt(at, 2) + stepAt(at, width) + stepAt(at, 2 * width));
+  details.set(grey, detail);
+  return detail;
+}

@@ -7,7 +7,7 @@ import { cellsOf } from '../../picture/change/view.js';
 import { needsEveryStill } from '../../rules/filters.js';
 import type { Memory } from '../../rules/memory.js';
 import { isSomeoneWaiting } from '../../rules/records.js';
-import { isAnyoneLost, isBusy } from '../../scene/track.js';
+import { isAnyoneInDoubt, isBusy } from '../../scene/track.js';
 import { NO_MODEL } from '../../vision/catalogue/catalogue.js';
 import type { OpenedStill, PictureStill, UnopenedStill } from './openStill.js';
 
@@ -32,7 +32,7 @@ function comparisonOf({ camera, view, atMs }: PictureStill, memory: Memory, setu
 
   // While someone is about, the least speck may be their next step.
   const hasChanged = found.changes.length > 0 || (found.hasSpecks && isBusy(scene, atMs));
-  const isSceneKnown = (scene.wasAnalysed && !isAnyoneLost(scene, atMs)) || setup.model === NO_MODEL;
+  const isSceneKnown = (scene.wasAnalysed && !isAnyoneInDoubt(scene, atMs)) || setup.model === NO_MODEL;
   const mayTimeAlert = rulesFor(camera, setup.rules).some(needsEveryStill) || isSomeoneWaiting(memory);
   return {
     ...found,

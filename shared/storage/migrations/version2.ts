@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { isVehicle } from '../../domain/labels.js';
-import type { View } from '../../picture/change/view.js';
+import { detailOf, type View } from '../../picture/change/view.js';
 import { memorySchema, type Progress, type RuleRecord } from '../../rules/memory.js';
 import { ANY_THING, numbersOf } from '../../scene/numbers.js';
 import { boxSchema, bytesSchema, historySchema, positionSchema, type Thing, viewSchema } from '../../scene/scene.js';
@@ -82,6 +82,7 @@ function toThing(old: z.output<typeof thingSchema2>, { known }: Ledger2, backgro
     ...kept,
     parkedBox: bay,
     surroundings: surroundingsOf(background, last.box),
+    detail: detailOf(background),
     moved: hasStood ? undefined : { sinceMs: Math.min(sinceMs, stirredMs), untilMs: stirredMs },
     hasPlaceChanged: absence && true,
     entries: isPresent ? [{ sinceMs, untilMs: last.atMs, wasThere: hasStood || undefined }] : [],

@@ -54,7 +54,7 @@ describe.each(['', 'zones: bay'])('stills out of order, for rules with "%s"', (z
 it('late stills alone can show that someone stepped into a zone and out again', async () => {
   const walk: Script = [2, 3, 4, 5, 4, 3, 2].map((column, second) => [10 + second, ['person', column, 6]]);
   const script: Script = [[0], ...walk.toSpliced(3, 1), walk[3]!];
-  expect((await told(everyVerb('zones: bay'), script)).sort()).toEqual(['person leaves']);
+  expect((await told(everyVerb('zones: bay'), script)).sort()).toEqual(['person arrives', 'person leaves']);
 });
 
 describe('a parked car', () => {

@@ -5,8 +5,9 @@ import { EVENING_MS } from '../../../support/rig.js';
 import { createWebRig } from '../../../support/web.js';
 
 /** A site whose every step is at so many seconds from the start. */
-async function siteWith(yaml?: string) {
-  const rig = await createWebRig({ yaml });
+async function siteWith(yaml = '') {
+  // An empty still of the colour model is a blank one.
+  const rig = await createWebRig({ yaml: `blindAfter: never\n${yaml}` });
   const at = (seconds: number) => (rig.clock.nowMs = EVENING_MS + 1000 * seconds);
   return {
     rig,
