@@ -6,7 +6,7 @@ import { colourDistance } from './colours.js';
 import { type MeasuredDetection, type MeasuredThing, sideChangeOf } from './measure.js';
 import { ANY_THING, numbersOf } from './numbers.js';
 import type { Position, Thing } from './scene.js';
-import { hasMovedWithin, hasTravelled, wasJustParked, wasSeenMoving } from './state.js';
+import { hasMovedWithin, hasTravelled, isFixture, wasJustParked, wasMoving, wasSeenMoving } from './state.js';
 import type { Still } from './still.js';
 import { boxAhead, firstPositionOf, positionAt, wasHeadingOut } from './trail.js';
 
@@ -30,17 +30,20 @@ export function costOf(known: MeasuredThing, still: Still): Cost {
  */
 export function costOfHandOver(known: MeasuredThing, still: Still): Cost {
   const { thing, rawChange } = known;
-  const { handOver, lookAllowance } = numbersOf(thing.label);
+  const { handOver, lookAllowance, leastChange } = numbersOf(thing.label);
   const { atMs } = still;
   const gapMs = Math.abs(atMs - positionAt(thing, atMs).atMs);
   const isWithinView = atMs < thing.last.atMs || !wasHeadingOut(thing, atMs);
   const missedMs = (still.previousStillMs ?? -Infinity) - (thing.missedSinceMs ?? atMs);
-  if (gapMs > handOver.withinMs || missedMs > handOver.missedMs) return IMPOSSIBLE;
+  // What has not appeared, in the place of something that stands, is that thing in another light.
+  const unchanged: Cost = ({ box, change }) =>
+    isFixture(thing) && change < leastChange ? distanceFromPlace(box, thing) : Infinity;
+  if (gapMs > handOver.withinMs || missedMs > handOver.missedMs) return unchanged;
 
   const hasLeftItsPlace = atMs < thing.last.atMs || rawChange > lookAllowance;
   const moving = isWithinView && hasLeftItsPlace ? costOfMoving(known, still, 0, false) : IMPOSSIBLE;
-  const overlapping = isVehicle(thing.label) ? costOfOverlapping(thing, atMs, gapMs) : IMPOSSIBLE;
-  return (detection) => Math.min(moving(detection) / handOver.mostCost, overlapping(detection));
+  const overlapping = isVehicle(thing.label) && rawChange >= ANY_THING.noChange ? costOfOverlapping(thing, atMs, gapMs) : IMPOSSIBLE;
+  return (detection) => Math.min(moving(detection) / handOver.mostCost, overlapping(detection), unchanged(detection));
 }
 
 /** A car changes its colours as it creeps out, comes into view or goes behind another. But no other is in its way so soon. */
@@ -49,7 +52,9 @@ function costOfOverlapping(thing: Thing, atMs: number, gapMs: number): Cost {
   const places = [positionAt(thing, atMs).box, ...(atMs > thing.last.atMs ? [boxAhead(thing, atMs)] : [])];
   const shareOf = (box: Box, place: Box): number =>
     // Only what is coming into view grows much. Any other box that does is a van in front.
-    areaOf(box) < 2 * areaOf(place) || touchesEdge(thing.last.box) ? sharedArea(box, place) / Math.min(areaOf(box), areaOf(place)) : 0;
+    areaOf(box) < 2 * areaOf(place) || (touchesEdge(thing.last.box) && wasMoving(thing))
+      ? sharedArea(box, place) / Math.min(areaOf(box), areaOf(place))
+      : 0;
   return ({ box }) => (1 - Math.max(...places.map((place) => shareOf(box, place)))) / (1 - ANY_THING.creepShare);
 }
 
@@ -61,6 +66,10 @@ export function isVisitorGone({ thing, hasShifted }: MeasuredThing, atMs: number
   return hasPlaceChanged || (hasShifted && Math.abs(atMs - last.atMs) > longGapMs);
 }
 
+/** Up to 1 for a box in the thing's place. */
+const distanceFromPlace = (box: Box, { last }: Thing): number =>
+  (1 - iou(box, last.box)) / (1 - ANY_THING.samePlaceIou);
+
 /** A thing that is where it was, and looks as it did, is the same after any time. */
 function costOfStaying(known: MeasuredThing, still: Still): Cost {
   const { thing, change, placeChange, isPartlyCovered } = known;
@@ -70,8 +79,10 @@ function costOfStaying(known: MeasuredThing, still: Still): Cost {
   const { lookAllowance } = numbersOf(thing.label);
   const look = isPartlyCovered ? 0 : thing.hasPlaceChanged ? change : Math.min(change, placeChange);
   return ({ box }) => {
-    const distance = (1 - iou(box, thing.last.box)) / (1 - ANY_THING.samePlaceIou);
+    const distance = distanceFromPlace(box, thing);
     if (distance > 1) return Infinity;
+    // Where not a pixel has changed, the box's wobble must not let something else outbid it.
+    if (known.rawChange < ANY_THING.noChange) return distance * ANY_THING.noChange;
     const sideLook = look > lookAllowance && isVehicle(thing.label) ? sideChangeOf(known, still) : look;
     return Math.max(distance, Math.min(look, sideLook) / lookAllowance);
   };

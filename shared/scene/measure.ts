@@ -8,7 +8,7 @@ import { ANY_THING, numbersOf } from './numbers.js';
 import type { Thing } from './scene.js';
 import { isFixture } from './state.js';
 import type { Still } from './still.js';
-import { changeAroundThing, comparePlace, isExposure } from './surroundings.js';
+import { changeAroundThing, comparePlace } from './surroundings.js';
 
 /** `foregroundSharesOf` looks at a box and its surroundings on a grid of this many points a side. */
 const GRID_POINTS = 32;
@@ -91,7 +91,11 @@ function hasSideAsItWas({ patch, surroundings, last }: Thing, still: Still): boo
     const gain = sumOf(now) / sumOf(patch);
     const same = cells.filter((cell) => Math.abs((now[cell] ?? 0) - gain * (patch[cell] ?? 0)) <= levels);
     const own = same.filter((cell) => Math.abs((patch[cell] ?? 0) - ground) > ANY_THING.foregroundLevel);
-    return isExposure(gain, still) && same.length >= leastSame * cells.length && own.length >= cells.length / 2;
+    return (
+      Math.max(gain, 1 / gain) <= ANY_THING.mostGain.whole &&
+      same.length >= leastSame * cells.length &&
+      own.length >= cells.length / 2
+    );
   });
 }
 

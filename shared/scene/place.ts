@@ -41,14 +41,15 @@ export function placeOf(known: MeasuredThing, still: Still, seen: readonly Thing
   }
 
   const isAsBefore = changeFromEmpty < 2 * ANY_THING.noChange;
-  if (isAsBefore && wasHeadingOut(thing, still.atMs)) return 'empty';
+  const isChanged = change > lookAllowance && (placeChange > lookAllowance || thing.moved !== undefined);
+  if ((isAsBefore || (isChanged && wasSeenMoving(thing))) && wasHeadingOut(thing, still.atMs)) return 'empty';
   // With no still between, one car has made way for another. With stills to show it coming, it has stopped in front.
   if (inItsPlace)
     return firstPositionOf(inItsPlace).atMs - thing.last.atMs > ANY_THING.unwatchedMs ? 'empty' : 'changed';
   if (known.isPartlyCovered || overlapping.some(({ last }) => sharedArea(last.box, box) > areaOf(box) / 2))
     return 'covered';
-  if (isAsBefore || showsGround(thing, still, seen)) return 'empty';
-  return change > lookAllowance && (placeChange > lookAllowance || thing.moved) ? 'changed' : 'unclear';
+  if (isAsBefore || (isChanged && thing.empty && wasSeenMoving(thing)) || showsGround(thing, still, seen)) return 'empty';
+  return isChanged ? 'changed' : 'unclear';
 }
 
 /** How much the place differs from how it looked before the thing came. Infinite where that is not known. */

@@ -47,7 +47,11 @@ function boxBetween(before: Position, after: Position, atMs: number): Box {
 export function boxAhead({ last, trail }: Thing, atMs: number): Box {
   const before = trail.at(-1) ?? last;
   const steps = Math.min(MAX_STEPS_AHEAD, (atMs - last.atMs) / (last.atMs - before.atMs || Infinity));
-  const [[x, y], [earlierX, earlierY], { width, height }] = [centreOf(last.box), centreOf(before.box), sizeOf(last.box)];
+  const [[x, y], [earlierX, earlierY], { width, height }] = [
+    centreOf(last.box),
+    centreOf(before.box),
+    sizeOf(last.box),
+  ];
   return boxAround(x + steps * (x - earlierX), y + steps * (y - earlierY), width, height);
 }
 

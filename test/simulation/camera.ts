@@ -57,6 +57,7 @@ export function takeStills(world: World, waits: readonly number[], dice: Dice): 
       });
       // Some stills come up to two minutes late, though never three in a row, and some come twice.
       const isLate = index > 1 && lateInARow < 2 && dice.chance(lateShare);
+      const followsLate = lateInARow > 0;
       lateInARow = isLate ? lateInARow + 1 : 0;
       const delay = isLate ? dice.pick(dice.between(1, 4), dice.between(4, 120)) : 0;
       const delays = dice.chance(lateShare / 4) ? [delay, dice.between(delay, 120)] : [delay];
@@ -65,10 +66,10 @@ export function takeStills(world: World, waits: readonly number[], dice: Dice): 
       const found = (glare ? [] : inView).flatMap(({ actor, box }, nth): Found[] => {
         const shown = clipBox(box, SIZE);
         const hidden = inView.slice(nth + 1).reduce((sum, other) => sum + sharedArea(shown, other.box), 0);
-        // The detector drops one box in ten, though never a thing's two in a row among the stills that come in time.
-        const isDropped = !justMissed.has(actor) && index > 1 && dice.chance(0.1);
+        // The detector drops one box in ten, though never a thing's two in a row, nor any just after a late still.
+        const isDropped = !justMissed.has(actor) && !followsLate && index > 1 && dice.chance(0.1);
         if (isDropped) justMissed.add(actor);
-        else if (!isLate) justMissed.delete(actor);
+        else justMissed.delete(actor);
         if (!actor.label || isDropped || areaOf(shown) - hidden < LEAST_VISIBLE_SHARE * areaOf(box)) return [];
         const confidence = seconds < (actor.faintUntil ?? 0) ? dice.between(0.13, 0.19) : dice.between(0.45, 0.95);
         const label = actor.label === 'car' && dice.chance(0.1) ? 'truck' : actor.label;

@@ -15,7 +15,7 @@ export type Verb = 'arrives' | 'stays' | 'leaves';
 /** There is one rule for each verb, and each has a channel of its own, so that every message shows whose it is. */
 export function planOwner(starts: readonly number[], dice: Dice) {
   // The second edge runs through the middle of a bay.
-  const zoneLeft = dice.pick(34, 48);
+  const zoneLeft = dice.pick(31, 45);
   const hour = Math.round(dice.pick(...starts) / 3600);
   const rules = Object.fromEntries(
     (['arrives', 'stays', 'leaves'] as const).map((verb) => [

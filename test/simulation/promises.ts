@@ -108,17 +108,14 @@ const isOpenThroughout = (owner: Owner, verb: Verb, from: number, until: number)
   [from - 5, until + 5].every((seconds) => owner.isOnDuty(verb, seconds)) &&
   !owner.pauses.some((pause) => pause.from <= until + 5 && pause.until >= from - 5);
 
-/** While it moves, the stills that come in time show it every two seconds. */
-function isSeenSteadily({ actor, sightings }: History, { outcome }: Day) {
-  const inTime = new Set(
-    outcome.reasons.filter(({ still, seconds }) => seconds === still.seconds).map(({ seconds }) => seconds),
-  );
-  const times = sightings.map(({ seconds }) => seconds).filter((seconds) => inTime.has(seconds));
-  const isMoving = (from: number, until: number) =>
-    movesOf(actor).some((move) => move.from < until && move.until > from);
-  return times.every(
-    (seconds, index) => index === 0 || seconds - times[index - 1]! <= 2 || !isMoving(times[index - 1]!, seconds),
-  );
+/** While it moves, every still shows it and comes in time. */
+function isSeenSteadily({ actor, sightings }: History, { stills }: Day) {
+  const [from = 0, until = 0] = [sightings[0]?.seconds, sightings.at(-1)?.seconds];
+  const isMoving = (seconds: number) =>
+    movesOf(actor).some((move) => seconds >= move.from - 2 && seconds <= move.until + 2);
+  return stills
+    .filter(({ seconds }) => seconds >= from && seconds <= until && isMoving(seconds))
+    .every(({ delays, found }) => delays[0] === 0 && found.some((one) => one.actor === actor));
 }
 
 function checkArrival(history: History, day: Day, demand: Demand) {

@@ -6,7 +6,7 @@ const DAY = 86_400;
 const CAR = [18, 10] as const;
 const PERSON = [6, 16] as const;
 const [ROAD_Y, BAY_Y, AISLE_Y] = [1, 17, 30];
-const BAYS_X = [11, 39, 67];
+const BAYS_X = [9, 36, 63];
 /** Those who are about at one time differ in colour. In the same colours, one who replaces another is taken for them. */
 const COLOURS = [
   [200, 10, 10],
@@ -63,7 +63,7 @@ export function writeScript(dice: Dice): World & { starts: number[] } {
       : undefined,
   );
   if (dice.chance(0.3))
-    add('statue', { label: 'person', size: PERSON, path: standing(88, 12), layer: 1, neverMoves: true });
+    add('statue', { label: 'person', size: PERSON, path: standing(89, 12), layer: 1, neverMoves: true });
   // Cars that take the aisle's left end pass behind it.
   const hasCamper = dice.chance(0.2);
   if (hasCamper)
