@@ -6,7 +6,7 @@ import { startStack } from '../../local/stack.js';
 import { issueUploadKey } from '../../shared/storage/uploadKeys.js';
 import { until } from '../support/until.js';
 import { startCamera, startCapture } from './agent.js';
-import { buildRelease1 } from './builds.js';
+import { buildRelease } from './builds.js';
 import { cpuSeconds, residentMB, rounded, timeMs } from './measure.js';
 import { CLI, temporaryFolder } from './processes.js';
 import { STILLS } from './stills.js';
@@ -42,7 +42,7 @@ async function measure(picture: (count: number) => Buffer, cli: string) {
   return figures;
 }
 
-const oldCli = join(buildRelease1().source, 'dist/cli/main.js');
+const oldCli = join(buildRelease(1).source, 'dist/cli/main.js');
 for (const [name, picture] of Object.entries(scenes)) {
   const [old, now] = [await measure(picture, oldCli), await measure(picture, CLI)];
   console.log(name);

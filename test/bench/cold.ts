@@ -1,13 +1,13 @@
 // From the first trigger of a new host to its first email, with each deployment package on Node 22. The two take turns.
 import assert from 'node:assert';
-import { buildPackage, buildRelease1, installNode22 } from './builds.js';
+import { buildPackage, buildRelease, installNode22 } from './builds.js';
 import { cpuSeconds, median, rounded } from './measure.js';
 import { startSite } from './site.js';
 import { STILLS } from './stills.js';
 import { hold } from './targets.js';
 
 const ROUNDS = 15;
-const packages = { now: buildPackage(), old: buildRelease1().deployed };
+const packages = { now: buildPackage(), old: buildRelease(1).deployed };
 // Hosts are started with the Node at this path.
 process.execPath = installNode22();
 

@@ -1,7 +1,7 @@
 // The worker's memory when eight files near the size limit come at once, beside release 1's.
 import { randomBytes } from 'node:crypto';
 import sharp from 'sharp';
-import { buildRelease1 } from './builds.js';
+import { buildRelease } from './builds.js';
 import { residentMB } from './measure.js';
 import { AS_ON_AZURE, startSite } from './site.js';
 import { hold } from './targets.js';
@@ -25,7 +25,7 @@ async function peakMB(bytes: Buffer, appFolder?: string) {
 }
 
 for (const [kind, bytes] of Object.entries(files)) {
-  const [now, old] = [await peakMB(bytes), await peakMB(bytes, buildRelease1().source)];
+  const [now, old] = [await peakMB(bytes), await peakMB(bytes, buildRelease(1).source)];
   hold(
     `peak memory on eight of ${kind} of ${Math.round(bytes.length / 1e6)} MB (release 1: ${Math.round(old)} MB)`,
     now,

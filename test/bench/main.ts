@@ -7,10 +7,12 @@ import { runOnCores } from './processes.js';
 const PARTS: Record<string, string> = {
   speed: '0',
   skipping: '0',
+  judging: '0',
   throughput: '0,1',
   memory: '0,1',
   accuracy: '0,1',
   alerts: '0,1',
+  simulation: '0,1',
   whole: '0,1',
   cold: '0,1',
   heavy: '0,1',

@@ -6,7 +6,7 @@ import sharp from 'sharp';
 import { toTimestamp } from '../../shared/storage/names.js';
 import { numbered } from '../support/pictures.js';
 import { readReference } from '../support/reference.js';
-import { buildRelease1 } from './builds.js';
+import { buildRelease } from './builds.js';
 import { cpuSeconds, residentMB, rounded } from './measure.js';
 import { AS_ON_AZURE, startSite } from './site.js';
 import { STILLS, withoutPerson, withPasserBy } from './stills.js';
@@ -39,7 +39,7 @@ async function play(site: Awaited<ReturnType<typeof startSite>>, camera: number)
   return { cpuMs: (1000 * (cpuSeconds(site.pid) - cpuBefore)) / mix.length, requests };
 }
 
-const sites = { now: await startSite(), old: await startSite(buildRelease1().source) };
+const sites = { now: await startSite(), old: await startSite(buildRelease(1).source) };
 const rounds: ({ floorMs: number } & Record<'now' | 'old', Awaited<ReturnType<typeof play>>>)[] = [];
 for (let camera = 0; camera < WARM_UP_CAMERAS + CAMERAS; camera++) {
   rounds.push({ floorMs: await floorMs(), now: await play(sites.now, camera), old: await play(sites.old, camera) });
