@@ -29,7 +29,7 @@ export interface Finding {
   readonly isInZone?: boolean;
   /** It is in the rule's zone, but too faint to count. */
   readonly isFaintInZone?: boolean;
-  /** What the rule's record is to say of the thing, if it is no match and that has changed. */
+  /** What the rule's record is to say of the thing. For a match, the throttle decides that. */
   readonly state?: Progress['state'];
 }
 
@@ -80,18 +80,15 @@ function matchSighting(
     sure.find(({ detection }) => !placeObjection(detection, rule, cameraOf(inputs))) ?? sure[0] ?? boxes[0];
   const { detection, isBorneOut, thing } = candidate;
   const entry = thing && entryAt(thing, record.zone, still.observation.atMs);
-  // The scene has settled who is in the zone, whichever side of its edge this one box falls on.
+  // Its entry says who is in the zone, whichever side of its edge this one box falls on.
   const outside = entry ? undefined : placeObjection(detection, rule, cameraOf(inputs));
   const objection = confidenceObjection(detection, isBorneOut, rule) ?? outside;
   if (objection) return { rule, candidate, isFaintInZone: !outside, ...passOver(objection) };
 
-  const ruling =
-    !thing || wantsEveryUpload(rule)
-      ? byTime(inputs)
-      : entry
-        ? matchEntry(candidate, entry, progress, inputs)
-        : HERE_BEFORE;
-  return { rule, candidate, isInZone: true, ...ruling };
+  const inZone = { rule, candidate, isInZone: true };
+  // Motion has no entry, and a rule for any upload needs none.
+  if (!thing || wantsEveryUpload(rule)) return { ...inZone, ...byTime(inputs) };
+  return { ...inZone, ...(entry ? matchEntry(candidate, entry, progress, inputs) : HERE_BEFORE) };
 }
 
 function entryAt(thing: Thing, zone: string | undefined, atMs: number): Entry | undefined {

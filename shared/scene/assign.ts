@@ -1,18 +1,22 @@
-import { areaOf, sharedArea, touchesEdge } from '../domain/box.js';
+import { areaOf, sharedArea } from '../domain/box.js';
 import type { Detection } from '../domain/detection.js';
 import { isVehicle, kindOf } from '../domain/labels.js';
 import { groupBy } from '../util/lists.js';
-import { type Cost, costOf, costOfHandOver } from './cost.js';
+import { type Cost, lowestOf } from './cost.js';
+import { costOfHandOver } from './costOfHandOver.js';
+import { costOfMoving } from './costOfMoving.js';
+import { costOfStaying } from './costOfStaying.js';
 import type { MeasuredDetection, MeasuredThing } from './measure.js';
 import { ANY_THING } from './numbers.js';
-import type { Thing } from './scene.js';
 import type { Still } from './still.js';
 
 type Pairs = Map<MeasuredDetection, MeasuredThing>;
 
 /** Which detection is which thing. What is left over after a first round may be handed over in a second. */
 export function assign(found: readonly MeasuredDetection[], known: readonly MeasuredThing[], still: Still): Pairs {
-  const pairs = cheapestPairs(found, known, (candidate) => costOf(candidate, still));
+  const pairs = cheapestPairs(found, known, (candidate) =>
+    lowestOf(costOfStaying(candidate, still), costOfMoving(candidate, still)),
+  );
   const [assigned, taken] = [[...pairs.keys()], new Set(pairs.values())];
   // A fainter one would tell of nobody, and might be the first glimpse of someone else.
   const leftover = found.filter(
@@ -24,10 +28,7 @@ export function assign(found: readonly MeasuredDetection[], known: readonly Meas
   const handedOver = cheapestPairs(
     leftover,
     known.filter((candidate) => !taken.has(candidate)),
-    (candidate) => {
-      const cost = costOfHandOver(candidate, still);
-      return (detection) => (isComingIn(detection, candidate.thing, still.atMs) ? Infinity : cost(detection));
-    },
+    (candidate) => costOfHandOver(candidate, still),
   );
   return new Map([...pairs, ...handedOver]);
 }
@@ -58,10 +59,6 @@ function cheapestPairs(
   }
   return pairs;
 }
-
-/** Whoever appears at an edge, and away from where a thing was last seen, is someone new. */
-const isComingIn = ({ box }: Detection, { last }: Thing, atMs: number): boolean =>
-  atMs >= last.atMs && touchesEdge(box) && sharedArea(box, last.box) === 0;
 
 /** The detector also boxes halves of things, and a thing together with its shadow. */
 export function isPartOf(part: Detection, whole: Detection): boolean {

@@ -41,6 +41,6 @@ export function coloursOf([x1, y1, x2, y2]: Box, view: ColourView, background: V
 export const colourDistance = (a: readonly number[], b: readonly number[] = a): number =>
   Math.hypot(...a.map((value, index) => value - (b[index] ?? value)));
 
-/** A thing's colours follow it through light and shade, without taking on those of one bad box. */
+/** A thing's colours change with it through light and shade, without taking on those of one bad box. */
 export const blendColours = (now: readonly number[], before: readonly number[] = now): number[] =>
   now.map((value, index) => Number(((value + (before[index] ?? value)) / 2).toFixed(2)));

@@ -60,10 +60,10 @@ export function measureThing(thing: Thing, still: Still): MeasuredThing {
   const { view, background, changes } = still;
   const covers = coversOf(label, box, still);
   const pattern = 1 - likenessTo(patch, view, box, covers);
-  const levels =
-    covers.length === 0 && differingShareOf(patch, box, still) > 1 / 2 ? comparePlace(thing, still, []) : undefined;
+  const differing = covers.length > 0 ? 0 : differingShareOf(patch, box, still);
+  const levels = differing > 1 / 2 ? comparePlace(thing, still, []) : undefined;
   const isInView = levels !== undefined && levels.sameBeside >= ANY_THING.emptyPlace.beside.most;
-  const rawChange = isInView ? Math.max(pattern, 1 - levels.sameInside) : pattern;
+  const rawChange = Math.max(pattern, isInView ? 1 - levels.sameInside : Math.min(differing / 2, ANY_THING.noChange));
   const isPartlyCovered =
     rawChange > numbersOf(label).lookAllowance && isFixture(thing) && hasSideAsItWas(thing, still);
   const isTouched = !isVehicle(label) && changes.some((changed) => sharedArea(changed, box) > 0);

@@ -1,6 +1,6 @@
 import { areaOf, iou, lengthOf, scaleBox, sharedArea } from '../domain/box.js';
 import { isPerson, isVehicle, kindOf } from '../domain/labels.js';
-import { isVisitorGone } from './cost.js';
+import { isVisitorGone } from './costOfStaying.js';
 import type { MeasuredDetection, MeasuredThing } from './measure.js';
 import { ANY_THING, numbersOf } from './numbers.js';
 import type { Thing } from './scene.js';

@@ -99,8 +99,8 @@ export const ANY_THING = {
   /** Boxes that overlap this much are in one place, and by this much are one thing under two labels. */
   samePlaceIou: 0.5,
   twinIou: 0.7,
-  /** A vehicle's box overlaps by this share where it just was, or where it was heading. */
-  creepShare: 0.3,
+  /** A hand-over between a vehicle's box and where it just was, or was heading. Half of what it shows may be another's. */
+  overlapping: { leastShare: 0.3, mostGrowth: 2, colourAllowance: 1.2 },
   /** A box with this share inside another is a part of that thing. */
   partShare: 0.7,
   /** A standing thing is known by one side of its box, if nearly all of that is within so many grey levels of what it was. */

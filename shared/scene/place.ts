@@ -2,11 +2,11 @@ import { areaOf, iou, sharedArea } from '../domain/box.js';
 import { isVehicle, kindOf } from '../domain/labels.js';
 import { likenessTo, patchOf } from '../picture/change/likeness.js';
 import { detailOf } from '../picture/change/view.js';
-import { isVisitorGone } from './cost.js';
+import { isVisitorGone } from './costOfStaying.js';
 import type { MeasuredThing } from './measure.js';
 import { ANY_THING, numbersOf } from './numbers.js';
 import type { Thing } from './scene.js';
-import { wasMoving, wasSeenMoving } from './state.js';
+import { hasPassed, wasMoving, wasSeenMoving } from './state.js';
 import type { Still } from './still.js';
 import { comparePlace, isExposure } from './surroundings.js';
 import { firstPositionOf, wasHeadingOut } from './trail.js';
@@ -37,7 +37,7 @@ export function placeOf(known: MeasuredThing, still: Still, seen: readonly Thing
   const changeFromEmpty = changeFromEmptyOf(thing, still);
   if (rawChange <= lookAllowance && rawChange <= changeFromEmpty) {
     if (inItsPlace && !isVehicle(thing.label)) return 'taken';
-    return thing.empty && isVisitorGone(known, still.atMs) ? 'changed' : 'itself';
+    return hasPassed(thing) || (thing.empty && isVisitorGone(known, still.atMs)) ? 'changed' : 'itself';
   }
 
   const isAsBefore = changeFromEmpty < 2 * ANY_THING.noChange;
@@ -48,7 +48,7 @@ export function placeOf(known: MeasuredThing, still: Still, seen: readonly Thing
     return firstPositionOf(inItsPlace).atMs - thing.last.atMs > ANY_THING.unwatchedMs ? 'empty' : 'changed';
   if (known.isPartlyCovered || overlapping.some(({ last }) => sharedArea(last.box, box) > areaOf(box) / 2))
     return 'covered';
-  if (isAsBefore || (isChanged && thing.empty && wasSeenMoving(thing)) || showsGround(thing, still, seen)) return 'empty';
+  if (isAsBefore || (isChanged && hasPassed(thing)) || showsGround(thing, still, seen)) return 'empty';
   return isChanged ? 'changed' : 'unclear';
 }
 

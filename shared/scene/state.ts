@@ -41,6 +41,9 @@ export const isFixture = (thing: Thing): boolean =>
 /** The same as `wasMoving`, and more than one still shows it. In a lone still, a car that passes looks like one that has parked. */
 export const wasSeenMoving = (thing: Thing): boolean => wasMoving(thing) && thing.trail.length > 0;
 
+/** It was on its way, and its place has since been seen empty. Whatever is there next is something else. */
+export const hasPassed = (thing: Thing): boolean => thing.empty !== undefined && wasSeenMoving(thing);
+
 /** A vehicle that stood in its place a moment ago, so that no other can be there yet. */
 export const wasJustParked = (thing: Thing, atMs: number): boolean =>
   isVehicle(thing.label) && !wasMoving(thing) && !thing.empty && Math.abs(atMs - thing.last.atMs) <= ANY_THING.calmMs;

@@ -1,30 +1,17 @@
-import { sharedArea } from '../domain/box.js';
 import type { Box, Detection } from '../domain/detection.js';
-import { isPerson, isVehicle, peopleFirst } from '../domain/labels.js';
-import type { ChangeHistory } from '../picture/change/findChanges.js';
+import { isPerson, peopleFirst } from '../domain/labels.js';
 import { likenessUnder } from '../picture/change/likeness.js';
-import { type ColourView, gainBetween, stretched } from '../picture/change/view.js';
-import { unique } from '../util/lists.js';
+import { gainBetween, stretched } from '../picture/change/view.js';
+import { advance, type Pixels } from './advance.js';
 import { assign, isPartOf } from './assign.js';
-import { absorb } from './background.js';
 import { type MeasuredDetection, measureDetection, measureThing } from './measure.js';
 import { hasAppeared, isBorneOut } from './newcomer.js';
 import { ANY_THING } from './numbers.js';
 import { placeOf } from './place.js';
 import type { Scene, Thing } from './scene.js';
-import { hasMovedLately, hasMovedWithin, stateOf } from './state.js';
+import { stateOf } from './state.js';
 import type { Still } from './still.js';
 import { firstSeen, goneIfLongEmpty, notFound, seenAgain } from './thing.js';
-import { wasHeadingOut } from './trail.js';
-
-/** What comparing a still has found. */
-export interface Pixels {
-  readonly atMs: number;
-  readonly view: ColourView;
-  readonly changes: readonly Box[];
-  /** With this still learnt. */
-  readonly history: ChangeHistory;
-}
 
 /** A detection, with its box in shares of the picture, and the thing that it is. */
 export interface Tracked extends Detection {
@@ -142,57 +129,3 @@ function withinCap(all: readonly Thing[], atMs: number): { things: Thing[]; forg
     .map((thing, rank) => (rank < ANY_THING.mostEmptyPatches ? thing : { ...thing, emptyPatch: undefined }));
   return { things, forgottenCount: ranked.slice(things.length).filter((thing) => !isGone(thing)).length };
 }
-
-/** Takes in a still's pixels and its time, and leaves the things as they are. A late still's pixels are out of date. */
-export function advance(scene: Scene | undefined, { atMs, view, history }: Pixels, wasAnalysed: boolean): Scene {
-  const { width, height, grey } = view;
-  if (!scene) {
-    return {
-      history,
-      background: { width, height, grey },
-      wasAnalysed,
-      stillTimesMs: [atMs],
-      things: [],
-      nextThingId: 1,
-      zones: [],
-    };
-  }
-  const stillTimesMs = [...new Set([...scene.stillTimesMs, atMs])]
-    .sort((a, b) => a - b)
-    .slice(-ANY_THING.mostStillTimes);
-  if (atMs < scene.history.atMs) return { ...scene, stillTimesMs };
-  const visitors = scene.things
-    .filter((thing) => thing.last.atMs === atMs && hasMovedLately(thing, atMs) && !isVehicle(thing.label))
-    .map(({ last }) => last.box);
-  const vacated = scene.things.filter(({ label }) => isVehicle(label)).flatMap((thing) => vacatedBy(thing, atMs));
-  const background = absorb(scene.background, view, atMs - scene.history.atMs, { visitors, vacated });
-  return { ...scene, history, background, wasAnalysed, stillTimesMs };
-}
-
-/** Where a vehicle has just been, and may have become part of the background. */
-function vacatedBy({ parkedBox, missedSinceMs, trail, rest, last, empty }: Thing, atMs: number): Box[] {
-  const [first] = trail;
-  const hasLeftFirst = first && trail.length < 3 && rest.atMs === atMs && sharedArea(first.box, last.box) === 0;
-  return unique([
-    missedSinceMs === atMs ? parkedBox : undefined,
-    hasLeftFirst ? first.box : undefined,
-    empty?.sinceMs === atMs ? last.box : undefined,
-  ]);
-}
-
-/** The latest still shows something that the model is sure of, so its camera is not blind. */
-export const showsSomething = ({ things, history }: Scene): boolean =>
-  things.some(({ last, confidence }) => last.atMs === history.atMs && confidence >= ANY_THING.confidence.sure);
-
-/** Something has just moved. */
-export const isBusy = ({ things }: Scene, atMs: number): boolean =>
-  things.some((thing) => hasMovedWithin(thing, ANY_THING.calmMs, atMs));
-
-/** The model has just lost something within the view, or doubts it, and may do better though nothing changes. */
-export const isAnyoneInDoubt = ({ things }: Scene, atMs: number): boolean =>
-  things.some(
-    (thing) =>
-      ['unsure', 'hidden'].includes(stateOf(thing)) &&
-      hasMovedWithin(thing, ANY_THING.calmMs, atMs) &&
-      !wasHeadingOut(thing, atMs),
-  );

@@ -14,7 +14,7 @@ export interface Transition {
   readonly kind: 'came' | 'entered' | 'left' | 'went';
   readonly thingId: number;
   readonly zone?: string;
-  /** When it happened, which may be well before the still that settled it. */
+  /** When it happened, which may be well before the still that proved it. */
   readonly atMs: number;
 }
 

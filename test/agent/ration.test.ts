@@ -51,7 +51,10 @@ describe('on a street with traffic all day', () => {
   /** Someone comes every 20 minutes for ten stills. Returns how many of each one's stills go, and the day's total. */
   async function day(carEveryS: number, visitorAt: (step: number) => Box, yaml = 'cameras: { drive: {} }') {
     const setup = setupOf(yaml);
-    const [ration, places] = [new Ration(2000, 'UTC'), new Busyness(interestOf(setup.cameras.get('drive')!, setup.rules))];
+    const [ration, places] = [
+      new Ration(2000, 'UTC'),
+      new Busyness(interestOf(setup.cameras.get('drive')!, setup.rules)),
+    ];
     const kept = Array<number>(72).fill(0);
     let [total, placeInChange] = [0, 0];
     for (let second = 0; second < 86_400; second++) {
@@ -85,9 +88,15 @@ describe('on a street with traffic all day', () => {
 
   it("the gate lets a visitor through when the traffic's share is used up, and counts what it left out", async () => {
     const kept: Still[] = [];
-    const pass = changeGate({ heartbeatMs: 600_000, ration: new Ration(60, 'UTC') }, (one) => Promise.resolve(void kept.push(one)));
+    const pass = changeGate({ heartbeatMs: 600_000, ration: new Ration(60, 'UTC') }, (one) =>
+      Promise.resolve(void kept.push(one)),
+    );
     const small = (...things: Thing[]) => drawScene(things).resize(160).jpeg().toBuffer();
-    const [empty, visitor, ...cars] = await Promise.all([small(), small(['person', 4, 7]), ...[1, 4, 7].map((column) => small(['car', column, 1]))]);
+    const [empty, visitor, ...cars] = await Promise.all([
+      small(),
+      small(['person', 4, 7]),
+      ...[1, 4, 7].map((column) => small(['car', column, 1])),
+    ]);
     const passing = [...cars, empty, empty, empty, empty];
     for (let car = 0; car < 40; car++)
       for (const [step, bytes] of passing.entries()) await pass({ bytes, atMs: 1000 * (30 * car + step) });
@@ -108,21 +117,24 @@ describe('through the agent', () => {
     ['11m', 660, 7],
     ['11m', 660, 590],
     ['25m', 1500, 300],
-  ])('"stays %s" alerts within 15 s of its %i s, for a car that comes after %i s', async (duration, staySeconds, arrivalSeconds) => {
-    const yaml = `cameras: { drive: {} }\nrules: [{ when: stays ${duration} }]`;
-    const [setup, camera] = [setupOf(yaml), watchCamera(yaml)];
-    const [toldAt, uploadedAt] = [[] as number[], [] as number[]];
-    const pass = changeGate(gateOptionsOf('drive', setup.cameras.get('drive')!, setup), async ({ atMs, bytes }) => {
-      uploadedAt.push(atMs / 1000);
-      if (toldIn(await camera.show(atMs / 1000, bytes)).length > 0) toldAt.push(atMs / 1000 - arrivalSeconds);
-    });
-    const [empty, parked] = [await still(), await still(['car', 4, 4])];
-    for (let second = arrivalSeconds % 5; second < arrivalSeconds + staySeconds + 100; second += 5)
-      await pass({ bytes: second < arrivalSeconds ? empty : parked, atMs: 1000 * second });
+  ])(
+    '"stays %s" alerts within 15 s of its %i s, for a car that comes after %i s',
+    async (duration, staySeconds, arrivalSeconds) => {
+      const yaml = `cameras: { drive: {} }\nrules: [{ when: stays ${duration} }]`;
+      const [setup, camera] = [setupOf(yaml), watchCamera(yaml)];
+      const [toldAt, uploadedAt] = [[] as number[], [] as number[]];
+      const pass = changeGate(gateOptionsOf('drive', setup.cameras.get('drive')!, setup), async ({ atMs, bytes }) => {
+        uploadedAt.push(atMs / 1000);
+        if (toldIn(await camera.show(atMs / 1000, bytes)).length > 0) toldAt.push(atMs / 1000 - arrivalSeconds);
+      });
+      const [empty, parked] = [await still(), await still(['car', 4, 4])];
+      for (let second = arrivalSeconds % 5; second < arrivalSeconds + staySeconds + 100; second += 5)
+        await pass({ bytes: second < arrivalSeconds ? empty : parked, atMs: 1000 * second });
 
-    expect(toldAt).toHaveLength(1);
-    expect(toldAt[0]).toBeGreaterThanOrEqual(staySeconds);
-    expect(toldAt[0]).toBeLessThanOrEqual(staySeconds + 15);
-    expect(uploadedAt.length).toBeLessThan(25);
-  });
+      expect(toldAt).toHaveLength(1);
+      expect(toldAt[0]).toBeGreaterThanOrEqual(staySeconds);
+      expect(toldAt[0]).toBeLessThanOrEqual(staySeconds + 15);
+      expect(uploadedAt.length).toBeLessThan(25);
+    },
+  );
 });

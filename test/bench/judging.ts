@@ -15,7 +15,8 @@ function draw(count: number, label: string, shift: number) {
   const grey = Uint8Array.from({ length: WIDTH * HEIGHT }, (_, at) => 110 + ((at * 7) % 13));
   const detections = Array.from({ length: count }, (_, nth) => {
     const [left, top] = [2 + 15 * (nth % 20) + shift, 2 + 12 * Math.floor(nth / 20)];
-    for (let cell = 0; cell < 90; cell++) grey[(top + Math.floor(cell / 9)) * WIDTH + left + (cell % 9)] = (cell * cell * (nth + 3)) % 256;
+    for (let cell = 0; cell < 90; cell++)
+      grey[(top + Math.floor(cell / 9)) * WIDTH + left + (cell % 9)] = (cell * cell * (nth + 3)) % 256;
     return { label, confidence: 0.9, box: [left, top, left + 9, top + 10] };
   });
   const rgb = Uint8Array.from({ length: 3 * grey.length }, (_, at) => grey[Math.floor(at / 3)]!);
@@ -23,11 +24,17 @@ function draw(count: number, label: string, shift: number) {
 }
 
 /** Judges one still again and again, from the memory that a few stills before it left. */
-async function contender(source: string, paths: { changes: string; track: [string, string]; history: string }, count: number, { label, step }: { label: string; step: number }) {
+async function contender(
+  source: string,
+  paths: { changes: string; track: [string, string]; history: string },
+  count: number,
+  { label, step }: { label: string; step: number },
+) {
   const load = (path: string) => import(pathToFileURL(join(source, 'dist/shared', `${path}.js`)).href);
-  const [{ findChanges }, { [paths.track[1]]: track }, { judge }, { EMPTY_MEMORY }, { DEFAULT_CONFIG }, { combine }] = await Promise.all(
-    [paths.changes, paths.track[0], 'rules/judge', 'rules/memory', 'config/configSchema', 'config/setup'].map(load),
-  );
+  const [{ findChanges }, { [paths.track[1]]: track }, { judge }, { EMPTY_MEMORY }, { DEFAULT_CONFIG }, { combine }] =
+    await Promise.all(
+      [paths.changes, paths.track[0], 'rules/judge', 'rules/memory', 'config/configSchema', 'config/setup'].map(load),
+    );
   const setup = combine(DEFAULT_CONFIG, {}, {});
   let memory = EMPTY_MEMORY;
   let judgeLast = () => memory;
@@ -37,7 +44,15 @@ async function contender(source: string, paths: { changes: string; track: [strin
     judgeLast = () => {
       // Each run has fresh pixels, so that nothing worked out for them is used again.
       const picture = { width: WIDTH, height: HEIGHT, view: { ...view, grey: view.grey.slice() }, comparison };
-      const observation = { camera: 'a', eventId: String(nth), file: { name: 'a.jpg', bytes: 1 }, atMs, outcome: 'analysed', picture, detections };
+      const observation = {
+        camera: 'a',
+        eventId: String(nth),
+        file: { name: 'a.jpg', bytes: 1 },
+        atMs,
+        outcome: 'analysed',
+        picture,
+        detections,
+      };
       return judge(track(observation, before, setup), before, setup).memory;
     };
     memory = judgeLast();
@@ -46,8 +61,16 @@ async function contender(source: string, paths: { changes: string; track: [strin
   return judgeLast;
 }
 
-const NOW = { changes: 'picture/change/findChanges', track: ['rules/trackStill', 'trackStill'] as [string, string], history: 'history' };
-const THEN = { changes: 'picture/change/background', track: ['rules/follow', 'follow'] as [string, string], history: 'background' };
+const NOW = {
+  changes: 'picture/change/findChanges',
+  track: ['rules/trackStill', 'trackStill'] as [string, string],
+  history: 'history',
+};
+const THEN = {
+  changes: 'picture/change/background',
+  track: ['rules/follow', 'follow'] as [string, string],
+  history: 'background',
+};
 const { source } = buildRelease(2);
 for (const [name, scene] of Object.entries(SCENES)) {
   const times = await medianTimesMs(30, {

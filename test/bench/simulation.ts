@@ -12,7 +12,10 @@ if (isMainThread) {
   console.log(`${dayCount} days from seed ${seed}`);
   const half = Math.ceil(dayCount / 2);
   const halves: Awaited<ReturnType<typeof simulate>>[] = await Promise.all(
-    [[seed, half], [seed + half, dayCount - half]].map(async (days) => (await once(new Worker(new URL(import.meta.url), { workerData: days }), 'message'))[0]),
+    [
+      [seed, half],
+      [seed + half, dayCount - half],
+    ].map(async (days) => (await once(new Worker(new URL(import.meta.url), { workerData: days }), 'message'))[0]),
   );
   const stories = halves.flatMap((one) => one.stories);
   for (const story of stories) console.log(story);

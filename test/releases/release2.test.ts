@@ -11,14 +11,18 @@ import { createWebRig } from '../support/web.js';
 
 const { textOf, copyTo } = storedSite('releases/2');
 const STOPPED_SECONDS = 50;
-const PARKED: Thing[] = [['car', 1, 7], ['car', 7, 7]];
+const PARKED: Thing[] = [
+  ['car', 1, 7],
+  ['car', 7, 7],
+];
 
 async function upgrade() {
   const rig = await createWebRig();
   await copyTo(rig.account);
   const at = (seconds: number) => (rig.clock.nowMs = EVENING_MS + 1000 * seconds);
   at(STOPPED_SECONDS);
-  const see = (camera: string, seconds: number, ...things: Thing[]) => rig.upload(`${camera}/${at(seconds)}.jpg`, sceneStill(...things));
+  const see = (camera: string, seconds: number, ...things: Thing[]) =>
+    rig.upload(`${camera}/${at(seconds)}.jpg`, sceneStill(...things));
   return { ...rig, at, see };
 }
 
@@ -35,15 +39,21 @@ describe('a site that release 2 left', () => {
       expect(await rig.get(path)).toMatchObject(answer);
   });
 
-  it.each([0, 3])('sends the follow-up that was waiting and nothing else, after %i more stills of its person', async (count) => {
-    const rig = await upgrade();
-    for (let nth = 1; nth <= count; nth++) await rig.see('yard', STOPPED_SECONDS + nth, ...PARKED, ['person', 8 - nth, 2]);
-    rig.at(130);
-    await checkCameras(rig.context);
-    expect(rig.sendGrid.subjects()).toEqual(['A person at yard, 21:04 (follow-up)']);
-    expect(rig.sendGrid.body().attachments).toHaveLength(1);
-    expect((await rig.get('/api/visits?camera=yard')).visits).toMatchObject([{ sightings: [{ label: 'person', count: 2 }] }]);
-  });
+  it.each([0, 3])(
+    'sends the follow-up that was waiting and nothing else, after %i more stills of its person',
+    async (count) => {
+      const rig = await upgrade();
+      for (let nth = 1; nth <= count; nth++)
+        await rig.see('yard', STOPPED_SECONDS + nth, ...PARKED, ['person', 8 - nth, 2]);
+      rig.at(130);
+      await checkCameras(rig.context);
+      expect(rig.sendGrid.subjects()).toEqual(['A person at yard, 21:04 (follow-up)']);
+      expect(rig.sendGrid.body().attachments).toHaveLength(1);
+      expect((await rig.get('/api/visits?camera=yard')).visits).toMatchObject([
+        { sightings: [{ label: 'person', count: 2 }] },
+      ]);
+    },
+  );
 
   it.each([60, 86_400])('knows its parked cars at %i s, also as one drives off', async (seconds) => {
     const rig = await upgrade();

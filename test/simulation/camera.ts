@@ -47,7 +47,8 @@ export function takeStills(world: World, waits: readonly number[], dice: Dice): 
   const ground = drawGround(dice);
   const justMissed = new Set<Actor>();
   const lateShare = dice.pick(0, 0.1, 0.25);
-  let lateInARow = 0;
+  /** The stills in a row that came late or dropped a box. There are never three. */
+  let gapStills = 0;
   return [...times]
     .sort((a, b) => a - b)
     .map((seconds, index) => {
@@ -55,10 +56,8 @@ export function takeStills(world: World, waits: readonly number[], dice: Dice): 
         const box = boxOf(actor, seconds);
         return box && areaOf(clipBox(box, SIZE)) > 0 ? [{ actor, box }] : [];
       });
-      // Some stills come up to two minutes late, though never three in a row, and some come twice.
-      const isLate = index > 1 && lateInARow < 2 && dice.chance(lateShare);
-      const followsLate = lateInARow > 0;
-      lateInARow = isLate ? lateInARow + 1 : 0;
+      // Some stills come up to two minutes late, and some come twice.
+      const isLate = index > 1 && gapStills < 2 && dice.chance(lateShare);
       const delay = isLate ? dice.pick(dice.between(1, 4), dice.between(4, 120)) : 0;
       const delays = dice.chance(lateShare / 4) ? [delay, dice.between(delay, 120)] : [delay];
       inView.sort((a, b) => a.actor.layer - b.actor.layer);
@@ -66,8 +65,8 @@ export function takeStills(world: World, waits: readonly number[], dice: Dice): 
       const found = (glare ? [] : inView).flatMap(({ actor, box }, nth): Found[] => {
         const shown = clipBox(box, SIZE);
         const hidden = inView.slice(nth + 1).reduce((sum, other) => sum + sharedArea(shown, other.box), 0);
-        // The detector drops one box in ten, though never a thing's two in a row, nor any just after a late still.
-        const isDropped = !justMissed.has(actor) && !followsLate && index > 1 && dice.chance(0.1);
+        // The detector drops one box in ten, though never a thing's two in a row.
+        const isDropped = !justMissed.has(actor) && gapStills < 2 && index > 1 && dice.chance(0.1);
         if (isDropped) justMissed.add(actor);
         else justMissed.delete(actor);
         if (!actor.label || isDropped || areaOf(shown) - hidden < LEAST_VISIBLE_SHARE * areaOf(box)) return [];
@@ -75,6 +74,7 @@ export function takeStills(world: World, waits: readonly number[], dice: Dice): 
         const label = actor.label === 'car' && dice.chance(0.1) ? 'truck' : actor.label;
         return [{ actor, label, confidence, box: wobbled(shown, actor.wobble ?? 0.03, dice) }];
       });
+      gapStills = isLate || inView.some(({ actor }) => justMissed.has(actor) && !actor.neverMoves) ? gapStills + 1 : 0;
       const light = { gain: 1 + 0.12 * Math.sin(seconds / 9000), offset: 0, ...glare };
       return {
         seconds,

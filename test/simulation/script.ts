@@ -9,12 +9,12 @@ const [ROAD_Y, BAY_Y, AISLE_Y] = [1, 17, 30];
 const BAYS_X = [9, 36, 63];
 /** Those who are about at one time differ in colour. In the same colours, one who replaces another is taken for them. */
 const COLOURS = [
-  [200, 10, 10],
-  [30, 40, 230],
-  [10, 110, 10],
-  [245, 235, 50],
-  [160, 10, 180],
-  [60, 235, 240],
+  [150, 40, 40],
+  [40, 50, 170],
+  [35, 100, 35],
+  [235, 225, 80],
+  [120, 35, 135],
+  [90, 220, 225],
 ];
 
 /** Writes one or two busy spells, hours apart. `starts` are their times. */

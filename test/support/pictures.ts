@@ -57,5 +57,8 @@ export async function sceneStill(...things: Thing[]) {
 /** A picture with a flat patch over a box, given in pixels. */
 export function covered(picture: Buffer, [left, top, right, bottom]: Box, background: string) {
   const patch = { create: { width: right - left, height: bottom - top, channels: 3, background } } as const;
-  return sharp(picture).composite([{ input: patch, left, top }]).jpeg({ quality: 92 }).toBuffer();
+  return sharp(picture)
+    .composite([{ input: patch, left, top }])
+    .jpeg({ quality: 92 })
+    .toBuffer();
 }

@@ -7,7 +7,7 @@ import { cellsOf } from '../../picture/change/view.js';
 import { needsEveryStill } from '../../rules/filters.js';
 import type { Memory } from '../../rules/memory.js';
 import { isSomeoneWaiting } from '../../rules/records.js';
-import { isAnyoneInDoubt, isBusy } from '../../scene/track.js';
+import { isAnyoneInDoubt, isBusy } from '../../scene/latest.js';
 import { NO_MODEL } from '../../vision/catalogue/catalogue.js';
 import type { OpenedStill, PictureStill, UnopenedStill } from './openStill.js';
 

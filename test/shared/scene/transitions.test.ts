@@ -24,9 +24,12 @@ describe.each(['', 'zones: bay'])('stills out of order, for rules with "%s"', (z
 
   it('make no arriving car leave, and lose no stay', async () => {
     await fc.assert(
-      fc.asyncProperty(fc.shuffledSubarray([...drivingIn, ...drivingIn.slice(2, 4)], { minLength: 8 }), async (order) => {
-        expect(await told(everyVerb(zone), [[0], ...order, ...parked])).toEqual(['vehicle arrives', 'vehicle stays']);
-      }),
+      fc.asyncProperty(
+        fc.shuffledSubarray([...drivingIn, ...drivingIn.slice(2, 4)], { minLength: 8 }),
+        async (order) => {
+          expect(await told(everyVerb(zone), [[0], ...order, ...parked])).toEqual(['vehicle arrives', 'vehicle stays']);
+        },
+      ),
       { numRuns: 15 },
     );
   });
@@ -40,11 +43,18 @@ describe.each(['', 'zones: bay'])('stills out of order, for rules with "%s"', (z
   );
 
   it('tell once of a car that drives off', async () => {
-    const drivingOff: Script = [[100, ['car', 7, 6]], ...[6, 5, 4, 3, 2, 1, 0].map((column, second): Script[0] => [101 + second, ['car', column, 6]]), [108], [109]];
+    const drivingOff: Script = [
+      [100, ['car', 7, 6]],
+      ...[6, 5, 4, 3, 2, 1, 0].map((column, second): Script[0] => [101 + second, ['car', column, 6]]),
+      [108],
+      [109],
+    ];
     await fc.assert(
       fc.asyncProperty(fc.nat(8), fc.integer({ min: 1, max: 9 }), async (index, by) => {
         const order = drivingOff.toSpliced(index, 1).toSpliced(index + by, 0, drivingOff[index]!);
-        expect(await told(everyVerb(zone), [[0, ['car', 7, 6]], [99, ['car', 7, 6]], ...order, [120], [130]])).toEqual(['vehicle leaves']);
+        expect(await told(everyVerb(zone), [[0, ['car', 7, 6]], [99, ['car', 7, 6]], ...order, [120], [130]])).toEqual([
+          'vehicle leaves',
+        ]);
       }),
       { numRuns: 15 },
     );
@@ -71,7 +81,8 @@ describe('a parked car', () => {
     const all: string[] = [];
     for (let nth = 0; nth < 13; nth++) {
       const shift = [4, -6, 7, -3][nth % 4]!;
-      const wobble = (found: Detection[]) => found.map((one) => ({ ...one, box: one.box.map((edge, side) => edge + (side % 2 ? 0 : shift)) as never }));
+      const wobble = (found: Detection[]) =>
+        found.map((one) => ({ ...one, box: one.box.map((edge, side) => edge + (side % 2 ? 0 : shift)) as never }));
       all.push(...toldIn(await camera.seeAs(wobble, nth * interval, CAR)));
     }
     expect(all).toEqual(Array(arrivals).fill('vehicle arrives'));
@@ -87,26 +98,34 @@ describe('a parked car', () => {
   it.each(COVERS.flatMap(([name, ...cover]) => [1, 20, 1200].map((interval) => [name, interval, ...cover] as const)))(
     'neither leaves nor arrives when %s hides it for five stills, %i s apart',
     async (_, interval, box, colour) => {
-      for (const [draw, hasCome] of [[still, false], [sceneStill, false], [sceneStill, true]] as const) {
+      for (const [draw, hasCome] of [
+        [still, false],
+        [sceneStill, false],
+        [sceneStill, true],
+      ] as const) {
         const camera = watchCamera(`rules: [{ when: leaves }, { cooldown: 0s }]`);
         const parked = await draw(CAR);
         if (hasCome) await camera.show(-200, await draw());
         await camera.show(-100, parked);
         const stills = [parked, ...Array(5).fill(await covered(parked, box, colour)), parked, parked];
-        for (const [nth, bytes] of stills.entries()) expect(toldIn(await camera.show(nth * interval, bytes))).toEqual([]);
+        for (const [nth, bytes] of stills.entries())
+          expect(toldIn(await camera.show(nth * interval, bytes))).toEqual([]);
       }
     },
   );
 
-  it.each([5, 600])('that went while it was hidden has left once two stills, %i s apart, show its place', async (interval) => {
-    const camera = watchCamera('rules: [{ when: leaves }]');
-    const [parked, empty] = [await sceneStill(CAR), await sceneStill()];
-    const glare = await covered(parked, [0, 0, 640, 640], '#fff');
-    const results = [];
-    for (const [nth, bytes] of [parked, parked, glare, glare, empty, empty, empty].entries())
-      results.push(toldIn(await camera.show(nth * interval, bytes)).length);
-    expect(results).toEqual([0, 0, 0, 0, 0, 1, 0]);
-  });
+  it.each([5, 600])(
+    'that went while it was hidden has left once two stills, %i s apart, show its place',
+    async (interval) => {
+      const camera = watchCamera('rules: [{ when: leaves }]');
+      const [parked, empty] = [await sceneStill(CAR), await sceneStill()];
+      const glare = await covered(parked, [0, 0, 640, 640], '#fff');
+      const results = [];
+      for (const [nth, bytes] of [parked, parked, glare, glare, empty, empty, empty].entries())
+        results.push(toldIn(await camera.show(nth * interval, bytes)).length);
+      expect(results).toEqual([0, 0, 0, 0, 0, 1, 0]);
+    },
+  );
 });
 
 describe('a person whom the model barely sees', () => {
@@ -122,8 +141,15 @@ describe('a person whom the model barely sees', () => {
     await camera.see(0);
     const all: string[][] = [];
     for (let nth = 0; nth < 7; nth++) {
-      const things: Thing[] = [[label, 8, 1], ['person', nth, 6]];
-      all.push(toldIn(await (nth < faintCount ? camera.seeAs(faintPeople, 1 + nth, ...things) : camera.see(1 + nth, ...things))));
+      const things: Thing[] = [
+        [label, 8, 1],
+        ['person', nth, 6],
+      ];
+      all.push(
+        toldIn(
+          await (nth < faintCount ? camera.seeAs(faintPeople, 1 + nth, ...things) : camera.see(1 + nth, ...things)),
+        ),
+      );
     }
     expect(all[0]).toEqual([label === 'car' ? 'vehicle arrives' : 'person arrives']);
     expect(all.slice(1).flat()).toEqual(['person arrives']);

@@ -9,7 +9,11 @@ type WebRig = Awaited<ReturnType<typeof createWebRig>>;
 /** Groups come 15 s apart, with an empty still between them. */
 async function pass(rig: WebRig, groups: Thing[][]) {
   for (const group of groups) {
-    for (const [afterMs, things] of [[1000, group], [2000, []], [12_000, []]] as const) {
+    for (const [afterMs, things] of [
+      [1000, group],
+      [2000, []],
+      [12_000, []],
+    ] as const) {
       rig.clock.nowMs += afterMs;
       await rig.upload(`drive/${rig.clock.nowMs}.jpg`, still(...things));
     }
@@ -32,7 +36,14 @@ describe('a visit that is full', () => {
     await pass(rig, crowd('car', total, size).toSpliced(place, 0, [['person', 4, 9]]));
 
     const { visits } = await rig.get('/api/visits?label=person');
-    expect(visits).toMatchObject([{ sightings: [{ label: 'person', count: 1 }, { label: 'car', count: total }] }]);
+    expect(visits).toMatchObject([
+      {
+        sightings: [
+          { label: 'person', count: 1 },
+          { label: 'car', count: total },
+        ],
+      },
+    ]);
     const page = await (await rig.request(`/api/review/events/${visits[0].id}`)).text();
     expect(page).toContain('A person, close up');
     expect(page).toContain(`${total - 59} more came than can be listed`);
@@ -59,18 +70,34 @@ it('a follow-up that is full says how many it leaves out', async () => {
 it('both daily limits are told of when one still reaches them', async () => {
   const rig = await createWebRig({ yaml: 'dailyLimit: 1' });
   await rig.upload('drive/empty.jpg', still());
-  await pass(rig, [[['person', 1, 1], ['car', 5, 5]]]);
+  await pass(rig, [
+    [
+      ['person', 1, 1],
+      ['car', 5, 5],
+    ],
+  ]);
   expect(rig.sendGrid.subjects().filter((subject) => subject.includes('reached its limit'))).toHaveLength(2);
 });
 
 it('what the agent has left out is said in the notice, with the still, and on the page', async () => {
   const rig = await createWebRig();
-  for (const [name, facts] of [['a', { thinnedTo: 2000 }], ['b', { leftOutCount: 7 }], ['c', { leftOutCount: 5 }]] as const) {
+  for (const [name, facts] of [
+    ['a', { thinnedTo: 2000 }],
+    ['b', { leftOutCount: 7 }],
+    ['c', { leftOutCount: 5 }],
+  ] as const) {
     rig.clock.nowMs += MINUTE_MS;
-    await analyzeUpload(rig.context, { name: `drive/${name}.jpg`, bytes: await still(), uploadedAtMs: rig.clock.nowMs, ...facts });
+    await analyzeUpload(rig.context, {
+      name: `drive/${name}.jpg`,
+      bytes: await still(),
+      uploadedAtMs: rig.clock.nowMs,
+      ...facts,
+    });
   }
   const notice = rig.sendGrid.subjects().findIndex((subject) => subject.includes('running low'));
   expect(rig.sendGrid.text(notice)).toContain('whole changes are left out');
-  expect((await rig.events())[0]!.reasons.at(-1)).toBe('The agent left out 5 changed stills before this one, to keep within dailyUploads.');
+  expect((await rig.events())[0]!.reasons.at(-1)).toBe(
+    'The agent left out 5 changed stills before this one, to keep within dailyUploads.',
+  );
   expect(await (await rig.request('/api/review/cameras')).text()).toContain('left out 12 stills today');
 });

@@ -14,24 +14,33 @@ async function siteWith(yaml = '') {
     see: async (seconds: number, ...things: Thing[]) => rig.upload(`drive/${at(seconds)}.jpg`, still(...things)),
     press: async (seconds: number, button: string, body = {}) => (at(seconds), rig.post(`/api/${button}`, body)),
     wake: async (seconds: number) => (at(seconds), rig.wake('drive', 0)),
-    alerts: () => rig.sendGrid.subjects().filter((subject) => !subject.startsWith('Now watching')).map((subject) => subject.replace(/, [\w, ]*\d\d:\d\d/, '')),
+    alerts: () =>
+      rig.sendGrid
+        .subjects()
+        .filter((subject) => !subject.startsWith('Now watching'))
+        .map((subject) => subject.replace(/, [\w, ]*\d\d:\d\d/, '')),
   };
 }
 
 describe('a departure during a pause', () => {
   const cases = [0, 1, 3].flatMap((emptyStills) => [2, 3600].map((laterSeconds) => [emptyStills, laterSeconds]));
 
-  it.each(cases)('is not told after it, with %i empty stills before arming and the next %i s after', async (emptyStills, laterSeconds) => {
-    const site = await siteWith('rules: [{ labels: car, when: leaves }]');
-    await site.see(0, ['car', 2, 6]);
-    await site.press(100, 'disarm');
-    for (const column of [2, 1, 0]) await site.see(112 - column, ['car', column, 6]);
-    for (let nth = 0; nth < emptyStills; nth++) await site.see(114 + 5 * nth);
-    await site.press(130, 'arm');
-    for (const seconds of [0, 10, 20]) await site.see(130 + laterSeconds + seconds);
-    expect(site.alerts()).toEqual([]);
-    expect((await site.rig.events()).flatMap(({ reasons }) => reasons)).toContainEqual(expect.stringMatching(/^"rule 1" holds back a car leaving: all cameras (are|were) disarmed/));
-  });
+  it.each(cases)(
+    'is not told after it, with %i empty stills before arming and the next %i s after',
+    async (emptyStills, laterSeconds) => {
+      const site = await siteWith('rules: [{ labels: car, when: leaves }]');
+      await site.see(0, ['car', 2, 6]);
+      await site.press(100, 'disarm');
+      for (const column of [2, 1, 0]) await site.see(112 - column, ['car', column, 6]);
+      for (let nth = 0; nth < emptyStills; nth++) await site.see(114 + 5 * nth);
+      await site.press(130, 'arm');
+      for (const seconds of [0, 10, 20]) await site.see(130 + laterSeconds + seconds);
+      expect(site.alerts()).toEqual([]);
+      expect((await site.rig.events()).flatMap(({ reasons }) => reasons)).toContainEqual(
+        expect.stringMatching(/^"rule 1" holds back a car leaving: all cameras (are|were) disarmed/),
+      );
+    },
+  );
 
   it('does not hide the next one', async () => {
     const site = await siteWith('rules: [{ labels: car, when: leaves }]');
@@ -78,7 +87,9 @@ describe('a follow-up that is waiting', () => {
     expect(site.alerts()).toEqual(['A person at drive']);
 
     const held = (await site.rig.events()).find(({ followUps }) => followUps)!;
-    expect((await site.rig.get(`/api/events/${held.id}`)).deliveries).toMatchObject([{ state: 'withheld', canRetry: false }]);
+    expect((await site.rig.get(`/api/events/${held.id}`)).deliveries).toMatchObject([
+      { state: 'withheld', canRetry: false },
+    ]);
     expect(await (await site.rig.request(`/api/review/events/${held.id}`)).text()).toContain(cause);
     expect((await site.rig.get('/api/visits')).visits).toMatchObject([{ sightings: [{ label: 'person', count: 2 }] }]);
     await site.see(1000, ['person', 4, 4]);

@@ -1,0 +1,66 @@
+import { areaOf, sharedArea, touchesEdge } from '../domain/box.js';
+import type { Box } from '../domain/detection.js';
+import { isVehicle } from '../domain/labels.js';
+import { SECOND_MS } from '../util/time.js';
+import { colourDistance } from './colours.js';
+import { type Cost, IMPOSSIBLE, lowestOf } from './cost.js';
+import { costOfMoving } from './costOfMoving.js';
+import { distanceFromPlace } from './costOfStaying.js';
+import type { MeasuredThing } from './measure.js';
+import { ANY_THING, numbersOf } from './numbers.js';
+import type { Thing } from './scene.js';
+import { isFixture, wasJustParked, wasMoving } from './state.js';
+import type { Still } from './still.js';
+import { boxAhead, positionAt, wasHeadingOut } from './trail.js';
+
+/** For a thing and a detection that are both left over. Nobody appears from nowhere just as another vanishes. */
+export function costOfHandOver(known: MeasuredThing, still: Still): Cost {
+  const { thing } = known;
+  const { withinMs, missedMs } = numbersOf(thing.label).handOver;
+  const { atMs, previousStillMs = -Infinity } = still;
+  const gapMs = Math.abs(atMs - positionAt(thing, atMs).atMs);
+  const hasJustVanished = gapMs <= withinMs && previousStillMs - (thing.missedSinceMs ?? atMs) <= missedMs;
+  const cost = hasJustVanished
+    ? lowestOf(costOfOtherLight(thing), costOfReappearing(known, still), costOfOverlapping(known, atMs, gapMs))
+    : costOfOtherLight(thing);
+  // Whoever appears at an edge, and away from where the thing was last seen, is coming in.
+  const isComingIn = (box: Box): boolean =>
+    atMs >= thing.last.atMs && touchesEdge(box) && sharedArea(box, thing.last.box) === 0;
+  return (detection) => (isComingIn(detection.box) ? Infinity : cost(detection));
+}
+
+/** What has not appeared, in the place of something that stands, is that thing in another light. */
+function costOfOtherLight(thing: Thing): Cost {
+  const { leastChange } = numbersOf(thing.label);
+  return isFixture(thing)
+    ? ({ box, change }) => (change < leastChange ? distanceFromPlace(box, thing) : Infinity)
+    : IMPOSSIBLE;
+}
+
+/** It has left its place but not the picture: it has stooped, come close or turned a corner. */
+function costOfReappearing(known: MeasuredThing, still: Still): Cost {
+  const { thing, rawChange } = known;
+  const isAbout =
+    still.atMs < thing.last.atMs ||
+    (rawChange > numbersOf(thing.label).lookAllowance && !wasHeadingOut(thing, still.atMs));
+  return isAbout ? costOfMoving(known, still, true) : IMPOSSIBLE;
+}
+
+/** A car changes its colours as it creeps out, comes into view or goes behind another. But no other is in its way so soon. */
+function costOfOverlapping({ thing, rawChange }: MeasuredThing, atMs: number, gapMs: number): Cost {
+  const isSoon = gapMs <= ANY_THING.stepSeconds.most * SECOND_MS || wasJustParked(thing, atMs);
+  if (!isVehicle(thing.label) || rawChange < ANY_THING.noChange || !isSoon) return IMPOSSIBLE;
+  const places = [positionAt(thing, atMs).box, ...(atMs > thing.last.atMs ? [boxAhead(thing, atMs)] : [])];
+  const { leastShare, mostGrowth, colourAllowance } = ANY_THING.overlapping;
+  // Only what is coming into view grows much. Any other box that does is a van in front.
+  const mayGrow = touchesEdge(thing.last.box) && wasMoving(thing);
+  const shareOf = (box: Box, place: Box): number =>
+    mayGrow || areaOf(box) < mostGrowth * areaOf(place)
+      ? sharedArea(box, place) / Math.min(areaOf(box), areaOf(place))
+      : 0;
+  return ({ box, colours }) =>
+    Math.max(
+      (1 - Math.max(...places.map((place) => shareOf(box, place)))) / (1 - leastShare),
+      wasMoving(thing) ? colourDistance(colours, thing.colours) / colourAllowance : 0,
+    );
+}

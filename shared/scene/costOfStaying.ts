@@ -1,0 +1,38 @@
+import { iou } from '../domain/box.js';
+import type { Box } from '../domain/detection.js';
+import { isVehicle } from '../domain/labels.js';
+import { type Cost, IMPOSSIBLE } from './cost.js';
+import { type MeasuredThing, sideChangeOf } from './measure.js';
+import { ANY_THING, numbersOf } from './numbers.js';
+import type { Thing } from './scene.js';
+import { hasMovedWithin, hasPassed } from './state.js';
+import type { Still } from './still.js';
+
+/** A visitor is not expected back: whoever stands the same way after an absence, or a long gap, is someone new. */
+export function isVisitorGone({ thing, hasShifted }: MeasuredThing, atMs: number): boolean {
+  const { label, last, trail, hasPlaceChanged = false } = thing;
+  if (isVehicle(label) || !hasMovedWithin(thing, numbersOf(label).standsAfterMs, last.atMs)) return false;
+  const longGapMs = trail.length > 0 ? ANY_THING.longGapMs : ANY_THING.unwatchedMs;
+  return hasPlaceChanged || (hasShifted && Math.abs(atMs - last.atMs) > longGapMs);
+}
+
+/** A thing that is where it was, and looks as it did, is the same after any time. */
+export function costOfStaying(known: MeasuredThing, still: Still): Cost {
+  const { thing, change, placeChange, isPartlyCovered } = known;
+  const hadYetToCome = thing.moved !== undefined && still.atMs < thing.rest.atMs;
+  if (hadYetToCome || hasPassed(thing) || isVisitorGone(known, still.atMs)) return IMPOSSIBLE;
+  const { lookAllowance } = numbersOf(thing.label);
+  const look = isPartlyCovered ? 0 : thing.hasPlaceChanged ? change : Math.min(change, placeChange);
+  return ({ box }) => {
+    const distance = distanceFromPlace(box, thing);
+    if (distance > 1) return Infinity;
+    // Where not a pixel has changed, the box's wobble must not let something else outbid it.
+    if (known.rawChange < ANY_THING.noChange) return distance * ANY_THING.noChange;
+    const sideLook = look > lookAllowance && isVehicle(thing.label) ? sideChangeOf(known, still) : look;
+    return Math.max(distance, Math.min(look, sideLook) / lookAllowance);
+  };
+}
+
+/** Up to 1 for a box in the thing's place. */
+export const distanceFromPlace = (box: Box, { last }: Thing): number =>
+  (1 - iou(box, last.box)) / (1 - ANY_THING.samePlaceIou);
