@@ -20,9 +20,11 @@ export function costOfHandOver(known: MeasuredThing, still: Still): Cost {
   const { atMs, previousStillMs = -Infinity } = still;
   const gapMs = Math.abs(atMs - positionAt(thing, atMs).atMs);
   const hasJustVanished = gapMs <= withinMs && previousStillMs - (thing.missedSinceMs ?? atMs) <= missedMs;
-  const cost = hasJustVanished
-    ? lowestOf(costOfOtherLight(thing), costOfReappearing(known, still), costOfOverlapping(known, atMs, gapMs))
-    : costOfOtherLight(thing);
+  const cost = lowestOf(
+    costOfOtherLight(thing),
+    hasJustVanished ? costOfReappearing(known, still) : IMPOSSIBLE,
+    costOfOverlapping(known, atMs, hasJustVanished ? gapMs : Infinity),
+  );
   // Whoever appears at an edge, and away from where the thing was last seen, is coming in.
   const isComingIn = (box: Box): boolean =>
     atMs >= thing.last.atMs && touchesEdge(box) && sharedArea(box, thing.last.box) === 0;
@@ -46,21 +48,28 @@ function costOfReappearing(known: MeasuredThing, still: Still): Cost {
   return isAbout ? costOfMoving(known, still, true) : IMPOSSIBLE;
 }
 
-/** A car changes its colours as it creeps out, comes into view or goes behind another. But no other is in its way so soon. */
+/**
+ * A vehicle's box overlaps where it was, or was heading. Its colours change as it creeps out, comes into view or goes
+ * behind another, but no other car is in its way so soon. After a longer gap, a parked one must have the same.
+ */
 function costOfOverlapping({ thing, rawChange }: MeasuredThing, atMs: number, gapMs: number): Cost {
   const isSoon = gapMs <= ANY_THING.stepSeconds.most * SECOND_MS || wasJustParked(thing, atMs);
-  if (!isVehicle(thing.label) || rawChange < ANY_THING.noChange || !isSoon) return IMPOSSIBLE;
+  const isParked = isFixture(thing) && !thing.empty;
+  if (!isVehicle(thing.label) || rawChange < ANY_THING.noChange || !(isSoon || isParked)) return IMPOSSIBLE;
   const places = [positionAt(thing, atMs).box, ...(atMs > thing.last.atMs ? [boxAhead(thing, atMs)] : [])];
-  const { leastShare, mostGrowth, colourAllowance } = ANY_THING.overlapping;
+  const { leastShare, mostGrowth, colourAllowances } = ANY_THING.overlapping;
+  const colourAllowance = isSoon ? (isParked ? Infinity : colourAllowances.soon) : colourAllowances.later;
   // Only what is coming into view grows much. Any other box that does is a van in front.
   const mayGrow = touchesEdge(thing.last.box) && wasMoving(thing);
   const shareOf = (box: Box, place: Box): number =>
     mayGrow || areaOf(box) < mostGrowth * areaOf(place)
       ? sharedArea(box, place) / Math.min(areaOf(box), areaOf(place))
       : 0;
-  return ({ box, colours }) =>
+  // After a longer gap, what has appeared may be the next car in the same bay.
+  return ({ box, colours, change }) =>
     Math.max(
+      isSoon ? 0 : change / numbersOf(thing.label).leastChange,
       (1 - Math.max(...places.map((place) => shareOf(box, place)))) / (1 - leastShare),
-      wasMoving(thing) ? colourDistance(colours, thing.colours) / colourAllowance : 0,
+      colourDistance(colours, thing.colours) / colourAllowance,
     );
 }

@@ -1,6 +1,6 @@
 import { ANY_THING } from './numbers.js';
 import type { Scene } from './scene.js';
-import { hasMovedWithin, stateOf } from './state.js';
+import { hasMovedLately, hasMovedWithin, stateOf } from './state.js';
 import { wasHeadingOut } from './trail.js';
 
 // Questions about what a scene's latest stills showed.
@@ -18,6 +18,6 @@ export const isAnyoneInDoubt = ({ things }: Scene, atMs: number): boolean =>
   things.some(
     (thing) =>
       ['unsure', 'hidden'].includes(stateOf(thing)) &&
-      hasMovedWithin(thing, ANY_THING.calmMs, atMs) &&
+      hasMovedLately(thing, atMs) &&
       !wasHeadingOut(thing, atMs),
   );

@@ -64,7 +64,7 @@ export function writeScript(dice: Dice): World & { starts: number[] } {
   );
   if (dice.chance(0.3))
     add('statue', { label: 'person', size: PERSON, path: standing(89, 12), layer: 1, neverMoves: true });
-  // Cars that take the aisle's left end pass behind it.
+  // Cars that leave by the aisle's left end pass behind it, and none comes in there.
   const hasCamper = dice.chance(0.2);
   if (hasCamper)
     add('camper', {
@@ -103,7 +103,7 @@ export function writeScript(dice: Dice): World & { starts: number[] } {
       const bay = dice.whole(hasCamper ? 1 : 0, 2);
       const [x, [end], speed, car] = [BAYS_X[bay]!, sides(CAR[0]), dice.between(9, 13), parked[bay]];
       if (!car) {
-        const path = route(start, speed, [end, AISLE_Y], [x, AISLE_Y], [x, BAY_Y]);
+        const path = route(start, speed, [hasCamper ? WIDTH : end, AISLE_Y], [x, AISLE_Y], [x, BAY_Y]);
         parked[bay] = add('car that parks', { label: 'car', size: CAR, path: [...path, [DAY, x, BAY_Y]], layer: 2 });
         return endOf(path) + 70;
       }
@@ -126,7 +126,7 @@ export function writeScript(dice: Dice): World & { starts: number[] } {
       const [gain, offset] = dice.pick([0.1, 225], [0.05, 0], [0, 200]);
       glares.push({ from: start, until, gain: gain!, offset: offset! });
     } else if (how === 'cover' || hasCamper) {
-      const colour = dice.pick([250, 250, 250], [15, 15, 15], [170, 170, 170]);
+      const colour = dice.pick([250, 250, 250], [15, 15, 15], [195, 195, 195]);
       add('cover', { size: [26, 18], path: standing(x - 4, BAY_Y - 4, start, until), layer: 5, colour });
     } else {
       const [[from, to], y] = [sides(28), BAY_Y + 1];
