@@ -23,7 +23,7 @@ export function interestOf(camera: CameraConfig, rules: readonly Rule[]): Intere
   return (point) => {
     let [x, y] = point;
     // Zones are drawn on the upright picture.
-    for (let degrees = 0; degrees < (camera.rotate ?? 0); degrees += 90) [x, y] = [1 - y, x];
+    for (let degrees = 0; degrees < camera.rotate; degrees += 90) [x, y] = [1 - y, x];
     const box: Box = [x, y, x, y];
     // An agent's own file may have no rule for the camera, though the function's has.
     const isWatched =

@@ -220,9 +220,9 @@ function checkDeparture(history: History, day: Day, demand: Demand) {
     demand(6, tellings.length === 0, 'left during a pause, and was told as leaving', tellings[0]?.seconds);
 
   // A thing may be hidden for a moment, so its place must stay empty for 3 s or, for a person, 10 s.
-  const settled = after.filter((seconds) => seconds > after[0]! + (actor.label === 'person' ? 10 : 3))[0] ?? Infinity;
+  const provenAt = after.find((seconds) => seconds > after[0]! + (actor.label === 'person' ? 10 : 3)) ?? Infinity;
   const isPassingBehind = actor.label !== 'person' && world.actors.some(({ name }) => name.startsWith('camper'));
-  const due = isPassingBehind ? lastInside + 600 : settled;
+  const due = isPassingBehind ? lastInside + 600 : provenAt;
   if (
     sureInside.length < 2 ||
     !stills.some(({ seconds }) => seconds >= due) ||

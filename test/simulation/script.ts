@@ -124,7 +124,7 @@ export function writeScript(dice: Dice): World & { starts: number[] } {
     const how = dice.pick('glare', 'cover', 'van');
     if (how === 'glare') {
       const [gain, offset] = dice.pick([0.1, 225], [0.05, 0], [0, 200]);
-      glares.push({ from: start, until, gain: gain!, offset: offset! });
+      glares.push({ from: start, until, gain, offset });
     } else if (how === 'cover' || hasCamper) {
       const colour = dice.pick([250, 250, 250], [15, 15, 15], [195, 195, 195]);
       add('cover', { size: [26, 18], path: standing(x - 4, BAY_Y - 4, start, until), layer: 5, colour });
