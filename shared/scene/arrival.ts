@@ -36,7 +36,7 @@ export const clarityOf = ({ confidence, box }: Pick<Arrival, 'confidence' | 'box
   confidence * Math.sqrt(areaOf(box)) * (touchesEdge(box) ? 0.5 : 1);
 
 /** The same for every account of one arrival. */
-export const keyOfArrival = ({ thing, when = 'arrives', atMs, label }: Arrival): string =>
+const keyOfArrival = ({ thing, when = 'arrives', atMs, label }: Arrival): string =>
   `${when} ${thing ?? `${label} ${atMs}`}`;
 
 /** Each arrival keeps its earliest time, and takes the picture of whichever sighting of it is clearer. */

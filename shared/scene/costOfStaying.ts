@@ -1,11 +1,12 @@
 import { iou } from '../domain/box.js';
 import type { Box } from '../domain/detection.js';
 import { isVehicle } from '../domain/labels.js';
+import { colourDistance } from './colours.js';
 import { type Cost, IMPOSSIBLE } from './cost.js';
 import { type MeasuredThing, sideChangeOf } from './measure.js';
 import { ANY_THING, numbersOf } from './numbers.js';
 import type { Thing } from './scene.js';
-import { hasMovedWithin, hasPassed } from './state.js';
+import { hasMovedWithin, hasPassed, wasSeenMoving } from './state.js';
 import type { Still } from './still.js';
 
 /** A visitor is not expected back: whoever stands the same way after an absence, or a long gap, is someone new. */
@@ -21,11 +22,13 @@ export function costOfStaying(known: MeasuredThing, still: Still): Cost {
   const { thing, change, placeChange, isPartlyCovered } = known;
   const hadYetToCome = thing.moved !== undefined && still.atMs < thing.rest.atMs;
   if (hadYetToCome || hasPassed(thing) || isVisitorGone(known, still.atMs)) return IMPOSSIBLE;
-  const { lookAllowance } = numbersOf(thing.label);
+  const { lookAllowance, colourAllowance } = numbersOf(thing.label);
   const look = isPartlyCovered ? 0 : thing.hasPlaceChanged ? change : Math.min(change, placeChange);
-  return ({ box }) => {
+  return ({ box, colours }) => {
     const distance = distanceFromPlace(box, thing);
     if (distance > 1) return Infinity;
+    // A look is in grey, and one passer-by has much the look of the next.
+    if (wasSeenMoving(thing) && colourDistance(colours, thing.colours) > colourAllowance) return Infinity;
     // Where not a pixel has changed, the box's wobble must not let something else outbid it.
     if (known.rawChange < ANY_THING.noChange) return distance * ANY_THING.noChange;
     const sideLook = look > lookAllowance && isVehicle(thing.label) ? sideChangeOf(known, still) : look;

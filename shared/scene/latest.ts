@@ -17,7 +17,5 @@ export const isBusy = ({ things }: Scene, atMs: number): boolean =>
 export const isAnyoneInDoubt = ({ things }: Scene, atMs: number): boolean =>
   things.some(
     (thing) =>
-      ['unsure', 'hidden'].includes(stateOf(thing)) &&
-      hasMovedLately(thing, atMs) &&
-      !wasHeadingOut(thing, atMs),
+      ['unsure', 'hidden'].includes(stateOf(thing)) && hasMovedLately(thing, atMs) && !wasHeadingOut(thing, atMs),
   );

@@ -19,7 +19,7 @@ export const LIVING = {
   /** The same for one that walked out of the picture. Whoever comes in later is more likely someone else. */
   outsideMs: 4 * SECOND_MS,
   /** One who vanished within the view this lately is handed to a leftover detection, at up to this cost: they stoop. */
-  handOver: { withinMs: 4 * SECOND_MS, missedMs: Infinity, mostCost: 2 },
+  handOver: { withinMs: 4 * SECOND_MS, missedMs: Infinity, mostCost: 1.5 },
   /** What has not moved for this long may be a statue, and someone who steps from it is someone new. */
   restMs: 2 * MINUTE_MS,
   /** What has not moved for this long stands, and is expected back when something has hidden it. */

@@ -10,7 +10,7 @@ const HEARTBEAT_SECONDS = 6 * 3600;
 /** The model finds a thing of which this much shows. */
 const LEAST_VISIBLE_SHARE = 0.5;
 
-export interface Found extends Detection {
+interface Found extends Detection {
   readonly actor: Actor;
 }
 

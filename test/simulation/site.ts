@@ -16,7 +16,7 @@ import type { Still } from './camera.js';
 import { CAMERA, type Owner, type Verb } from './owner.js';
 import { type Actor, HEIGHT, MIDNIGHT_MS, WIDTH } from './world.js';
 
-export interface Sent {
+interface Sent {
   readonly verb: Verb;
   readonly message: Alert;
   readonly seconds: number;
