@@ -134,11 +134,13 @@ function mayBeSomeoneTold(
 ): boolean {
   if (!isPerson(detection.label) || thing?.trail.length !== 0) return false;
   const { withinMs, confidence } = ANY_THING.furtherPerson;
-  const isAbout = ({ id, label, last }: Thing): boolean =>
+  const isToldAndJustSeen = ({ id, label, last }: Thing): boolean =>
     progress.get(id) === 'told' && isPerson(label) && Math.abs(observation.atMs - last.atMs) <= withinMs;
   return (
     scene?.things.some(
-      (other) => isAbout(other) && (detection.confidence < confidence || sharedArea(other.last.box, detection.box) > 0),
+      (other) =>
+        isToldAndJustSeen(other) &&
+        (detection.confidence < confidence || sharedArea(other.last.box, detection.box) > 0),
     ) ?? false
   );
 }

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { VERBS } from '../domain/labels.js';
 import { OUTCOMES } from '../domain/outcome.js';
-import { arrivalSchema, sightingSchema } from '../scene/arrival.js';
+import { arrivalSchema, labelCountSchema } from '../scene/arrival.js';
 import { markSchema } from '../scene/marks.js';
 import { sceneSchema } from '../scene/scene.js';
 import { VISIT_GAP_MS, visitSchema } from '../scene/visit.js';
@@ -32,7 +32,7 @@ const followUpSchema = z.object({
   rules: z.array(z.string()),
   arrivals: z.array(arrivalSchema),
   /** Counts every arrival, also those past the most that are listed. */
-  sightings: z.array(sightingSchema),
+  sightings: z.array(labelCountSchema),
 });
 
 /** How far a rule has got with a thing that entered its zone. */

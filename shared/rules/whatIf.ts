@@ -16,14 +16,14 @@ export interface PastVisit extends Pick<Visit, 'id' | 'arrivals'> {
   readonly sightings: readonly Detection[];
 }
 
-export interface Hearing {
+export interface MessagesOfVisit {
   readonly alertCount: number;
   readonly hasFollowUp: boolean;
   readonly channels: readonly string[];
 }
 
 /** What the owner would have heard of each visit, by its id, under these rules and with every camera armed. */
-export function whatIf(visits: readonly PastVisit[], setup: Setup): Map<string, Hearing> {
+export function whatIf(visits: readonly PastVisit[], setup: Setup): Map<string, MessagesOfVisit> {
   const arrivals = visits.flatMap((visit) => visit.arrivals.map((arrival) => ({ visit, arrival })));
   const lastAlertMs = new Map<string, number>();
   const told = arrivals
@@ -44,12 +44,12 @@ export function whatIf(visits: readonly PastVisit[], setup: Setup): Map<string, 
   return new Map(
     visits.map((visit) => {
       const own = told.filter((one) => one.visit === visit && (one.alertMs !== undefined || one.isFollowUp));
-      const hearing = {
+      const messages = {
         alertCount: unique(own.map(({ alertMs }) => alertMs)).length,
         hasFollowUp: own.some(({ isFollowUp }) => isFollowUp),
         channels: unique(own.map(({ channel }) => channel)).sort(),
       };
-      return [visit.id, hearing];
+      return [visit.id, messages];
     }),
   );
 }

@@ -21,7 +21,7 @@ export const arrivalSchema = z.object({
 export type Arrival = z.output<typeof arrivalSchema>;
 
 /** How many of one label there were, and the best confidence among them. */
-export const sightingSchema = z.object({
+export const labelCountSchema = z.object({
   label: z.string(),
   count: z.number(),
   confidence: z.number(),

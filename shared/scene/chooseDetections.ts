@@ -8,14 +8,15 @@ export function chooseDetections(detections: readonly Detection[], wanted: reado
   // A whole kind is tracked, or a parked car would be new on the day that it is first called a truck.
   const isOfWantedKind = ({ label }: Detection): boolean =>
     label !== MOTION && (isWanted(label, wanted) || wanted.some((other) => kindOf(other) === kindOf(label)));
-  const isWalker = ({ label, confidence, box }: Detection): boolean => {
+  // The model takes a walker's legs and their shadow for a bicycle.
+  const isMadeOfLegs = ({ label, confidence, box }: Detection): boolean => {
     if (!isRidden(label) || confidence >= ANY_THING.confidence.ridden) return false;
     const near = boxAround(...centreOf(box), 2 * lengthOf(box), 2 * lengthOf(box));
     return detections.some((other) => isPerson(other.label) && sharedArea(other.box, near) > 0);
   };
   // Of twins, one that a rule wants stays; failing that, the surer.
   const inOrder = detections
-    .filter((detection) => isOfWantedKind(detection) && !isWalker(detection))
+    .filter((detection) => isOfWantedKind(detection) && !isMadeOfLegs(detection))
     .sort((a, b) => Number(isWanted(b.label, wanted)) - Number(isWanted(a.label, wanted)));
 
   const chosen: Detection[] = [];

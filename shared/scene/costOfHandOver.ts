@@ -42,10 +42,10 @@ function costOfOtherLight(thing: Thing): Cost {
 /** It has left its place but not the picture: it has stooped, come close or turned a corner. */
 function costOfReappearing(known: MeasuredThing, still: Still): Cost {
   const { thing, rawChange } = known;
-  const isAbout =
+  const isWithinView =
     still.atMs < thing.last.atMs ||
-    (rawChange > numbersOf(thing.label).lookAllowance && !wasHeadingOut(thing, still.atMs));
-  return isAbout ? costOfMoving(known, still, true) : IMPOSSIBLE;
+    (rawChange > numbersOf(thing.label).appearanceAllowance && !wasHeadingOut(thing, still.atMs));
+  return isWithinView ? costOfMoving(known, still, true) : IMPOSSIBLE;
 }
 
 /**

@@ -22,17 +22,18 @@ export function costOfStaying(known: MeasuredThing, still: Still): Cost {
   const { thing, change, placeChange, isPartlyCovered } = known;
   const hadYetToCome = thing.moved !== undefined && still.atMs < thing.rest.atMs;
   if (hadYetToCome || hasPassed(thing) || isVisitorGone(known, still.atMs)) return IMPOSSIBLE;
-  const { lookAllowance, colourAllowance } = numbersOf(thing.label);
-  const look = isPartlyCovered ? 0 : thing.hasPlaceChanged ? change : Math.min(change, placeChange);
+  const { appearanceAllowance, colourAllowance } = numbersOf(thing.label);
+  const ownChange = isPartlyCovered ? 0 : thing.hasPlaceChanged ? change : Math.min(change, placeChange);
   return ({ box, colours }) => {
     const distance = distanceFromPlace(box, thing);
     if (distance > 1) return Infinity;
-    // A look is in grey, and one passer-by has much the look of the next.
+    // A patch is in grey, in which one passer-by is much like the next.
     if (wasSeenMoving(thing) && colourDistance(colours, thing.colours) > colourAllowance) return Infinity;
     // Where not a pixel has changed, the box's wobble must not let something else outbid it.
     if (known.rawChange < ANY_THING.noChange) return distance * ANY_THING.noChange;
-    const sideLook = look > lookAllowance && isVehicle(thing.label) ? sideChangeOf(known, still) : look;
-    return Math.max(distance, Math.min(look, sideLook) / lookAllowance);
+    const sideChange =
+      ownChange > appearanceAllowance && isVehicle(thing.label) ? sideChangeOf(known, still) : ownChange;
+    return Math.max(distance, Math.min(ownChange, sideChange) / appearanceAllowance);
   };
 }
 

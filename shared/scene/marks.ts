@@ -9,7 +9,7 @@ import { blendColours, colourDistance, coloursOf } from './colours.js';
 import { ANY_THING } from './numbers.js';
 import { boxSchema, bytesSchema } from './scene.js';
 
-/** The owner's word that what the model finds at one place, with one look, is not what it says. */
+/** The owner's word that what the model finds at one place, with one appearance, is not what it says. */
 export const markSchema = z.object({
   id: z.string(),
   label: z.string(),
@@ -23,7 +23,7 @@ export const markSchema = z.object({
 });
 export type Mark = z.output<typeof markSchema>;
 
-export const lookOf = (box: Box, view: ColourView): Pick<Mark, 'box' | 'patch' | 'colours'> => ({
+export const appearanceOf = (box: Box, view: ColourView): Pick<Mark, 'box' | 'patch' | 'colours'> => ({
   box,
   patch: patchOf(view, box),
   colours: blendColours(coloursOf(box, view, view, 1)),
@@ -31,12 +31,12 @@ export const lookOf = (box: Box, view: ColourView): Pick<Mark, 'box' | 'patch' |
 
 /** Place, pattern and colour must all agree, so that someone real who stands there is no match. */
 export function fitsMark({ label, box }: Detection, mark: Mark, view: ColourView): boolean {
-  const { leastIou, lookAllowance, colourAllowance } = ANY_THING.mark;
+  const { leastIou, appearanceAllowance, colourAllowance } = ANY_THING.mark;
   return (
     kindOf(label) === kindOf(mark.label) &&
     iou(box, mark.box) >= leastIou &&
-    1 - likenessTo(mark.patch, view, mark.box) <= lookAllowance &&
-    colourDistance(lookOf(mark.box, view).colours, mark.colours) <= colourAllowance
+    1 - likenessTo(mark.patch, view, mark.box) <= appearanceAllowance &&
+    colourDistance(appearanceOf(mark.box, view).colours, mark.colours) <= colourAllowance
   );
 }
 

@@ -65,18 +65,18 @@ export function measureThing(thing: Thing, still: Still): MeasuredThing {
   const isInView = levels !== undefined && levels.sameBeside >= ANY_THING.emptyPlace.beside.most;
   const rawChange = Math.max(pattern, isInView ? 1 - levels.sameInside : Math.min(differing / 2, ANY_THING.noChange));
   const isPartlyCovered =
-    rawChange > numbersOf(label).lookAllowance && isFixture(thing) && hasSideAsItWas(thing, still);
-  const isTouched = !isVehicle(label) && changes.some((changed) => sharedArea(changed, box) > 0);
-  if (rawChange < ANY_THING.noChange && !isTouched)
+    rawChange > numbersOf(label).appearanceAllowance && isFixture(thing) && hasSideAsItWas(thing, still);
+  const isUnderChange = !isVehicle(label) && changes.some((changed) => sharedArea(changed, box) > 0);
+  if (rawChange < ANY_THING.noChange && !isUnderChange)
     return { thing, rawChange, change: rawChange, placeChange: rawChange, hasShifted: false, isPartlyCovered };
 
-  const excuse = numbersOf(label).lightShare * changeAround(box, still);
+  const lightChange = numbersOf(label).lightShare * changeAround(box, still);
   return {
     thing,
     rawChange,
-    change: rawChange - excuse,
-    placeChange: 1 - likenessUnder(box, background, view, covers) - excuse,
-    hasShifted: isTouched && rawChange > ANY_THING.shiftMultiple * changeAroundThing(thing, view),
+    change: rawChange - lightChange,
+    placeChange: 1 - likenessUnder(box, background, view, covers) - lightChange,
+    hasShifted: isUnderChange && rawChange > ANY_THING.shiftMultiple * changeAroundThing(thing, view),
     isPartlyCovered,
   };
 }

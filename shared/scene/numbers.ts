@@ -1,15 +1,15 @@
 import { isVehicle } from '../domain/labels.js';
 import { DAY_MS, MINUTE_MS, SECOND_MS } from '../util/time.js';
 
-// Every number of the tracker. A "change" runs from 0, the same pattern of pixels, to about 1, another pattern. A
+// The numbers by which the tracker is tuned. A "change" runs from 0, the same pattern of pixels, to about 1, another pattern. A
 // "length" is the longer side of a thing's box. An allowance is what would, by itself, make a detection someone new.
 
 /** For people, animals and whatever else is no vehicle. */
 export const LIVING = {
   /** A coat turns and passes through shade. */
   colourAllowance: 0.9,
-  /** A statue's look does not change at all, so a little is enough to tell a visitor who stands in its place. */
-  lookAllowance: 0.15,
+  /** A statue's appearance does not change at all, so a little is enough to tell a visitor who stands in its place. */
+  appearanceAllowance: 0.15,
   /** How far it may go in a second, in lengths: a brisk walk. */
   lengthsPerSecond: 1.5,
   /** The same once its course is known, measured from that course. People turn at will. */
@@ -35,8 +35,8 @@ export const LIVING = {
 const VEHICLE: typeof LIVING = {
   /** Paint keeps its colour. */
   colourAllowance: 0.6,
-  /** Glass and paint mirror the sky, so a parked car's look changes all day. */
-  lookAllowance: 0.3,
+  /** Glass and paint mirror the sky, so a parked car's appearance changes all day. */
+  appearanceAllowance: 0.3,
   /** About 50 km/h. */
   lengthsPerSecond: 3,
   /** A car holds its course. */
@@ -94,7 +94,7 @@ export const ANY_THING = {
   unwatchedMs: MINUTE_MS,
   /** Heartbeats come sooner than this. After such a gap, a visitor in the same pose must also match to the pixel. */
   longGapMs: 30 * MINUTE_MS,
-  /** A thing has shifted if its look has changed this many times as much as its surroundings. Light changes both. */
+  /** A thing has shifted if its appearance has changed this many times as much as its surroundings. Light changes both. */
   shiftMultiple: 4,
   /** Boxes that overlap this much are in one place, and by this much are one thing under two labels. */
   samePlaceIou: 0.5,
@@ -113,8 +113,10 @@ export const ANY_THING = {
   calmMs: 10 * SECOND_MS,
   /** The background takes in a change over this long, so that what creeps in slowly still stands out. */
   absorbMs: 30 * SECOND_MS,
-  /** What shows that a place is empty, where it has never been seen so. Each is a share of cells. */
+  /** What shows that a place is empty. */
   emptyPlace: {
+    /** From how it looked before the thing came. Where that is not known, the shares of cells below decide. */
+    mostChange: 0.14,
     /** As they were, beside the box: for what was on its way, for a box whose corners are as they were too, and for any. */
     beside: { moving: 0.6, most: 0.75, all: 0.85 },
     /** As they were, in the box. A car leaves about half of its box to the ground, and more is a part of the car. */
@@ -139,7 +141,7 @@ export const ANY_THING = {
   /** Only the latest things keep how their place looked before, which would else be a third of that size. */
   mostEmptyPatches: 30,
   /** How like one of the owner's marks a detection must be. Strict, since a wrong match hides a visitor. */
-  mark: { leastIou: 0.6, lookAllowance: 0.12, colourAllowance: 0.5 },
+  mark: { leastIou: 0.6, appearanceAllowance: 0.12, colourAllowance: 0.5 },
   /** Light changes brightness far more than hue. */
   colourWeights: { brightness: 0.5, hue: 2 },
 };

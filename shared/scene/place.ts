@@ -29,19 +29,19 @@ export type Place =
 export function placeOf(known: MeasuredThing, still: Still, seen: readonly Thing[]): Place {
   const { thing, change, rawChange, placeChange } = known;
   const { box } = thing.last;
-  const { lookAllowance } = numbersOf(thing.label);
+  const { appearanceAllowance } = numbersOf(thing.label);
   const overlapping = seen.filter(({ last }) => sharedArea(last.box, box) > 0);
   const inItsPlace = overlapping.find(
     ({ label, last }) => kindOf(label) === kindOf(thing.label) && iou(last.box, box) >= ANY_THING.samePlaceIou,
   );
   const changeFromEmpty = changeFromEmptyOf(thing, still);
-  if (rawChange <= lookAllowance && rawChange <= changeFromEmpty) {
+  if (rawChange <= appearanceAllowance && rawChange <= changeFromEmpty) {
     if (inItsPlace && !isVehicle(thing.label)) return 'taken';
     return hasPassed(thing) || (thing.empty && isVisitorGone(known, still.atMs)) ? 'changed' : 'itself';
   }
 
-  const isAsBefore = changeFromEmpty < 2 * ANY_THING.noChange;
-  const isChanged = change > lookAllowance && (placeChange > lookAllowance || thing.moved !== undefined);
+  const isAsBefore = changeFromEmpty < ANY_THING.emptyPlace.mostChange;
+  const isChanged = change > appearanceAllowance && (placeChange > appearanceAllowance || thing.moved !== undefined);
   if ((isAsBefore || (isChanged && wasSeenMoving(thing))) && wasHeadingOut(thing, still.atMs)) return 'empty';
   // With no still between, one car has made way for another. With stills to show it coming, it has stopped in front.
   if (inItsPlace)

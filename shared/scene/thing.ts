@@ -65,17 +65,17 @@ export function seenAgain(
     };
   }
 
-  const { lookAllowance, leastChange } = numbersOf(label);
+  const { appearanceAllowance, leastChange } = numbersOf(label);
   const isChanged = detection.change >= leastChange;
   // A car that is half out of its bay, or half behind another, changes little. Its bay shows that it has moved.
-  const isElsewhere = (isChanged || (isVehicle(label) && change > lookAllowance)) && hasLeftItsRest(thing, box);
+  const isElsewhere = (isChanged || (isVehicle(label) && change > appearanceAllowance)) && hasLeftItsRest(thing, box);
   // Someone who walks past a parked car changes its pixels, so a vehicle has moved only if it is elsewhere.
-  const hasMoved = isElsewhere || (isChanged && change > lookAllowance && !isVehicle(label));
+  const hasMoved = isElsewhere || (isChanged && change > appearanceAllowance && !isVehicle(label));
   const wasParked = isVehicle(label) && atMs - thing.rest.atMs >= ANY_THING.absorbMs;
   const sinceMs = hasMovedLately(thing, atMs) ? thing.moved?.sinceMs : undefined;
   const isMissedThere = nextStillMs !== undefined && iou(box, thing.last.box) >= ANY_THING.samePlaceIou;
-  // What covers a part of it must not become its look, which is only true of the box that it was taken in.
-  const look =
+  // What covers a part of it must not become its appearance, which is only true of the box that it was taken in.
+  const appearance =
     isPartlyCovered && !hasMoved
       ? { last: { atMs, box: thing.last.box } }
       : {
@@ -87,7 +87,7 @@ export function seenAgain(
         };
   return {
     ...named,
-    ...look,
+    ...appearance,
     trail: withPosition(thing.trail, thing.last),
     rest: isElsewhere ? { atMs, box } : thing.rest,
     parkedBox: isElsewhere && wasParked ? thing.rest.box : thing.parkedBox,

@@ -96,13 +96,14 @@ export function track(
   return { tracked, forgottenCount, scene: advance({ ...scene, things, nextThingId }, pixels, true) };
 }
 
-/** For a still that shows no change, and so was not given to the model: each place is as the last still showed it. */
+/** For a still that shows no change, and so was not given to the model: what the last still showed, or showed empty, this one does. */
 export function trackUnchanged(scene: Scene, pixels: Pixels): Scene {
   const { atMs } = pixels;
   if (atMs < scene.history.atMs) return scene;
   const things = scene.things.map((thing) => {
     if (!isAwaited(thing, atMs)) return thing;
-    const place = thing.missedSinceMs === undefined ? 'itself' : thing.empty ? 'empty' : 'unclear';
+    const place =
+      thing.missedSinceMs === undefined ? 'itself' : thing.empty?.untilMs === scene.history.atMs ? 'empty' : 'unclear';
     return notFound(thing, place, { atMs });
   });
   return advance({ ...scene, things }, pixels, scene.wasAnalysed);

@@ -19,7 +19,7 @@ export interface Transition {
 }
 
 /** What one still shows. */
-export interface Sightings {
+export interface StillContents {
   readonly atMs: number;
   readonly isFirst: boolean;
   readonly tracked: readonly Tracked[];
@@ -41,7 +41,7 @@ export function withZones(scene: Scene, zones: readonly Zone[]): Scene {
 /** Brings each thing's entries up to date with a still, and returns what has changed in them. */
 export function findTransitions(
   scene: Scene,
-  still: Sightings,
+  still: StillContents,
   zones: readonly Zone[],
 ): { scene: Scene; transitions: Transition[] } {
   const detectionsByThing = groupBy(still.tracked, ({ thingId }) => thingId);
@@ -58,7 +58,7 @@ export function findTransitions(
 function entriesAfter(
   before: Thing,
   detections: readonly Tracked[],
-  still: Sightings,
+  still: StillContents,
   zones: readonly Zone[],
 ): Entry[] {
   const inPicture = entryOf(before) ?? firstEntryOf(before, detections, still);
@@ -77,7 +77,7 @@ function entriesAfter(
 function firstEntryOf(
   thing: Thing,
   detections: readonly Tracked[],
-  { atMs, isFirst, isSure }: Sightings,
+  { atMs, isFirst, isSure }: StillContents,
 ): Entry | undefined {
   if (detections.length === 0) return undefined;
   const period = { sinceMs: atMs, untilMs: atMs };

@@ -9,7 +9,7 @@ import {
   joinArrivals,
   MAX_ARRIVALS,
   newArrivals,
-  sightingSchema,
+  labelCountSchema,
   withSightings,
 } from './arrival.js';
 
@@ -27,7 +27,7 @@ export const visitSchema = z.object({
   endMs: z.number(),
   arrivals: z.array(arrivalSchema),
   /** Counts every arrival. Absent while all of them are listed. */
-  counts: z.array(sightingSchema).optional(),
+  counts: z.array(labelCountSchema).optional(),
   /** The ids of its events, oldest first. */
   stills: z.array(z.string()),
   /** An alert or a follow-up told of it. */

@@ -1,7 +1,7 @@
 import type { Box } from '../../domain/detection.js';
 import { viewOf } from '../../picture/change/view.js';
 import { closeUpOf } from '../../picture/closeUp.js';
-import { lookOf, type Mark, markIdOf } from '../../scene/marks.js';
+import { appearanceOf, type Mark, markIdOf } from '../../scene/marks.js';
 import type { CameraEvent } from '../../storage/formats.js';
 import { updateCamera } from '../cameraState.js';
 import { openBestPicture } from '../pictures.js';
@@ -23,7 +23,7 @@ export async function addMark(
   const mark: Mark = {
     id: markIdOf(event.id, box),
     label,
-    ...lookOf(box, await viewOf(picture)),
+    ...appearanceOf(box, await viewOf(picture)),
     atMs: Date.parse(event.at),
     picture: (await closeUpOf(picture, [box], PICTURE_SIZE)).toString('base64'),
   };

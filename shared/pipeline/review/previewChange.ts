@@ -1,6 +1,6 @@
 import pMap from 'p-map';
 import type { Setup } from '../../config/setup.js';
-import { type Hearing, type PastVisit, whatIf } from '../../rules/whatIf.js';
+import { type MessagesOfVisit, type PastVisit, whatIf } from '../../rules/whatIf.js';
 import { findSummaries } from '../../storage/findSummaries.js';
 import { subjectsInShares, type VisitSummary } from '../../storage/formats.js';
 import type { Store } from '../../storage/store.js';
@@ -14,7 +14,11 @@ import { readEvents, readVisit } from './readVisit.js';
 const LIMITS = { visits: 200, stillsOfAVisit: 12 };
 
 export interface Preview {
-  readonly visits: readonly { readonly visit: VisitSummary; readonly before: Hearing; readonly after: Hearing }[];
+  readonly visits: readonly {
+    readonly visit: VisitSummary;
+    readonly before: MessagesOfVisit;
+    readonly after: MessagesOfVisit;
+  }[];
   /** The day had more visits than were looked at. */
   readonly isCutShort: boolean;
 }

@@ -3,7 +3,7 @@ import { html } from 'hono/html';
 import pluralize from 'pluralize';
 import { paths } from '../../domain/reviewPaths.js';
 import type { Preview } from '../../pipeline/review/previewChange.js';
-import type { Hearing } from '../../rules/whatIf.js';
+import type { MessagesOfVisit } from '../../rules/whatIf.js';
 import { unique } from '../../util/lists.js';
 import { listOf } from '../../util/text.js';
 import { hiddenFields, layout, type Markup } from './layout.js';
@@ -52,7 +52,7 @@ export function previewPage(
   );
 }
 
-function describeHearing({ alertCount, hasFollowUp, channels }: Hearing): string {
+function describeHearing({ alertCount, hasFollowUp, channels }: MessagesOfVisit): string {
   const messages = [alertCount > 0 && pluralize('alert', alertCount, true), hasFollowUp && 'a follow-up'].filter(
     (text) => text !== false,
   );
