@@ -77,13 +77,17 @@ describe.skipIf(!hasReference)('on real stills (needs the reference data)', () =
     },
   );
 
-  it.each([0.478, 0.482, 0.486])(
-    'a parked car does not leave a zone whose edge is at %f, through the middle of its box',
+  it.each([0.775, 0.78, 0.785])(
+    'a parked pickup does not leave a zone whose edge is at %f, where its box wobbles',
     async (edge) => {
-      for (const side of [0, 1]) {
-        const zone = `[[${edge}, 0], [${side}, 0], [${side}, 1], [${edge}, 1]]`;
+      for (const [side, interval] of [
+        [0, 1],
+        [1, 1],
+        [1, 30],
+      ] as const) {
+        const zone = `[[0, ${edge}], [0, ${side}], [1, ${side}], [1, ${edge}]]`;
         const yaml = `cameras: { drive: { zones: { bay: ${zone} } } }\nrules: [{ labels: vehicle, when: leaves, zones: bay }]`;
-        expect(await told(yaml, every(1.5, stillsOf('carport-courier').slice(0, 15)))).toEqual([]);
+        expect(await told(yaml, every(interval, stillsOf('yard-rain')))).toEqual([]);
       }
     },
   );
