@@ -1,10 +1,10 @@
-import { isPerson, tally, totalOf } from '../domain/labels.js';
-import { joinArrivals, newArrivals, withSightings } from '../scene/arrival.js';
+import { isPerson, tally } from '../domain/labels.js';
+import { type Arrival, joinArrivals, newArrivals, withSightings } from '../scene/arrival.js';
 import { shortHash } from '../util/hash.js';
 import { groupBy, unique } from '../util/lists.js';
 import { toArrival } from './activity.js';
 import { holdBack } from './cooldowns.js';
-import type { FollowUp, Memory } from './memory.js';
+import type { FollowUp, Memory, Progress } from './memory.js';
 import { describePause, type Pause, pauseSince } from './pauses.js';
 import type { Throttled } from './throttle.js';
 import type { TrackedStill } from './trackStill.js';
@@ -58,53 +58,51 @@ export interface DueFollowUp extends FollowUp {
   readonly withheld?: string;
 }
 
-/**
- * Takes out the follow-ups whose cooldowns have ended. What was waiting when a pause began is not sent but counted,
- * and a person among it is told after all if they are still there when the pause ends.
- */
+/** Takes out the follow-ups whose cooldowns have ended. What was waiting when a pause began is withheld. */
 export function takeDueFollowUps(
   before: Memory,
   camera: string,
   pauses: readonly Pause[],
   nowMs: number,
 ): { memory: Memory; due: DueFollowUp[] } {
+  const pauseFor = ({ atMs }: Arrival): Pause | undefined => pauseSince(pauses, camera, atMs, nowMs);
   let memory = { ...before, followUps: before.followUps.filter(({ dueMs }) => dueMs > nowMs) };
-  const due = before.followUps
-    .filter(({ dueMs }) => dueMs <= nowMs)
-    .map((followUp): DueFollowUp => {
-      const pauseFor = ({ atMs }: { atMs: number }): Pause | undefined => pauseSince(pauses, camera, atMs, nowMs);
-      const withheld = followUp.arrivals.filter(pauseFor);
-      const pause = withheld[0] && pauseFor(withheld[0]);
-      if (!pause) return followUp;
-
-      const arrivals = followUp.arrivals.filter((arrival) => !withheld.includes(arrival));
-      const lost = arrivals.length > 0 ? tally(withheld) : followUp.sightings;
-      const waitingIds = withheld
-        .filter(({ label, when }) => isPerson(label) && when !== 'leaves')
-        .map(({ thing }) => thing);
-      memory = {
-        ...memory,
-        throttle: lost.reduce(
-          (state, { label, count }) => holdBack(state, followUp.channel, label, count),
-          memory.throttle,
-        ),
-        records: memory.records.map((record) => ({
-          ...record,
-          things: record.things.map((progress) =>
-            followUp.rules.includes(record.rule) && waitingIds.includes(progress.id)
-              ? { ...progress, state: 'waiting' }
-              : progress,
-          ),
-        })),
-      };
-      if (arrivals.length === 0) return { ...followUp, withheld: describePause(pause, 'past') };
-      const sightings = followUp.sightings
-        .map((all) => ({
-          ...all,
-          count: all.count - totalOf(lost.filter(({ label, when }) => label === all.label && when === all.when)),
-        }))
-        .filter(({ count }) => count > 0);
-      return { ...followUp, arrivals, sightings };
-    });
+  const due: DueFollowUp[] = [];
+  for (const followUp of before.followUps.filter(({ dueMs }) => dueMs <= nowMs)) {
+    const [pause] = unique(followUp.arrivals.map(pauseFor));
+    const withheld = followUp.arrivals.filter(pauseFor);
+    if (!pause) due.push(followUp);
+    else if (withheld.length === followUp.arrivals.length) {
+      memory = afterWithholding(memory, followUp);
+      due.push({ ...followUp, withheld: describePause(pause, 'past') });
+    } else {
+      memory = afterWithholding(memory, { ...followUp, arrivals: withheld, sightings: tally(withheld) });
+      due.push(without(followUp, withheld));
+    }
+  }
   return { memory, due };
 }
+
+/** What a follow-up held is counted instead. A person in it is told after all, if still there when the pause ends. */
+function afterWithholding(memory: Memory, { channel, rules, arrivals, sightings }: FollowUp): Memory {
+  const peopleIds = arrivals
+    .filter(({ label, when }) => isPerson(label) && when !== 'leaves')
+    .map(({ thing }) => thing);
+  const waitAgain = (progress: Progress): Progress =>
+    peopleIds.includes(progress.id) ? { ...progress, state: 'waiting' } : progress;
+  return {
+    ...memory,
+    throttle: sightings.reduce((state, { label, count }) => holdBack(state, channel, label, count), memory.throttle),
+    records: memory.records.map((record) =>
+      rules.includes(record.rule) ? { ...record, things: record.things.map(waitAgain) } : record,
+    ),
+  };
+}
+
+const without = (followUp: FollowUp, withheld: readonly Arrival[]): FollowUp => ({
+  ...followUp,
+  arrivals: followUp.arrivals.filter((arrival) => !withheld.includes(arrival)),
+  sightings: tally([...followUp.sightings, ...withheld.map((arrival) => ({ ...arrival, count: -1 }))]).filter(
+    ({ count }) => count > 0,
+  ),
+});

@@ -11,7 +11,7 @@ import { heldBackFrom, onDay } from './cooldowns.js';
 import { isOnDuty, zoneOf } from './filters.js';
 import { holdForFollowUps, isFor } from './followUps.js';
 import { type Finding, match } from './match.js';
-import type { FollowUp, Memory, Progress, RuleRecord } from './memory.js';
+import type { FollowUp, Memory, Progress, RuleRecord, Throttle } from './memory.js';
 import type { PauseAt } from './pauses.js';
 import { reasonsFor } from './reasons.js';
 import { recordsFor, withProgress } from './records.js';
@@ -78,13 +78,8 @@ export function judge(still: TrackedStill, memory: Memory, setup: Setup, pauseAt
   const findings = [...records.own].flatMap(([rule, record]) => match({ rule, record, still, setup, pauseAt }));
   const today = onDay(memory.throttle, localDateOf(atMs, setup.timezone));
   const limit = camera?.dailyLimit ?? setup.dailyLimit;
-  const throttled = throttle(
-    findings.filter(({ result }) => result === 'match'),
-    today,
-    setup,
-    limit,
-    atMs,
-  );
+  const matches = findings.filter(({ result }) => result === 'match');
+  const throttled = throttle(matches, today, setup, limit, atMs);
   const told = throttled.filter(isTold);
 
   const followUps = holdForFollowUps(memory.followUps, throttled, still);
@@ -107,17 +102,7 @@ export function judge(still: TrackedStill, memory: Memory, setup: Setup, pauseAt
   return {
     decision: {
       hasMatch: throttled.length > 0,
-      alerts: [
-        ...groupBy(
-          told.filter(({ action }) => action === 'now'),
-          ({ channel }) => channel,
-        ),
-      ].map(([channel, own]) => ({
-        channel,
-        rules: unique(own.map(({ rule }) => rule.name)),
-        detections: subjectsOf(own),
-        heldBack: heldBackFrom(today, channel),
-      })),
+      alerts: alertsOf(told, today),
       followUps: followUps
         .filter((followUp) => told.some((one) => isFor(followUp, one)))
         .map(({ id, channel, dueMs }) => ({ id, channel, dueMs })),
@@ -153,6 +138,17 @@ function recordAfter(
     return candidate?.thing && state && when !== 'leaves' ? [{ id: candidate.thing.id, state, atMs }] : [];
   });
   return withProgress(record, news);
+}
+
+/** One for each channel that is told now. */
+function alertsOf(told: readonly Throttled[], state: Throttle): ChannelAlert[] {
+  const now = told.filter(({ action }) => action === 'now');
+  return [...groupBy(now, ({ channel }) => channel)].map(([channel, own]) => ({
+    channel,
+    rules: unique(own.map(({ rule }) => rule.name)),
+    detections: subjectsOf(own),
+    heldBack: heldBackFrom(state, channel),
+  }));
 }
 
 /** Each once, though several rules and channels tell of it. */

@@ -65,10 +65,15 @@ function costOfOverlapping({ thing, rawChange }: MeasuredThing, atMs: number, ga
     mayGrow || areaOf(box) < mostGrowth * areaOf(place)
       ? sharedArea(box, place) / Math.min(areaOf(box), areaOf(place))
       : 0;
-  // After a longer gap, what has appeared may be the next car in the same bay.
+  // After a longer gap, what has appeared may be the next car in the same bay, unless it has the very same colours.
   return ({ box, colours, change }) =>
     Math.max(
-      isSoon ? 0 : change / numbersOf(thing.label).leastChange,
+      isSoon
+        ? 0
+        : Math.min(
+            change / numbersOf(thing.label).leastChange,
+            colourDistance(colours, thing.colours) / colourAllowances.same,
+          ),
       (1 - Math.max(...places.map((place) => shareOf(box, place)))) / (1 - leastShare),
       colourDistance(colours, thing.colours) / colourAllowance,
     );

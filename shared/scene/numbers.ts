@@ -100,7 +100,9 @@ export const ANY_THING = {
   samePlaceIou: 0.5,
   twinIou: 0.7,
   /** A hand-over between a vehicle's box and where it just was, or was heading. Half of what it shows may be another's. */
-  overlapping: { leastShare: 0.3, mostGrowth: 2, colourAllowances: { soon: 1.2, later: 0.6 } },
+  overlapping: { leastShare: 0.3, mostGrowth: 2, colourAllowances: { soon: 1.2, later: 0.6, same: 0.2 } },
+  /** The share of the colour allowance for doubting a departure: of what vanished within the view, or was heading out. */
+  successorColourShare: { within: 0.6, leaving: 0.25 },
   /** A box with this share inside another is a part of that thing. */
   partShare: 0.7,
   /** A standing thing is known by one side of its box, if nearly all of that is within so many grey levels of what it was. */

@@ -13,6 +13,9 @@ import { firstPositionOf, wasHeadingOut } from './trail.js';
 export function successorOf(lost: Thing, things: readonly Thing[]): Thing | undefined {
   const { label, last, colours = [], missedSinceMs = last.atMs } = lost;
   const wasLeaving = wasMoving(lost) && wasHeadingOut(lost, missedSinceMs);
+  // On a road the next car is seconds behind, and often of a like colour. So that must be nearly the same.
+  const colourAllowance =
+    numbersOf(label).colourAllowance * ANY_THING.successorColourShare[wasLeaving ? 'leaving' : 'within'];
   return things.find((other) => {
     const { atMs, box } = firstPositionOf(other);
     return (
@@ -23,7 +26,7 @@ export function successorOf(lost: Thing, things: readonly Thing[]): Thing | unde
       // After a longer gap, one car may have left and another parked. Only one that is on its way is the same.
       (atMs - last.atMs <= ANY_THING.unwatchedMs || hasTravelled(other) || other.hasPlaceChanged === true) &&
       kindOf(other.label) === kindOf(label) &&
-      colourDistance(colours, other.colours) <= numbersOf(label).colourAllowance
+      colourDistance(colours, other.colours) <= colourAllowance
     );
   });
 }

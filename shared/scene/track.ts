@@ -1,5 +1,6 @@
+import { iou } from '../domain/box.js';
 import type { Box, Detection } from '../domain/detection.js';
-import { isPerson, peopleFirst } from '../domain/labels.js';
+import { isPerson, isVehicle, peopleFirst } from '../domain/labels.js';
 import { likenessUnder } from '../picture/change/likeness.js';
 import { gainBetween, stretched } from '../picture/change/view.js';
 import { advance, type Pixels } from './advance.js';
@@ -9,7 +10,7 @@ import { hasAppeared, isBorneOut } from './newcomer.js';
 import { ANY_THING } from './numbers.js';
 import { placeOf } from './place.js';
 import type { Scene, Thing } from './scene.js';
-import { stateOf } from './state.js';
+import { stateOf, wasMoving } from './state.js';
 import type { Still } from './still.js';
 import { firstSeen, goneIfLongEmpty, notFound, seenAgain } from './thing.js';
 
@@ -87,7 +88,7 @@ export function track(
 
   const inView = [...seen.values()];
   const others = known
-    .filter(({ thing }) => !seen.has(thing.id))
+    .filter(({ thing }) => !seen.has(thing.id) && !inView.some((other) => isDouble(thing, other)))
     .map((other) =>
       isAwaited(other.thing, atMs) ? notFound(other.thing, placeOf(other, still, inView), still) : other.thing,
     );
@@ -108,6 +109,14 @@ export function trackUnchanged(scene: Scene, pixels: Pixels): Scene {
   });
   return advance({ ...scene, things }, pixels, scene.wasAnalysed);
 }
+
+/** A broken track can leave two things for one vehicle that has parked. Both would stay, and both would leave. */
+const isDouble = (a: Thing, b: Thing): boolean =>
+  a.moved !== undefined &&
+  b.moved !== undefined &&
+  iou(a.last.box, b.last.box) >= ANY_THING.twinIou &&
+  Math.abs(a.rest.atMs - b.rest.atMs) <= ANY_THING.calmMs &&
+  [a, b].every((thing) => isVehicle(thing.label) && !wasMoving(thing));
 
 /** A still says nothing of a thing that has gone, or that has been seen since. */
 const isAwaited = ({ goneMs, last }: Thing, atMs: number): boolean => goneMs === undefined && atMs >= last.atMs;

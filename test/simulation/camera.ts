@@ -46,7 +46,8 @@ export function takeStills(world: World, waits: readonly number[], dice: Dice): 
 
   const ground = drawGround(dice);
   const justMissed = new Set<Actor>();
-  const lateShare = dice.pick(0, 0.1, 0.25);
+  // In a rush hour the colours come round again within two minutes, so that a late still could be of either car.
+  const lateShare = dice.pick(0, 0.1, 0.25) * Number(world.actors.length < 60);
   /** The stills in a row that came late or dropped a box. There are never three. */
   let gapStills = 0;
   return [...times]

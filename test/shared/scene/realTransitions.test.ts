@@ -77,6 +77,14 @@ describe.skipIf(!hasReference)('on real stills (needs the reference data)', () =
     },
   );
 
+  it('most cars on a road are told as leaving, though the next is often of a like colour', async () => {
+    const all = await told(
+      'rules: [{ labels: vehicle, when: leaves, cooldown: 0s }]',
+      every(1, stillsOf('road-from-above')),
+    );
+    expect(all.length).toBeGreaterThanOrEqual(9);
+  });
+
   it.each([0.775, 0.78, 0.785])(
     'a parked pickup does not leave a zone whose edge is at %f, where its box wobbles',
     async (edge) => {
