@@ -65,14 +65,16 @@ function costOfOverlapping({ thing, rawChange }: MeasuredThing, atMs: number, ga
     mayGrow || areaOf(box) < mostGrowth * areaOf(place)
       ? sharedArea(box, place) / Math.min(areaOf(box), areaOf(place))
       : 0;
-  // After a longer gap, what has appeared may be the next car in the same bay, unless it has the very same colours.
+  // After a longer gap, what has appeared may be the next car in the same bay. Within a heartbeat or two, one of the
+  // very same colours is more likely this one pulling out.
+  const mayBeSameCar = Math.abs(atMs - thing.last.atMs) <= ANY_THING.longGapMs;
   return ({ box, colours, change }) =>
     Math.max(
       isSoon
         ? 0
         : Math.min(
             change / numbersOf(thing.label).leastChange,
-            colourDistance(colours, thing.colours) / colourAllowances.same,
+            mayBeSameCar ? colourDistance(colours, thing.colours) / colourAllowances.same : Infinity,
           ),
       (1 - Math.max(...places.map((place) => shareOf(box, place)))) / (1 - leastShare),
       colourDistance(colours, thing.colours) / colourAllowance,

@@ -1,5 +1,6 @@
 import { areaOf, centreOf, clamp, iou, lengthOf, scaleBox, touchesEdge } from '../domain/box.js';
 import type { Box, Point } from '../domain/detection.js';
+import { isVehicle } from '../domain/labels.js';
 import { SECOND_MS } from '../util/time.js';
 import { colourDistance } from './colours.js';
 import { type Cost, IMPOSSIBLE } from './cost.js';
@@ -77,7 +78,8 @@ function costOfDistanceFrom(thing: Thing, from: Position, still: Still, hiddenMs
     Math.max(stepSeconds.least, (from.atMs - (before?.atMs ?? 0)) / SECOND_MS);
   const onward: Point = [steps * (startX - earlierX), steps * (startY - earlierY)];
   // Its reach stops growing once it is missed, or whatever is hidden would soon claim every newcomer.
-  const seconds = secondsOf(spanMs);
+  // Someone who stoops or comes close is handed over within a step or so. Further off, it may be the next person.
+  const seconds = keepsCourse || isVehicle(thing.label) ? secondsOf(spanMs) : 0;
   const reach = slackLengths + seconds * (before ? turnLengthsPerSecond : lengthsPerSecond);
   return ({ box }) => {
     const length = Math.max(fromLength, (box[2] - box[0]) * width, (box[3] - box[1]) * height);

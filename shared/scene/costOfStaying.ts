@@ -24,6 +24,7 @@ export function costOfStaying(known: MeasuredThing, still: Still): Cost {
   if (hadYetToCome || hasPassed(thing) || isVisitorGone(known, still.atMs)) return IMPOSSIBLE;
   const { appearanceAllowance, colourAllowance } = numbersOf(thing.label);
   const ownChange = isPartlyCovered ? 0 : thing.hasPlaceChanged ? change : Math.min(change, placeChange);
+  const mayHaveLeft = thing.hasPlaceChanged && still.atMs - (thing.missedSinceMs ?? Infinity) > ANY_THING.behindMs;
   return ({ box, colours }) => {
     const distance = distanceFromPlace(box, thing);
     if (distance > 1) return Infinity;
@@ -31,6 +32,8 @@ export function costOfStaying(known: MeasuredThing, still: Still): Cost {
     if (wasSeenMoving(thing) && colourDistance(colours, thing.colours) > colourAllowance) return Infinity;
     // Where not a pixel has changed, the box's wobble must not let something else outbid it.
     if (known.rawChange < ANY_THING.noChange) return distance * ANY_THING.noChange;
+    // Something else has long been in its place, so it may have left. Only its very likeness is it, back from hiding.
+    if (mayHaveLeft) return Math.max(distance, known.rawChange / (appearanceAllowance / 2));
     const sideChange =
       ownChange > appearanceAllowance && isVehicle(thing.label) ? sideChangeOf(known, still) : ownChange;
     return Math.max(distance, Math.min(ownChange, sideChange) / appearanceAllowance);

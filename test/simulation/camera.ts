@@ -39,6 +39,8 @@ export function takeStills(world: World, waits: readonly number[], dice: Dice): 
   );
   const moves = [...world.actors.flatMap(movesOf), ...edges];
   for (const { from, until } of moves) {
+    // Of the agent's ten-minute heartbeats, only one before each move is worth its time here.
+    times.add(600 * Math.floor(from / 600 - 0.5) + 1.25);
     for (let nth = Math.floor(from / step); nth <= until / step + 2; nth++) times.add(nth * step);
     if (moves.some((other) => other.from <= until + 8 && other.until > until)) continue;
     for (const wait of waits) for (const after of [6, 15]) times.add(3 * Math.ceil((until + wait + after) / 3));
