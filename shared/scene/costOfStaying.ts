@@ -3,7 +3,7 @@ import type { Box } from '../domain/detection.js';
 import { isVehicle } from '../domain/labels.js';
 import { colourDistance } from './colours.js';
 import { type Cost, IMPOSSIBLE } from './cost.js';
-import { type MeasuredThing, sideChangeOf } from './measure.js';
+import { type MeasuredThing, sideChangeOf, uncoveredChangeOf } from './measure.js';
 import { ANY_THING, numbersOf } from './numbers.js';
 import type { Thing } from './scene.js';
 import { hasMovedWithin, hasPassed, wasSeenMoving } from './state.js';
@@ -33,7 +33,11 @@ export function costOfStaying(known: MeasuredThing, still: Still): Cost {
     // Where not a pixel has changed, the box's wobble must not let something else outbid it.
     if (known.rawChange < ANY_THING.noChange) return distance * ANY_THING.noChange;
     // Something else has long been in its place, so it may have left. Only its very likeness is it, back from hiding.
-    if (mayHaveLeft) return Math.max(distance, known.rawChange / (appearanceAllowance / 2));
+    if (mayHaveLeft) {
+      const hasSameColours = colourDistance(colours, thing.colours) <= ANY_THING.overlapping.colourAllowances.same;
+      const allowance = hasSameColours ? appearanceAllowance : appearanceAllowance / 2;
+      return Math.max(distance, uncoveredChangeOf(known, box, still) / allowance);
+    }
     const sideChange =
       ownChange > appearanceAllowance && isVehicle(thing.label) ? sideChangeOf(known, still) : ownChange;
     return Math.max(distance, Math.min(ownChange, sideChange) / appearanceAllowance);

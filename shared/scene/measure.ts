@@ -1,4 +1,4 @@
-import { centreOf, isInBox, sharedArea, sizeOf } from '../domain/box.js';
+import { areaOf, centreOf, isInBox, sharedArea, sizeOf } from '../domain/box.js';
 import type { Box, Detection } from '../domain/detection.js';
 import { isRidden, isVehicle } from '../domain/labels.js';
 import { likenessAround, likenessTo, likenessUnder, patchOf, sidesOfPatch } from '../picture/change/likeness.js';
@@ -117,6 +117,15 @@ export function sideChangeOf({ thing, rawChange, change }: MeasuredThing, { view
     [middle, 0, 1, 1],
   ];
   return Math.min(...sides.map((side) => 1 - likenessTo(thing.patch, view, box, [side]))) - (rawChange - change);
+}
+
+/** How much a thing's place differs from how it looked there, but for where the still's other detections cover it. */
+export function uncoveredChangeOf({ thing, rawChange }: MeasuredThing, ownBox: Box, { view, boxes }: Still): number {
+  const { box } = thing.last;
+  const covers = boxes.filter((other) => other !== ownBox && sharedArea(other, box) > 0);
+  const coveredArea = covers.reduce((sum, cover) => sum + sharedArea(cover, box), 0);
+  if (coveredArea === 0 || coveredArea > ANY_THING.partShare * areaOf(box)) return rawChange;
+  return 1 - likenessTo(thing.patch, view, box, covers);
 }
 
 /** Dusk, a cloud or a lamp changes the places around a box as much as the box itself. An arrival does not. */

@@ -47,6 +47,7 @@ export function track(
     nextStillMs,
     view,
     changes,
+    boxes: detections.map(({ box }) => box),
     people,
     background,
     gain: gainBetween(background, view),

@@ -1,12 +1,13 @@
+import { touchesEdge } from '../domain/box.js';
 import type { Box } from '../domain/detection.js';
 import { isVehicle } from '../domain/labels.js';
 import { groupBy } from '../util/lists.js';
-import { ANY_THING } from './numbers.js';
+import { ANY_THING, numbersOf } from './numbers.js';
 import type { Entry, Scene, Thing } from './scene.js';
 import { entryOf, hasCome, hasMovedLately, hasMovedWithin, wasSeenMoving } from './state.js';
 import { successorOf } from './successor.js';
 import type { Tracked } from './track.js';
-import { positionsOf } from './trail.js';
+import { firstPositionOf, positionsOf } from './trail.js';
 import { isWellOutside, type Zone } from './zone.js';
 
 /** A thing came or went or, given a zone, entered or left that. Each is found once, whenever its stills come. */
@@ -52,7 +53,23 @@ export function findTransitions(
 
   const things = updates.map(({ after }) => after);
   const transitions = updates.flatMap(({ before, after }) => transitionsBetween(before, after, things));
-  return { scene: { ...scene, things, zones: zones.map(({ id }) => id) }, transitions };
+  return {
+    scene: { ...scene, things: withExitsPassedOn(things, transitions), zones: zones.map(({ id }) => id) },
+    transitions,
+  };
+}
+
+/** A lost thing's exit is its successor's too. Else a late still of the successor inside the zone would have it leave again. */
+function withExitsPassedOn(things: readonly Thing[], transitions: readonly Transition[]): Thing[] {
+  const passedOn = transitions.flatMap(({ kind, thingId, zone }) => {
+    const lost = kind === 'left' ? things.find(({ id, goneMs }) => id === thingId && goneMs !== undefined) : undefined;
+    const [successor, entry] = lost ? [successorOf(lost, things), entryOf(lost, zone)] : [];
+    return successor && entry && successor.entries.length > 0 ? [{ successor, entry }] : [];
+  });
+  return things.map((thing) => {
+    const entries = passedOn.filter(({ successor }) => successor === thing).map(({ entry }) => entry);
+    return entries.length > 0 ? { ...thing, entries: [...thing.entries, ...entries] } : thing;
+  });
 }
 
 function entriesAfter(
@@ -79,11 +96,15 @@ function firstEntryOf(
   detections: readonly Tracked[],
   { atMs, isFirst, isSure }: StillContents,
 ): Entry | undefined {
-  if (detections.length === 0) return undefined;
   const period = { sinceMs: atMs, untilMs: atMs };
   if (hasMovedLately(thing, atMs)) return detections.some(isSure) ? period : undefined;
   // What looks like a person or an animal, and has not moved, stays unsure: it comes when it first does.
-  return isFirst || isVehicle(thing.label) ? { ...period, wasThere: true } : undefined;
+  if (!isFirst && !isVehicle(thing.label)) return undefined;
+  // A vehicle at the edge may be driving in, with its front in the background already. It must be seen to stand.
+  const first = firstPositionOf(thing);
+  const hasStood = thing.last.atMs - first.atMs >= numbersOf(thing.label).standsAfterMs;
+  const wasThere = hasStood || (detections.length > 0 && (isFirst || !touchesEdge(first.box)));
+  return wasThere ? { ...period, wasThere } : undefined;
 }
 
 /** For zones that were not watched. What the trail shows is past, and no transition now. */
