@@ -1,6 +1,6 @@
 import { DateTime } from 'luxon';
 import { z } from 'zod';
-import { MINUTES_A_DAY } from '../shared/domain/schedule.js';
+import { localDateOf, MINUTES_A_DAY } from '../shared/domain/schedule.js';
 import { readFileIfPresent, writeFileAtomically } from '../shared/util/files.js';
 import { SECOND_MS } from '../shared/util/time.js';
 
@@ -38,7 +38,7 @@ export class Ration {
    */
   async decide(atMs: number, placeInChange?: number, busyness = 1): Promise<'keep' | 'drop' | 'warn'> {
     const time = DateTime.fromMillis(atMs, { zone: this.timezone });
-    const day = time.toFormat('yyyy-MM-dd');
+    const day = localDateOf(atMs, this.timezone);
     this.count ??= await this.load();
     const count = (this.count = this.count?.day === day ? this.count : { version: 1, day, used: 0, hasWarned: false });
     const left =

@@ -26,4 +26,6 @@ export interface Detection {
   readonly mask?: Mask;
   /** From an oriented-box model. `box` then encloses these four. */
   readonly corners?: readonly Point[];
+  /** From a second look: how far clockwise the picture was turned for the model to find it. `box` is turned back. */
+  readonly turnDegrees?: number;
 }

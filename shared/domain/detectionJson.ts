@@ -10,13 +10,15 @@ export const detectionJsonSchema = z.object({
   keypoints: z.array(z.tuple([z.number(), z.number(), z.number()])).optional(),
   maskPixels: z.number().optional(),
   corners: z.array(z.tuple([z.number(), z.number()])).optional(),
+  turnDegrees: z.number().optional(),
 });
 
 export type DetectionJson = z.infer<typeof detectionJsonSchema>;
 
 const round = (value: number, decimals = 1): number => Number(value.toFixed(decimals));
 
-export function toDetectionJson({ label, confidence, box, keypoints, mask, corners }: Detection): DetectionJson {
+export function toDetectionJson(detection: Detection): DetectionJson {
+  const { label, confidence, box, keypoints, mask, corners, turnDegrees } = detection;
   return {
     label,
     confidence: round(confidence, 4),
@@ -24,6 +26,7 @@ export function toDetectionJson({ label, confidence, box, keypoints, mask, corne
     ...(keypoints && { keypoints: keypoints.map(([x, y, score]) => [round(x), round(y), round(score, 4)]) }),
     ...(mask && { maskPixels: pixelsIn(mask) }),
     ...(corners && { corners: corners.map(([x, y]) => [round(x), round(y)]) }),
+    ...(turnDegrees && { turnDegrees }),
   };
 }
 

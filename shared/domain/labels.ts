@@ -53,6 +53,11 @@ export const isWorthShowing = ({ confidence }: { confidence: number }): boolean 
 
 export const isPerson = (label: string): boolean => label.toLowerCase() === 'person';
 
+export const isAnimal = (label: string): boolean => kindOf(label) === 'animal';
+
+/** A person or an animal, which the model may take for each other. */
+export const isLiving = (label: string): boolean => isPerson(label) || isAnimal(label);
+
 /** For sorting a list that a cap may cut short. */
 export const peopleFirst = (a: { label: string }, b: { label: string }): number =>
   Number(isPerson(b.label)) - Number(isPerson(a.label));

@@ -1,9 +1,8 @@
 import type { CameraConfig } from '../config/cameraSchema.js';
 import type { Rule } from '../config/ruleSchema.js';
 import type { Setup } from '../config/setup.js';
-import { scaleBox, sharedArea } from '../domain/box.js';
+import { scaleBox } from '../domain/box.js';
 import { isPerson, isVehicle, isWanted, type Verb } from '../domain/labels.js';
-import { ANY_THING } from '../scene/numbers.js';
 import type { Entry, Thing } from '../scene/scene.js';
 import { entryOf, hasCome } from '../scene/state.js';
 import type { Transition } from '../scene/transitions.js';
@@ -112,8 +111,6 @@ function matchEntry(
   if (state === 'used up') return passOver('it came during a pause, or while the rule was off');
   if (Math.max(atMs, entry.untilMs) - entry.sinceMs < forMs)
     return passOver(`here for less than ${formatDuration(forMs)}`, 'waiting');
-  if (mayBeSomeoneTold(candidate, progress, inputs.still))
-    return passOver('seen only once, beside someone who is told already');
 
   const when = verb === 'stays' ? verb : undefined;
   // A person is told as soon as the rule may. For anything else it is the time of its entry that counts, and once only.
@@ -124,25 +121,6 @@ function matchEntry(
 /** A vehicle that drives off has moved lately too, but it entered before it last stood. */
 function isNewEntry({ detection, thing, hasMovedLately }: Candidate, { sinceMs, wasThere }: Entry): boolean {
   return hasMovedLately && !wasThere && (!isVehicle(detection.label) || sinceMs >= (thing?.moved?.sinceMs ?? Infinity));
-}
-
-/** The model often gives one person a second box for a still. A further person shows in two, or is sure and apart. */
-function mayBeSomeoneTold(
-  { detection, thing }: Candidate,
-  progress: ReadonlyMap<number, Progress['state']>,
-  { scene, observation }: TrackedStill,
-): boolean {
-  if (!isPerson(detection.label) || thing?.trail.length !== 0) return false;
-  const { withinMs, confidence } = ANY_THING.furtherPerson;
-  const isToldAndJustSeen = ({ id, label, last }: Thing): boolean =>
-    progress.get(id) === 'told' && isPerson(label) && Math.abs(observation.atMs - last.atMs) <= withinMs;
-  return (
-    scene?.things.some(
-      (other) =>
-        isToldAndJustSeen(other) &&
-        (detection.confidence < confidence || sharedArea(other.last.box, detection.box) > 0),
-    ) ?? false
-  );
 }
 
 function matchExit({ kind, thingId, zone, atMs }: Transition, inputs: Inputs): Finding | undefined {

@@ -36,6 +36,9 @@ export function reasonsFor(
       : undefined,
   ]);
   if (reasons.length === 0) reasons.push(whyNothing(observation, rules.all));
+  for (const [degrees = 0, found] of groupBy(observation.detections, ({ turnDegrees }) => turnDegrees))
+    if (degrees !== 0)
+      reasons.push(`A second look, turned by ${Math.abs(degrees)} degrees, found ${describeSightings(tally(found))}.`);
   if (forgottenCount > 0)
     reasons.push(
       `The camera remembers ${ANY_THING.mostThings} things, and has had to forget ${forgottenCount}, people last.`,

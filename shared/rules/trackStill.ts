@@ -13,6 +13,7 @@ import { track, type Tracked, trackUnchanged } from '../scene/track.js';
 import { findTransitions, type Transition, withZones } from '../scene/transitions.js';
 import { unique, uniqueBy } from '../util/lists.js';
 import { lookUp } from '../util/names.js';
+import { withTurnsOf } from '../vision/turned/turns.js';
 import { confidenceObjection, zoneOf } from './filters.js';
 import type { Memory } from './memory.js';
 import type { Observation } from './observation.js';
@@ -106,11 +107,28 @@ export function trackStill(observation: Observation, { scene: stored, marks }: M
     const detection = { label, confidence, box };
     const [thing, inPixels] = [thingsById.get(thingId), unmarked[index]];
     return thing && inPixels
-      ? [{ detection, inPixels, thing, isBorneOut, hasMovedLately: hasMovedLately(thing, atMs) }]
+      ? [
+          {
+            detection,
+            inPixels: { ...inPixels, label, confidence },
+            thing,
+            isBorneOut,
+            hasMovedLately: hasMovedLately(thing, atMs),
+          },
+        ]
       : [];
   });
   const candidates = [...things, ...motion];
-  return { observation, isFirst, scene: withMotion(scene), candidates, transitions, marked, forgottenCount };
+  const turns = withTurnsOf(scene.turns, unmarked.map(inShares));
+  return {
+    observation,
+    isFirst,
+    scene: withMotion({ ...scene, turns }),
+    candidates,
+    transitions,
+    marked,
+    forgottenCount,
+  };
 }
 
 /** The detector also boxes parts of a thing, and those come after the whole. */

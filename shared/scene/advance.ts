@@ -1,4 +1,4 @@
-import { sharedArea } from '../domain/box.js';
+import { areaOf, sharedArea, touchesEdge } from '../domain/box.js';
 import type { Box } from '../domain/detection.js';
 import { isVehicle } from '../domain/labels.js';
 import type { ChangeHistory } from '../picture/change/findChanges.js';
@@ -8,6 +8,9 @@ import { absorb } from './background.js';
 import { ANY_THING } from './numbers.js';
 import type { Scene, Thing } from './scene.js';
 import { hasMovedLately } from './state.js';
+
+/** Of the picture. A larger change is the light's, or something that the model can name. */
+const MOST_GLIMPSED_SHARE = 0.05;
 
 /** What comparing a still has found. */
 export interface Pixels {
@@ -19,7 +22,11 @@ export interface Pixels {
 }
 
 /** Takes in a still's pixels and its time, and leaves the things as they are. A late still's pixels are out of date. */
-export function advance(scene: Scene | undefined, { atMs, view, history }: Pixels, wasAnalysed: boolean): Scene {
+export function advance(
+  scene: Scene | undefined,
+  { atMs, view, changes, history }: Pixels,
+  wasAnalysed: boolean,
+): Scene {
   const { width, height, grey } = view;
   if (!scene) {
     return {
@@ -40,7 +47,11 @@ export function advance(scene: Scene | undefined, { atMs, view, history }: Pixel
     .filter((thing) => thing.last.atMs === atMs && hasMovedLately(thing, atMs) && !isVehicle(thing.label))
     .map(({ last }) => last.box);
   const vacated = scene.things.filter(({ label }) => isVehicle(label)).flatMap((thing) => vacatedBy(thing, atMs));
-  const background = absorb(scene.background, view, atMs - scene.history.atMs, { visitors, vacated });
+  // After a long calm, all of a still becomes background. But what has just changed at its edge may be coming in.
+  const isKnown = (box: Box): boolean => scene.things.some(({ last }) => sharedArea(last.box, box) > areaOf(box) / 2);
+  const comingIn = changes.filter((box) => touchesEdge(box) && areaOf(box) < MOST_GLIMPSED_SHARE && !isKnown(box));
+  const exceptions = { visitors: [...visitors, ...comingIn], vacated };
+  const background = absorb(scene.background, view, atMs - scene.history.atMs, exceptions);
   return { ...scene, history, background, wasAnalysed, stillTimesMs };
 }
 

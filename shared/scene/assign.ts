@@ -1,13 +1,14 @@
 import { areaOf, sharedArea } from '../domain/box.js';
 import type { Detection } from '../domain/detection.js';
-import { isVehicle, kindOf } from '../domain/labels.js';
+import { isLiving, isVehicle, kindOf } from '../domain/labels.js';
 import { groupBy } from '../util/lists.js';
-import { type Cost, lowestOf } from './cost.js';
+import { type Cost, IMPOSSIBLE, lowestOf } from './cost.js';
 import { costOfHandOver } from './costOfHandOver.js';
 import { costOfMoving } from './costOfMoving.js';
 import { costOfStaying } from './costOfStaying.js';
 import type { MeasuredDetection, MeasuredThing } from './measure.js';
 import { ANY_THING } from './numbers.js';
+import { isUnsure } from './state.js';
 import type { Still } from './still.js';
 
 type Pairs = Map<MeasuredDetection, MeasuredThing>;
@@ -17,21 +18,41 @@ export function assign(found: readonly MeasuredDetection[], known: readonly Meas
   const pairs = cheapestPairs(found, known, (candidate) =>
     lowestOf(costOfStaying(candidate, still), costOfMoving(candidate, still)),
   );
-  const [assigned, taken] = [[...pairs.keys()], new Set(pairs.values())];
-  // A fainter one would tell of nobody, and might be the first glimpse of someone else.
-  const leftover = found.filter(
-    (detection) =>
-      !pairs.has(detection) &&
-      detection.confidence >= ANY_THING.confidence.borneOut &&
-      !assigned.some((other) => isPartOf(detection, other)),
+  // An unsure person or animal is often a stray box on a known one, so the second round may take its detection.
+  const firm = new Set(
+    [...pairs].flatMap(([one, { thing }]) => (isLiving(thing.label) && isUnsure(thing) ? [] : [one])),
   );
+  const loose = found.filter((one) => !firm.has(one));
+  const taken = new Set(pairs.values());
   const handedOver = cheapestPairs(
-    leftover,
+    // A fainter one would tell of nobody, and might be the first glimpse of someone else.
+    loose.filter((one) => one.confidence >= ANY_THING.confidence.borneOut && !isPartOfAny(one, [...firm])),
     known.filter((candidate) => !taken.has(candidate)),
-    (candidate) => costOfHandOver(candidate, still),
+    (candidate) => costInSecondRound(candidate, pairs, still),
   );
-  return new Map([...pairs, ...handedOver]);
+
+  // A second box on one person must not grow into a second person.
+  const isSecondBox = (detection: MeasuredDetection): boolean =>
+    isPartOfAny(
+      detection,
+      [...firm, ...handedOver.keys()].filter((other) => other.confidence > detection.confidence),
+    );
+  return new Map([...[...pairs].filter(([one]) => firm.has(one) || !isSecondBox(one)), ...handedOver]);
 }
+
+/** What an unsure thing has taken in the first round goes only to a known one that was in that very place. */
+function costInSecondRound(candidate: MeasuredThing, firstRound: Pairs, still: Still): Cost {
+  const { thing } = candidate;
+  const handOver = costOfHandOver(candidate, still);
+  const takingBack = isUnsure(thing) ? IMPOSSIBLE : lowestOf(handOver, costOfMoving(candidate, still));
+  return (detection) => {
+    if (!firstRound.has(detection)) return handOver(detection);
+    return sharedArea(detection.box, thing.last.box) > 0 ? takingBack(detection) : Infinity;
+  };
+}
+
+const isPartOfAny = (part: Detection, wholes: readonly Detection[]): boolean =>
+  wholes.some((whole) => isPartOf(part, whole));
 
 /** The cheapest first, up to a cost of 1, with each detection and each thing in one pair at most. */
 function cheapestPairs(

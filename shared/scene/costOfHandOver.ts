@@ -7,7 +7,7 @@ import { type Cost, IMPOSSIBLE, lowestOf } from './cost.js';
 import { costOfMoving } from './costOfMoving.js';
 import { distanceFromPlace } from './costOfStaying.js';
 import type { MeasuredThing } from './measure.js';
-import { ANY_THING, numbersOf } from './numbers.js';
+import { ANY_THING, LIVING, numbersOf } from './numbers.js';
 import type { Thing } from './scene.js';
 import { isFixture, wasJustParked, wasMoving } from './state.js';
 import type { Still } from './still.js';
@@ -28,7 +28,19 @@ export function costOfHandOver(known: MeasuredThing, still: Still): Cost {
   // Whoever appears at an edge, and away from where the thing was last seen, is coming in.
   const isComingIn = (box: Box): boolean =>
     atMs >= thing.last.atMs && touchesEdge(box) && sharedArea(box, thing.last.box) === 0;
-  return (detection) => (isComingIn(detection.box) ? Infinity : cost(detection));
+  return lowestOf(
+    (detection) => (isComingIn(detection.box) ? Infinity : cost(detection)),
+    costOfLateGlimpse(thing, atMs),
+  );
+}
+
+/** A late still may show a thing on its way out, after it has been told as gone. As another thing, it would go again. */
+function costOfLateGlimpse(thing: Thing, atMs: number): Cost {
+  const { goneMs, last, label } = thing;
+  const isJustAfter = atMs >= last.atMs && atMs - last.atMs <= LIVING.handOver.withinMs;
+  if (goneMs === undefined || !isJustAfter || !isVehicle(label)) return IMPOSSIBLE;
+  const allowance = numbersOf(label).colourAllowance * ANY_THING.colourShares.alike;
+  return ({ colours }) => colourDistance(colours, thing.colours) / allowance;
 }
 
 /** What has not appeared, in the place of something that stands, is that thing in another light. */
@@ -57,8 +69,9 @@ function costOfOverlapping({ thing, rawChange }: MeasuredThing, atMs: number, ga
   const isParked = isFixture(thing) && !thing.empty;
   if (!isVehicle(thing.label) || rawChange < ANY_THING.noChange || !(isSoon || isParked)) return IMPOSSIBLE;
   const places = [positionAt(thing, atMs).box, ...(atMs > thing.last.atMs ? [boxAhead(thing, atMs)] : [])];
-  const { leastShare, mostGrowth, colourAllowances } = ANY_THING.overlapping;
-  const colourAllowance = isSoon ? (isParked ? Infinity : colourAllowances.soon) : colourAllowances.later;
+  const [{ leastShare, mostGrowth }, { mixed, same }] = [ANY_THING.overlapping, ANY_THING.colourShares];
+  const { colourAllowance, leastChange } = numbersOf(thing.label);
+  const colourShare = isSoon ? (isParked ? Infinity : mixed) : 1;
   // Only what is coming into view grows much. Any other box that does is a van in front.
   const mayGrow = touchesEdge(thing.last.box) && wasMoving(thing);
   const shareOf = (box: Box, place: Box): number =>
@@ -68,15 +81,12 @@ function costOfOverlapping({ thing, rawChange }: MeasuredThing, atMs: number, ga
   // After a longer gap, what has appeared may be the next car in the same bay. Within a heartbeat or two, one of the
   // very same colours is more likely this one pulling out.
   const mayBeSameCar = Math.abs(atMs - thing.last.atMs) <= ANY_THING.longGapMs;
-  return ({ box, colours, change }) =>
-    Math.max(
-      isSoon
-        ? 0
-        : Math.min(
-            change / numbersOf(thing.label).leastChange,
-            mayBeSameCar ? colourDistance(colours, thing.colours) / colourAllowances.same : Infinity,
-          ),
+  return ({ box, colours, change }) => {
+    const costOfColours = colourDistance(colours, thing.colours) / colourAllowance;
+    return Math.max(
+      isSoon ? 0 : Math.min(change / leastChange, mayBeSameCar ? costOfColours / same : Infinity),
       (1 - Math.max(...places.map((place) => shareOf(box, place)))) / (1 - leastShare),
-      colourDistance(colours, thing.colours) / colourAllowance,
+      costOfColours / colourShare,
     );
+  };
 }

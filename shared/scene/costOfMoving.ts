@@ -7,7 +7,7 @@ import { type Cost, IMPOSSIBLE } from './cost.js';
 import type { MeasuredThing } from './measure.js';
 import { ANY_THING, numbersOf } from './numbers.js';
 import type { Position, Thing } from './scene.js';
-import { hasTravelled } from './state.js';
+import { hasTravelled, isFixture } from './state.js';
 import type { Still } from './still.js';
 import { firstPositionOf, positionAt, wasHeadingOut } from './trail.js';
 
@@ -25,8 +25,11 @@ export function costOfMoving({ thing, rawChange }: MeasuredThing, still: Still, 
   const isStillThere = rawChange < ANY_THING.noChange;
   const isElsewhere = (box: Box): boolean =>
     Math.max(iou(box, from.box), iou(box, thing.last.box)) < ANY_THING.samePlaceIou / 2;
+  // In a row of parked cars the model makes faint boxes of any two halves, and a thing would wander along them.
+  const leastConfidence = isVehicle(thing.label) && isFixture(thing) ? ANY_THING.confidence.borneOut : 0;
   return (detection) => {
-    const { box, change, colours } = detection;
+    const { box, change, colours, confidence } = detection;
+    if (confidence < leastConfidence) return Infinity;
     // To have come from elsewhere, it must have left there, and have changed the pixels here. The background is of the
     // present, so it cannot tell the second for a still from before the thing's last.
     if ((isStillThere || (change < ANY_THING.noChange && still.atMs >= thing.last.atMs)) && isElsewhere(box))

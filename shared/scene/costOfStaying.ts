@@ -1,9 +1,9 @@
-import { iou } from '../domain/box.js';
+import { areaOf, iou, sharedArea } from '../domain/box.js';
 import type { Box } from '../domain/detection.js';
 import { isVehicle } from '../domain/labels.js';
 import { colourDistance } from './colours.js';
 import { type Cost, IMPOSSIBLE } from './cost.js';
-import { type MeasuredThing, sideChangeOf, uncoveredChangeOf } from './measure.js';
+import { type MeasuredThing, sideChangeOf } from './measure.js';
 import { ANY_THING, numbersOf } from './numbers.js';
 import type { Thing } from './scene.js';
 import { hasMovedWithin, hasPassed, wasSeenMoving } from './state.js';
@@ -24,7 +24,7 @@ export function costOfStaying(known: MeasuredThing, still: Still): Cost {
   if (hadYetToCome || hasPassed(thing) || isVisitorGone(known, still.atMs)) return IMPOSSIBLE;
   const { appearanceAllowance, colourAllowance } = numbersOf(thing.label);
   const ownChange = isPartlyCovered ? 0 : thing.hasPlaceChanged ? change : Math.min(change, placeChange);
-  const mayHaveLeft = thing.hasPlaceChanged && still.atMs - (thing.missedSinceMs ?? Infinity) > ANY_THING.behindMs;
+  const mayHaveLeft = isLongReplaced(thing, still);
   return ({ box, colours }) => {
     const distance = distanceFromPlace(box, thing);
     if (distance > 1) return Infinity;
@@ -32,17 +32,19 @@ export function costOfStaying(known: MeasuredThing, still: Still): Cost {
     if (wasSeenMoving(thing) && colourDistance(colours, thing.colours) > colourAllowance) return Infinity;
     // Where not a pixel has changed, the box's wobble must not let something else outbid it.
     if (known.rawChange < ANY_THING.noChange) return distance * ANY_THING.noChange;
-    // Something else has long been in its place, so it may have left. Only its very likeness is it, back from hiding.
-    if (mayHaveLeft) {
-      const hasSameColours = colourDistance(colours, thing.colours) <= ANY_THING.overlapping.colourAllowances.same;
-      const allowance = hasSameColours ? appearanceAllowance : appearanceAllowance / 2;
-      return Math.max(distance, uncoveredChangeOf(known, box, still) / allowance);
-    }
+    // Only its very likeness is it, back from hiding.
+    if (mayHaveLeft) return Math.max(distance, known.rawChange / (appearanceAllowance / 2));
     const sideChange =
       ownChange > appearanceAllowance && isVehicle(thing.label) ? sideChangeOf(known, still) : ownChange;
     return Math.max(distance, Math.min(ownChange, sideChange) / appearanceAllowance);
   };
 }
+
+/** Its place has long shown something else, and that was no vehicle which was seen to stand in front of it. */
+const isLongReplaced = ({ hasPlaceChanged, missedSinceMs = Infinity, last }: Thing, still: Still): boolean =>
+  hasPlaceChanged === true &&
+  still.atMs - missedSinceMs > ANY_THING.behindMs &&
+  !still.parked.some((box) => sharedArea(box, last.box) > areaOf(last.box) / 2);
 
 /** Up to 1 for a box in the thing's place. */
 export const distanceFromPlace = (box: Box, { last }: Thing): number =>

@@ -1,9 +1,10 @@
-import { areaOf, centreOf, isInBox, sharedArea, sizeOf } from '../domain/box.js';
+import { centreOf, isInBox, sharedArea, sizeOf } from '../domain/box.js';
 import type { Box, Detection } from '../domain/detection.js';
 import { isRidden, isVehicle } from '../domain/labels.js';
 import { likenessAround, likenessTo, likenessUnder, patchOf, sidesOfPatch } from '../picture/change/likeness.js';
 import { exposed } from '../picture/change/view.js';
 import { coloursOf } from './colours.js';
+import type { NamedDetection } from './kinds.js';
 import { ANY_THING, numbersOf } from './numbers.js';
 import type { Thing } from './scene.js';
 import { isFixture } from './state.js';
@@ -14,7 +15,7 @@ import { changeAroundThing, comparePlace } from './surroundings.js';
 const GRID_POINTS = 32;
 const SIDES = sidesOfPatch(ANY_THING.side.share);
 
-export interface MeasuredDetection extends Detection {
+export interface MeasuredDetection extends NamedDetection {
   /** How much the pixels under it differ from the background. */
   readonly rawChange: number;
   /** The same, less what light has done. */
@@ -36,7 +37,7 @@ export interface MeasuredThing {
   readonly isPartlyCovered: boolean;
 }
 
-export function measureDetection(detection: Detection, still: Still): MeasuredDetection {
+export function measureDetection(detection: NamedDetection, still: Still): MeasuredDetection {
   const { label, box } = detection;
   const { view, background, gain } = still;
   const colours = coloursOf(box, view, background, gain);
@@ -117,15 +118,6 @@ export function sideChangeOf({ thing, rawChange, change }: MeasuredThing, { view
     [middle, 0, 1, 1],
   ];
   return Math.min(...sides.map((side) => 1 - likenessTo(thing.patch, view, box, [side]))) - (rawChange - change);
-}
-
-/** How much a thing's place differs from how it looked there, but for where the still's other detections cover it. */
-export function uncoveredChangeOf({ thing, rawChange }: MeasuredThing, ownBox: Box, { view, boxes }: Still): number {
-  const { box } = thing.last;
-  const covers = boxes.filter((other) => other !== ownBox && sharedArea(other, box) > 0);
-  const coveredArea = covers.reduce((sum, cover) => sum + sharedArea(cover, box), 0);
-  if (coveredArea === 0 || coveredArea > ANY_THING.partShare * areaOf(box)) return rawChange;
-  return 1 - likenessTo(thing.patch, view, box, covers);
 }
 
 /** Dusk, a cloud or a lamp changes the places around a box as much as the box itself. An arrival does not. */

@@ -20,7 +20,8 @@ export function hasAppeared(detection: MeasuredDetection, known: readonly Measur
   // The background may hold the visitor before, and then shows little change under the next in the same pose.
   if (predecessors.some((other) => other.hasShifted && isVisitorGone(other, atMs))) return true;
   // A lamp may come on just as a visitor comes. So light excuses the change under a person only where one stood already.
-  return (isPerson(label) && predecessors.length === 0 ? rawChange : change) >= leastChange;
+  const isLightExcuse = !isPerson(label) || predecessors.length > 0 || detection.turnDegrees !== undefined;
+  return (isLightExcuse ? change : rawChange) >= leastChange;
 }
 
 /**

@@ -19,7 +19,7 @@ export const LIVING = {
   /** The same for one that walked out of the picture. Whoever comes in later is more likely someone else. */
   outsideMs: 4 * SECOND_MS,
   /** One who vanished within the view this lately is handed to a leftover detection, at up to this cost: they stoop. */
-  handOver: { withinMs: 4 * SECOND_MS, missedMs: Infinity, mostCost: 1.5 },
+  handOver: { withinMs: 5 * SECOND_MS, missedMs: Infinity, mostCost: 1.5 },
   /** What has not moved for this long may be a statue, and someone who steps from it is someone new. */
   restMs: 2 * MINUTE_MS,
   /** What has not moved for this long stands, and is expected back when something has hidden it. */
@@ -67,8 +67,16 @@ export const ANY_THING = {
     borneOut: 0.2,
     /** Enough to alert anywhere. */
     sure: 0.4,
-    /** What a bicycle or motorcycle needs beside a person. The model makes one of legs and their shadow. */
-    ridden: 0.6,
+    /** Needed of the best of many tries, which is more often wrong: of six turns, or of all stills of a thing that stands. */
+    verySure: 0.5,
+    /** Needed where the model often errs: a bicycle made of legs, a person made of clutter, a cat made of a person. */
+    beyondDoubt: 0.6,
+  },
+  secondLook: {
+    /** A change is large if it has this share of the picture's length. In a smaller one, the model finds nobody. */
+    leastLengthShare: 0.04,
+    /** This share of a person's box must have moved. At some turn, a heap of clothes is a person too. */
+    leastMovedShare: 0.2,
   },
   /** Under this nothing has happened, and the costly measures are skipped. */
   noChange: 0.07,
@@ -88,8 +96,6 @@ export const ANY_THING = {
   onwardShare: 1.5,
   /** The cost of a thing that the model was never sure of, so that a detection goes to a real one first. */
   doubtCost: 0.5,
-  /** Beside someone who is told and was seen this lately, one box is another person only if it is apart and this sure. */
-  furtherPerson: { withinMs: 5 * SECOND_MS, confidence: 0.6 },
   /** Nobody can be tracked across a longer gap between stills. */
   unwatchedMs: MINUTE_MS,
   /** Heartbeats come sooner than this. After such a gap, a visitor in the same pose must also match to the pixel. */
@@ -99,10 +105,12 @@ export const ANY_THING = {
   /** Boxes that overlap this much are in one place, and by this much are one thing under two labels. */
   samePlaceIou: 0.5,
   twinIou: 0.7,
-  /** A hand-over between a vehicle's box and where it just was, or was heading. Half of what it shows may be another's. */
-  overlapping: { leastShare: 0.3, mostGrowth: 2, colourAllowances: { soon: 1.2, later: 0.6, same: 0.2 } },
-  /** The share of the colour allowance for doubting a departure: of what vanished within the view, or was heading out. */
-  successorColourShare: { within: 0.6, leaving: 0.25 },
+  /** Boxes that share this much of the smaller overlap. One that has grown more than this is another thing in front. */
+  overlapping: { leastShare: 0.3, mostGrowth: 2 },
+  /** Shares of the colour allowance: for a box of which half may be another's, for much the same colours, and the very same. */
+  colourShares: { mixed: 2, alike: 0.6, same: 0.25 },
+  /** A box with this share of the picture's width or height is large. A pet seldom is, and a person near the camera is. */
+  largeShare: 0.33,
   /** A box with this share inside another is a part of that thing. */
   partShare: 0.7,
   /** A standing thing is known by one side of its box, if nearly all of that is within so many grey levels of what it was. */

@@ -67,6 +67,8 @@ function showsGround(thing: Thing, still: Still, seen: readonly Thing[]): boolea
   const passing = seen.filter(wasMoving).map(({ last }) => last.box);
   const { sameBeside, sameInside, groundInside } = comparePlace(thing, still, passing);
   if (wasSeenMoving(thing)) return sameBeside >= beside.moving;
+  // The model half takes a pile of earth for a car, and in other light that is as flat as the ground.
+  if (!thing.moved && thing.confidence < ANY_THING.confidence.verySure) return false;
   if (detailOf(still.view) < ANY_THING.leastDetailShare * thing.detail) return false;
   const isUncovered = sameBeside >= (sameInside >= inside.least ? beside.most : beside.all);
   return isUncovered && sameInside <= inside.most && groundInside >= leastGround;

@@ -44,6 +44,8 @@ const thingSchema = z.object({
   label: z.string(),
   /** What else the model has called it, as a car is now and then a truck. */
   otherLabels: z.array(z.string()).optional(),
+  /** The first of the stills in a row in which the model has taken this person for an animal or a bicycle. */
+  misreadSinceMs: z.number().optional(),
   /** The best that the model has given it. */
   confidence: z.number(),
   /** Where it was last seen. */
@@ -96,6 +98,8 @@ export const sceneSchema = z.object({
   nextThingId: z.number(),
   /** The ids of the zones for which the things have their entries. */
   zones: z.array(z.string()),
+  /** For each part of the view, the turn at which a second look last found someone there. */
+  turns: z.array(z.number()).optional(),
   /** The last still in which something moved, for when no model says what. */
   lastMotionMs: z.number().optional(),
 });

@@ -12,6 +12,11 @@ export function stateOf({ goneMs, entries, missedSinceMs }: Thing): State {
   return missedSinceMs === undefined ? 'present' : 'hidden';
 }
 
+export const isUnsure = ({ entries }: Thing): boolean => entries.length === 0;
+
+/** Present or hidden. */
+export const isKnown = (thing: Thing): boolean => !isUnsure(thing) && thing.goneMs === undefined;
+
 /** With no zone, its entry into the picture. */
 export const entryOf = ({ entries }: Thing, zone?: string): Entry | undefined =>
   entries.find((entry) => entry.zone === zone);

@@ -13,8 +13,8 @@ export interface Still {
   readonly background: View;
   /** How much brighter the still is exposed than the background. */
   readonly gain: number;
-  /** The boxes of all that is tracked in it. */
-  readonly boxes: readonly Box[];
+  /** Where vehicles were seen to stand until a moment ago, and may have hidden others. */
+  readonly parked: readonly Box[];
   /** The boxes of people, whose passing says nothing of the vehicles behind them. */
   readonly people: readonly Box[];
 }

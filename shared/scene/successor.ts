@@ -14,8 +14,7 @@ export function successorOf(lost: Thing, things: readonly Thing[]): Thing | unde
   const { label, last, colours = [], missedSinceMs = last.atMs } = lost;
   const wasLeaving = wasMoving(lost) && wasHeadingOut(lost, missedSinceMs);
   // On a road the next car is seconds behind, and often of a like colour. So that must be nearly the same.
-  const colourAllowance =
-    numbersOf(label).colourAllowance * ANY_THING.successorColourShare[wasLeaving ? 'leaving' : 'within'];
+  const colourAllowance = numbersOf(label).colourAllowance * ANY_THING.colourShares[wasLeaving ? 'same' : 'alike'];
   return things.find((other) => {
     const { atMs, box } = firstPositionOf(other);
     return (

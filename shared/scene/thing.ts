@@ -1,15 +1,15 @@
-import { areaOf, iou, sizeOf } from '../domain/box.js';
-import type { Box } from '../domain/detection.js';
+import { iou } from '../domain/box.js';
 import { isVehicle } from '../domain/labels.js';
 import { patchOf } from '../picture/change/likeness.js';
 import { detailOf } from '../picture/change/view.js';
 import { unique } from '../util/lists.js';
 import { blendColours } from './colours.js';
 import type { MeasuredDetection, MeasuredThing } from './measure.js';
+import { movedWithEarlier, movementOf } from './movement.js';
 import { ANY_THING, numbersOf } from './numbers.js';
 import type { Place } from './place.js';
 import type { Thing } from './scene.js';
-import { hasMovedLately, stateOf, wasMoving, wasSeenMoving } from './state.js';
+import { stateOf, wasMoving, wasSeenMoving } from './state.js';
 import type { Still } from './still.js';
 import { surroundingsOf } from './surroundings.js';
 import { withPosition } from './trail.js';
@@ -39,10 +39,12 @@ export function firstSeen(id: number, detection: MeasuredDetection, still: Still
 }
 
 export function seenAgain(
-  { thing, change, isPartlyCovered }: MeasuredThing,
+  known: MeasuredThing,
   detection: MeasuredDetection,
   still: Still,
+  mayBeClutter: boolean,
 ): Thing {
+  const { thing, isPartlyCovered } = known;
   const { box } = detection;
   const { atMs, view, background, nextStillMs } = still;
   const isLatest = atMs >= thing.last.atMs;
@@ -53,30 +55,20 @@ export function seenAgain(
     label,
     otherLabels: others.length > 0 ? others : undefined,
     confidence: Math.max(thing.confidence, detection.confidence),
+    misreadSinceMs: detection.isMisread ? (thing.misreadSinceMs ?? atMs) : undefined,
   };
   // A still from before the last sighting adds to where the thing has been, and says nothing of where it is.
   if (!isLatest) {
-    const { moved, trail } = thing;
-    const isSameSpell = moved && atMs < moved.sinceMs && moved.sinceMs - atMs <= ANY_THING.latelyMs;
-    return {
-      ...named,
-      trail: withPosition(trail, { atMs, box }),
-      moved: isSameSpell ? { ...moved, sinceMs: atMs } : moved,
-    };
+    const position = { atMs, box };
+    return { ...named, trail: withPosition(thing.trail, position), moved: movedWithEarlier(thing, position) };
   }
 
-  const { appearanceAllowance, leastChange } = numbersOf(label);
-  const isChanged = detection.change >= leastChange;
-  // A car that is half out of its bay, or half behind another, changes little. Its bay shows that it has moved.
-  const isElsewhere = (isChanged || (isVehicle(label) && change > appearanceAllowance)) && hasLeftItsRest(thing, box);
-  // Someone who walks past a parked car changes its pixels, so a vehicle has moved only if it is elsewhere.
-  const hasMoved = isElsewhere || (isChanged && change > appearanceAllowance && !isVehicle(label));
+  const { isElsewhere, moved } = movementOf(known, detection, atMs, mayBeClutter);
   const wasParked = isVehicle(label) && atMs - thing.rest.atMs >= ANY_THING.absorbMs;
-  const sinceMs = hasMovedLately(thing, atMs) ? thing.moved?.sinceMs : undefined;
   const isMissedThere = nextStillMs !== undefined && iou(box, thing.last.box) >= ANY_THING.samePlaceIou;
   // What covers a part of it must not become its appearance, which is only true of the box that it was taken in.
   const appearance =
-    isPartlyCovered && !hasMoved
+    isPartlyCovered && moved?.untilMs !== atMs
       ? { last: { atMs, box: thing.last.box } }
       : {
           last: { atMs, box },
@@ -92,25 +84,12 @@ export function seenAgain(
     rest: isElsewhere ? { atMs, box } : thing.rest,
     parkedBox: isElsewhere && wasParked ? thing.rest.box : thing.parkedBox,
     emptyPatch: isElsewhere ? patchOf(background, box) : thing.emptyPatch,
-    moved: hasMoved ? { sinceMs: sinceMs ?? atMs, untilMs: atMs } : thing.moved,
+    moved,
     // What newer stills have shown of its place still holds.
     missedSinceMs: nextStillMs,
     hasPlaceChanged: isMissedThere ? thing.hasPlaceChanged : undefined,
     empty: isMissedThere && thing.empty && thing.empty.sinceMs > atMs ? thing.empty : undefined,
   };
-}
-
-/** A parked vehicle's box shrinks when it is half hidden, and grows when it takes in a neighbour. That is no move. */
-function hasLeftItsRest(thing: Thing, box: Box): boolean {
-  const { box: restBox } = thing.rest;
-  if (iou(box, restBox) >= ANY_THING.samePlaceIou) return false;
-  if (!isVehicle(thing.label) || wasMoving(thing)) return true;
-  const { width, height } = sizeOf(areaOf(box) < areaOf(restBox) ? box : restBox);
-  const hasShifted = (axis: 0 | 1, length: number): boolean => {
-    const [start, end] = [box[axis] - restBox[axis], (box[axis + 2] ?? 0) - (restBox[axis + 2] ?? 0)];
-    return start * end > 0 && Math.min(Math.abs(start), Math.abs(end)) > ANY_THING.wobbleShare * length;
-  };
-  return hasShifted(0, width) || hasShifted(1, height);
 }
 
 /** For a still, taken after its last sighting, in which the model has not found it. */

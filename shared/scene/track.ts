@@ -1,16 +1,18 @@
 import { iou } from '../domain/box.js';
 import type { Box, Detection } from '../domain/detection.js';
-import { isPerson, isVehicle, peopleFirst } from '../domain/labels.js';
+import { isPerson, isVehicle, kindOf, peopleFirst } from '../domain/labels.js';
 import { likenessUnder } from '../picture/change/likeness.js';
 import { gainBetween, stretched } from '../picture/change/view.js';
 import { advance, type Pixels } from './advance.js';
 import { assign, isPartOf } from './assign.js';
+import { isPassing, mayBeClutter } from './clutter.js';
+import { withTrueKinds } from './kinds.js';
 import { type MeasuredDetection, measureDetection, measureThing } from './measure.js';
 import { hasAppeared, isBorneOut } from './newcomer.js';
 import { ANY_THING } from './numbers.js';
 import { placeOf } from './place.js';
 import type { Scene, Thing } from './scene.js';
-import { stateOf, wasMoving } from './state.js';
+import { hasTravelled, stateOf, wasMoving } from './state.js';
 import type { Still } from './still.js';
 import { firstSeen, goneIfLongEmpty, notFound, seenAgain } from './thing.js';
 
@@ -47,12 +49,14 @@ export function track(
     nextStillMs,
     view,
     changes,
-    boxes: detections.map(({ box }) => box),
+    parked: scene.things
+      .filter(({ label, missedSinceMs = atMs }) => isVehicle(label) && atMs - missedSinceMs <= ANY_THING.unwatchedMs)
+      .map(({ parkedBox, rest }) => parkedBox ?? rest.box),
     people,
     background,
     gain: gainBetween(background, view),
   };
-  const found = detections.map((detection) => measureDetection(detection, still));
+  const found = withTrueKinds(detections, scene.things, atMs).map((detection) => measureDetection(detection, still));
   const known = scene.things
     .filter(({ goneMs = Infinity }) => atMs < goneMs)
     .map((thing) => measureThing(thing, still));
@@ -65,14 +69,18 @@ export function track(
     return thing.id;
   }
   const pairs = assign(found, known, still);
-  for (const [detection, candidate] of pairs) take(detection, seenAgain(candidate, detection, still));
+  const boxesNow = new Map([...pairs].map(([{ box }, { thing }]) => [thing, box]));
+  const passing = scene.things.filter((one) => isPassing(one, atMs)).map((one) => boxesNow.get(one) ?? one.last.box);
+  for (const [detection, candidate] of pairs)
+    take(detection, seenAgain(candidate, detection, still, mayBeClutter(detection, passing)));
 
   let { nextThingId } = scene;
   const isUpheaval = found.length > 0 && 1 - likenessUnder([0, 0, 1, 1], background, view) >= ANY_THING.upheavalChange;
   function thingIdOfLeftover(detection: MeasuredDetection): number {
     const wholeId = assigned.find((other) => isPartOf(detection, other.detection))?.thingId;
     // In a first still a car may have stood for years, but a person has come.
-    const isNew = (): boolean => (before ? hasAppeared(detection, known, still) : isPerson(detection.label));
+    const isNew = (): boolean =>
+      before ? hasAppeared(detection, known, still) && !mayBeClutter(detection, passing) : isPerson(detection.label);
     return take(detection, seen.get(wholeId ?? 0) ?? firstSeen(nextThingId++, detection, still, isNew()));
   }
   const tracked = found.map((detection): Tracked => {
@@ -111,13 +119,13 @@ export function trackUnchanged(scene: Scene, pixels: Pixels): Scene {
   return advance({ ...scene, things }, pixels, scene.wasAnalysed);
 }
 
-/** A broken track can leave two things for one vehicle that has parked. Both would stay, and both would leave. */
-const isDouble = (a: Thing, b: Thing): boolean =>
-  a.moved !== undefined &&
-  b.moved !== undefined &&
-  iou(a.last.box, b.last.box) >= ANY_THING.twinIou &&
-  Math.abs(a.rest.atMs - b.rest.atMs) <= ANY_THING.calmMs &&
-  [a, b].every((thing) => isVehicle(thing.label) && !wasMoving(thing));
+/** A broken track can leave two things for one that stands. Both would stay, and both would leave. */
+function isDouble(missed: Thing, seen: Thing): boolean {
+  if (!missed.moved || !seen.moved || iou(missed.last.box, seen.last.box) < ANY_THING.twinIou) return false;
+  if (kindOf(missed.label) !== kindOf(seen.label)) return false;
+  if (!isVehicle(missed.label)) return !hasTravelled(missed) && missed.rest.atMs > seen.rest.atMs;
+  return Math.abs(missed.rest.atMs - seen.rest.atMs) <= ANY_THING.calmMs && !wasMoving(missed) && !wasMoving(seen);
+}
 
 /** A still says nothing of a thing that has gone, or that has been seen since. */
 const isAwaited = ({ goneMs, last }: Thing, atMs: number): boolean => goneMs === undefined && atMs >= last.atMs;

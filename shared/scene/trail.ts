@@ -1,5 +1,6 @@
-import { boxAround, centreOf, iou, sizeOf, touchesEdge } from '../domain/box.js';
+import { boxAround, centreOf, iou, lengthOf, sharedArea, sizeOf, touchesEdge } from '../domain/box.js';
 import type { Box } from '../domain/detection.js';
+import { ANY_THING } from './numbers.js';
 import type { Position, Thing } from './scene.js';
 
 /** Enough positions for a course, and for a late still to find where the thing was at its time. */
@@ -60,4 +61,9 @@ export function wasHeadingOut(thing: Thing, atMs: number): boolean {
   const ahead = boxAhead(thing, thing.missedSinceMs ?? atMs);
   const { width, height } = sizeOf(ahead);
   return touchesEdge(boxAround(...centreOf(ahead), width / 2, height / 2));
+}
+
+export function isWithinAStep(box: Box, from: Box): boolean {
+  const side = (1 + 2 * ANY_THING.slackLengths) * lengthOf(from);
+  return sharedArea(box, boxAround(...centreOf(from), side, side)) > 0;
 }

@@ -1,13 +1,12 @@
-import { touchesEdge } from '../domain/box.js';
 import type { Box } from '../domain/detection.js';
 import { isVehicle } from '../domain/labels.js';
 import { groupBy } from '../util/lists.js';
-import { ANY_THING, numbersOf } from './numbers.js';
+import { ANY_THING } from './numbers.js';
 import type { Entry, Scene, Thing } from './scene.js';
 import { entryOf, hasCome, hasMovedLately, hasMovedWithin, wasSeenMoving } from './state.js';
 import { successorOf } from './successor.js';
 import type { Tracked } from './track.js';
-import { firstPositionOf, positionsOf } from './trail.js';
+import { positionsOf } from './trail.js';
 import { isWellOutside, type Zone } from './zone.js';
 
 /** A thing came or went or, given a zone, entered or left that. Each is found once, whenever its stills come. */
@@ -96,15 +95,11 @@ function firstEntryOf(
   detections: readonly Tracked[],
   { atMs, isFirst, isSure }: StillContents,
 ): Entry | undefined {
+  if (detections.length === 0) return undefined;
   const period = { sinceMs: atMs, untilMs: atMs };
   if (hasMovedLately(thing, atMs)) return detections.some(isSure) ? period : undefined;
   // What looks like a person or an animal, and has not moved, stays unsure: it comes when it first does.
-  if (!isFirst && !isVehicle(thing.label)) return undefined;
-  // A vehicle at the edge may be driving in, with its front in the background already. It must be seen to stand.
-  const first = firstPositionOf(thing);
-  const hasStood = thing.last.atMs - first.atMs >= numbersOf(thing.label).standsAfterMs;
-  const wasThere = hasStood || (detections.length > 0 && (isFirst || !touchesEdge(first.box)));
-  return wasThere ? { ...period, wasThere } : undefined;
+  return isFirst || isVehicle(thing.label) ? { ...period, wasThere: true } : undefined;
 }
 
 /** For zones that were not watched. What the trail shows is past, and no transition now. */

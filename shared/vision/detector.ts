@@ -17,6 +17,10 @@ export interface DetectOptions {
   readonly iou?: number;
   /** Default `standard`. */
   readonly detail?: Detail;
+  /** Score a vehicle by the sum of all vehicles' classes, and an animal likewise, where the model gives those. */
+  readonly sumKinds?: boolean;
+  /** Run `standard` on about this many pixels a side, where the model takes any size. Default: the model's own. */
+  readonly inputSide?: number;
 }
 
 export interface Detector {
@@ -42,11 +46,11 @@ export async function createDetector(bytes: Uint8Array, options: ModelOptions = 
   return {
     task: model.task,
     labels: model.labels,
-    async detect(input, { confidence = 0.25, iou = 0.45, detail = 'standard' } = {}) {
+    async detect(input, { confidence = 0.25, iou = 0.45, detail = 'standard', sumKinds, inputSide } = {}) {
       const picture = input instanceof Uint8Array ? await openPicture(input) : input;
       return model.task === 'classify'
         ? classify(model, picture, confidence)
-        : PASSES[detail](model, picture, { minConfidence: confidence, maxIou: iou });
+        : PASSES[detail](model, picture, { minConfidence: confidence, maxIou: iou, sumKinds, inputSide });
     },
     close: () => model.session.close(),
   };

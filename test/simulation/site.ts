@@ -52,6 +52,7 @@ export async function runSite(stills: readonly Still[], owner: Owner) {
     const picture = {
       width: WIDTH,
       height: HEIGHT,
+      // So every second look fails, and the promises must hold by the first alone.
       pixels: () => Promise.reject(new Error('Only the view is drawn.')),
     };
     const opened = {

@@ -5,13 +5,15 @@ import { loadDetector } from '../../shared/library.js';
 import { startReplay } from '../../shared/pipeline/analysis/replay.js';
 import type { Detection } from '../../shared/domain/detection.js';
 import type { Decision } from '../../shared/rules/judge.js';
-import type { Detector } from '../../shared/vision/detector.js';
+import type { DetectOptions, Detector } from '../../shared/vision/detector.js';
 import { colourModel } from './models.js';
 import { still, type Thing } from './pictures.js';
 import { EVENING_MS } from './rig.js';
 
 const colourDetector = await loadDetector(colourModel(), { threads: 1 });
 const stills = new Map<string, Promise<Buffer>>();
+
+export const isSecondLook = (options?: DetectOptions) => options?.inputSide !== undefined;
 
 export const setupOf = (yaml = '') =>
   combine(parseConfig(Buffer.from(yaml)), { WATCHPOST_TIMEZONE: 'Europe/London' }, {});
@@ -25,7 +27,11 @@ export function watchCamera(yaml?: string, detector: Detector = colourDetector) 
   let alter: ((found: Detection[]) => Detection[]) | undefined;
   const fallible = {
     ...detector,
-    detect: async (...args: Parameters<Detector['detect']>) => (alter ?? Array.from)(await detector.detect(...args)),
+    async detect(...args: Parameters<Detector['detect']>) {
+      const found = await detector.detect(...args);
+      // A detector that errs in the first look finds nobody in a second.
+      return !alter ? found : isSecondLook(args[1]) ? [] : alter(found);
+    },
   };
   const replay = startReplay(setupOf(yaml), () => Promise.resolve(fallible));
   const show = (seconds: number, bytes: Buffer) =>

@@ -8,6 +8,7 @@ import { needsEveryStill } from '../../rules/filters.js';
 import type { Memory } from '../../rules/memory.js';
 import { isSomeoneWaiting } from '../../rules/records.js';
 import { isAnyoneInDoubt, isBusy } from '../../scene/latest.js';
+import type { Scene } from '../../scene/scene.js';
 import { NO_MODEL } from '../../vision/catalogue/catalogue.js';
 import type { OpenedStill, PictureStill, UnopenedStill } from './openStill.js';
 
@@ -18,11 +19,12 @@ interface Comparison extends Changes {
   readonly motion: readonly Box[];
 }
 
-export type ComparedStill = UnopenedStill | (PictureStill & { readonly comparison: Comparison });
+export type ComparedStill =
+  UnopenedStill | (PictureStill & { readonly comparison: Comparison; readonly scene?: Scene });
 
 /** Sets a still against what its camera showed before. */
 export function compare(still: OpenedStill, memory: Memory, setup: Setup): ComparedStill {
-  return still.picture ? { ...still, comparison: comparisonOf(still, memory, setup) } : still;
+  return still.picture ? { ...still, scene: memory.scene, comparison: comparisonOf(still, memory, setup) } : still;
 }
 
 function comparisonOf({ camera, view, atMs }: PictureStill, memory: Memory, setup: Setup): Comparison {

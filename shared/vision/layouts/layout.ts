@@ -1,4 +1,5 @@
 import type { Box, Size } from '../../domain/detection.js';
+import { kindOf } from '../../domain/labels.js';
 import type { Placement } from '../geometry/letterbox.js';
 import type { ModelMetadata } from '../onnx/metadata.js';
 import type { Output } from '../onnx/session.js';
@@ -18,6 +19,7 @@ interface DecodeContext {
   readonly labels: readonly string[];
   readonly minConfidence: number;
   readonly isOriented: boolean;
+  readonly sumKinds?: boolean;
 }
 
 /** How a family of models wants its pixels. */
@@ -43,5 +45,17 @@ export interface Layout {
 export const ULTRALYTICS_INPUT: InputStyle = { placement: 'centre', channelOrder: 'rgb', white: 1 };
 
 export const labelAt = (labels: readonly string[], index: number): string => labels[index] ?? `class ${index}`;
+
+/** A model that cannot tell a car from a truck shares its score between them, and neither half reaches a threshold. */
+export function scoreOfKind(labels: readonly string[], best: number, scoreAt: (index: number) => number): number {
+  const kinds = kindsByLabels.get(labels) ?? labels.map(kindOf);
+  kindsByLabels.set(labels, kinds);
+  return Math.min(
+    1,
+    kinds.reduce((sum, kind, index) => (kind === kinds[best] ? sum + scoreAt(index) : sum), 0),
+  );
+}
+
+const kindsByLabels = new WeakMap<readonly string[], string[]>();
 
 export const statedSizeStep: Layout['sizeStep'] = (_shape, _input, { stride = 32 }) => Math.max(32, stride);

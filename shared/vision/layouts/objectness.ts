@@ -1,7 +1,15 @@
 import { boxAround } from '../../domain/box.js';
 import type { Box, Size } from '../../domain/detection.js';
 import { cellAt, stridesFor } from './grid.js';
-import { type Candidate, type InputStyle, labelAt, type Layout, statedSizeStep, ULTRALYTICS_INPUT } from './layout.js';
+import {
+  type Candidate,
+  type InputStyle,
+  labelAt,
+  type Layout,
+  scoreOfKind,
+  statedSizeStep,
+  ULTRALYTICS_INPUT,
+} from './layout.js';
 
 // These families share `[1, candidates, 5 + classes + extras]`: box, objectness, classes. They differ in the box.
 
@@ -33,7 +41,7 @@ function withObjectness(style: InputStyle, readBox: BoxReader): Layout {
     sizeStep: (shape, input, metadata) =>
       stridesFor(shape[1] ?? 0, input)?.at(-1) ?? statedSizeStep(shape, input, metadata),
 
-    decode({ data, shape: [, count = 0, fields = 0] }, { input, labels, minConfidence }) {
+    decode({ data, shape: [, count = 0, fields = 0] }, { input, labels, minConfidence, sumKinds }) {
       const candidates: Candidate[] = [];
       for (let index = 0; index < count; index++) {
         const start = index * fields;
@@ -41,7 +49,8 @@ function withObjectness(style: InputStyle, readBox: BoxReader): Layout {
         if (objectness <= minConfidence) continue;
         const scores = data.subarray(start + 5, start + 5 + labels.length);
         const best = indexOfBest(scores);
-        const confidence = objectness * (scores[best] ?? 0);
+        const scoreAt = (at: number): number => scores[at] ?? 0;
+        const confidence = objectness * (sumKinds ? scoreOfKind(labels, best, scoreAt) : scoreAt(best));
         if (!(confidence > minConfidence)) continue;
         candidates.push({
           label: labelAt(labels, best),

@@ -5,7 +5,7 @@ import { byConfidence, MAX_DETECTIONS } from '../geometry/nms.js';
 import { isCutBy, tilesOver } from '../geometry/tiles.js';
 import { transformDetection } from '../geometry/transform.js';
 import type { BoxModel } from '../model.js';
-import { lookOnce, type Thresholds } from './lookOnce.js';
+import { lookOnce, type LookOptions } from './lookOnce.js';
 
 /** Decoding more than 4K adds nothing that the tiles or the crops can use. */
 const MAX_WORKING_PIXELS = 3840 * 2160;
@@ -23,7 +23,7 @@ type Look = (region: Box, minConfidence: number) => Promise<Detection[]>;
 export async function lookClosely(
   model: BoxModel,
   picture: Picture,
-  { minConfidence, maxIou }: Thresholds,
+  { minConfidence, maxIou, sumKinds }: LookOptions,
 ): Promise<Detection[]> {
   const scale = Math.min(1, Math.sqrt(MAX_WORKING_PIXELS / (picture.width * picture.height)));
   const pixels = await picture.pixels({
@@ -31,7 +31,7 @@ export async function lookClosely(
     height: Math.ceil(picture.height * scale),
   });
   const look: Look = async (region, least) => {
-    const found = await lookOnce(model, pictureOf(pixels, region), { minConfidence: least, maxIou });
+    const found = await lookOnce(model, pictureOf(pixels, region), { minConfidence: least, maxIou, sumKinds });
     return found
       .map((detection) => transformDetection(detection, ([x, y]) => [x + region[0], y + region[1]]))
       .filter(({ box }) => !isCutBy(region, box, pixels));

@@ -11,36 +11,41 @@ import { orientedShapeOf, suppressOriented } from '../tasks/oriented.js';
 import { keypointsOf } from '../tasks/pose.js';
 import { runOnPixels } from './planes.js';
 
-export interface Thresholds {
+export interface LookOptions {
   readonly minConfidence: number;
   readonly maxIou: number;
+  readonly sumKinds?: boolean;
+  readonly inputSide?: number;
 }
 
 /** `exact`: as the model's authors do it. */
-export async function lookExactly(model: BoxModel, picture: Picture, thresholds: Thresholds): Promise<Detection[]> {
+export async function lookExactly(model: BoxModel, picture: Picture, options: LookOptions): Promise<Detection[]> {
   const frame = letterbox(picture, model.inputSize, model.layout.input.placement);
   const pixels = resizeLikeOpenCv(await picture.pixels(picture), frame.scaled);
-  return infer(model, { picture, frame, pixels }, thresholds, suppressOverlaps);
+  return infer(model, { picture, frame, pixels }, options, suppressOverlaps);
 }
 
 /** `standard`: spends the input's pixels on the picture and not on padding, where the model allows. */
-export async function lookOnce(model: BoxModel, picture: Picture, thresholds: Thresholds): Promise<Detection[]> {
-  const input = model.sizeStep ? fitInput(picture, model.inputSize, model.sizeStep) : model.inputSize;
+export async function lookOnce(model: BoxModel, picture: Picture, options: LookOptions): Promise<Detection[]> {
+  const { inputSide } = options;
+  const usual = inputSide ? { width: inputSide, height: inputSide } : model.inputSize;
+  const input = model.sizeStep ? fitInput(picture, usual, model.sizeStep) : model.inputSize;
   const frame = snugLetterbox(picture, input, model.layout.input.placement);
-  return infer(model, { picture, frame, pixels: await picture.pixels(frame.scaled) }, thresholds, mergeOverlaps);
+  return infer(model, { picture, frame, pixels: await picture.pixels(frame.scaled) }, options, mergeOverlaps);
 }
 
 async function infer(
   { session, layout, labels, task, extraCount, valuesPerKeypoint }: BoxModel,
   { picture, frame, pixels }: { picture: Picture; frame: Letterbox; pixels: Pixels },
-  { minConfidence, maxIou }: Thresholds,
+  { minConfidence, maxIou, sumKinds }: LookOptions,
   thinOut: (candidates: Candidate[], maxIou: number) => Candidate[],
 ): Promise<Detection[]> {
   const outputs = await runOnPixels(session, pixels, frame, layout.input);
   const boxes = outputs.find(({ shape }) => shape.length === 3);
   const prototypes = outputs.find(({ shape }) => shape.length === 4);
   const isOriented = task === 'obb';
-  const candidates = boxes ? layout.decode(boxes, { input: frame.input, labels, minConfidence, isOriented }) : [];
+  const context = { input: frame.input, labels, minConfidence, isOriented, sumKinds };
+  const candidates = boxes ? layout.decode(boxes, context) : [];
   const kept = layout.hasClassScores
     ? (isOriented ? suppressOriented : thinOut)(candidates, maxIou)
     : candidates.sort(byConfidence);

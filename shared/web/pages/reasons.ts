@@ -15,6 +15,7 @@ const REWORDINGS: readonly (readonly [RegExp, string])[] = [
   [/^".*" passes over (.*): here for less than (.*)\.$/, 'Not yet there for $2: $1.'],
   [/^".*" passes over (.*): (it came during a pause.*|the rule was off.*)$/, 'There was no alert for $1, since $2'],
   [/^Nothing has changed since the last picture.*/, 'Nothing has changed since the last picture.'],
+  [/^A second look, turned by \d+ degrees, found (.*)\.$/, 'Found by turning the picture: $1.'],
   [/^No rule asks for (.*)\.$/, 'You have not asked to hear of $1.'],
 ];
 

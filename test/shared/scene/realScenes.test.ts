@@ -8,7 +8,7 @@ import { type Detector, loadDetector } from '../../../shared/library.js';
 import { startReplay } from '../../../shared/pipeline/analysis/replay.js';
 import { toTimestamp } from '../../../shared/storage/names.js';
 import { parseDurationMs } from '../../../shared/util/time.js';
-import { watchCamera } from '../../support/camera.js';
+import { isSecondLook, watchCamera } from '../../support/camera.js';
 import { callCli } from '../../support/cli.js';
 import { hasReference, readReference, readReferenceJson, referencePath, stillsOf } from '../../support/reference.js';
 import { createRig } from '../../support/rig.js';
@@ -45,7 +45,8 @@ async function judgeBothWays({ scene, labels, interval }: Case, detector: Detect
   let stillInHand = '';
   const sparing: Detector = {
     ...detector,
-    detect: (...args) => (detectionsByStill[stillInHand] ??= detector.detect(...args)),
+    detect: (...args) =>
+      isSecondLook(args[1]) ? detector.detect(...args) : (detectionsByStill[stillInHand] ??= detector.detect(...args)),
   };
   function camera() {
     const judge = startReplay(combine(config, {}, {}), () => Promise.resolve(sparing));

@@ -77,6 +77,10 @@ describe.skipIf(!hasReference)('on real stills (needs the reference data)', () =
     },
   );
 
+  it('nothing leaves an empty site in two days of changing light', async () => {
+    expect(await told('rules: [{ labels: vehicle, when: leaves }]', every(3600, stillsOf('site-empty')))).toEqual([]);
+  });
+
   it('most cars on a road are told as leaving, though the next is often of a like colour', async () => {
     const all = await told(
       'rules: [{ labels: vehicle, when: leaves, cooldown: 0s }]',

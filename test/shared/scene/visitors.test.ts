@@ -1,0 +1,104 @@
+import { describe, expect, it } from 'vitest';
+import type { Detection } from '../../../shared/domain/detection.js';
+import { toldIn, watchCamera } from '../../support/camera.js';
+import type { Thing } from '../../support/pictures.js';
+
+const LIVING = 'rules: [{ labels: [person, animal, vehicle], cooldown: 0s }]';
+
+/** The colour model gives each square four boxes. These tests want one. */
+function squareAt(column: number, row: number, label: string, confidence: number, height = 1): Detection {
+  return { label, confidence, box: [64 * column, 64 * row, 64 * (column + 1), 64 * (row + height)] };
+}
+const figureAt = (column: number, height = 1) =>
+  Array.from({ length: height }, (_, row): Thing => ['person', column, 4 + row]);
+
+describe("a thing's kind", () => {
+  async function told(labels: [string, number][], secondsApart = 1) {
+    const camera = watchCamera(LIVING);
+    await camera.see(0);
+    const all: string[] = [];
+    for (const [index, [label, confidence]] of labels.entries()) {
+      const column = 3 + index / 4;
+      const found = () => [squareAt(column, 4, label, confidence)];
+      all.push(...toldIn(await camera.seeAs(found, 1 + index * secondsApart, ...figureAt(column))));
+    }
+    return all;
+  }
+
+  it.each([
+    ['cat', 0.78, 1],
+    ['dog', 0.9, 3],
+    ['bicycle', 0.5, 2],
+  ])('stays a person when the model says %s at %d for %i stills', async (label, confidence, count) => {
+    for (const secondsApart of [0.5, 1, 2]) {
+      const misread = Array<[string, number]>(count).fill([label, confidence]);
+      expect(await told([['person', 0.8], ...misread, ['person', 0.8]], secondsApart)).toEqual(['person arrives']);
+    }
+  });
+
+  it('becomes a dog again, if it was taken for a person only once', async () => {
+    const dog = Array<[string, number]>(15).fill(['dog', 0.8]);
+    expect(await told([['person', 0.5], ...dog])).toEqual(['person arrives', 'animal arrives']);
+  });
+
+  it('becomes a person, though it was first taken for a cat', async () => {
+    expect(
+      await told([
+        ['cat', 0.7],
+        ['person', 0.7],
+      ]),
+    ).toEqual(['animal arrives', 'person arrives']);
+  });
+
+  it('leaves a dog that comes beside its owner a dog', async () => {
+    const camera = watchCamera(LIVING);
+    await camera.see(0);
+    await camera.see(1, ['person', 3, 4]);
+    expect(toldIn(await camera.see(2, ['person', 4, 4], ['dog', 3, 4]))).toContain('animal arrives');
+  });
+
+  it.each([
+    [4, ['person arrives']],
+    [1, []],
+  ])('may be either, and at a height of %i tenths a person rule hears %j', async (height, expected) => {
+    const camera = watchCamera('rules: [{ labels: person, confidence: 0.5 }]');
+    await camera.see(0);
+    const found = () => [squareAt(4, 4, 'cat', 0.7, height), squareAt(4, 4, 'person', 0.25, height)];
+    expect(toldIn(await camera.seeAs(found, 1, ...figureAt(4, height)))).toEqual(expected);
+  });
+});
+
+describe('beside a visitor', () => {
+  async function toldBeside(otherAt: (step: number) => { found: Detection; drawn: Thing[] }) {
+    const camera = watchCamera(LIVING);
+    await camera.see(0);
+    const all = toldIn(await camera.seeAs(() => [squareAt(1, 4, 'person', 0.8)], 1, ...figureAt(1)));
+    for (let step = 0; step < 4; step++) {
+      const [{ found, drawn }, column] = [otherAt(step), 1.5 + step / 2];
+      const both = () => [squareAt(column, 4, 'person', 0.8), found];
+      all.push(...toldIn(await camera.seeAs(both, 2 + step, ...figureAt(column), ...drawn)));
+    }
+    return all;
+  }
+
+  it.each([0.42, 0.5, 0.55])('a heap that scores %d, and of which a corner changes, is nobody', async (confidence) => {
+    const heap = (step: number) => ({
+      found: { label: 'person', confidence, box: [384, 384, 576 - 8 * step, 576] } as const,
+      drawn: [['dog', 6, 6 + (step % 2)] as const, ['dog', 7, 6 + (step % 2)] as const],
+    });
+    expect(await toldBeside(heap)).toEqual(['person arrives']);
+  });
+
+  it.each([0.42, 0.55, 0.9])('someone who walks in and scores %d is told', async (confidence) => {
+    const walker = (step: number) => ({
+      found: squareAt(8 - step, 8, 'person', confidence),
+      drawn: [['dog', 8 - step, 8] as const],
+    });
+    expect(await toldBeside(walker)).toEqual(['person arrives', 'person arrives']);
+  });
+
+  it.each([0.42, 0.9])('someone who comes, stands still and scores %d is told', async (confidence) => {
+    const stander = () => ({ found: squareAt(8, 8, 'person', confidence), drawn: [['dog', 8, 8] as const] });
+    expect(await toldBeside(stander)).toEqual(['person arrives', 'person arrives']);
+  });
+});
