@@ -8,13 +8,29 @@ import { readReferenceJson, referencePath } from '../support/reference.js';
 import { temporaryFolder } from './processes.js';
 import { hold } from './targets.js';
 
-const { score } = await import(pathToFileURL(referencePath('tools/score-alerts.mjs')).href);
-const cases = readReferenceJson('expected/arrivals.json');
-const original = (scene: string) => referencePath('data/scenes', scene);
+interface Case {
+  scene: string;
+  labels: string[];
+  ranges: { why: string }[];
+}
 
-async function altered(alter: (image: Sharp, width: number) => Sharp) {
+const { score } = await import(pathToFileURL(referencePath('tools/score-alerts.mjs')).href);
+const [cases, homeCases]: [Case[], Case[]] = [
+  readReferenceJson('expected/arrivals.json'),
+  readReferenceJson('expected/arrivals-home.json'),
+];
+const original = (scene: string) => referencePath('data/scenes', scene);
+const scenesOf = (some: Case[]) => [...new Set(some.map(({ scene }) => scene))].sort();
+
+/** Every third sequence by name is kept out of tuning. */
+function split(some: Case[]) {
+  const isSetAside = ({ scene }: Case) => scenesOf(some).indexOf(scene) % 3 === 1;
+  return { tuned: some.filter((one) => !isSetAside(one)), setAside: some.filter(isSetAside) };
+}
+
+async function altered(alter: (image: Sharp, width: number) => Sharp, some = cases) {
   const root = temporaryFolder();
-  for (const scene of new Set<string>(cases.map((one: { scene: string }) => one.scene))) {
+  for (const scene of scenesOf(some)) {
     mkdirSync(join(root, scene));
     for (const name of readdirSync(original(scene)).filter((file) => file.endsWith('.jpg'))) {
       const image = sharp(join(original(scene), name));
@@ -26,28 +42,52 @@ async function altered(alter: (image: Sharp, width: number) => Sharp) {
   return (scene: string) => join(root, scene);
 }
 
+const [first, home] = [split(cases), split(homeCases)];
 const runs = {
-  'as they are': [original, []],
-  'through the agent': [original, ['--through-agent']],
-  mirrored: [await altered((image) => image.flop()), []],
-  'at three quarters': [await altered((image, width) => image.resize(Math.round(0.75 * width))), []],
-  // These have no target. They show what a poor picture costs.
-  'at half the contrast': [await altered((image) => image.linear(0.5, 10)), []],
-  'without colour': [await altered((image) => image.greyscale().toColourspace('srgb')), []],
-  blurred: [await altered((image) => image.blur(1.5)), []],
+  'general, tuned on': [first.tuned, original, []],
+  'general, set aside': [first.setAside, original, []],
+  'home, tuned on': [home.tuned, original, []],
+  'home, set aside': [home.setAside, original, []],
+  'general, through the agent': [cases, original, ['--through-agent']],
+  'home, through the agent': [homeCases, original, ['--through-agent']],
+  mirrored: [cases, await altered((image) => image.flop()), []],
+  'at three quarters': [cases, await altered((image, width) => image.resize(Math.round(0.75 * width))), []],
+  'at half the contrast': [cases, await altered((image) => image.linear(0.5, 10)), []],
+  'without colour': [cases, await altered((image) => image.greyscale().toColourspace('srgb')), []],
+  blurred: [cases, await altered((image) => image.blur(1.5)), []],
 };
-const results = await pMap(Object.values(runs), ([folderOf, flags]) => score(cases, folderOf, flags), {
-  concurrency: 2,
-});
-console.table(Object.fromEntries(Object.keys(runs).map((name, index) => [name, results[index]])));
+const results = await pMap(Object.values(runs), (run) => score(...run), { concurrency: 2 });
+const rows = Object.fromEntries(Object.keys(runs).map((name, index) => [name, results[index]]));
+console.table(rows);
 
-const [plain, gated, mirrored, smaller] = results;
-const errorsOf = (totals: Record<'missed' | 'late' | 'repeated' | 'false', number>) =>
-  totals.missed + totals.late + totals.repeated + totals.false;
-for (const [kind, atMost] of Object.entries({ missed: 5, late: 1, repeated: 6, false: 1, messages: 62 })) {
-  hold(kind, plain[kind], { atMost });
+const sumOf = (names: string[], ...kinds: string[]) =>
+  names.flatMap((name) => kinds.map((kind) => rows[name][kind])).reduce((sum, count) => sum + count);
+const GOALS = { general: { missed: 5, repeated: 3, false: 1 }, home: { missed: 1, repeated: 6, false: 2 } };
+for (const [set, goals] of Object.entries(GOALS)) {
+  const both = [`${set}, tuned on`, `${set}, set aside`];
+  for (const [kind, atMost] of Object.entries(goals)) hold(`${set}: ${kind}`, sumOf(both, kind), { atMost });
+  const moreMissed = sumOf([`${set}, through the agent`], 'missed') - sumOf(both, 'missed');
+  hold(`${set}: more missed through the agent`, moreMissed, { atMost: 0 });
 }
+const [plain, gated] = [['general, tuned on', 'general, set aside'], rows['general, through the agent']];
+hold('general: late', sumOf(plain, 'late'), { atMost: 1 });
+hold('general: messages', sumOf(plain, 'messages'), { atMost: 62 });
 hold('share of the quiet stills that the agent uploads', gated.quietUploaded / gated.quietStills, { atMost: 0.2 });
-hold('more missed through the agent', gated.missed - plain.missed, { atMost: 0 });
-hold('more errors when mirrored', errorsOf(mirrored) - errorsOf(plain), { atMost: 3 });
-hold('more errors at three quarters', errorsOf(smaller) - errorsOf(plain), { atMost: 3 });
+const errorsOf = (names: string[]) => sumOf(names, 'missed', 'late', 'repeated', 'false');
+for (const name of ['mirrored', 'at three quarters'])
+  hold(`more errors ${name}`, errorsOf([name]) - errorsOf(plain), { atMost: 3 });
+hold('missed in poor pictures', sumOf(['at half the contrast', 'without colour', 'blurred'], 'missed'), { atMost: 35 });
+
+async function thatAlert(some: Case[], folderOf: (scene: string) => string) {
+  const totals = await pMap(some, (one) => score([one], folderOf, []), { concurrency: 2 });
+  return some.filter((_, index) => totals[index].messages > 0);
+}
+const showsPeople = ({ labels, ranges }: Case) =>
+  labels.join() === 'person' && ranges.some(({ why }) => why === 'arrives' || why === 'stays');
+const upright = await thatAlert([...cases, ...homeCases].filter(showsPeople), original);
+for (const degrees of [55, -55, 90, -90]) {
+  const { length } = await thatAlert(upright, await altered((image) => image.rotate(degrees), upright));
+  hold(`share that alert turned by ${degrees} degrees, ${length} of ${upright.length}`, length / upright.length, {
+    atLeast: 0.9,
+  });
+}

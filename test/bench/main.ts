@@ -8,6 +8,7 @@ const PARTS: Record<string, string> = {
   speed: '0',
   skipping: '0',
   judging: '0',
+  looks: '0',
   throughput: '0,1',
   memory: '0,1',
   accuracy: '0,1',

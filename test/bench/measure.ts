@@ -11,6 +11,14 @@ export async function timeMs(work: () => unknown) {
   return performance.now() - startedMs;
 }
 
+/** Of this process, all threads together. */
+export async function processorMs(work: () => unknown) {
+  const before = process.cpuUsage();
+  await work();
+  const { user, system } = process.cpuUsage(before);
+  return (user + system) / 1000;
+}
+
 /** Resident memory of a process on Linux: now, or at its peak. */
 export function residentMB(pid = process.pid, field: 'VmRSS' | 'VmHWM' = 'VmRSS') {
   const status = readFileSync(`/proc/${pid}/status`, 'utf8');
