@@ -39,6 +39,7 @@ export function reasonsFor(
   for (const [degrees = 0, found] of groupBy(observation.detections, ({ turnDegrees }) => turnDegrees))
     if (degrees !== 0)
       reasons.push(`A second look, turned by ${Math.abs(degrees)} degrees, found ${describeSightings(tally(found))}.`);
+  if (observation.wereLooksCutShort) reasons.push('More has moved than second looks could cover in the time.');
   if (forgottenCount > 0)
     reasons.push(
       `The camera remembers ${ANY_THING.mostThings} things, and has had to forget ${forgottenCount}, people last.`,

@@ -48,8 +48,8 @@ export function advance(
     .map(({ last }) => last.box);
   const vacated = scene.things.filter(({ label }) => isVehicle(label)).flatMap((thing) => vacatedBy(thing, atMs));
   // After a long calm, all of a still becomes background. But what has just changed at its edge may be coming in.
-  const isKnown = (box: Box): boolean => scene.things.some(({ last }) => sharedArea(last.box, box) > areaOf(box) / 2);
-  const comingIn = changes.filter((box) => touchesEdge(box) && areaOf(box) < MOST_GLIMPSED_SHARE && !isKnown(box));
+  const isTracked = (box: Box): boolean => scene.things.some(({ last }) => sharedArea(last.box, box) > areaOf(box) / 2);
+  const comingIn = changes.filter((box) => touchesEdge(box) && areaOf(box) < MOST_GLIMPSED_SHARE && !isTracked(box));
   const exceptions = { visitors: [...visitors, ...comingIn], vacated };
   const background = absorb(scene.background, view, atMs - scene.history.atMs, exceptions);
   return { ...scene, history, background, wasAnalysed, stillTimesMs };

@@ -3,7 +3,7 @@ import { exposed, gainBetween, stretched, type View } from '../picture/change/vi
 import { ANY_THING } from './numbers.js';
 
 interface Exceptions {
-  /** Where someone stands, who must not become part of the background. */
+  /** Where someone stands or may be coming in, who must not become part of the background. */
   readonly visitors: readonly Box[];
   /** Where a vehicle has just driven off. Its image there would hide its return from a camera that sends only on motion. */
   readonly vacated: readonly Box[];

@@ -43,6 +43,7 @@ export function placeOf(known: MeasuredThing, still: Still, seen: readonly Thing
   const isAsBefore = changeFromEmpty < ANY_THING.emptyPlace.mostChange;
   const isChanged = change > appearanceAllowance && (placeChange > appearanceAllowance || thing.moved !== undefined);
   if ((isAsBefore || (isChanged && wasSeenMoving(thing))) && wasHeadingOut(thing, still.atMs)) return 'empty';
+  if (isChanged && overlapping.some((other) => stoodBehind(other, thing))) return 'empty';
   // With no still between, one car has made way for another. With stills to show it coming, it has stopped in front.
   if (inItsPlace)
     return firstPositionOf(inItsPlace).atMs - thing.last.atMs > ANY_THING.unwatchedMs ? 'empty' : 'changed';
@@ -51,6 +52,13 @@ export function placeOf(known: MeasuredThing, still: Still, seen: readonly Thing
   if (isAsBefore || (isChanged && hasPassed(thing)) || showsGround(thing, still, seen)) return 'empty';
   return isChanged ? 'changed' : 'unclear';
 }
+
+/** It was parked first, and lies within the other's box. So it shows only once the other has gone. */
+const stoodBehind = (back: Thing, front: Thing): boolean =>
+  [back, front].every(({ label }) => isVehicle(label)) &&
+  front.moved !== undefined &&
+  back.rest.atMs < front.moved.sinceMs &&
+  sharedArea(back.last.box, front.last.box) >= ANY_THING.partShare * areaOf(back.last.box);
 
 /** How much the place differs from how it looked before the thing came. Infinite where that is not known. */
 function changeFromEmptyOf({ emptyPatch, rest }: Thing, still: Still): number {
@@ -66,10 +74,11 @@ function showsGround(thing: Thing, still: Still, seen: readonly Thing[]): boolea
   const { beside, inside, leastGround } = ANY_THING.emptyPlace;
   const passing = seen.filter(wasMoving).map(({ last }) => last.box);
   const { sameBeside, sameInside, groundInside } = comparePlace(thing, still, passing);
-  if (wasSeenMoving(thing)) return sameBeside >= beside.moving;
+  const isGroundInside = sameInside <= inside.most && groundInside >= leastGround;
+  if (wasSeenMoving(thing)) return sameBeside >= beside.moving || isGroundInside;
   // The model half takes a pile of earth for a car, and in other light that is as flat as the ground.
   if (!thing.moved && thing.confidence < ANY_THING.confidence.verySure) return false;
   if (detailOf(still.view) < ANY_THING.leastDetailShare * thing.detail) return false;
   const isUncovered = sameBeside >= (sameInside >= inside.least ? beside.most : beside.all);
-  return isUncovered && sameInside <= inside.most && groundInside >= leastGround;
+  return isUncovered && isGroundInside;
 }

@@ -1,5 +1,9 @@
 import type { Box } from '../domain/detection.js';
-import type { ColourView, View } from '../picture/change/view.js';
+import { isVehicle } from '../domain/labels.js';
+import { type ColourView, gainBetween, stretched, type View } from '../picture/change/view.js';
+import type { Pixels } from './advance.js';
+import { ANY_THING } from './numbers.js';
+import type { Scene } from './scene.js';
 
 /** A still, as the tracker sees it. */
 export interface Still {
@@ -17,4 +21,22 @@ export interface Still {
   readonly parked: readonly Box[];
   /** The boxes of people, whose passing says nothing of the vehicles behind them. */
   readonly people: readonly Box[];
+}
+
+export function stillOf(scene: Scene, { atMs, view, changes }: Pixels, people: readonly Box[]): Still {
+  const { stillTimesMs, history, things } = scene;
+  const background = stretched(scene.background, view);
+  return {
+    atMs,
+    nextStillMs: atMs < history.atMs ? (stillTimesMs.find((timeMs) => timeMs > atMs) ?? history.atMs) : undefined,
+    previousStillMs: stillTimesMs.findLast((timeMs) => timeMs < atMs),
+    view,
+    changes,
+    background,
+    gain: gainBetween(background, view),
+    parked: things
+      .filter(({ label, missedSinceMs = atMs }) => isVehicle(label) && atMs - missedSinceMs <= ANY_THING.unwatchedMs)
+      .map(({ parkedBox, rest }) => parkedBox ?? rest.box),
+    people,
+  };
 }

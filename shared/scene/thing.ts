@@ -65,7 +65,7 @@ export function seenAgain(
 
   const { isElsewhere, moved } = movementOf(known, detection, atMs, mayBeClutter);
   const wasParked = isVehicle(label) && atMs - thing.rest.atMs >= ANY_THING.absorbMs;
-  const isMissedThere = nextStillMs !== undefined && iou(box, thing.last.box) >= ANY_THING.samePlaceIou;
+  const isMissedThere = nextStillMs !== undefined && iou(box, thing.last.box) >= ANY_THING.twinIou;
   // What covers a part of it must not become its appearance, which is only true of the box that it was taken in.
   const appearance =
     isPartlyCovered && moved?.untilMs !== atMs

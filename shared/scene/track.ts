@@ -1,10 +1,10 @@
 import { iou } from '../domain/box.js';
 import type { Box, Detection } from '../domain/detection.js';
-import { isPerson, isVehicle, kindOf, peopleFirst } from '../domain/labels.js';
+import { isPerson, isVehicle, kindOf } from '../domain/labels.js';
 import { likenessUnder } from '../picture/change/likeness.js';
-import { gainBetween, stretched } from '../picture/change/view.js';
 import { advance, type Pixels } from './advance.js';
 import { assign, isPartOf } from './assign.js';
+import { withinCap } from './cap.js';
 import { isPassing, mayBeClutter } from './clutter.js';
 import { withTrueKinds } from './kinds.js';
 import { type MeasuredDetection, measureDetection, measureThing } from './measure.js';
@@ -12,8 +12,8 @@ import { hasAppeared, isBorneOut } from './newcomer.js';
 import { ANY_THING } from './numbers.js';
 import { placeOf } from './place.js';
 import type { Scene, Thing } from './scene.js';
-import { hasTravelled, stateOf, wasMoving } from './state.js';
-import type { Still } from './still.js';
+import { hasTravelled, wasMoving } from './state.js';
+import { stillOf } from './still.js';
 import { firstSeen, goneIfLongEmpty, notFound, seenAgain } from './thing.js';
 
 /** A detection, with its box in shares of the picture, and the thing that it is. */
@@ -38,24 +38,10 @@ export function track(
   detections: readonly Detection[],
   people: readonly Box[],
 ): Tracking {
-  const { atMs, view, changes } = pixels;
+  const { atMs, view } = pixels;
   const start = before ?? advance(undefined, pixels, true);
   const scene = { ...start, things: start.things.map((thing) => goneIfLongEmpty(thing, atMs)) };
-  const background = stretched(scene.background, view);
-  const nextStillMs = nextStillMsOf(scene, atMs);
-  const still: Still = {
-    atMs,
-    previousStillMs: scene.stillTimesMs.findLast((timeMs) => timeMs < atMs),
-    nextStillMs,
-    view,
-    changes,
-    parked: scene.things
-      .filter(({ label, missedSinceMs = atMs }) => isVehicle(label) && atMs - missedSinceMs <= ANY_THING.unwatchedMs)
-      .map(({ parkedBox, rest }) => parkedBox ?? rest.box),
-    people,
-    background,
-    gain: gainBetween(background, view),
-  };
+  const still = stillOf(scene, pixels, people);
   const found = withTrueKinds(detections, scene.things, atMs).map((detection) => measureDetection(detection, still));
   const known = scene.things
     .filter(({ goneMs = Infinity }) => atMs < goneMs)
@@ -75,7 +61,8 @@ export function track(
     take(detection, seenAgain(candidate, detection, still, mayBeClutter(detection, passing)));
 
   let { nextThingId } = scene;
-  const isUpheaval = found.length > 0 && 1 - likenessUnder([0, 0, 1, 1], background, view) >= ANY_THING.upheavalChange;
+  const isUpheaval =
+    found.length > 0 && 1 - likenessUnder([0, 0, 1, 1], still.background, view) >= ANY_THING.upheavalChange;
   function thingIdOfLeftover(detection: MeasuredDetection): number {
     const wholeId = assigned.find((other) => isPartOf(detection, other.detection))?.thingId;
     // In a first still a car may have stood for years, but a person has come.
@@ -129,22 +116,3 @@ function isDouble(missed: Thing, seen: Thing): boolean {
 
 /** A still says nothing of a thing that has gone, or that has been seen since. */
 const isAwaited = ({ goneMs, last }: Thing, atMs: number): boolean => goneMs === undefined && atMs >= last.atMs;
-
-function nextStillMsOf({ stillTimesMs, history }: Scene, atMs: number): number | undefined {
-  return atMs < history.atMs ? (stillTimesMs.find((timeMs) => timeMs > atMs) ?? history.atMs) : undefined;
-}
-
-/** What has gone is forgotten first, then what was seen longest ago, and people last. */
-function withinCap(all: readonly Thing[], atMs: number): { things: Thing[]; forgottenCount: number } {
-  const isGone = (thing: Thing): number => Number(stateOf(thing) === 'gone');
-  const ranked = all
-    .filter(
-      ({ goneMs = atMs, missedSinceMs = atMs }) =>
-        atMs - goneMs <= ANY_THING.keepGoneMs && atMs - missedSinceMs <= ANY_THING.keepHiddenMs,
-    )
-    .sort((a, b) => isGone(a) - isGone(b) || peopleFirst(a, b) || b.last.atMs - a.last.atMs);
-  const things = ranked
-    .slice(0, ANY_THING.mostThings)
-    .map((thing, rank) => (rank < ANY_THING.mostEmptyPatches ? thing : { ...thing, emptyPatch: undefined }));
-  return { things, forgottenCount: ranked.slice(things.length).filter((thing) => !isGone(thing)).length };
-}

@@ -3,7 +3,7 @@ import { isVehicle } from '../domain/labels.js';
 import { groupBy } from '../util/lists.js';
 import { ANY_THING } from './numbers.js';
 import type { Entry, Scene, Thing } from './scene.js';
-import { entryOf, hasCome, hasMovedLately, hasMovedWithin, wasSeenMoving } from './state.js';
+import { entryOf, hasCome, hasMovedLately, hasMovedWithin, isUnsure, wasSeenMoving } from './state.js';
 import { successorOf } from './successor.js';
 import type { Tracked } from './track.js';
 import { positionsOf } from './trail.js';
@@ -33,7 +33,7 @@ export function withZones(scene: Scene, zones: readonly Zone[]): Scene {
   if (newZones.length === 0) return scene;
   return {
     ...scene,
-    things: scene.things.map((thing) => (thing.entries.length > 0 ? withEntriesFromTrail(thing, newZones) : thing)),
+    things: scene.things.map((thing) => (isUnsure(thing) ? thing : withEntriesFromTrail(thing, newZones))),
     zones: [...scene.zones, ...newZones.map(({ id }) => id)],
   };
 }
@@ -63,7 +63,7 @@ function withExitsPassedOn(things: readonly Thing[], transitions: readonly Trans
   const passedOn = transitions.flatMap(({ kind, thingId, zone }) => {
     const lost = kind === 'left' ? things.find(({ id, goneMs }) => id === thingId && goneMs !== undefined) : undefined;
     const [successor, entry] = lost ? [successorOf(lost, things), entryOf(lost, zone)] : [];
-    return successor && entry && successor.entries.length > 0 ? [{ successor, entry }] : [];
+    return successor && entry && !isUnsure(successor) ? [{ successor, entry }] : [];
   });
   return things.map((thing) => {
     const entries = passedOn.filter(({ successor }) => successor === thing).map(({ entry }) => entry);
@@ -79,7 +79,7 @@ function entriesAfter(
 ): Entry[] {
   const inPicture = entryOf(before) ?? firstEntryOf(before, detections, still);
   if (!inPicture) return [];
-  const wasUnsure = before.entries.length === 0;
+  const wasUnsure = isUnsure(before);
   if (wasUnsure && inPicture.wasThere) return withEntriesFromTrail({ ...before, entries: [inPicture] }, zones).entries;
   if (detections.length === 0) return [inPicture, ...zones.flatMap(({ id }) => entryOf(before, id) ?? [])];
   const boxes = detections.map(({ box }) => box);

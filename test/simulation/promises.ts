@@ -222,7 +222,7 @@ function checkDeparture(history: History, day: Day, demand: Demand) {
   // A thing may be hidden for a moment, so its place must stay empty for 3 s or, for a person, 10 s.
   const provenAt = after.find((seconds) => seconds > after[0]! + (actor.label === 'person' ? 10 : 3)) ?? Infinity;
   const isPassingBehind = actor.label !== 'person' && world.actors.some(({ name }) => name.startsWith('camper'));
-  const due = isPassingBehind ? lastInside + 600 : provenAt;
+  const due = isPassingBehind ? after[0]! + 600 : provenAt;
   if (
     sureInside.length < 2 ||
     !stills.some(({ seconds }) => seconds >= due) ||

@@ -41,7 +41,7 @@ async function runModel(
   { picture, camera, motion, scene }: { picture: Picture; camera: string; motion: readonly Box[]; scene?: Scene },
   setup: Setup,
   getDetector: GetDetector,
-): Promise<Pick<Observation, 'outcome' | 'detections' | 'modelLabels' | 'problem'>> {
+): Promise<Pick<Observation, 'outcome' | 'detections' | 'modelLabels' | 'problem' | 'wereLooksCutShort'>> {
   if (setup.model === NO_MODEL) return { outcome: 'not-analysed', detections: [] };
   const detail = lookUp(setup.cameras, camera)?.detail ?? setup.detail;
   const rules = rulesFor(camera, setup.rules);

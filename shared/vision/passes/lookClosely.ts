@@ -13,7 +13,7 @@ const MAX_TILES_ACROSS = 4;
 
 /** A candidate that scores between these is doubtful, and a close crop of it decides. */
 const DOUBTFUL = { from: 0.08, below: 0.7 };
-const MAX_SECOND_LOOKS = 12;
+const MAX_CLOSE_LOOKS = 12;
 /** A crop's side, as a multiple of the candidate's longer side. */
 const CROP_CONTEXT = 3;
 
@@ -49,9 +49,9 @@ export async function lookClosely(
     .filter(({ confidence }) => confidence >= DOUBTFUL.from && confidence < DOUBTFUL.below)
     // A missed person costs more than a missed chair.
     .sort((a, b) => Number(b.label === 'person') - Number(a.label === 'person'))
-    .slice(0, MAX_SECOND_LOOKS);
+    .slice(0, MAX_CLOSE_LOOKS);
   const settled = candidates.filter((candidate) => !doubtful.includes(candidate));
-  for (const candidate of doubtful) settled.push(await lookAgain(candidate, look, pixels, model.inputSize));
+  for (const candidate of doubtful) settled.push(await lookAtCrop(candidate, look, pixels, model.inputSize));
 
   return withoutRepeats(settled, maxIou)
     .filter(({ confidence }) => confidence > minConfidence)
@@ -65,7 +65,7 @@ export async function lookClosely(
 }
 
 /** A real thing is found again from close by. A pattern that only resembled one at that scale is not. */
-async function lookAgain(candidate: Detection, look: Look, picture: Size, input: Size): Promise<Detection> {
+async function lookAtCrop(candidate: Detection, look: Look, picture: Size, input: Size): Promise<Detection> {
   const { width, height } = sizeOf(candidate.box);
   const side = Math.max(CROP_CONTEXT * Math.max(width, height), input.width / 2);
   const span = (centre: number, limit: number): [number, number] => {

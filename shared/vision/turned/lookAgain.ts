@@ -16,8 +16,6 @@ const SECOND_LOOK = {
   leastSquareShare: 0.2,
   /** The model often calls all of a blurred square a person. A real one fills less of it than this. */
   mostFilledShare: 0.45,
-  /** Three regions at every turn, which costs as much as six first looks. */
-  mostLooks: 18,
 };
 
 /** Where to look again, and what counts as finding someone there. Boxes are in the picture's pixels. */
@@ -26,8 +24,8 @@ export interface Search {
   readonly regions: readonly Box[];
   readonly turns: Turns;
   readonly isConvincing: (person: Detection) => boolean;
-  /** Asked before each look. */
-  readonly hasTime: () => boolean;
+  /** Asked once before each look. */
+  readonly mayLook: () => boolean;
 }
 
 /**
@@ -35,16 +33,15 @@ export interface Search {
  * it at one turn after another, until it finds someone.
  */
 export async function* lookAgain(detector: Detector, picture: Picture, search: Search): AsyncGenerator<Detection> {
-  const { inputSide, mostLooks } = SECOND_LOOK;
+  const { inputSide } = SECOND_LOOK;
   const squares = squaresOver(search.regions, picture);
-  if (squares.length === 0 || !search.hasTime()) return;
+  if (squares.length === 0) return;
   const { pixels, scale } = await decodeFor(squares, picture);
   const found: Detection[] = [];
-  let lookCount = 0;
   for (const square of squares) {
     const turned = await turnableSquare(pixels, scaleBox(square, scale), inputSide);
     for (const degrees of turnsToTry(search.turns, scaleBox(square, 1 / picture.width, 1 / picture.height))) {
-      if (lookCount++ === mostLooks || !search.hasTime()) return;
+      if (!search.mayLook()) return;
       const detections = await detector.detect(await turned(degrees), { inputSide });
       const people = peopleIn(detections, square, degrees, picture).filter(search.isConvincing);
       // Squares overlap, so two may show one person.

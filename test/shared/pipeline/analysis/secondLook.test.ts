@@ -54,9 +54,10 @@ describe('a second look', async () => {
     const { looks, detector } = counting(colours);
     const camera = watchCamera(undefined, detector);
     await camera.see(0);
-    await camera.show(1, await withShapes(await still(), shapeCount));
+    const { reasons } = await camera.show(1, await withShapes(await still(), shapeCount));
     clock.mockRestore();
     expect(looks.count).toBe(lookCount);
+    expect(reasons.includes('More has moved than second looks could cover in the time.')).toBe(shapeCount > 3);
   });
 
   it.each([100, 250, 800])('ends within the second that is billed, with a model that takes %i ms', async (lookMs) => {
