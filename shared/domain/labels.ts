@@ -62,7 +62,8 @@ export const isLiving = (label: string): boolean => isPerson(label) || isAnimal(
 export const peopleFirst = (a: { label: string }, b: { label: string }): number =>
   Number(isPerson(b.label)) - Number(isPerson(a.label));
 
-export const isRidden = (label: string): boolean => /^(bi|motor)cycle$/i.test(label);
+/** A bicycle or a motorcycle, with or without a rider. */
+export const isTwoWheeler = (label: string): boolean => /^(bi|motor)cycle$/i.test(label);
 
 /** The verbs of a rule's `when`: what a thing does that a rule can alert on. */
 export const VERBS = ['arrives', 'stays', 'leaves'] as const;

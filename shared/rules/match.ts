@@ -41,6 +41,7 @@ interface Inputs {
   readonly pauseAt: PauseAt;
 }
 
+/** A finding, before it is joined to its rule and candidate. */
 type Ruling = Omit<Finding, 'rule' | 'candidate'>;
 
 const passOver = (why: string, state?: Progress['state']): Ruling => ({ result: 'passed over', why, state });

@@ -49,8 +49,10 @@ function costOfTimeApart(thing: Thing, atMs: number, hiddenMs: number): number {
   const isOutside = atMs > thing.last.atMs && wasHeadingOut(thing, atMs);
   // What walked to its place is no statue, however long it stands.
   const restMs = hasTravelled(thing) ? Math.max(numbers.restMs, ANY_THING.longGapMs) : numbers.restMs;
+  // A camera that sends only on motion sends no still that misses someone who has walked out.
+  const unseenMs = isVehicle(thing.label) ? 0 : atMs - thing.last.atMs - ANY_THING.calmMs;
   return Math.hypot(
-    hiddenMs / (isOutside ? numbers.outsideMs : numbers.hiddenMs),
+    isOutside ? Math.max(hiddenMs, unseenMs) / numbers.outsideMs : hiddenMs / numbers.hiddenMs,
     Math.max(0, firstPositionOf(thing).atMs - atMs, atMs - thing.last.atMs) / ANY_THING.unwatchedMs,
     Math.max(0, atMs - (thing.moved?.untilMs ?? thing.rest.atMs)) / restMs,
     ANY_THING.doubtCost * (1 - thing.confidence),

@@ -1,6 +1,6 @@
 import { areaOf, iou, lengthOf, sharedArea } from '../domain/box.js';
 import type { Box, Detection } from '../domain/detection.js';
-import { isAnimal, isPerson, isRidden } from '../domain/labels.js';
+import { isAnimal, isPerson, isTwoWheeler } from '../domain/labels.js';
 import { isPassing } from './clutter.js';
 import { ANY_THING, LIVING } from './numbers.js';
 import type { Thing } from './scene.js';
@@ -43,7 +43,7 @@ export function withTrueKinds(
 const isInOnePlace = (a: Box, b: Box): boolean => iou(a, b) >= ANY_THING.samePlaceIou;
 
 const mayBePerson = ({ label, confidence }: Detection): boolean =>
-  isAnimal(label) || (isRidden(label) && confidence < ANY_THING.confidence.beyondDoubt);
+  isAnimal(label) || (isTwoWheeler(label) && confidence < ANY_THING.confidence.beyondDoubt);
 
 /** Someone of about its size who was there a moment ago, and whom the model has not found. */
 function personBefore(
@@ -59,7 +59,7 @@ function personBefore(
   const there = things.filter((thing) => isKnown(thing) && wasThere(thing));
   const isFound = ({ last }: Thing): boolean =>
     people.some((one) => one.confidence >= ANY_THING.confidence.sure && isWithinAStep(one.box, last.box));
-  if (there.some(({ label }) => isAnimal(label) || isRidden(label))) return undefined;
+  if (there.some(({ label }) => isAnimal(label) || isTwoWheeler(label))) return undefined;
   // A dog that was once taken for a person must become a dog again.
   return there.find(
     (thing) => isPassing(thing, atMs) && !isFound(thing) && atMs - (thing.misreadSinceMs ?? atMs) <= LIVING.hiddenMs,

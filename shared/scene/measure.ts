@@ -1,6 +1,6 @@
 import { centreOf, isInBox, sharedArea, sizeOf } from '../domain/box.js';
 import type { Box, Detection } from '../domain/detection.js';
-import { isRidden, isVehicle } from '../domain/labels.js';
+import { isTwoWheeler, isVehicle } from '../domain/labels.js';
 import { likenessAround, likenessTo, likenessUnder, patchOf, sidesOfPatch } from '../picture/change/likeness.js';
 import { exposed } from '../picture/change/view.js';
 import { coloursOf } from './colours.js';
@@ -124,7 +124,7 @@ export function sideChangeOf({ thing, rawChange, change }: MeasuredThing, { view
 const changeAround = (box: Box, { background, view }: Still): number => 1 - likenessAround(box, background, view);
 
 const coversOf = (label: string, box: Box, { people }: Still): Box[] =>
-  isVehicle(label) && !isRidden(label) ? people.filter((person) => sharedArea(person, box) > 0) : [];
+  isVehicle(label) && !isTwoWheeler(label) ? people.filter((person) => sharedArea(person, box) > 0) : [];
 
 /** The shares of a box, and of its surroundings, that differ from the background. */
 function foregroundSharesOf({ label, box }: Detection, still: Still): { inside: number; outside: number } {

@@ -4,7 +4,7 @@ import { isVehicle } from '../domain/labels.js';
 import type { MeasuredDetection, MeasuredThing } from './measure.js';
 import { ANY_THING, numbersOf } from './numbers.js';
 import type { Position, Thing } from './scene.js';
-import { hasMovedLately, isUnsure, wasMoving } from './state.js';
+import { hasMovedLately, hasMovedWithin, isUnsure, wasMoving } from './state.js';
 
 // Whether a thing that is seen again has moved. The detector's boxes stray, so the pixels must agree.
 
@@ -37,10 +37,13 @@ export function movementOf(
     return { isElsewhere, moved: isElsewhere ? moving : undefined };
   }
   const isElsewhere = isNewHere && iou(box, thing.rest.box) < ANY_THING.samePlaceIou;
-  // It was put down to clutter when it appeared, and the model no longer doubts it.
-  const wasNoClutter =
-    isUnsure(thing) && !thing.moved && thing.emptyPatch !== undefined && confidence >= ANY_THING.confidence.beyondDoubt;
-  return { isElsewhere, moved: isElsewhere || (isNewHere && (looksDifferent || wasNoClutter)) ? moving : thing.moved };
+  // The model doubted it when it appeared, and no longer does. It may have kept still ever since.
+  const isNowBelieved =
+    isUnsure(thing) &&
+    thing.emptyPatch !== undefined &&
+    confidence >= ANY_THING.confidence.beyondDoubt &&
+    (isNewHere || hasMovedWithin(thing, ANY_THING.longGapMs, atMs));
+  return { isElsewhere, moved: isElsewhere || (isNewHere && looksDifferent) || isNowBelieved ? moving : thing.moved };
 }
 
 /** For a sighting in a late still, from before the thing's last. */

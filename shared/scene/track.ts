@@ -12,7 +12,7 @@ import { hasAppeared, isBorneOut } from './newcomer.js';
 import { ANY_THING } from './numbers.js';
 import { placeOf } from './place.js';
 import type { Scene, Thing } from './scene.js';
-import { hasTravelled, wasMoving } from './state.js';
+import { hasCome, hasTravelled, wasMoving } from './state.js';
 import { stillOf } from './still.js';
 import { firstSeen, goneIfLongEmpty, notFound, seenAgain } from './thing.js';
 
@@ -48,10 +48,10 @@ export function track(
     .map((thing) => measureThing(thing, still));
 
   const seen = new Map<number, Thing>();
-  const assigned: { detection: MeasuredDetection; thingId: number }[] = [];
+  const assigned: { detection: MeasuredDetection; thingId: number; hasCome: boolean }[] = [];
   function take(detection: MeasuredDetection, thing: Thing): number {
     seen.set(thing.id, thing);
-    assigned.push({ detection, thingId: thing.id });
+    assigned.push({ detection, thingId: thing.id, hasCome: hasCome(thing) });
     return thing.id;
   }
   const pairs = assign(found, known, still);
@@ -64,7 +64,10 @@ export function track(
   const isUpheaval =
     found.length > 0 && 1 - likenessUnder([0, 0, 1, 1], still.background, view) >= ANY_THING.upheavalChange;
   function thingIdOfLeftover(detection: MeasuredDetection): number {
-    const wholeId = assigned.find((other) => isPartOf(detection, other.detection))?.thingId;
+    // A visitor in front of a coat on its hook is no part of that, though the model faintly calls it a person.
+    const mayBeWhole = (other: (typeof assigned)[number]): boolean =>
+      isVehicle(detection.label) || other.detection.confidence >= detection.confidence || other.hasCome;
+    const wholeId = assigned.find((other) => isPartOf(detection, other.detection) && mayBeWhole(other))?.thingId;
     // In a first still a car may have stood for years, but a person has come.
     const isNew = (): boolean =>
       before ? hasAppeared(detection, known, still) && !mayBeClutter(detection, passing) : isPerson(detection.label);

@@ -1,6 +1,6 @@
 import { areaOf, enclosing, iou, lengthOf, scaleBox, sharedArea } from '../domain/box.js';
 import type { Box, Detection, Size } from '../domain/detection.js';
-import { isAnimal, isLiving, isPerson, isRidden, isVehicle, kindOf } from '../domain/labels.js';
+import { isAnimal, isLiving, isPerson, isTwoWheeler, isVehicle, kindOf } from '../domain/labels.js';
 import { ANY_THING, LIVING } from './numbers.js';
 import type { Scene, Thing } from './scene.js';
 import { isFixture, isKnown } from './state.js';
@@ -23,13 +23,11 @@ export function findUnexplained(
 ): Unexplained {
   const { leastLengthShare, leastMovedShare } = ANY_THING.secondLook;
   const boxOf = ({ last }: Thing): Box => scaleBox(last.box, picture.width, picture.height);
-  const known = scene.things.filter(isKnown);
   // A parked car explains no change, since someone may be in front of it.
-  const parked = known.filter((thing) => isVehicle(thing.label) && isFixture(thing)).map(boxOf);
-  const sure = detections.filter((one) => isSure(one) && !parked.some((box) => iou(box, one.box) >= ANY_THING.twinIou));
+  const sure = detections.filter((one) => isSure(one) && (!isVehicle(one.label) || isMostlyWithin(one.box, motion)));
 
-  const justSeen = known.filter(
-    (thing) => !isFixture(thing) && scene.history.atMs - thing.last.atMs <= LIVING.handOver.withinMs,
+  const justSeen = scene.things.filter(
+    (thing) => isKnown(thing) && !isFixture(thing) && scene.history.atMs - thing.last.atMs <= LIVING.handOver.withinMs,
   );
   const isFoundAgain = (thing: Thing): boolean =>
     sure.some(({ label, box }) => kindOf(label) === kindOf(thing.label) && isWithinAStep(box, boxOf(thing)));
@@ -55,7 +53,7 @@ export function findUnexplained(
 /** The model often takes someone who leans or lies for an animal or a bicycle, so it must be surer of those. */
 function isSure({ label, confidence }: Detection): boolean {
   const { sure, beyondDoubt } = ANY_THING.confidence;
-  if (isRidden(label) || isAnimal(label)) return confidence >= beyondDoubt;
+  if (isTwoWheeler(label) || isAnimal(label)) return confidence >= beyondDoubt;
   return (isPerson(label) || isVehicle(label)) && confidence >= sure;
 }
 

@@ -9,7 +9,7 @@ import type { Detector } from '../../vision/detector.js';
 import { byConfidence } from '../../vision/geometry/nms.js';
 import { lookAgain } from '../../vision/turned/lookAgain.js';
 
-/** Flex bills a whole second for a run. With a heavy model, no second look begins after this much of it. */
+/** Azure's Flex Consumption plan bills a whole second for a run. With a heavy model, no second look begins after this much of it. */
 const MOST_MS = 700;
 /** Three regions at every turn, which costs about as much as six first looks. */
 const MOST_LOOKS = 18;

@@ -102,3 +102,45 @@ describe('beside a visitor', () => {
     expect(await toldBeside(stander)).toEqual(['person arrives', 'person arrives']);
   });
 });
+
+describe('a visitor is told', () => {
+  it.each([0.13, 0.3])('in front of a coat that scores %d', async (confidence) => {
+    const camera = watchCamera(LIVING);
+    const [coat, drawn] = [squareAt(4, 5, 'person', confidence), ['dog', 4, 5] as const];
+    for (const seconds of [0, 100, 200]) await camera.seeAs(() => [coat], seconds, drawn);
+    const visitor = { label: 'person', confidence: 0.9, box: [192, 256, 384, 448] } as const;
+    const figure = [...figureAt(3, 3), ...figureAt(5, 3), drawn];
+    expect(toldIn(await camera.seeAs(() => [visitor, coat], 201, ...figure))).toEqual(['person arrives']);
+  });
+
+  it.each([70, 300])(
+    'who came faintly, and has kept still for %i s when the model becomes sure',
+    async (stillSeconds) => {
+      const camera = watchCamera('rules: [{ labels: person }, { labels: dog, when: stays 1h }]');
+      await camera.see(0);
+      const seeAt = (seconds: number, confidence: number) =>
+        camera.seeAs(() => [squareAt(4, 4, 'person', confidence)], seconds, ...figureAt(4));
+      for (let seconds = 1; seconds < stillSeconds; seconds += 20)
+        expect(toldIn(await seeAt(seconds, 0.15))).toEqual([]);
+      expect(toldIn(await seeAt(stillSeconds, 0.8))).toEqual(['person arrives']);
+    },
+  );
+
+  it.each([20, 45])('who comes %i s after another walked out, from a camera that sends only on motion', async (gap) => {
+    const camera = watchCamera(LIVING);
+    const seeAt = (seconds: number, column: number) =>
+      camera.seeAs(() => [squareAt(column, 4, 'person', 0.9)], seconds, ...figureAt(column));
+    await camera.see(0);
+    for (const column of [6, 7, 8, 9]) await seeAt(column, column);
+    expect(toldIn(await seeAt(9 + gap, 7))).toEqual(['person arrives']);
+  });
+
+  it('who is called a bicycle on entering the zone of a rule for people', async () => {
+    const zone = 'cameras: { drive: { zones: { door: [[0.4, 0], [1, 0], [1, 1], [0.4, 1]] } } }';
+    const camera = watchCamera(`${zone}\nrules: [{ labels: person, zones: door }]`);
+    await camera.see(0);
+    await camera.seeAs(() => [squareAt(3.2, 4, 'person', 0.8)], 1, ...figureAt(3.2));
+    const result = await camera.seeAs(() => [squareAt(3.8, 4, 'bicycle', 0.5)], 2, ...figureAt(3.8));
+    expect(toldIn(result)).toEqual(['person arrives']);
+  });
+});

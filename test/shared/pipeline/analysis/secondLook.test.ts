@@ -37,6 +37,18 @@ describe('a second look', async () => {
     expect(looks.count).toBe(0);
   });
 
+  it.each(['person', '[person, vehicle]'])(
+    'is taken of a shape before a parked car, with rules for %s',
+    async (labels) => {
+      const car = { label: 'car', confidence: 0.9, box: [0, 0, 300, 200] } as const;
+      const { looks, detector } = counting({ ...colours, detect: () => Promise.resolve([car]) });
+      const camera = watchCamera(`rules: [{ labels: ${labels} }]`, detector);
+      await camera.see(0);
+      await camera.show(1, await withShapes(await still(), 1));
+      expect(looks.count).toBeGreaterThan(0);
+    },
+  );
+
   it('is not taken for a camera that asks only for vehicles', async () => {
     const { looks, detector } = counting(colours);
     const camera = watchCamera('rules: [{ labels: vehicle }]', detector);
