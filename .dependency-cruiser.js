@@ -2,6 +2,7 @@
 const FLOORS = [
   ['infra'],
   ['cli'],
+  ['home'],
   ['local'],
   ['agent', 'functions'],
   ['shared/web'],

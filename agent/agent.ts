@@ -27,6 +27,8 @@ export interface AgentOptions {
   readonly timezone: string;
   readonly log: Log;
   readonly nameTemplate?: string;
+  /** Hears why a camera is failing, and no cause when it works again. */
+  readonly onTrouble?: (subject: string, cause?: string) => void;
 }
 
 /** `defaultUploads` is the daily limit of a polled camera that names none. */
@@ -80,7 +82,7 @@ export function keeperOf(camera: string, options: AgentOptions): (still: Still) 
 }
 
 async function watch({ name, source, gate }: Camera, options: AgentOptions, signal: AbortSignal): Promise<void> {
-  const trouble = new Trouble(`Camera ${name}`, options.log);
+  const trouble = new Trouble(`Camera ${name}`, options.log, options.onTrouble);
   const pass = changeGate(gate, keeperOf(name, options));
   const isStopping = (): boolean => signal.aborted;
   while (!isStopping()) {

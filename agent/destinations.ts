@@ -1,7 +1,6 @@
 import { join } from 'node:path';
-import type { ContainerClient } from '@azure/storage-blob';
-import { sniffFormat } from '../shared/picture/format.js';
 import { explainStorageError } from '../shared/storage/errors.js';
+import type { Inbox } from '../shared/storage/inbox.js';
 import { CAPTURE_TIME_METADATA, LEFT_OUT_METADATA, THINNED_METADATA } from '../shared/storage/names.js';
 import { writeFileAtomically } from '../shared/util/files.js';
 import type { Log } from '../shared/util/log.js';
@@ -30,27 +29,29 @@ export function toFolder(folder: string, onKept: OnKept): Destination {
   };
 }
 
+export function addToInbox(inbox: Inbox, still: NamedStill, signal?: AbortSignal): Promise<void> {
+  const { name, bytes, atMs, thinnedTo, leftOutCount } = still;
+  const metadata = {
+    [CAPTURE_TIME_METADATA]: new Date(atMs).toISOString(),
+    ...(thinnedTo && { [THINNED_METADATA]: String(thinnedTo) }),
+    ...(leftOutCount && { [LEFT_OUT_METADATA]: String(leftOutCount) }),
+  };
+  return inbox.add(name, bytes, { metadata, signal });
+}
+
 /** Uploads by way of the spool. Each camera's stills go in order, and cameras do not wait for each other. */
-export function toInbox(inbox: ContainerClient, spool: Spool, log: Log, onKept: OnKept): Destination {
+export function toInbox(inbox: Inbox, spool: Spool, log: Log, onKept: OnKept): Destination {
   const trouble = new Trouble('Upload', log);
   const stopping = new AbortController();
   const uploads = new Set<AbortController>();
   const drainsByLane = new Map<string, Promise<void>>();
 
-  async function upload({ name, bytes, atMs, thinnedTo, leftOutCount }: NamedStill): Promise<void> {
+  async function upload(still: NamedStill): Promise<void> {
     const limit = new AbortController();
     const timer = setTimeout(() => limit.abort(), UPLOAD_TIMEOUT_MS);
     uploads.add(limit);
     try {
-      await inbox.getBlockBlobClient(name).upload(bytes, bytes.length, {
-        metadata: {
-          [CAPTURE_TIME_METADATA]: new Date(atMs).toISOString(),
-          ...(thinnedTo && { [THINNED_METADATA]: String(thinnedTo) }),
-          ...(leftOutCount && { [LEFT_OUT_METADATA]: String(leftOutCount) }),
-        },
-        blobHTTPHeaders: { blobContentType: `image/${sniffFormat(bytes) ?? 'jpeg'}` },
-        abortSignal: limit.signal,
-      });
+      await addToInbox(inbox, still, limit.signal);
     } finally {
       clearTimeout(timer);
       uploads.delete(limit);

@@ -49,7 +49,8 @@ export class Ration {
     count.hasWarned ||= !isAllowed;
     this.lastMs = atMs;
     if ((++count.used % SAVE_EVERY === 0 || !isAllowed) && this.path)
-      await writeFileAtomically(this.path, JSON.stringify(count));
+      // The count matters less than the still, which a full disk must not stop.
+      await writeFileAtomically(this.path, JSON.stringify(count)).catch(() => undefined);
     return isAllowed ? 'keep' : 'warn';
   }
 

@@ -13,11 +13,14 @@ export class Trouble {
   constructor(
     private readonly subject: string,
     private readonly log: Log,
+    /** Hears each cause, and no cause on recovery. */
+    private readonly onChange?: (subject: string, cause?: string) => void,
   ) {}
 
   report(cause: string): void {
     if (cause !== this.cause) this.log.error(`${this.subject}: ${cause}`);
     this.cause = cause;
+    this.onChange?.(this.subject, cause);
   }
 
   /** Waits longer after each failure in a row. */
@@ -29,5 +32,6 @@ export class Trouble {
   clear(): void {
     if (this.cause !== undefined) this.log.info(`${this.subject}: working again.`);
     [this.cause, this.failures] = [undefined, 0];
+    this.onChange?.(this.subject);
   }
 }

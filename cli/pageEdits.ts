@@ -1,10 +1,10 @@
 // Changes that were made on the review page, and must not be lost to a push from a file that lacks them.
-import { copyFile, writeFile } from 'node:fs/promises';
+import { copyFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { StoredConfig } from '../shared/storage/configStore.js';
 import { toTimestamp } from '../shared/storage/names.js';
 import { ConfigError } from '../shared/util/errors.js';
-import { readFileIfPresent, writeFileAtomically } from '../shared/util/files.js';
+import { readFileIfPresent, replaceFile, writeFileAtomically } from '../shared/util/files.js';
 import { sha256 } from '../shared/util/hash.js';
 
 const notePath = (dataFolder: string): string => join(dataFolder, 'pulled-config');
@@ -26,8 +26,7 @@ export async function pullConfig(stored: StoredConfig, path: string, dataFolder:
   const known = [sha256(stored.value), stored.editedFrom, await lastPulled(dataFolder)];
   const backup = local && !known.includes(sha256(local)) ? `${path}.${toTimestamp(Date.now())}.bak` : undefined;
   if (backup) await copyFile(path, backup);
-  // Written in place, which keeps its permissions and any link to it.
-  await writeFile(path, stored.value, { mode: 0o600 });
+  await replaceFile(path, stored.value);
   await notePulled(stored.value, dataFolder);
   return backup;
 }

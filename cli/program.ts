@@ -13,6 +13,8 @@ import { addInit } from './commands/init.js';
 import { addModelsFetch } from './commands/modelsFetch.js';
 import { addModelsList } from './commands/modelsList.js';
 import { addReplay } from './commands/replay.js';
+import { addRun } from './commands/run.js';
+import { addService } from './commands/service.js';
 import { addSnapshot } from './commands/snapshot.js';
 import { addTestAlert } from './commands/testAlert.js';
 import { addUpload } from './commands/upload.js';
@@ -24,6 +26,8 @@ export function createProgram(): Command {
   const program = newProgram('watchpost');
 
   program.commandsGroup('Run it:');
+  addRun(program);
+  addService(program);
   addDemo(program);
   addDev(program);
   addUpload(program);

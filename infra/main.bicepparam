@@ -24,6 +24,7 @@ param settings = {
   WATCHPOST_SENDGRID_SANDBOX: readEnvironmentVariable('WATCHPOST_SENDGRID_SANDBOX', '')
   WATCHPOST_SENDGRID_WEBHOOK_KEY: readEnvironmentVariable('WATCHPOST_SENDGRID_WEBHOOK_KEY', '')
   WATCHPOST_PUBLIC_URL: readEnvironmentVariable('WATCHPOST_PUBLIC_URL', '')
+  WATCHPOST_PING_URL: readEnvironmentVariable('WATCHPOST_PING_URL', '')
   WATCHPOST_TIMEZONE: readEnvironmentVariable('WATCHPOST_TIMEZONE', '')
   WATCHPOST_MODEL: readEnvironmentVariable('WATCHPOST_MODEL', '')
   WATCHPOST_MODELS_URL: readEnvironmentVariable('WATCHPOST_MODELS_URL', '')

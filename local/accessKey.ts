@@ -1,7 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { readFileIfPresent } from '../shared/util/files.js';
+import { readFileIfPresent, writeFileAtomically } from '../shared/util/files.js';
 
 /** Made once for a data folder, so that sign-ins and links outlast a restart. */
 export async function localAccessKey(dataFolder: string): Promise<string> {
@@ -9,7 +8,6 @@ export async function localAccessKey(dataFolder: string): Promise<string> {
   const kept = (await readFileIfPresent(path))?.toString().trim();
   if (kept) return kept;
   const key = randomBytes(16).toString('hex');
-  await mkdir(dataFolder, { recursive: true });
-  await writeFile(path, `${key}\n`, { mode: 0o600 });
+  await writeFileAtomically(path, `${key}\n`, 0o600);
   return key;
 }

@@ -1,7 +1,7 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import type { Environment } from '../shared/config/references.js';
-import type { Account } from '../shared/storage/account.js';
+import type { Account } from '../shared/storage/azure/account.js';
 import { CONTAINERS } from '../shared/storage/names.js';
 import { ConfigError } from '../shared/util/errors.js';
 import { packagePath } from '../shared/util/files.js';

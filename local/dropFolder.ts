@@ -1,27 +1,34 @@
-import { mkdir, stat } from 'node:fs/promises';
+import { mkdir, readFile, stat } from 'node:fs/promises';
 import { basename, relative } from 'node:path';
-import type { ContainerClient } from '@azure/storage-blob';
 import { watch } from 'chokidar';
 import pLimit from 'p-limit';
+import type { Store } from '../shared/storage/store.js';
 import { messageOf } from '../shared/util/errors.js';
 import { toBlobName } from '../shared/util/listFiles.js';
 import type { Log } from '../shared/util/log.js';
+import { formatBytes } from '../shared/util/text.js';
+
+/** A file is read into memory whole. */
+const MOST_BYTES = 200e6;
 
 /** Uploads what is put in `folder`, under the same relative name. Files stay where they are. */
 export async function watchDropFolder(
   folder: string,
-  inbox: ContainerClient,
+  { inbox, config }: Store,
   log: Log,
 ): Promise<{ close(): Promise<void> }> {
   await mkdir(folder, { recursive: true });
 
   async function upload(path: string): Promise<void> {
-    const blob = inbox.getBlockBlobClient(toBlobName(relative(folder, path)));
+    const name = toBlobName(relative(folder, path));
     const { size, mtimeMs } = await stat(path);
-    // Recorded with the blob, so that a restart does not upload the folder again.
+    if (size > MOST_BYTES) throw new Error(`It is ${formatBytes(size)}, over the limit of ${formatBytes(MOST_BYTES)}.`);
+    // Recorded, so that a restart does not upload the folder again. Earlier releases recorded it with the upload.
     const version = `${size}-${mtimeMs}`;
-    if ((await blob.exists()) && (await blob.getProperties()).metadata?.version === version) return;
-    await blob.uploadFile(path, { metadata: { version } });
+    if ((await config.readDropped(name)) === version) return;
+    if ((await inbox.describe(name))?.metadata?.version !== version)
+      await inbox.add(name, await readFile(path), { metadata: { version } });
+    await config.writeDropped(name, version);
   }
 
   const inTurn = pLimit(1);

@@ -1,15 +1,10 @@
 import { join } from 'node:path';
-import { Hono } from 'hono';
 import type { Environment } from '../shared/config/references.js';
-import { type Account, createContainersAndQueues, openAccount } from '../shared/storage/account.js';
+import { type Account, createContainersAndQueues, openAccount } from '../shared/storage/azure/account.js';
 import { CONNECTION } from '../shared/storage/names.js';
 import { connectionStringFor, startAzurite } from './azurite.js';
-import { inboxPages } from './inbox/inboxPages.js';
 import { Mailbox } from './inbox/mailbox.js';
-import { sendGridApi } from './inbox/sendGridApi.js';
-import { listen } from './listen.js';
-
-const LOCAL_API_KEY = 'SG.local-inbox';
+import { startLocalInbox } from './localInbox.js';
 
 export interface StackOptions {
   readonly environment: Environment;
@@ -43,19 +38,13 @@ export async function startStack({
   const account = await openAccount({ [CONNECTION]: connectionString });
   await createContainersAndQueues(account);
 
-  const routes = new Hono().route('/', sendGridApi(mailbox, { apiKey: LOCAL_API_KEY })).route('/', inboxPages(mailbox));
-  const inbox = sendsRealMail ? undefined : await listen(routes.fetch, inboxPort).catch(() => listen(routes.fetch));
+  const inbox = sendsRealMail ? undefined : await startLocalInbox(mailbox, inboxPort);
   return {
     account,
     connectionString,
     environment: {
       ...environment,
-      ...(inbox && {
-        SENDGRID_API_KEY: LOCAL_API_KEY,
-        WATCHPOST_SENDGRID_URL: inbox.url,
-        WATCHPOST_SENDGRID_SANDBOX: 'false',
-        WATCHPOST_SMTP_URL: '',
-      }),
+      ...inbox?.environment,
       [CONNECTION]: connectionString,
       WATCHPOST_BLOB_SOURCE: 'LogsAndContainerScan',
     },

@@ -28,7 +28,7 @@ export async function startListening(
           {
             password: expand(push.password, environment),
             keep: keeperOf(name, options),
-            trouble: new Trouble(`Camera ${name}`, log),
+            trouble: new Trouble(`Camera ${name}`, log, options.onTrouble),
           },
         ] as const,
       ];

@@ -1,6 +1,6 @@
 import { ContainerClient, StorageSharedKeyCredential } from '@azure/storage-blob';
 import { z } from 'zod';
-import { storageOptions } from '../../shared/storage/httpClient.js';
+import { storageOptions } from '../../shared/storage/azure/httpClient.js';
 import { CONTAINERS } from '../../shared/storage/names.js';
 import { fileNameOf } from '../../shared/util/paths.js';
 import { MAX_TRIES } from '../findStorage.js';

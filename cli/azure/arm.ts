@@ -1,7 +1,7 @@
 import type { TokenCredential } from '@azure/identity';
 import { z } from 'zod';
 import type { Environment } from '../../shared/config/references.js';
-import { createUserCredential } from '../../shared/storage/credential.js';
+import { createUserCredential } from '../../shared/storage/azure/credential.js';
 import { oneLine } from '../../shared/util/text.js';
 import { MINUTE_MS } from '../../shared/util/time.js';
 

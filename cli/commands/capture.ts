@@ -8,7 +8,7 @@ import { DEFAULT_DAILY_UPLOADS } from '../../agent/ration.js';
 import type { NamedStill } from '../../agent/spool/entry.js';
 import { DEFAULT_NAME_TEMPLATE, nameTemplate } from '../../agent/stillNames.js';
 import { type CameraConfig, camerasWithSource } from '../../shared/config/cameraSchema.js';
-import { field, list, name } from '../../shared/config/fields.js';
+import { sizeInBytes, list, name } from '../../shared/config/fields.js';
 import type { Project } from '../../shared/config/project.js';
 import { cameraOf, CONNECTION } from '../../shared/storage/names.js';
 import { ConfigError } from '../../shared/util/errors.js';
@@ -28,12 +28,6 @@ interface Options extends ProjectOptions {
   readonly spoolLimit: number;
   readonly json?: boolean;
 }
-
-const sizeInBytes = field('a size of 1MB or more, such as 500MB or 2GB', (text) => {
-  const [, amount, unit = ''] = /^(\d+(?:\.\d+)?)\s*([mg])b?$/i.exec(text) ?? [];
-  const bytes = Number(amount) * (unit.toLowerCase() === 'g' ? 1e9 : 1e6);
-  return bytes >= 1e6 ? bytes : undefined;
-});
 
 export function addCapture(program: Command): void {
   program
@@ -112,6 +106,6 @@ async function openDestination({ environment }: Project, spoolFolder: string, op
   if (cameraOf(options.name) !== '{camera}') {
     throw new ConfigError('--name: in the inbox the first folder is the camera, so it must start with "{camera}/".');
   }
-  const inbox = await findInbox(environment, options);
+  const { inbox } = await findInbox(environment, options);
   return toInbox(inbox, await Spool.open(spoolFolder, options.spoolLimit, terminal), terminal, announce);
 }

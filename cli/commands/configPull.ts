@@ -17,11 +17,10 @@ export function addConfigPull(config: Command): void {
 async function pull(options: StorageOptions & { readonly config?: string; readonly data: string }): Promise<void> {
   const { Store } = await import('../../shared/storage/store.js');
   const { config: path = CONFIG_FILE_NAME, data } = options;
-  const account = await findStorage(await loadEnvironment(options), options);
-  const stored = await new Store(account).config.readCurrent();
-  if (!stored?.value.length)
-    throw new ConfigError(`${account.blobs.accountName} holds no configuration, so the defaults apply.`);
+  const storage = await findStorage(await loadEnvironment(options), options);
+  const stored = await new Store(storage).config.readCurrent();
+  if (!stored?.value.length) throw new ConfigError(`${storage.name} holds no configuration, so the defaults apply.`);
   const backup = await pullConfig(stored, path, data);
   if (backup) terminal.warn(`${path} had changes of its own. It is kept as ${backup}.`);
-  console.log(`${path} is now what ${account.blobs.accountName} holds.`);
+  console.log(`${path} is now what ${storage.name} holds.`);
 }

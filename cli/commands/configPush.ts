@@ -32,7 +32,7 @@ export async function pushConfig(
   }
   const { Store } = await import('../../shared/storage/store.js');
   const { pushProject } = await import('../pushProject.js');
-  const account = await findStorage(project.environment, options);
-  await pushProject(project, new Store(account), options);
-  console.log(`${project.configPath} is on ${account.blobs.accountName}. It takes effect within 10 s.`);
+  const storage = await findStorage(project.environment, options);
+  await pushProject(project, new Store(storage), options);
+  console.log(`${project.configPath} is on ${storage.name}. It takes effect within 10 s.`);
 }

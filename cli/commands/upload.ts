@@ -1,4 +1,4 @@
-import { stat } from 'node:fs/promises';
+import { readFile, stat } from 'node:fs/promises';
 import type { Command } from 'commander';
 import { checkByteLimit } from '../../shared/picture/limits.js';
 import { cameraOf, CONTAINERS } from '../../shared/storage/names.js';
@@ -28,10 +28,9 @@ export function addUpload(program: Command): void {
 }
 
 async function upload(paths: string[], options: UploadOptions): Promise<void> {
-  const { RestError } = await import('@azure/storage-blob');
-  const { explainStorageError } = await import('../../shared/storage/errors.js');
+  const { explainStorageError, isRestError } = await import('../../shared/storage/errors.js');
   const { camera, json } = options;
-  const inbox = await findInbox(await loadEnvironment(options), options);
+  const { inbox, storageName } = await findInbox(await loadEnvironment(options), options);
   const files = await listFiles(paths);
   if (files.length === 0) fail(`There are no files in ${paths.join(', ')}.`);
 
@@ -45,11 +44,11 @@ async function upload(paths: string[], options: UploadOptions): Promise<void> {
     try {
       const { size } = await stat(file);
       if (size > 0) checkByteLimit(size);
-      await inbox.getBlockBlobClient(blob).uploadFile(file);
+      await inbox.add(blob, await readFile(file));
       if (json) printJson({ file, blob, camera: cameraOf(blob) });
-      else console.log(`${file} -> ${inbox.accountName}/${CONTAINERS.inbox}/${blob}`);
+      else console.log(`${file} -> ${storageName}/${CONTAINERS.inbox}/${blob}`);
     } catch (error) {
-      const problem = error instanceof RestError ? explainStorageError(error) : describeFileError(error);
+      const problem = isRestError(error) ? explainStorageError(error) : describeFileError(error);
       if (json) printJson({ file, error: problem });
       fail(`${file}: ${problem}`);
     }

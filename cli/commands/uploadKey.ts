@@ -4,7 +4,7 @@ import { duration, field } from '../../shared/config/fields.js';
 import { CONTAINERS } from '../../shared/storage/names.js';
 import { DAY_MS, HOUR_MS } from '../../shared/util/time.js';
 import { readDeployment } from '../azure/deployment.js';
-import { findStorage, type StorageOptions } from '../findStorage.js';
+import { findAccount, type StorageOptions } from '../findStorage.js';
 import { loadEnvironment } from '../loadProject.js';
 import { addStorageOptions, jsonOption, readWith } from '../options.js';
 import { printJson, terminal } from '../terminal.js';
@@ -41,14 +41,14 @@ export function addUploadKey(program: Command): void {
 
 async function openInbox(options: Options): Promise<ContainerClient> {
   const environment = await loadEnvironment(options);
-  if (!options.azure) return (await findStorage(environment, options)).blobs.getContainerClient(CONTAINERS.inbox);
+  if (!options.azure) return (await findAccount(environment, options)).blobs.getContainerClient(CONTAINERS.inbox);
   const { openInboxWithAccountKey } = await import('../azure/accountKey.js');
   const { createArm } = await import('../azure/arm.js');
   return openInboxWithAccountKey(createArm(environment), readDeployment(environment));
 }
 
 async function issue(name: string, options: Options & { readonly validFor: number }): Promise<void> {
-  const { issueUploadKey } = await import('../../shared/storage/uploadKeys.js');
+  const { issueUploadKey } = await import('../../shared/storage/azure/uploadKeys.js');
   const expiresAt = new Date(Date.now() + options.validFor);
   const url = await issueUploadKey(await openInbox(options), name, expiresAt);
   terminal.info(`Give this to the uploader as WATCHPOST_UPLOAD_URL. It works until ${expiresAt.toDateString()}.`);
@@ -57,7 +57,7 @@ async function issue(name: string, options: Options & { readonly validFor: numbe
 }
 
 async function list(options: Options): Promise<void> {
-  const { listUploadKeys } = await import('../../shared/storage/uploadKeys.js');
+  const { listUploadKeys } = await import('../../shared/storage/azure/uploadKeys.js');
   for (const key of await listUploadKeys(await openInbox(options))) {
     if (options.json) printJson(key);
     else console.log(`${key.name}, until ${key.expiresAt?.toDateString() ?? 'revoked'}`);
@@ -65,7 +65,7 @@ async function list(options: Options): Promise<void> {
 }
 
 async function revoke(name: string, options: Options): Promise<void> {
-  const { revokeUploadKey } = await import('../../shared/storage/uploadKeys.js');
+  const { revokeUploadKey } = await import('../../shared/storage/azure/uploadKeys.js');
   await revokeUploadKey(await openInbox(options), name);
   terminal.info(`The upload key "${name}" stops working within 30 s.`);
 }

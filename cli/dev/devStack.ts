@@ -2,28 +2,25 @@ import { once } from 'node:events';
 import { join, resolve } from 'node:path';
 import { localAccessKey } from '../../local/accessKey.js';
 import { requireCoreTools, type RunningHost, startCoreTools } from '../../local/coreTools.js';
-import { startDevCapture } from '../../local/devCapture.js';
+import { startDevCapture } from '../../local/capture.js';
 import { watchDropFolder } from '../../local/dropFolder.js';
 import { inboxSettingsOf, sendsRealMail, withLocalAddresses } from '../../local/localEmail.js';
-import { claimDataFolder } from '../../local/runningStack.js';
+import { claimDataFolder } from '../../local/claimDataFolder.js';
 import { sharePage } from '../../local/sharePage.js';
 import { type Stack, startStack } from '../../local/stack.js';
 import { startHost } from '../../local/startHost.js';
-import type { ListenAddress } from '../../shared/config/listenAddress.js';
 import type { Environment } from '../../shared/config/references.js';
 import { readEmailSettings } from '../../shared/config/settings.js';
 import { Store } from '../../shared/storage/store.js';
 import { checkModelFits } from '../loadModel.js';
-import { loadProject, loadProjectWithWarnings, type ProjectOptions } from '../loadProject.js';
+import { loadProject, loadProjectWithWarnings } from '../loadProject.js';
 import { pushProject } from '../pushProject.js';
 import { terminal } from '../terminal.js';
 import { adoptPageEdits, followConfig } from './followConfig.js';
+import { announce, type StackOptions } from './stackOptions.js';
 
-export interface DevOptions extends ProjectOptions {
-  readonly port: number;
-  readonly data: string;
+export interface DevOptions extends StackOptions {
   readonly func?: boolean;
-  readonly listen?: ListenAddress;
 }
 
 /** Keeps the stack, a host, the drop folder, the cameras and the configuration going until the user or the host stops. */
@@ -66,19 +63,18 @@ export async function runDevStack(options: DevOptions): Promise<void> {
     cleanUps.push(() => host.stop());
     shared?.forwardTo(host.url);
     const dropFolder = join(dataFolder, 'drop');
-    const capture = await startDevCapture(store.inbox.container, dataFolder, terminal);
-    const dropWatcher = await watchDropFolder(dropFolder, store.inbox.container, terminal);
+    const capture = await startDevCapture(store.inbox, dataFolder, terminal);
+    const dropWatcher = await watchDropFolder(dropFolder, store, terminal);
     cleanUps.push(
       () => capture.stop(),
       () => dropWatcher.close(),
       await followConfig(current, options, store, capture),
     );
 
-    console.log(`Watchpost is running. Stop it with Ctrl+C.
-  Drop pictures in  ${dropFolder}  (a subfolder is a camera)
-  Read the mail at  ${stack.inboxUrl ?? 'your own inbox: SendGrid or SMTP is set up, so mail is really sent'}
-  Review events at  ${host.url}/api/review${shared ? `\n  On your network   ${shared.url}/api/review  (not encrypted)` : ''}
-  Access key        ${madeKey ?? 'as set in WATCHPOST_ACCESS_KEY'}`);
+    terminal.info(
+      'This is a rehearsal for Azure, and not for keeping: a crash loses the last seconds, and nothing is ever deleted. To run for good on this computer, use "watchpost run".',
+    );
+    announce({ dropFolder, inboxUrl: stack.inboxUrl, pageUrl: host.url, sharedUrl: shared?.url, madeKey });
     await Promise.race([interrupted, host.exited.then(() => Promise.reject(new Error('The function host stopped.')))]);
   } finally {
     for (const cleanUp of cleanUps.reverse()) await cleanUp();

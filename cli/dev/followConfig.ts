@@ -1,9 +1,9 @@
 import { watch } from 'chokidar';
-import type { DevCapture } from '../../local/devCapture.js';
+import type { Capture } from '../../local/capture.js';
 import { ENV_FILE } from '../../shared/config/fileNames.js';
 import type { Project } from '../../shared/config/project.js';
 import type { Store } from '../../shared/storage/store.js';
-import { messageOf } from '../../shared/util/errors.js';
+import { codeOf, messageOf } from '../../shared/util/errors.js';
 import { SECOND_MS } from '../../shared/util/time.js';
 import { checkModelFits } from '../loadModel.js';
 import { loadProjectWithWarnings, type ProjectOptions } from '../loadProject.js';
@@ -30,10 +30,11 @@ export async function followConfig(
   project: Project,
   options: Options,
   store: Store,
-  capture: DevCapture,
+  capture: Pick<Capture, 'follow'>,
 ): Promise<() => Promise<void>> {
   await capture.follow(project);
   let last = Promise.resolve();
+  let lastProblem: string | undefined;
   const step = (isFileChanged: boolean): void => {
     last = last
       .then(async () => {
@@ -44,7 +45,12 @@ export async function followConfig(
         await capture.follow(changed);
         terminal.info(`${changed.configPath} changed. It takes effect within 10 s.`);
       })
-      .catch((error: unknown) => terminal.error(`${messageOf(error)}\nThe last good configuration stays in use.`));
+      .catch((error: unknown) => {
+        // A change from the page that cannot be written, as on a full disk, is tried again every second.
+        if (isFileChanged || (codeOf(error) ?? messageOf(error)) !== lastProblem)
+          terminal.error(`${messageOf(error)}\nThe last good configuration stays in use.`);
+        lastProblem = codeOf(error) ?? messageOf(error);
+      });
   };
   const watcher = watch([project.configPath, ENV_FILE], {
     ignoreInitial: true,

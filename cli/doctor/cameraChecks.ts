@@ -5,9 +5,9 @@ import { openSource } from '../../agent/sources/openSource.js';
 import { takeSnapshot } from '../../agent/sources/takeSnapshot.js';
 import { camerasWithSource } from '../../shared/config/cameraSchema.js';
 import type { Project } from '../../shared/config/project.js';
-import { type Environment, readVariable } from '../../shared/config/references.js';
+import { readVariable } from '../../shared/config/references.js';
 import { explainStorageError } from '../../shared/storage/errors.js';
-import { findInbox, UPLOAD_URL } from '../findInbox.js';
+import { openByKey, UPLOAD_URL } from '../findInbox.js';
 import { terminal } from '../terminal.js';
 import type { Check } from './check.js';
 
@@ -24,13 +24,13 @@ export function cameraChecks(project: Project): Check[] {
       return `It gave a ${width} x ${height} still in ${Math.round(performance.now() - startedMs)} ms.`;
     },
   }));
-  const hasKey = readVariable(project.environment, UPLOAD_URL) !== undefined;
-  return [...cameras, ...(hasKey ? [{ name: 'upload key', run: () => checkUploadKey(project.environment) }] : [])];
+  const key = readVariable(project.environment, UPLOAD_URL);
+  return [...cameras, ...(key === undefined ? [] : [{ name: 'upload key', run: () => checkUploadKey(key) }])];
 }
 
 /** Stages a block and never commits it, which proves the right to write and triggers nothing. */
-async function checkUploadKey(environment: Environment): Promise<string> {
-  const inbox = await findInbox(environment, {});
+async function checkUploadKey(key: string): Promise<string> {
+  const inbox = await openByKey(key);
   await inbox
     .getBlockBlobClient('.watchpost-doctor')
     .stageBlock('AAAA', 'x', 1)

@@ -7,7 +7,6 @@ import { senderProblem } from '../../shared/notify/email/sender.js';
 import { checkSmtp } from '../../shared/notify/email/smtp.js';
 import { openForTest, sendTest } from '../../shared/notify/sendTest.js';
 import { explainStorageError } from '../../shared/storage/errors.js';
-import { CONTAINERS, QUEUES } from '../../shared/storage/names.js';
 import { Store } from '../../shared/storage/store.js';
 import { namesNotIn } from '../../shared/util/names.js';
 import { listOf, oneLine } from '../../shared/util/text.js';
@@ -40,19 +39,13 @@ async function checkStorage(
   { environment, yaml, configPath, setup }: Project,
   options: StorageOptions,
 ): Promise<string> {
-  const account = await findStorage(environment, options);
-  const { accountName } = account.blobs;
-  const parts = [
-    ...Object.values(CONTAINERS).map((name) => ({ name, client: account.blobs.getContainerClient(name) })),
-    ...Object.values(QUEUES).map((name) => ({ name, client: account.queues.getQueueClient(name) })),
-  ];
-  const found = await Promise.all(parts.map(({ client }) => client.exists())).catch((error: unknown) => {
+  const storage = await findStorage(environment, options);
+  const missing = await storage.findMissing().catch((error: unknown) => {
     throw new Error(explainStorageError(error));
   });
-  const missing = parts.filter((_, index) => !found[index]).map(({ name }) => name);
-  if (missing.length > 0) throw new Error(`${accountName} lacks ${listOf(missing)}. "azd provision" creates them.`);
+  if (missing.length > 0) throw new Error(`${storage.name} lacks ${listOf(missing)}. "azd provision" creates them.`);
 
-  const store = new Store(account);
+  const store = new Store(storage);
   // Those that the file names have had their warning.
   for (const camera of namesNotIn(
     [...setup.cameras.keys()],
@@ -66,9 +59,9 @@ async function checkStorage(
     const advice = stored?.editedFrom
       ? 'It was changed on the review page. Run "watchpost config pull"'
       : 'Run "watchpost config push"';
-    throw new Error(`${configPath} is not what ${accountName} holds. ${advice}.`);
+    throw new Error(`${configPath} is not what ${storage.name} holds. ${advice}.`);
   }
-  return `${accountName} has every container and queue.`;
+  return `${storage.name} has every container and queue.`;
 }
 
 async function checkEmail(project: Project, options: StorageOptions, channelNames: readonly string[]): Promise<string> {
@@ -86,5 +79,5 @@ async function checkEmail(project: Project, options: StorageOptions, channelName
   for (const name of channelNames) await sendTest(name, setup, sandboxed);
   return sendsRealMail(project.environment)
     ? 'It accepted a message in sandbox mode. Nothing was delivered.'
-    : 'It is not set up, so "watchpost dev" keeps all email in its local inbox.';
+    : 'It is not set up, so all email is kept in the local inbox.';
 }

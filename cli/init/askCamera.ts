@@ -7,14 +7,15 @@ import { DEFAULT_DATA_FOLDER } from '../../local/runningStack.js';
 import { takeLogin } from '../../shared/config/addressLogin.js';
 import { PRESETS } from '../../shared/config/cameraPresets.js';
 import { cameraSchema } from '../../shared/config/cameraSchema.js';
-import { choice, wholeNumber } from '../../shared/config/fields.js';
+import { choice, field, wholeNumber } from '../../shared/config/fields.js';
 import type { Environment } from '../../shared/config/references.js';
 import { messageOf } from '../../shared/util/errors.js';
 import { writeFileAtomically } from '../../shared/util/files.js';
+import { isSameName } from '../../shared/util/names.js';
 import { SECOND_MS } from '../../shared/util/time.js';
 import { cameraName } from '../options.js';
 import { terminal } from '../terminal.js';
-import { type Answers, NO_ANSWERS } from './answers.js';
+import type { Answers } from './answers.js';
 import type { Prompter } from './prompter.js';
 
 const SEARCH_MS = 3 * SECOND_MS;
@@ -22,12 +23,30 @@ const SEARCH_MS = 3 * SECOND_MS;
 /** What Enter gives at each question. After a try that failed, it is what was typed for that try. */
 const USUAL = { address: 'find', preset: 'onvif', name: 'drive', username: 'admin' };
 
+/** What is set up already. */
+interface Existing {
+  readonly configPath: string;
+  readonly cameraNames: readonly string[];
+  readonly environment: Environment;
+}
+
+export interface CameraAnswers extends Pick<Answers, 'settings'> {
+  readonly name: string;
+  /** Its block in watchpost.yaml. */
+  readonly keys: object;
+}
+
 /** Finds or takes a camera, and tries it until it gives a still or the user keeps it as it is. */
-export async function askCamera(prompter: Prompter, configPath: string, usual = USUAL): Promise<Answers> {
+export async function askCamera(
+  prompter: Prompter,
+  existing: Existing,
+  usual = USUAL,
+): Promise<CameraAnswers | undefined> {
+  const { configPath, cameraNames, environment } = existing;
   const typed = await prompter.ask('The camera\'s address, "find" to search this network, or "none"', usual.address);
-  if (/^none$/i.test(typed)) return NO_ANSWERS;
+  if (/^none$/i.test(typed)) return undefined;
   const found = /^find$/i.test(typed) ? await chooseFound(prompter) : undefined;
-  if (/^find$/i.test(typed) && !found) return askCamera(prompter, configPath);
+  if (/^find$/i.test(typed) && !found) return askCamera(prompter, existing);
 
   const address = found?.source ?? typed;
   const { rest: source, login } = address.includes('://') ? takeLogin(address) : { rest: address, login: undefined };
@@ -35,17 +54,27 @@ export async function askCamera(prompter: Prompter, configPath: string, usual = 
   const make = (): Promise<string> =>
     prompter.askFor(choice(...PRESETS), `Its make (${PRESETS.join(', ')})`, usual.preset);
   const preset = found ? 'onvif' : isHostOnly ? (await make()).toLowerCase() : undefined;
-  const name = await prompter.askFor(cameraName, 'A name for it', found?.name ?? usual.name);
+  const isFree = (text: string): boolean => !cameraNames.some((other) => isSameName(text, other));
+  const freeName = field('a name that a folder could have, and no other camera has', (text) =>
+    isFree(text) ? cameraName.safeParse(text).data : undefined,
+  );
+  const name = await prompter.askFor(
+    freeName,
+    'A name for it',
+    [found?.name, usual.name].find((one) => one && isFree(one)),
+  );
   const username = login?.username ?? (await prompter.ask('Its username', usual.username));
   const password = login?.password ?? (await prompter.askSecret('Its password, if it has one'));
 
-  const setting = passwordSettingOf(name);
+  // Two names can come to one setting, as "front door" and "front-door" do.
+  let setting = passwordSettingOf(name);
+  for (let nth = 2; environment[setting] !== undefined; nth++) setting = `${passwordSettingOf(name)}_${nth}`;
   const camera = { source, preset, ...(password && { username, password: `\${${setting}}` }) };
   const settings = password ? { [setting]: password } : {};
   const works = await tryCamera(name, camera, settings, configPath);
   const isKept = works || /^n/i.test(await prompter.ask('Try again? (yes or no)', 'yes'));
-  if (isKept) return { config: { cameras: { [name]: camera } }, settings };
-  return askCamera(prompter, configPath, {
+  if (isKept) return { name, keys: camera, settings };
+  return askCamera(prompter, existing, {
     address: found ? typed : source,
     preset: preset ?? usual.preset,
     name,

@@ -6,6 +6,7 @@ import { sendTest } from '../../shared/notify/sendTest.js';
 import { messageOf } from '../../shared/util/errors.js';
 import { terminal } from '../terminal.js';
 import { type Answers, NO_ANSWERS } from './answers.js';
+import { askMailbox } from './askMailbox.js';
 import type { Prompter } from './prompter.js';
 
 const LOCAL = 'local';
@@ -24,7 +25,7 @@ export async function askChannel(prompter: Prompter): Promise<Answers> {
   // Whoever knows a topic's address can read it, so it is kept out of watchpost.yaml.
   const answers = isPhone
     ? { config: { channels: { [PHONE]: { ntfy: '${NTFY_URL}' } } }, settings: { NTFY_URL: to } }
-    : await askSender(prompter, to);
+    : await askMailbox(prompter, to);
   const environment = { ...process.env, ...answers.settings };
   try {
     await sendTest(
@@ -38,11 +39,4 @@ export async function askChannel(prompter: Prompter): Promise<Answers> {
     terminal.error(messageOf(error));
     return /^n/i.test(await prompter.ask('Try again? (yes or no)', 'yes')) ? answers : askChannel(prompter);
   }
-}
-
-async function askSender(prompter: Prompter, to: string): Promise<Answers> {
-  const service = (await prompter.askSecret('A SendGrid API key, or a mailbox as smtps://user:password@host')).trim();
-  const from = await prompter.askFor(address, 'The address that sends them', to);
-  const name = /^smtps?:/i.test(service) ? 'WATCHPOST_SMTP_URL' : 'SENDGRID_API_KEY';
-  return { config: {}, settings: { [name]: service, WATCHPOST_EMAIL_FROM: from, WATCHPOST_EMAIL_TO: to } };
 }

@@ -53,7 +53,8 @@ export async function bundle(entry: string, folder: string): Promise<string[]> {
     format: 'esm',
     platform: 'node',
     target: 'node20.19',
-    external: UNBUNDLED,
+    // Only the package for a computer at home has a database.
+    external: [...UNBUNDLED, 'libsql'],
     // Its default build asks for its own files in a way that no bundler can follow.
     alias: { 'jsonc-parser': 'jsonc-parser/lib/esm/main.js' },
     // Names are kept, so that a stack trace in the log can be read.

@@ -4,15 +4,19 @@ import { z } from 'zod';
 import { readFileIfPresent } from '../../shared/util/files.js';
 import { listFiles } from '../../shared/util/listFiles.js';
 
-/** Matched against paths within node_modules. */
-const UNUSED = [
-  /^onnxruntime-node\/bin\/[^/]+\/(?!linux\/x64\/)/,
-  /^@img\/sharp-(?!(libvips-)?linux-x64\/)/,
-  /^@fontsource\/inter\/(?!package\.json|files\/.*-600-normal\.woff$)/,
-  /\.(map|[cm]?ts|md)$/,
-];
-
 const NOTICE = /(^|\/)(licen[cs]e|notice|third.?party)[^/]*$/i;
+
+/** Whether Node on Linux, on these processors, never loads the file at this path within node_modules. */
+export function isUnused(path: string, processors: readonly string[]): boolean {
+  const processor = `(${processors.join('|')})`;
+  const unused = [
+    new RegExp(`^onnxruntime-node/bin/[^/]+/(?!linux/${processor}/)`),
+    new RegExp(`^@img/sharp-(?!(libvips-)?linux-${processor}/)`),
+    /^@fontsource\/inter\/(?!package\.json|files\/.*-600-normal\.woff$)/,
+    /\.(map|[cm]?ts|md)$/,
+  ];
+  return !NOTICE.test(path) && unused.some((pattern) => pattern.test(path));
+}
 
 const manifestSchema = z.object({
   dependencies: z.record(z.string(), z.string()).optional(),
@@ -28,8 +32,7 @@ export async function prune(modulesFolder: string, loaded: readonly string[]): P
     for (const other of Object.keys({ ...dependencies, ...optionalDependencies })) needed.add(other);
   }
   for (const { path, name } of await listFiles([modulesFolder])) {
-    const isLoaded =
-      needed.has(/^(@[^/]+\/)?[^/]+/.exec(name)?.[0] ?? '') && !UNUSED.some((pattern) => pattern.test(name));
+    const isLoaded = needed.has(/^(@[^/]+\/)?[^/]+/.exec(name)?.[0] ?? '') && !isUnused(name, ['x64']);
     if (!isLoaded && !NOTICE.test(name)) await rm(path);
   }
 }

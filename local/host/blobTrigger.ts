@@ -1,8 +1,8 @@
 import { type BlobDownloadResponseParsed, RestError } from '@azure/storage-blob';
 import { z } from 'zod';
-import { readAll } from '../../shared/storage/blobs.js';
+import { readAll } from '../../shared/storage/azure/container.js';
 import { QUEUES } from '../../shared/storage/names.js';
-import { Queue } from '../../shared/storage/queue.js';
+import { AzureQueue } from '../../shared/storage/azure/queue.js';
 import { startBlobScanner } from './blobScanner.js';
 import type { HostContext, Trigger } from './hostContext.js';
 import { QueueListener } from './queueListener.js';
@@ -62,7 +62,7 @@ export async function startBlobTrigger(hosted: HostedFunction, context: HostCont
 
   async function announce(ContainerName: string, BlobName: string, ETag: string): Promise<void> {
     const FunctionId = `Host.Functions.${hosted.name}`;
-    await new Queue(queue).add({
+    await new AzureQueue(queue).add({
       Type: 'BlobTrigger',
       FunctionId,
       BlobType: 'BlockBlob',

@@ -1,4 +1,4 @@
-import type { Account } from '../../shared/storage/account.js';
+import type { Account } from '../../shared/storage/azure/account.js';
 import type { Extensions } from './hostJson.js';
 
 /** What every kind of trigger needs of its host. */

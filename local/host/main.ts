@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { Hono } from 'hono';
 import { z } from 'zod';
 import { paths } from '../../shared/domain/reviewPaths.js';
-import { openAccount } from '../../shared/storage/account.js';
+import { openAccount } from '../../shared/storage/azure/account.js';
 import { ConfigError, messageOf } from '../../shared/util/errors.js';
 import { listen } from '../listen.js';
 import { adminApi } from './adminApi.js';

@@ -1,6 +1,7 @@
-import { mkdir, readdir, readFile } from 'node:fs/promises';
+import { mkdir, readdir, readFile, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { html } from 'hono/html';
+import { codeOf } from '../../shared/util/errors.js';
 import { writeFileAtomically } from '../../shared/util/files.js';
 import { type MailRequest, mailRequestSchema } from './mailRequest.js';
 
@@ -14,6 +15,11 @@ export interface Mail {
   readonly request: MailRequest;
 }
 
+async function numbersIn(folder: string): Promise<number[]> {
+  const names = (await readdir(folder)).filter((name) => /^\d+\.json$/.test(name));
+  return names.map((name) => parseInt(name)).sort((a, b) => a - b);
+}
+
 export class Mailbox {
   readonly mails: Mail[] = [];
 
@@ -22,8 +28,7 @@ export class Mailbox {
   static async open(folder: string): Promise<Mailbox> {
     const mailbox = new Mailbox(folder);
     await mkdir(folder, { recursive: true });
-    const numbers = (await readdir(folder)).filter((name) => /^\d+\.json$/.test(name)).map((name) => parseInt(name));
-    for (const number of numbers.sort((a, b) => a - b).slice(-MAX_IN_MEMORY)) {
+    for (const number of (await numbersIn(folder)).slice(-MAX_IN_MEMORY)) {
       const body = await readFile(join(folder, `${number}.json`), 'utf8');
       mailbox.mails.push({ number, body, request: mailRequestSchema.parse(JSON.parse(body)) });
     }
@@ -35,9 +40,23 @@ export class Mailbox {
     this.mails.push(mail);
     if (this.folder) {
       this.mails.splice(0, this.mails.length - MAX_IN_MEMORY);
-      await writeFileAtomically(join(this.folder, `${mail.number}.json`), body);
+      // On a full disk it can still be read on the inbox's page.
+      await writeFileAtomically(join(this.folder, `${mail.number}.json`), body).catch((error: unknown) => {
+        if (codeOf(error) !== 'ENOSPC') throw error;
+      });
     }
     return mail;
+  }
+
+  /** Deletes the files of mail that came before this time. */
+  async expire(beforeMs: number): Promise<void> {
+    const { folder } = this;
+    if (!folder) return;
+    for (const number of await numbersIn(folder)) {
+      const path = join(folder, `${number}.json`);
+      if ((await stat(path)).mtimeMs >= beforeMs) return;
+      await rm(path);
+    }
   }
 }
 

@@ -52,6 +52,10 @@ export function withZones(yaml: Buffer, camera: string, drafts: readonly ZoneDra
   });
 }
 
+export function withCamera(yaml: Buffer, camera: string, keys: object): Buffer {
+  return edit(yaml, (document, root) => blockAt(root, 'cameras').set(camera, document.createNode(keys)));
+}
+
 /** Writes only the keys that differ from `ruleDraftsOf`. */
 export function withRule(yaml: Buffer, index: number, draft: RuleDraft): Buffer {
   const before = ruleDraftsOf(yaml)[index];

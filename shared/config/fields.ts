@@ -46,6 +46,12 @@ export function wholeNumber(min: number, max: number): z.ZodType<number, string>
   return field(`a whole number from ${min} to ${max}`, parse).meta({ type: ['integer', 'string'] });
 }
 
+export const sizeInBytes = field('a size of 1MB or more, such as 500MB or 2GB', (text) => {
+  const [, amount, unit = ''] = /^(\d+(?:\.\d+)?)\s*([mgt])b?$/i.exec(text) ?? [];
+  const bytes = Number(amount) * 1000 ** (2 + 'mgt'.indexOf(unit.toLowerCase()));
+  return bytes >= 1e6 ? bytes : undefined;
+});
+
 /** A limit that `word` lifts. */
 export function orNever(limit: z.ZodType<number, string>, word: string): z.ZodType<number, string> {
   const wanted = `${wantedBy(limit)}, or "${word}"`;

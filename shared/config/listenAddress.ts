@@ -16,3 +16,6 @@ export const listenAddress = (defaultPort: number): z.ZodType<ListenAddress, str
     const [host, port] = [(name ?? '').replace(/^\[(.*)\]$/, '$1') || '0.0.0.0', Number(digits ?? defaultPort)];
     return text && (isIP(host) || host === 'localhost') && port <= 65_535 ? { host, port } : undefined;
   }).meta({ type: ['string', 'integer'] });
+
+/** Where the review page is opened to the network. */
+export const pageAddress = listenAddress(7070);

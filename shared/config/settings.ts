@@ -2,7 +2,21 @@ import { createPublicKey, type KeyObject } from 'node:crypto';
 import { z } from 'zod';
 import { ConfigError } from '../util/errors.js';
 import { serverAddress } from './addressLogin.js';
-import { address, addresses, choice, field, flag, httpUrl, modelName, template, text } from './fields.js';
+import {
+  address,
+  addresses,
+  choice,
+  field,
+  flag,
+  httpUrl,
+  modelName,
+  orNever,
+  sizeInBytes,
+  template,
+  text,
+  wholeNumber,
+} from './fields.js';
+import { type ListenAddress, pageAddress } from './listenAddress.js';
 import { describeIssue } from './problems.js';
 import { type Environment, readVariable } from './references.js';
 import { timezone } from './timezone.js';
@@ -22,10 +36,22 @@ const generalSchema = z.object({
     (key) => /^[ -~]{16,}$/.exec(key)?.[0],
   ).optional(),
   WATCHPOST_PUBLIC_URL: httpUrl.optional(),
+  WATCHPOST_PING_URL: httpUrl.optional(),
   WATCHPOST_SENDGRID_WEBHOOK_KEY: field(
     "the verification key of SendGrid's signed Event Webhook",
     parsePublicKey,
   ).optional(),
+});
+
+const MOST_DAYS = 36_500;
+
+/** For `watchpost run`. On Azure, the deployment reads the first two. */
+const homeSchema = z.object({
+  WATCHPOST_KEEP_UPLOADS_DAYS: wholeNumber(1, MOST_DAYS).default(7),
+  // Receipts go with the events, and must outlast a day of retries.
+  WATCHPOST_KEEP_EVENTS_DAYS: wholeNumber(2, MOST_DAYS).default(30),
+  WATCHPOST_KEEP_DISK: orNever(sizeInBytes, 'none').default(10e9),
+  WATCHPOST_LISTEN: pageAddress.optional(),
 });
 
 const messageSchema = z.object({
@@ -58,6 +84,7 @@ export const isSmtp = (settings: EmailSettings): settings is SmtpSettings => 'WA
 
 export const SETTING_NAMES: readonly string[] = Object.keys({
   ...generalSchema.shape,
+  ...homeSchema.shape,
   ...sendGridSchema.shape,
   ...smtpSchema.shape,
 });
@@ -68,6 +95,24 @@ export function readSettings(environment: Environment, onProblem?: (problem: str
   if (onProblem) problems.forEach((problem) => onProblem(problem));
   else if (problems.length > 0) throw new ConfigError(problems.join('\n'));
   return generalSchema.parse(values);
+}
+
+export interface Keep {
+  readonly uploadsDays: number;
+  readonly eventsDays: number;
+  readonly diskBytes: number;
+}
+
+export function readHomeSettings(environment: Environment): { keep: Keep; listen?: ListenAddress } {
+  const { values, problems } = check(homeSchema, environment);
+  if (problems.length > 0) throw new ConfigError(problems.join('\n'));
+  const settings = homeSchema.parse(values);
+  const keep = {
+    uploadsDays: settings.WATCHPOST_KEEP_UPLOADS_DAYS,
+    eventsDays: settings.WATCHPOST_KEEP_EVENTS_DAYS,
+    diskBytes: settings.WATCHPOST_KEEP_DISK,
+  };
+  return { keep, listen: settings.WATCHPOST_LISTEN };
 }
 
 /** Email settings are read apart from the rest, so that a mistake in them holds up only email. */

@@ -18,8 +18,13 @@ export interface Links {
 }
 
 /** Undefined when there is no review page to link to. */
-export function linksTo(alert: Alert, settings: Settings, environment: Environment, nowMs: number): Links | undefined {
-  const { WATCHPOST_ACCESS_KEY: accessKey, WATCHPOST_PUBLIC_URL: origin = originOfApp(environment) } = settings;
+export function linksTo(
+  alert: Alert,
+  settings: Settings,
+  origin: string | undefined,
+  nowMs: number,
+): Links | undefined {
+  const { WATCHPOST_ACCESS_KEY: accessKey } = settings;
   if (!accessKey || !origin) return undefined;
   const sign = (grant: Grant, forMs: number): string => signGrant(grant, nowMs + forMs, accessKey);
   const link = (path: string): string => new URL(path, origin).href;
@@ -35,7 +40,7 @@ export function linksTo(alert: Alert, settings: Settings, environment: Environme
 }
 
 /** The app's own address. Some plans set no host name, so it is made from the site's name, as the host does. */
-function originOfApp({ WEBSITE_HOSTNAME, WEBSITE_SITE_NAME: site }: Environment): string | undefined {
+export function originOfApp({ WEBSITE_HOSTNAME, WEBSITE_SITE_NAME: site }: Environment): string | undefined {
   const host = WEBSITE_HOSTNAME ?? (site && `${site}.azurewebsites.net`);
   return host && `${/^(localhost|127\.0\.0\.1)(:|$)/.test(host) ? 'http' : 'https'}://${host}`;
 }

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { NEW_HEALTH } from '../rules/health.js';
 import { EMPTY_MEMORY } from '../rules/memory.js';
-import type { Unchanged } from '../storage/blobs.js';
+import type { Unchanged } from '../storage/storage.js';
 import type { CameraState } from '../storage/formats.js';
 import type { Store } from '../storage/store.js';
 import { foldName } from '../util/names.js';

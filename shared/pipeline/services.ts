@@ -1,12 +1,15 @@
 import type { Environment } from '../config/references.js';
 import { readSettings, type Settings } from '../config/settings.js';
+import type { Setup } from '../config/setup.js';
+import { originOfApp } from '../notify/links.js';
 import type { Picture } from '../picture/picture.js';
-import { openAccount } from '../storage/account.js';
 import type { CameraEvent } from '../storage/formats.js';
+import type { Storage } from '../storage/storage.js';
 import { Store } from '../storage/store.js';
 import type { Log } from '../util/log.js';
 import { DetectorSource } from './detectorSource.js';
 import { SetupSource } from './setupSource.js';
+import { type Troubles, UNKNOWN_TROUBLES } from './troubles.js';
 
 /** What one process keeps between runs. */
 export interface Services {
@@ -15,6 +18,9 @@ export interface Services {
   readonly store: Store;
   readonly setups: SetupSource;
   readonly detectors: DetectorSource;
+  readonly troubles: Troubles;
+  /** Where the links in a channel's messages lead. With none, they have no links. */
+  readonly originFor: (channel: string, setup: Setup) => string | undefined;
   readonly nowMs: () => number;
 }
 
@@ -25,16 +31,18 @@ export interface Context extends Services {
   readonly inHand?: { readonly event: CameraEvent; readonly picture: Picture };
 }
 
-export async function createServices(environment: Environment, log: Log, nowMs = Date.now): Promise<Services> {
+export function servicesOver(storage: Storage, environment: Environment, log: Log, nowMs = Date.now): Services {
   // A mistyped time zone must not silence the cameras.
   const settings = readSettings(environment, (problem) => log.error(`${problem} It is being ignored.`));
-  const store = new Store(await openAccount(environment));
+  const store = new Store(storage);
   return {
     environment,
     settings,
     store,
     setups: new SetupSource(store.config, settings, environment, nowMs),
     detectors: new DetectorSource(store.config, settings, nowMs),
+    troubles: UNKNOWN_TROUBLES,
+    originFor: () => settings.WATCHPOST_PUBLIC_URL ?? originOfApp(environment),
     nowMs,
   };
 }

@@ -1,8 +1,6 @@
-import type { ContainerClient } from '@azure/storage-blob';
 import type { Pause } from '../rules/pauses.js';
 import { shortHash } from '../util/hash.js';
 import { fileNameOf } from '../util/paths.js';
-import { Blobs, type Unchanged, type Versioned } from './blobs.js';
 import { Documents } from './documents.js';
 import {
   type Pauses,
@@ -14,6 +12,7 @@ import {
   type Sweep,
   sweepSchema,
 } from './formats.js';
+import type { Container, Unchanged, Versioned } from './storage.js';
 
 const CURRENT = 'watchpost.yaml';
 const LAST_GOOD = 'last-good.yaml';
@@ -31,14 +30,12 @@ const modelBlobName = (path: string): string => `models/${fileNameOf(path)}`;
 
 /** What the owner has set (watchpost.yaml, their own models, pauses, what they have seen) and the timer's own notes. */
 export class ConfigStore {
-  private readonly blobs: Blobs;
   private readonly pauses: Documents<Pauses>;
   private readonly seen: Documents<Seen>;
   private readonly sweep: Documents<Sweep>;
   private readonly presences: Documents<StoredPresence>;
 
-  constructor(container: ContainerClient) {
-    this.blobs = new Blobs(container);
+  constructor(private readonly container: Container) {
     this.pauses = new Documents(container, pausesSchema);
     this.seen = new Documents(container, seenSchema);
     this.sweep = new Documents(container, sweepSchema);
@@ -46,30 +43,30 @@ export class ConfigStore {
   }
 
   async readCurrent(): Promise<StoredConfig | undefined> {
-    const stored = await this.blobs.read(CURRENT);
+    const stored = await this.container.read(CURRENT);
     return stored && { value: stored.value, etag: stored.etag, editedFrom: stored.metadata?.editedfrom };
   }
 
   /** Returns false if it is no longer as `ifUnchanged` says. */
   async writeCurrent(yaml: Buffer, ifUnchanged?: Unchanged, editedFrom?: string): Promise<boolean> {
     const metadata = editedFrom === undefined ? undefined : { editedfrom: editedFrom };
-    return (await this.blobs.write(CURRENT, yaml, 'application/yaml', { ifUnchanged, metadata })) !== undefined;
+    return (await this.container.write(CURRENT, yaml, 'application/yaml', { ifUnchanged, metadata })) !== undefined;
   }
 
   async readLastGood(): Promise<Buffer | undefined> {
-    return (await this.blobs.read(LAST_GOOD))?.value;
+    return (await this.container.read(LAST_GOOD))?.value;
   }
 
   async writeLastGood(yaml: Buffer): Promise<void> {
-    await this.blobs.write(LAST_GOOD, yaml, 'application/yaml');
+    await this.container.write(LAST_GOOD, yaml, 'application/yaml');
   }
 
   async readModel(path: string): Promise<Buffer | undefined> {
-    return (await this.blobs.read(modelBlobName(path)))?.value;
+    return (await this.container.read(modelBlobName(path)))?.value;
   }
 
   async writeModel(path: string, bytes: Buffer): Promise<void> {
-    await this.blobs.write(modelBlobName(path), bytes, 'application/octet-stream');
+    await this.container.write(modelBlobName(path), bytes, 'application/octet-stream');
   }
 
   async readPauses(): Promise<Pause[]> {
@@ -95,6 +92,15 @@ export class ConfigStore {
 
   async writeSweep(sweep: Sweep): Promise<void> {
     await this.sweep.write(SWEEP, sweep);
+  }
+
+  /** Which version of a file in the drop folder was last uploaded. The upload itself expires, and the file stays. */
+  async readDropped(name: string): Promise<string | undefined> {
+    return (await this.container.read(`dropped/${shortHash(name)}`))?.value.toString();
+  }
+
+  async writeDropped(name: string, version: string): Promise<void> {
+    await this.container.write(`dropped/${shortHash(name)}`, Buffer.from(version), 'text/plain');
   }
 
   async readPresenceTag(address: string): Promise<string | undefined> {

@@ -1,39 +1,29 @@
-import type { ContainerClient } from '@azure/storage-blob';
 import { z } from 'zod';
-import { Blobs, type Unchanged, type Versioned } from './blobs.js';
-
-export interface ListOptions {
-  readonly prefix?: string;
-  readonly pageSize?: number;
-  /** From an earlier page. */
-  readonly marker?: string;
-}
-
-export interface Page<T> {
-  readonly items: T[];
-  /** Where the next page starts, if there is one. */
-  readonly marker?: string;
-}
+import {
+  type BlobFacts,
+  type Container,
+  everyPage,
+  type ListOptions,
+  type Page,
+  type Unchanged,
+  type Versioned,
+} from './storage.js';
 
 /** JSON blobs of one format, checked as they are read. */
 export class Documents<T> {
-  private readonly blobs: Blobs;
-
   constructor(
-    private readonly container: ContainerClient,
+    private readonly container: Container,
     private readonly schema: z.ZodType<T>,
     /** Brings the JSON of an earlier version up to the schema's. */
     private readonly migrate = (json: unknown): unknown => json,
-  ) {
-    this.blobs = new Blobs(container);
-  }
+  ) {}
 
   async read(key: string): Promise<Versioned<T> | undefined> {
-    const blob = await this.blobs.read(`${key}.json`);
+    const blob = await this.container.read(`${key}.json`);
     if (!blob) return undefined;
     const { data, error } = this.schema.safeParse(this.migrate(parseJson(blob.value.toString())));
     if (error) {
-      const name = `${this.container.containerName}/${key}.json`;
+      const name = `${this.container.name}/${key}.json`;
       throw new Error(`${name} is damaged or was written by a later version: ${z.prettifyError(error)}`);
     }
     return { value: data, etag: blob.etag };
@@ -41,19 +31,21 @@ export class Documents<T> {
 
   async readAll(): Promise<T[]> {
     const documents: T[] = [];
-    for await (const { name } of this.container.listBlobsFlat()) {
-      const stored = await this.read(name.replace(/\.json$/, ''));
-      if (stored) documents.push(stored.value);
+    for await (const page of everyPage((options) => this.container.list(options))) {
+      for (const { name } of page) {
+        const stored = await this.read(name.replace(/\.json$/, ''));
+        if (stored) documents.push(stored.value);
+      }
     }
     return documents;
   }
 
-  exists(key: string): Promise<boolean> {
-    return this.blobs.exists(`${key}.json`);
+  async exists(key: string): Promise<boolean> {
+    return (await this.container.describe(`${key}.json`)) !== undefined;
   }
 
   delete(key: string): Promise<void> {
-    return this.blobs.delete(`${key}.json`);
+    return this.container.delete(`${key}.json`);
   }
 
   /** `change` runs again if someone else wrote meanwhile. */
@@ -72,28 +64,18 @@ export class Documents<T> {
   ): Promise<string | undefined> {
     const metadata = summary && { summary: Buffer.from(JSON.stringify(summary)).toString('base64') };
     const json = Buffer.from(JSON.stringify(this.schema.encode(value)));
-    return this.blobs.write(`${key}.json`, json, 'application/json', { ifUnchanged, metadata });
+    return this.container.write(`${key}.json`, json, 'application/json', { ifUnchanged, metadata });
   }
 
   /** In name order, without reading any blob. One that has no readable summary is passed over. */
-  async listSummaries<S>(schema: z.ZodType<S>, { prefix, pageSize, marker }: ListOptions = {}): Promise<Page<S>> {
-    const listing = this.container.listBlobsFlat({ prefix, includeMetadata: true });
-    const first = await listing.byPage({ maxPageSize: pageSize, continuationToken: marker }).next();
-    if (first.done) return { items: [] };
-    const { segment, continuationToken } = first.value;
-    const summaries = segment.blobItems.map(({ metadata }) =>
-      Buffer.from(metadata?.summary ?? '', 'base64').toString(),
-    );
-    const items = summaries.flatMap((text) => schema.safeParse(parseJson(text)).data ?? []);
-    return { items, marker: continuationToken === '' ? undefined : continuationToken };
+  async listSummaries<S>(schema: z.ZodType<S>, options?: ListOptions): Promise<Page<S>> {
+    const { items, marker } = await this.container.list(options);
+    return { items: items.flatMap((blob) => summaryOf(blob, schema) ?? []), marker };
   }
 }
 
-export async function* everyPage<T>(list: (options: ListOptions) => Promise<Page<T>>): AsyncIterable<T[]> {
-  let page: Page<T> | undefined;
-  do yield (page = await list({ marker: page?.marker })).items;
-  while (page.marker);
-}
+export const summaryOf = <S>({ metadata }: Pick<BlobFacts, 'metadata'>, schema: z.ZodType<S>): S | undefined =>
+  schema.safeParse(parseJson(Buffer.from(metadata?.summary ?? '', 'base64').toString())).data;
 
 function parseJson(text: string): unknown {
   try {

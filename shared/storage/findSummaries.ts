@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { DAY_MS } from '../util/time.js';
-import type { ListOptions, Page } from './documents.js';
+import type { ListOptions, Page } from './storage.js';
 import { eventPrefixOfDay, timeMsOfId } from './names.js';
 
 /** The listings of one search. Most pages need only the first, and a filter that matches nothing stops at the last. */

@@ -1,7 +1,7 @@
+import { sniffFormat } from '../picture/format.js';
 import { MAX_PICTURE_BYTES } from '../picture/limits.js';
-import { Blobs } from './blobs.js';
-import type { Page } from './documents.js';
 import { readUploadMetadata } from './names.js';
+import type { BlobFacts, Container, Page, StoredBlob, WriteOptions } from './storage.js';
 
 /** Enough of a file to tell a picture from anything else. */
 const HEAD_BYTES = 64;
@@ -27,43 +27,47 @@ export interface Upload extends UploadFacts {
 
 export type ListedUpload = UploadFacts & { readonly bytes: number };
 
+export const uploadFactsOf = ({ name, writtenAtMs, metadata }: Omit<BlobFacts, 'bytes'>): UploadFacts => ({
+  name,
+  uploadedAtMs: writtenAtMs,
+  ...readUploadMetadata(metadata),
+});
+
 /** The container that cameras write to. */
-export class Inbox extends Blobs {
+export class Inbox {
+  constructor(private readonly container: Container) {}
+
+  async add(name: string, bytes: Buffer, options?: Omit<WriteOptions, 'ifUnchanged'>): Promise<void> {
+    const format = sniffFormat(bytes);
+    await this.container.write(name, bytes, format ? `image/${format}` : 'application/octet-stream', options);
+  }
+
+  read(name: string): Promise<StoredBlob | undefined> {
+    return this.container.read(name);
+  }
+
+  describe(name: string): Promise<BlobFacts | undefined> {
+    return this.container.describe(name);
+  }
+
+  delete(name: string): Promise<void> {
+    return this.container.delete(name);
+  }
+
   /** Up to 5,000 uploads, in name order. */
   async list(marker?: string): Promise<Page<ListedUpload>> {
-    const first = await this.container
-      .listBlobsFlat({ includeMetadata: true })
-      .byPage({ continuationToken: marker })
-      .next();
-    if (first.done) return { items: [] };
-    const { segment, continuationToken } = first.value;
-    // An account with SFTP lists its folders as blobs.
-    const files = segment.blobItems.filter(({ metadata }) => metadata?.hdi_isfolder !== 'true');
-    const items = files.map(({ name, properties, metadata }) => ({
-      name,
-      bytes: properties.contentLength ?? 0,
-      uploadedAtMs: properties.lastModified.getTime(),
-      ...readUploadMetadata(metadata),
-    }));
-    return { items, marker: continuationToken === '' ? undefined : continuationToken };
+    const page = await this.container.list({ marker });
+    return { ...page, items: page.items.map((blob) => ({ ...uploadFactsOf(blob), bytes: blob.bytes })) };
   }
 
   async readHead({ name, bytes }: Pick<ListedUpload, 'name' | 'bytes'>): Promise<Buffer> {
-    return (bytes > 0 ? await this.read(name, HEAD_BYTES) : undefined)?.value ?? Buffer.alloc(0);
+    return (bytes > 0 ? await this.container.read(name, HEAD_BYTES) : undefined)?.value ?? Buffer.alloc(0);
   }
 
   async readUpload(name: string): Promise<Upload | undefined> {
-    const size = await this.sizeOf(name);
+    const size = (await this.describe(name))?.bytes ?? 0;
     const wholeBytes = size > MAX_PICTURE_BYTES ? size : undefined;
-    const blob = await this.read(name, wholeBytes && HEAD_BYTES);
-    return (
-      blob && {
-        name,
-        bytes: blob.value,
-        wholeBytes,
-        uploadedAtMs: blob.writtenAtMs,
-        ...readUploadMetadata(blob.metadata),
-      }
-    );
+    const blob = await this.container.read(name, wholeBytes && HEAD_BYTES);
+    return blob && { ...uploadFactsOf({ name, ...blob }), bytes: blob.value, wholeBytes };
   }
 }

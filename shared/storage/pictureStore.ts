@@ -1,5 +1,4 @@
-import type { ContainerClient } from '@azure/storage-blob';
-import { Blobs } from './blobs.js';
+import type { Container } from './storage.js';
 
 /**
  * `plain` is a small copy of a still, and `original` the upload behind an alert, byte for byte. `drawn` has its boxes
@@ -8,23 +7,22 @@ import { Blobs } from './blobs.js';
 const SUFFIXES = { plain: 'plain.jpg', original: 'original', drawn: 'jpg' };
 type Kind = keyof typeof SUFFIXES;
 
-export class PictureStore {
-  private readonly blobs: Blobs;
+export const pictureNamesOf = (eventId: string): string[] =>
+  Object.values(SUFFIXES).map((suffix) => `${eventId}.${suffix}`);
 
-  constructor(container: ContainerClient) {
-    this.blobs = new Blobs(container);
-  }
+export class PictureStore {
+  constructor(private readonly container: Container) {}
 
   async read(eventId: string, kind: Kind): Promise<Buffer | undefined> {
-    return (await this.blobs.read(`${eventId}.${SUFFIXES[kind]}`))?.value;
+    return (await this.container.read(`${eventId}.${SUFFIXES[kind]}`))?.value;
   }
 
   async delete(eventId: string): Promise<void> {
-    await Promise.all(Object.values(SUFFIXES).map((suffix) => this.blobs.delete(`${eventId}.${suffix}`)));
+    await Promise.all(pictureNamesOf(eventId).map((name) => this.container.delete(name)));
   }
 
   async write(eventId: string, kind: Kind, bytes: Buffer): Promise<void> {
     const contentType = kind === 'original' ? 'application/octet-stream' : 'image/jpeg';
-    await this.blobs.write(`${eventId}.${SUFFIXES[kind]}`, bytes, contentType);
+    await this.container.write(`${eventId}.${SUFFIXES[kind]}`, bytes, contentType);
   }
 }

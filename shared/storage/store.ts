@@ -4,10 +4,8 @@ import { dueMsOf } from '../rules/memory.js';
 import { bestOf } from '../scene/visit.js';
 import { shortHash } from '../util/hash.js';
 import { foldCase, foldName } from '../util/names.js';
-import type { Account } from './account.js';
-import type { Unchanged, Versioned } from './blobs.js';
 import { ConfigStore } from './configStore.js';
-import { Documents, everyPage, type ListOptions, type Page } from './documents.js';
+import { Documents } from './documents.js';
 import {
   type CameraEvent,
   type CameraState,
@@ -26,7 +24,15 @@ import { Inbox } from './inbox.js';
 import { migrateCameraState } from './migrations/migrateCameraState.js';
 import { CONTAINERS, deliveryIdOf, QUEUES, uploadKeyOf } from './names.js';
 import { PictureStore } from './pictureStore.js';
-import { Queue } from './queue.js';
+import {
+  everyPage,
+  type ListOptions,
+  type Page,
+  type Queue,
+  type Storage,
+  type Unchanged,
+  type Versioned,
+} from './storage.js';
 import { VisitStore } from './visitStore.js';
 
 /** Keeps a summary well inside the 8 kB that metadata may have. */
@@ -45,17 +51,17 @@ export class Store {
   private readonly cameras: Documents<CameraState>;
   private readonly failures: Documents<Failure>;
 
-  constructor({ blobs, queues }: Account) {
-    this.inbox = new Inbox(blobs.getContainerClient(CONTAINERS.inbox));
-    this.config = new ConfigStore(blobs.getContainerClient(CONTAINERS.config));
-    this.visits = new VisitStore(blobs.getContainerClient(CONTAINERS.visits));
-    this.deliveries = new Queue(queues.getQueueClient(QUEUES.deliveries));
-    this.failedDeliveries = new Queue(queues.getQueueClient(QUEUES.failedDeliveries));
-    this.events = new Documents(blobs.getContainerClient(CONTAINERS.events), eventSchema);
-    this.pictures = new PictureStore(blobs.getContainerClient(CONTAINERS.pictures));
-    this.receipts = new Documents(blobs.getContainerClient(CONTAINERS.receipts), receiptSchema);
-    this.cameras = new Documents(blobs.getContainerClient(CONTAINERS.cameras), cameraStateSchema, migrateCameraState);
-    this.failures = new Documents(blobs.getContainerClient(CONTAINERS.failures), failureSchema);
+  constructor(storage: Storage) {
+    this.inbox = new Inbox(storage.container(CONTAINERS.inbox));
+    this.config = new ConfigStore(storage.container(CONTAINERS.config));
+    this.visits = new VisitStore(storage.container(CONTAINERS.visits));
+    this.deliveries = storage.queue(QUEUES.deliveries);
+    this.failedDeliveries = storage.queue(QUEUES.failedDeliveries);
+    this.events = new Documents(storage.container(CONTAINERS.events), eventSchema);
+    this.pictures = new PictureStore(storage.container(CONTAINERS.pictures));
+    this.receipts = new Documents(storage.container(CONTAINERS.receipts), receiptSchema);
+    this.cameras = new Documents(storage.container(CONTAINERS.cameras), cameraStateSchema, migrateCameraState);
+    this.failures = new Documents(storage.container(CONTAINERS.failures), failureSchema);
   }
 
   hasEvent(id: string): Promise<boolean> {

@@ -1,7 +1,7 @@
-import { type ContainerClient, RestError } from '@azure/storage-blob';
 import { bestOf, countsOf, mergeVisits, type Visit } from '../scene/visit.js';
-import { Documents, type ListOptions, type Page } from './documents.js';
+import { Documents } from './documents.js';
 import { type StoredVisit, storedVisitSchema, type VisitSummary, visitSummarySchema } from './formats.js';
+import type { Container, ListOptions, Page } from './storage.js';
 
 /** Keeps a summary well inside the 8 kB that metadata may have. */
 const MAX_SUMMARY_LABELS = 12;
@@ -9,17 +9,17 @@ const MAX_SUMMARY_LABELS = 12;
 export class VisitStore {
   private readonly visits: Documents<StoredVisit>;
 
-  constructor(private readonly container: ContainerClient) {
+  constructor(container: Container) {
     this.visits = new Documents(container, storedVisitSchema);
   }
 
   async read(id: string): Promise<StoredVisit | undefined> {
-    return (await this.inContainer(() => this.visits.read(id)))?.value;
+    return (await this.visits.read(id))?.value;
   }
 
   /** Newest first, in one request. */
   list(options?: ListOptions): Promise<Page<VisitSummary>> {
-    return this.inContainer(() => this.visits.listSummaries(visitSummarySchema, options));
+    return this.visits.listSummaries(visitSummarySchema, options);
   }
 
   delete(id: string): Promise<void> {
@@ -30,21 +30,10 @@ export class VisitStore {
   async merge(camera: string, account: Visit): Promise<void> {
     // The account with the visit's first still is nearly always the first to be stored, and so needs no read.
     for (let isLikelyNew = account.stills.includes(account.id); ; isLikelyNew = false) {
-      const stored = isLikelyNew ? undefined : await this.inContainer(() => this.visits.read(account.id));
+      const stored = isLikelyNew ? undefined : await this.visits.read(account.id);
       const visit = { version: 1 as const, camera, ...(stored ? mergeVisits(stored.value, account) : account) };
       const options = { ifUnchanged: { etag: stored?.etag }, summary: summariseVisit(visit) };
-      if (await this.inContainer(() => this.visits.write(visit.id, visit, options))) return;
-    }
-  }
-
-  /** A site whose code was deployed without its Bicep files has no container for visits yet. */
-  private async inContainer<T>(request: () => Promise<T>): Promise<T> {
-    try {
-      return await request();
-    } catch (error) {
-      if (!(error instanceof RestError && error.code === 'ContainerNotFound')) throw error;
-      await this.container.createIfNotExists();
-      return request();
+      if (await this.visits.write(visit.id, visit, options)) return;
     }
   }
 }

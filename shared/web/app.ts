@@ -3,6 +3,7 @@ import { bodyLimit } from 'hono/body-limit';
 import { HTTPException } from 'hono/http-exception';
 import { secureHeaders } from 'hono/secure-headers';
 import { paths } from '../domain/reviewPaths.js';
+import { STORE } from '../pipeline/troubles.js';
 import { explainStorageError } from '../storage/errors.js';
 import { identify, refuseCrossSite } from './access.js';
 import { problemPage, signInPage } from './pages/signIn.js';
@@ -49,7 +50,9 @@ export const web = new Hono<Web>({ strict: false })
     bodyLimit({ maxSize: MAX_BODY_BYTES, onError: () => refuse(413, 'The request is larger than 1 MB.') }),
   )
   .get('/', (exchange) => exchange.redirect(paths.timeline()))
-  .get('/health', (exchange) => exchange.json({ status: 'ok' }))
+  .get('/health', (exchange) =>
+    exchange.env.troubles.has(STORE) ? exchange.json({ status: 'failing' }, 503) : exchange.json({ status: 'ok' }),
+  )
   .route('/', assetRoutes)
   .route('/', sendGridRoutes)
   .use(identify, refuseCrossSite)

@@ -26,6 +26,8 @@ export interface Site {
   readonly cameras: readonly CameraStatus[];
   /** The pause that covers all cameras, if there is one. */
   readonly pause?: Pause;
+  /** What is failing just now, as sentences. */
+  readonly troubles: readonly string[];
   readonly unsavedVisits: NonNullable<CameraSummary['unsavedVisits']>;
   readonly setup: Setup;
   readonly nowMs: number;
@@ -58,6 +60,7 @@ export async function readCameras(context: Context): Promise<Site> {
   return {
     cameras,
     pause: pauseOf(pauses, undefined, nowMs),
+    troubles: context.troubles.list(),
     unsavedVisits: stored.flatMap((camera) => camera.unsavedVisits ?? []),
     setup,
     nowMs,
@@ -72,11 +75,12 @@ export function findCamera({ cameras }: Site, wanted: string): CameraStatus {
   );
 }
 
-export function toSiteJson({ cameras, pause }: Site): object {
+export function toSiteJson({ cameras, pause, troubles }: Site): object {
   const timeOf = (timeMs?: number): string | null => (timeMs === undefined ? null : new Date(timeMs).toISOString());
   const arming = (own?: Pause): object => ({ state: stateOf(own), until: timeOf(own?.untilMs) });
   return {
     ...arming(pause),
+    ...(troubles.length > 0 && { troubles }),
     cameras: cameras.map(({ name, condition, lastSeenMs, lastEventId = null, pause: own }) => ({
       name,
       ...arming(own),

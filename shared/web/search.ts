@@ -4,7 +4,7 @@ import { block } from '../config/block.js';
 import { field, flag, name, wholeNumber } from '../config/fields.js';
 import { isWanted } from '../domain/labels.js';
 import type { Context } from '../pipeline/services.js';
-import type { ListOptions, Page } from '../storage/documents.js';
+import type { ListOptions, Page } from '../storage/storage.js';
 import { type Cursor, cursorSchema, findSummaries } from '../storage/findSummaries.js';
 import type { EventSummary, VisitSummary } from '../storage/formats.js';
 import { isSameName } from '../util/names.js';

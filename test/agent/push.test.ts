@@ -4,7 +4,7 @@ import { connect } from 'node:net';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { describe, expect, it } from 'vitest';
-import { issueUploadKey } from '../../shared/storage/uploadKeys.js';
+import { issueUploadKey } from '../../shared/storage/azure/uploadKeys.js';
 import { startCli } from '../support/cli.js';
 import { colourModel } from '../support/models.js';
 import { still } from '../support/pictures.js';
@@ -126,7 +126,11 @@ describe.skipIf(!findProgram('curl'))('cameras that push (needs curl)', () => {
 
   it('lose nothing that was acknowledged when the agent is killed', async () => {
     const [{ ftp, mail, options }, rig] = await Promise.all([site(), createRig()]);
-    const key = await issueUploadKey(rig.store.inbox.container, 'site', new Date(Date.now() + 3_600_000));
+    const key = await issueUploadKey(
+      rig.account.blobs.getContainerClient('inbox'),
+      'site',
+      new Date(Date.now() + 3_600_000),
+    );
     const start = async (url: string) =>
       startCli(['capture'], { ...options, env: { ...options.env, WATCHPOST_UPLOAD_URL: url } });
     const cutOff = await start(key.replace(new URL(key).origin, await deadAddress()));

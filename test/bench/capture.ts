@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import sharp from 'sharp';
 import { startStack } from '../../local/stack.js';
-import { issueUploadKey } from '../../shared/storage/uploadKeys.js';
+import { issueUploadKey } from '../../shared/storage/azure/uploadKeys.js';
 import { until } from '../support/until.js';
 import { startCamera, startCapture } from './agent.js';
 import { buildRelease } from './builds.js';

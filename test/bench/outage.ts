@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { startStack } from '../../local/stack.js';
 import { Store } from '../../shared/storage/store.js';
-import { issueUploadKey } from '../../shared/storage/uploadKeys.js';
+import { issueUploadKey } from '../../shared/storage/azure/uploadKeys.js';
 import { startFaultyProxy } from '../support/faultyProxy.js';
 import { numbered, numberIn } from '../support/pictures.js';
 import { until } from '../support/until.js';
@@ -13,7 +13,11 @@ import { hold } from './targets.js';
 
 const stack = await startStack({ environment: process.env });
 const { inbox } = new Store(stack.account);
-const key = await issueUploadKey(inbox.container, 'bench', new Date(Date.now() + 3_600_000));
+const key = await issueUploadKey(
+  stack.account.blobs.getContainerClient('inbox'),
+  'bench',
+  new Date(Date.now() + 3_600_000),
+);
 let isDown = false;
 const proxy = await startFaultyProxy(key, () => (isDown ? 'drop' : undefined));
 const camera = await startCamera((count) => numbered(STILLS['720p'], count));

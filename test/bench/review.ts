@@ -2,7 +2,7 @@
 import pMap from 'p-map';
 import { terminal } from '../../cli/terminal.js';
 import { startStack } from '../../local/stack.js';
-import { createServices } from '../../shared/pipeline/services.js';
+import { createServices } from '../../shared/pipeline/azureServices.js';
 import { eventIdOf } from '../../shared/storage/names.js';
 import { Store } from '../../shared/storage/store.js';
 import { shortHash } from '../../shared/util/hash.js';

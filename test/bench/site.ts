@@ -56,7 +56,7 @@ export async function startSite(appFolder?: string, yaml?: string, settings = {}
     emails,
     /** Resolves when the still's run has ended. */
     async upload(name: string, bytes: Buffer, isEmailDue = false) {
-      const blob = store.inbox.container.getBlockBlobClient(name);
+      const blob = stack.account.blobs.getContainerClient('inbox').getBlockBlobClient(name);
       const uploadMs = await timeMs(() => blob.uploadData(bytes));
       const [triggeredMs, requestsBefore] = [performance.now(), requestCount];
       await Promise.all([once(finishes, name), raiseBlobCreated(host.url, blob.url)]);

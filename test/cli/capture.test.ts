@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, inject, it, onTestFinished } from 'vitest';
 import { captureTimeIn } from '../../shared/storage/names.js';
-import { issueUploadKey } from '../../shared/storage/uploadKeys.js';
+import { issueUploadKey } from '../../shared/storage/azure/uploadKeys.js';
 import { callCli, runCli, startCli } from '../support/cli.js';
 import { startFaultyProxy } from '../support/faultyProxy.js';
 import { isSigned, LOGIN, mockCamera, ok, unauthorised } from '../support/mockCamera.js';
@@ -22,7 +22,8 @@ const digestCamera = (picture: () => Buffer) =>
 const yamlFor = (host: string, more = '') =>
   `cameras: { drive: { source: "${host}", preset: hikvision, username: admin, password: "\${PW}", every: 100ms, ${more} } }\n`;
 
-const uploadKey = (rig: Rig) => issueUploadKey(rig.store.inbox.container, 'site', new Date(Date.now() + 3_600_000));
+const uploadKey = (rig: Rig) =>
+  issueUploadKey(rig.account.blobs.getContainerClient('inbox'), 'site', new Date(Date.now() + 3_600_000));
 
 describe('watchpost capture', () => {
   it('takes a visitor from the camera to an email, with only the upload key and without onnxruntime', async () => {

@@ -11,6 +11,7 @@ import { still } from '../support/pictures.js';
 import { succeeds } from '../support/programs.js';
 import { scratch } from '../support/scratch.js';
 import { serve } from '../support/servers.js';
+import { startSmtpServer } from '../support/smtp.js';
 
 const visitor = await still(['person', 4, 4]);
 
@@ -34,7 +35,7 @@ async function answerInit(cwd: string, answers: [question: string, answer: strin
 }
 
 it.skipIf(!succeeds('script', '--version'))(
-  "init and dev take a camera to an alert (needs util-linux's script)",
+  "init and run take a camera to an alert (needs util-linux's script)",
   async () => {
     const { host } = await mockCamera((request) =>
       isSigned(request, 'n') ? ok(visitor) : unauthorised('Digest realm="cam", nonce="n", qop="auth"'),
@@ -59,6 +60,7 @@ it.skipIf(!succeeds('script', '--version'))(
       ['Its password', LOGIN.password],
       ['Where alerts go', 'nowhere'],
       ['Expected an email address', `${ntfy}/home`],
+      ['Open the review page', ''],
     ]);
     expect([code, titles]).toEqual([0, ['Test from Watchpost']]);
     expect(screen).toContain('refused the login');
@@ -70,11 +72,63 @@ it.skipIf(!succeeds('script', '--version'))(
     expect(readFileSync(join(cwd, '.watchpost/Front Door.jpg'))).toEqual(visitor);
 
     const options = { cwd, env: { WATCHPOST_MODEL: 'colour.onnx' } };
-    const dev = await startCli(['dev', '--port', '0'], options);
+    const run = await startCli(['run', '--port', '0'], options);
     await expect.poll(() => titles[1]).toMatch(/^A person at Front Door/);
-    expect(dev.output.stderr).toContain('Capturing from Front Door.');
-    expect(dev.output.stderr).not.toContain('Warning');
+    expect(run.output.stderr).toContain('Capturing from Front Door.');
+    expect(run.output.stderr).not.toContain('Warning');
     expect((await callCli(['snapshot', 'Front Door'], options)).code).toBe(0);
     expect(readdirSync(cwd)).toContainEqual(expect.stringMatching(/^Front Door-\d{8}T.*\.jpg$/));
+  },
+);
+
+it.skipIf(!succeeds('script', '--version'))(
+  "init asks for a mailbox part by part, and adds a camera when run again (needs util-linux's script)",
+  async () => {
+    const logins: unknown[] = [];
+    const smtp = await startSmtpServer({
+      allowInsecureAuth: true,
+      onAuth: ({ username, password }, _, done) => (
+        logins.push({ username, password }),
+        done(null, { user: username })
+      ),
+      onData: (stream, _, done) => stream.on('end', () => done()).resume(),
+    });
+    onTestFinished(() => smtp.close());
+    const { url } = await mockCamera(() => ok(visitor));
+    const cwd = scratch();
+    const camera = (name: string): [string, string][] => [
+      ["The camera's address", `${url}/still.jpg`],
+      ['A name for it', name],
+    ];
+    const first = await answerInit(cwd, [
+      ...camera('front door'),
+      ['Its username', ''],
+      ['Its password', 'one'],
+      ['Where alerts go', 'ana@example.org'],
+      ['The mail server', '127.0.0.1'],
+      ['Its port', String(smtp.port)],
+      ["The mailbox's username", 'ana@home'],
+      ['Its password', LOGIN.password],
+      ['The address that sends them', ''],
+      ['Open the review page', 'yes'],
+    ]);
+    expect([first.code, logins]).toEqual([0, [{ username: 'ana@home', password: LOGIN.password }]]);
+    expect(first.screen).toContain('ana@home');
+    expect(first.screen).not.toContain(LOGIN.password);
+    const before = readFileSync(join(cwd, 'watchpost.yaml'), 'utf8');
+
+    const second = await answerInit(cwd, [
+      ...camera('Front Door'),
+      ['no other camera has', 'front-door'],
+      ['Its username', ''],
+      ['Its password', 'two'],
+    ]);
+    expect(second.code).toBe(0);
+    const after = readFileSync(join(cwd, 'watchpost.yaml'), 'utf8');
+    expect(after.replace(/ {2}front-door:\n( {4}.*\n)+/, '')).toBe(before);
+    expect(after).toContain('${FRONT_DOOR_PASSWORD_2}');
+    expect(readFileSync(join(cwd, '.env'), 'utf8')).toMatch(
+      /FRONT_DOOR_PASSWORD='one'.*WATCHPOST_LISTEN='0.0.0.0'.*_2='two'/s,
+    );
   },
 );

@@ -42,7 +42,7 @@ for (const { name, isMissing, build, start } of HOSTS) {
       const rig = await createRig({ yaml, settings });
       const host = await start(rig);
       async function upload(name: string, picture: Promise<Buffer>, metadata = {}) {
-        const blob = rig.store.inbox.container.getBlockBlobClient(name);
+        const blob = rig.account.blobs.getContainerClient('inbox').getBlockBlobClient(name);
         await blob.uploadData(await picture, { metadata });
         await raiseBlobCreated(host.url, blob.url);
       }

@@ -10,6 +10,8 @@ import { deadAddress } from './servers.js';
 export interface CliOptions {
   cwd?: string;
   env?: Record<string, string | undefined>;
+  /** A program, with its arguments, that starts the command. */
+  through?: string[];
 }
 
 /** With none of the developer's own settings, and no way to a model's publisher. */
@@ -19,8 +21,9 @@ async function environmentWith(env: CliOptions['env']) {
 }
 
 /** Starts the compiled command. */
-export async function startCli(args: string[], { cwd = scratch(), env }: CliOptions = {}) {
-  const child = spawn(process.execPath, [packagePath('dist', 'cli', 'main.js'), ...args], {
+export async function startCli(args: string[], { cwd = scratch(), env, through = [] }: CliOptions = {}) {
+  const [program, ...rest] = [...through, process.execPath, packagePath('dist', 'cli', 'main.js'), ...args];
+  const child = spawn(program!, rest, {
     cwd,
     env: await environmentWith(env),
   });

@@ -3,7 +3,7 @@ import { onTestFinished } from 'vitest';
 import { type FinishedRun, type HostOptions, startHost } from '../../local/startHost.js';
 import { analyzeUpload } from '../../shared/pipeline/analysis/analyzeUpload.js';
 import { deliverFromQueue } from '../../shared/pipeline/delivery/deliverFromQueue.js';
-import { createServices } from '../../shared/pipeline/services.js';
+import { createServices } from '../../shared/pipeline/azureServices.js';
 import { deliveryIdOf } from '../../shared/storage/names.js';
 import { recordingLog } from './log.js';
 import { colourModel } from './models.js';
@@ -40,7 +40,8 @@ export async function createRig({ yaml, settings, model = colourModel() }: RigOp
   const context = await newInstance();
   const { store } = context;
   if (yaml !== undefined) await store.config.writeCurrent(Buffer.from(yaml));
-  const put = (name: string, bytes: Buffer) => store.inbox.container.uploadBlockBlob(name, bytes, bytes.length);
+  const put = (name: string, bytes: Buffer) =>
+    account.blobs.getContainerClient('inbox').uploadBlockBlob(name, bytes, bytes.length);
 
   return {
     account,

@@ -2,7 +2,7 @@ import { existsSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { inject } from 'vitest';
 import { connectionStringFor } from '../../local/azurite.js';
-import { type Account, createContainersAndQueues, openAccount } from '../../shared/storage/account.js';
+import { type Account, createContainersAndQueues, openAccount } from '../../shared/storage/azure/account.js';
 
 /** An account of the shared Azurite that no other test has used. */
 export async function freshAccount() {

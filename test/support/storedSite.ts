@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Account } from '../../shared/storage/account.js';
+import type { Account } from '../../shared/storage/azure/account.js';
 import { packagePath } from '../../shared/util/files.js';
 
 /** A folder of test/fixtures that holds a storage account's blobs, with their metadata beside them. */

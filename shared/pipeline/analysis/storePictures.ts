@@ -1,8 +1,14 @@
+import { rotationOf } from '../../config/setup.js';
+import { sniffFormat } from '../../picture/format.js';
+import type { Picture } from '../../picture/picture.js';
 import type { Decision } from '../../rules/judge.js';
 import type { Store } from '../../storage/store.js';
 import { drawStill } from '../pictures.js';
 import type { Analysis } from './nextState.js';
 import { smallCopyOf } from './workingSize.js';
+
+/** A small copy would take half as much again, or more. */
+const MOST_OWN_COPY_BYTES = 64_000;
 
 /**
  * A small copy of the still and, for an alert, the file as it came. An unchanged still keeps neither. Boxes are drawn
@@ -17,7 +23,7 @@ export async function storePictures(
   const { outcome, detections } = observation;
   if (!picture || outcome === 'unchanged') return;
   await Promise.all([
-    smallCopyOf(picture).then((jpeg) => store.pictures.write(upload.eventId, 'plain', jpeg)),
+    plainCopyOf(analysis, picture).then((jpeg) => store.pictures.write(upload.eventId, 'plain', jpeg)),
     alerts.length > 0 && store.pictures.write(upload.eventId, 'original', upload.bytes),
     // An event does not hold masks, so these cannot be drawn later.
     detections.some(({ mask }) => mask) &&
@@ -25,4 +31,14 @@ export async function storePictures(
         store.pictures.write(upload.eventId, 'drawn', jpeg),
       ),
   ]);
+}
+
+/** A small JPEG that is whole and upright is its own copy, which the embedded store then keeps only once. */
+function plainCopyOf({ upload: { bytes, camera }, observation, setup }: Analysis, picture: Picture): Promise<Buffer> {
+  const isOwnCopy =
+    bytes.length <= MOST_OWN_COPY_BYTES &&
+    sniffFormat(bytes) === 'jpeg' &&
+    !observation.problem &&
+    rotationOf(camera, setup) === 0;
+  return isOwnCopy ? Promise.resolve(bytes) : smallCopyOf(picture);
 }

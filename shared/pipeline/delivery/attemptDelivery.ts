@@ -65,7 +65,7 @@ async function claim(
 }
 
 async function send(context: Context, receipt: Receipt): Promise<Partial<Receipt>> {
-  const { store, log, environment, settings, nowMs } = context;
+  const { store, log, environment, settings, troubles, nowMs } = context;
   const { channel: name, message, withheld } = receipt.delivery;
   const what = `"${headline(message)}" to ${name}`;
   if (withheld !== undefined) {
@@ -79,7 +79,8 @@ async function send(context: Context, receipt: Receipt): Promise<Partial<Receipt
       return PICTURE_MAKERS[kind](context, eventId);
     };
     const channel = await openChannel(name, setup, { environment, timezone: setup.timezone, loadPicture });
-    const links = message.kind === 'alert' ? linksTo(message, settings, environment, nowMs()) : undefined;
+    const links =
+      message.kind === 'alert' ? linksTo(message, settings, context.originFor(name, setup), nowMs()) : undefined;
     const { reference, remark } = await channel.send(message, {
       id: deliveryIdOf(messageIdOf(message), name),
       links,
@@ -87,9 +88,11 @@ async function send(context: Context, receipt: Receipt): Promise<Partial<Receipt
       nowMs: nowMs(),
     });
     log.info(`Sent ${what}. ${remark ?? ''}`.trim());
+    troubles.note(`Channel ${name}`);
     return { state: 'sent', reference, detail: remark };
   } catch (error) {
     const detail = messageOf(error);
+    troubles.note(`Channel ${name}`, detail);
     const retry = error instanceof SendError ? error.retry : {};
     if (retry && nowMs() - Date.parse(receipt.firstAttemptAt) < RETRY_FOR_MS) {
       const delayMs = retryDelayMs(receipt.attempts, (retry.notBeforeMs ?? 0) - nowMs());

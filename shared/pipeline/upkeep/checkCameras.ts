@@ -8,14 +8,18 @@ import { healthNotice, toOwner } from '../delivery/notices.js';
 import { flushOutbox } from '../delivery/outbox.js';
 import type { Context } from '../services.js';
 import { sendDailySummary } from './dailySummary.js';
+import { ping } from './ping.js';
 import { showPresence } from './showPresence.js';
 import { showStatus } from './showStatus.js';
 import { sweepInbox } from './sweepInbox.js';
 
 const CAMERAS_AT_ONCE = 8;
 
-/** The timer's round. One listing shows which cameras need anything; only those are read. */
-export async function checkCameras(context: Context): Promise<void> {
+/**
+ * The timer's round. One listing shows which cameras need anything; only those are read. `tendStorage` does what the
+ * storage does not do for itself: Azure's may miss an upload, and the embedded one expires nothing.
+ */
+export async function checkCameras(context: Context, tendStorage = sweepInbox): Promise<void> {
   const { store, log, nowMs } = context;
   const setup = await context.setups.current(log);
   const known = await store.listCameras();
@@ -36,13 +40,14 @@ export async function checkCameras(context: Context): Promise<void> {
         () =>
           finishDueWork(context, camera),
     ),
-    () => sweepInbox(context, setup),
+    () => tendStorage(context, setup),
     () => sendDailySummary(context, setup),
     () => showPresence(context, setup, known),
     () => showStatus(context, setup, [...known, ...unheardOf.map((camera) => ({ camera, health: NEW_HEALTH }))]),
   ];
   // One camera's trouble does not keep the others from being checked.
   await pMap(chores, (chore) => chore(), { concurrency: CAMERAS_AT_ONCE, stopOnError: false });
+  await ping(context);
 }
 
 async function checkCamera(context: Context, setup: Setup, camera: string): Promise<void> {

@@ -3,7 +3,7 @@ import pluralize from 'pluralize';
 import type { Setup } from '../../config/setup.js';
 import { describeSightings } from '../../domain/labels.js';
 import { localTime } from '../../notify/wording.js';
-import { everyPage } from '../../storage/documents.js';
+import { everyPage } from '../../storage/storage.js';
 import type { EventSummary } from '../../storage/formats.js';
 import { deliveryIdOf } from '../../storage/names.js';
 import type { Store } from '../../storage/store.js';

@@ -4,7 +4,7 @@ import { rulesFor } from '../../config/ruleSchema.js';
 import type { Setup } from '../../config/setup.js';
 import { hasPictureName, sniffFormat } from '../../picture/format.js';
 import { wantsEveryUpload } from '../../rules/filters.js';
-import { everyPage, type Page } from '../../storage/documents.js';
+import { everyPage, type Page } from '../../storage/storage.js';
 import type { MissedUpload } from '../../storage/formats.js';
 import type { ListedUpload } from '../../storage/inbox.js';
 import { cameraOf, eventPrefixOfHour, uploadKeyOf } from '../../storage/names.js';

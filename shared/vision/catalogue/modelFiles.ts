@@ -27,9 +27,11 @@ export async function readModel(nameOrPath: string, source: ModelSource): Promis
   return bytes;
 }
 
-export function cachePathOf(model: CatalogueModel, folder?: string): string {
-  return resolve(folder ?? join(envPaths('watchpost', { suffix: '' }).cache, 'models'), model.fileName);
-}
+export const modelsFolder = (folder?: string): string =>
+  folder ?? join(envPaths('watchpost', { suffix: '' }).cache, 'models');
+
+export const cachePathOf = (model: CatalogueModel, folder?: string): string =>
+  resolve(modelsFolder(folder), model.fileName);
 
 /** A copy with the right hash, from the deployment package or the cache. */
 export async function findLocalCopy(

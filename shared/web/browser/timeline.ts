@@ -6,6 +6,7 @@ const REFRESH_MS = 60_000;
 const [FRAME_MS, MAX_FRAMES] = [450, 12];
 
 const visits = byId('visits', HTMLElement);
+const troubles = byId('troubles', HTMLElement);
 let shown = visits.innerHTML;
 let playing: { card: HTMLElement; stop: AbortController } | undefined;
 
@@ -41,7 +42,10 @@ async function refresh(): Promise<void> {
   if (document.hidden || visits.querySelector('details[open]')) return;
   const response = await fetch(location.href).catch(() => undefined);
   if (!response?.ok) return;
-  const fresh = new DOMParser().parseFromString(await response.text(), 'text/html').getElementById('visits');
+  const page = new DOMParser().parseFromString(await response.text(), 'text/html');
+  const [fresh, freshTroubles] = [page.getElementById('visits'), page.getElementById('troubles')];
+  if (freshTroubles && freshTroubles.innerHTML !== troubles.innerHTML)
+    troubles.replaceChildren(...freshTroubles.children);
   if (!fresh || fresh.innerHTML === shown) return;
   shown = fresh.innerHTML;
   void play();

@@ -9,8 +9,8 @@ import { describePause } from './phrases.js';
 const MAX_GAPS_SHOWN = 3;
 const SNOOZES = { '15m': '15 minutes', '1h': '1 hour', '8h': '8 hours', '1d': '1 day' };
 
-/** The state of all cameras together, the buttons that change it, and any camera that no rule covers. */
-export function armingBar({ cameras, pause, setup, nowMs }: Site, back: string): Markup {
+/** The state of all cameras together, the buttons that change it, what is failing, and any camera that no rule covers. */
+export function armingBar({ cameras, pause, troubles, setup, nowMs }: Site, back: string): Markup {
   const quietCount = cameras.filter((camera) => camera.pause).length;
   const state =
     pause || quietCount === 0
@@ -18,7 +18,8 @@ export function armingBar({ cameras, pause, setup, nowMs }: Site, back: string):
       : `${quietCount} of ${pluralize('camera', cameras.length, true)} ${quietCount === 1 ? 'is' : 'are'} quiet`;
   const gaps = cameras.flatMap(({ uncovered }) => uncovered ?? []);
   const more = gaps.length > MAX_GAPS_SHOWN && `The same goes for ${gaps.length - MAX_GAPS_SHOWN} more.`;
-  return html`${gaps.length > 0 && html`<p class="notice">${gaps.slice(0, MAX_GAPS_SHOWN).join(' ')} ${more}</p>`}
+  return html`<div id="troubles" role="alert">${troubles.map((trouble) => html`<p class="notice bad">${trouble}</p>`)}</div>
+  ${gaps.length > 0 && html`<p class="notice">${gaps.slice(0, MAX_GAPS_SHOWN).join(' ')} ${more}</p>`}
   <section class="arming ${pause || quietCount > 0 ? 'paused' : ''}" aria-label="All cameras">
     <p>${state}</p>
     <div class="actions">

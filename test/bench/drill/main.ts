@@ -2,8 +2,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { parseArgs } from 'node:util';
-import { z } from 'zod';
 import { terminal } from '../../../cli/terminal.js';
 import { raiseBlobCreated } from '../../../local/eventGrid.js';
 import { startStack } from '../../../local/stack.js';
@@ -14,18 +12,14 @@ import { randomStream } from '../../support/random.js';
 import { until } from '../../support/until.js';
 import { temporaryFolder } from '../processes.js';
 import { hold } from '../targets.js';
+import { readOptions } from './options.js';
 import { RULES, writeScript } from './script.js';
 import { World } from './world.js';
 
 const UPLOAD_EVERY_MS = 150;
 const TIMER_EVERY_MS = 30_000;
 
-const [text, whole] = [{ type: 'string' } as const, z.coerce.number().int().positive()];
-const { values } = parseArgs({ options: { seed: text, uploads: text, cameras: text, verbose: { type: 'boolean' } } });
-const options = z
-  .object({ seed: whole.default(1), uploads: whole.default(1000), cameras: whole.default(50) })
-  .refine(({ uploads, cameras }) => uploads <= 40 * cameras, 'A camera has places for 40 visitors at most.')
-  .parse(values);
+const options = readOptions({ uploads: 1000, cameras: 50 });
 const script = await writeScript(randomStream(options.seed, 'script'), options.uploads, options.cameras);
 
 const stack = await startStack({ environment: { ORT_DISABLE_TELEMETRY: '1' } });
@@ -35,7 +29,7 @@ const WATCHPOST_MODEL = join(temporaryFolder(), 'colours.onnx');
 writeFileSync(WATCHPOST_MODEL, colourModel());
 const addresses = { WATCHPOST_EMAIL_FROM: 'watchpost@example.org', WATCHPOST_EMAIL_TO: 'owner@example.org' };
 const settings = { ...stack.environment, ...addresses, WATCHPOST_MODEL, WATCHPOST_BLOB_SOURCE: 'EventGrid' };
-const world = new World(options.seed, settings, values.verbose ? terminal : recordingLog());
+const world = new World(options.seed, settings, options.verbose ? terminal : recordingLog());
 // One host sends by SendGrid and the other by SMTP, so a delivery may be tried on both.
 const hosts = await Promise.all([world.startHost(false), world.startHost(true)]);
 
@@ -48,7 +42,7 @@ async function uploadAll() {
     );
   const events: Promise<void>[] = [];
   for (const { name, bytes, eventDelaysMs } of script) {
-    const blob = store.inbox.container.getBlockBlobClient(name);
+    const blob = stack.account.blobs.getContainerClient('inbox').getBlockBlobClient(name);
     await Promise.all([blob.uploadData(bytes), sleep(UPLOAD_EVERY_MS)]);
     if (eventDelaysMs.length === 0) world.count('events dropped');
     if (eventDelaysMs.length > 1) world.count('events sent twice');

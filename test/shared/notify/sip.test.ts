@@ -127,7 +127,7 @@ describe('a SIP channel', () => {
     await rig.upload('drive/a.jpg', still(['person', 1, 1]));
     const { id } = (await rig.events())[0]!;
     for (let waitedMs = 0; waitedMs <= 300_000;) waitedMs += await rig.retry(id, 'desk');
-    const [poisoned] = (await rig.store.failedDeliveries.client.peekMessages()).peekedMessageItems;
+    const [poisoned] = (await rig.account.queues.getQueueClient('deliveries-poison').peekMessages()).peekedMessageItems;
     await reportFailedDelivery(rig.context, JSON.parse(atob(poisoned!.messageText)));
     expect(rig.sendGrid.subjects()[1]).toBe('An alert could not be sent to desk');
     expect(rig.sendGrid.text()).toMatch(/The ring was dropped.* Before that: .*ECONNREFUSED/);

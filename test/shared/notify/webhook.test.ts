@@ -81,7 +81,7 @@ describe('a webhook', () => {
     await upload('c');
     expect([hook.received.length, rig.sendGrid.subjects().length]).toEqual([0, 3]);
 
-    const [queued] = (await rig.store.deliveries.client.peekMessages()).peekedMessageItems;
+    const [queued] = (await rig.account.queues.getQueueClient('deliveries').peekMessages()).peekedMessageItems;
     await deliverFromQueue(rig.context, JSON.parse(Buffer.from(queued!.messageText, 'base64').toString()));
     expect(hook.received).toHaveLength(1);
     await stuck;

@@ -1,9 +1,9 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { deliverFromQueue } from '../../../shared/pipeline/delivery/deliverFromQueue.js';
-import { createServices } from '../../../shared/pipeline/services.js';
+import { createServices } from '../../../shared/pipeline/azureServices.js';
 import { checkCameras } from '../../../shared/pipeline/upkeep/checkCameras.js';
 import { reportFailedUpload } from '../../../shared/pipeline/upkeep/poisonQueues.js';
-import { openAccount } from '../../../shared/storage/account.js';
+import { openAccount } from '../../../shared/storage/azure/account.js';
 import { toTimestamp } from '../../../shared/storage/names.js';
 import { Store } from '../../../shared/storage/store.js';
 import { MINUTE_MS } from '../../../shared/util/time.js';
@@ -59,7 +59,7 @@ describe("at each call of a picture's path in turn", () => {
       const name = `${camera}/${toTimestamp(rig.clock.nowMs)}.jpg`;
       await rig.upload(name, picture, unlucky).catch(() => rig.upload(name, picture));
       rig.clock.nowMs += 3 * MINUTE_MS;
-      const queue = rig.store.deliveries.client;
+      const queue = rig.account.queues.getQueueClient('deliveries');
       for (const { messageText } of (await queue.peekMessages({ numberOfMessages: 32 })).peekedMessageItems) {
         await deliverFromQueue(rig.context, JSON.parse(Buffer.from(messageText, 'base64').toString()));
       }

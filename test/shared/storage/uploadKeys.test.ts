@@ -1,6 +1,6 @@
 import { ContainerClient } from '@azure/storage-blob';
 import { describe, expect, it } from 'vitest';
-import { issueUploadKey, listUploadKeys, revokeUploadKey } from '../../../shared/storage/uploadKeys.js';
+import { issueUploadKey, listUploadKeys, revokeUploadKey } from '../../../shared/storage/azure/uploadKeys.js';
 import { freshAccount } from '../../support/storage.js';
 
 const tomorrow = new Date(Date.now() + 86_400_000);

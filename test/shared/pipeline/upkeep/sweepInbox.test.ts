@@ -3,7 +3,6 @@ import { analyzeStored } from '../../../../shared/pipeline/analysis/analyzeStore
 import { deliverFromQueue } from '../../../../shared/pipeline/delivery/deliverFromQueue.js';
 import { checkCameras } from '../../../../shared/pipeline/upkeep/checkCameras.js';
 import { reportFailedUpload } from '../../../../shared/pipeline/upkeep/poisonQueues.js';
-import { Blobs } from '../../../../shared/storage/blobs.js';
 import { shortHash } from '../../../../shared/util/hash.js';
 import { MINUTE_MS } from '../../../../shared/util/time.js';
 import { numbered, still } from '../../../support/pictures.js';
@@ -16,7 +15,7 @@ const visitor = await still(['person', 1, 1]);
 async function round(rig: Rig, minutes = 1) {
   rig.clock.nowMs = Date.now() + minutes * MINUTE_MS;
   await checkCameras(rig.context);
-  const queue = rig.store.deliveries.client;
+  const queue = rig.account.queues.getQueueClient('deliveries');
   const { peekedMessageItems } = await queue.peekMessages({ numberOfMessages: 32 });
   const messages = peekedMessageItems.map(({ messageText }) => JSON.parse(String(Buffer.from(messageText, 'base64'))));
   await queue.clearMessages();
@@ -96,7 +95,7 @@ it('takes "Main St" for the camera "Main St.", as Azure drops the dot', async ()
 it('still knows a camera that release 1 stored under its dot', async () => {
   const rig = await createRig();
   await rig.upload('St./1.jpg', visitor);
-  const cameras = new Blobs(rig.account.blobs.getContainerClient('cameras'));
+  const cameras = rig.account.container('cameras');
   const [name] = await blobNames(rig.account, 'cameras');
   const { value, metadata } = (await cameras.read(name!))!;
   await cameras.write(`st--${shortHash('st.').slice(0, 12)}.json`, value, 'application/json', { metadata });

@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { type ContainerClient, SASProtocol, type SignedIdentifier } from '@azure/storage-blob';
-import { ConfigError } from '../util/errors.js';
-import { suggest } from '../util/text.js';
-import { HOUR_MS } from '../util/time.js';
+import { ConfigError } from '../../util/errors.js';
+import { suggest } from '../../util/text.js';
+import { HOUR_MS } from '../../util/time.js';
 
 // An upload key is a signed address that refers to a stored access policy on the inbox. Removing the policy revokes it.
 

@@ -7,8 +7,8 @@ import {
   RestError,
 } from '@azure/core-rest-pipeline';
 import type { HttpOperationResponse, StoragePipelineOptions, WebResource } from '@azure/storage-blob';
-import { codeOf } from '../util/errors.js';
-import { SECOND_MS } from '../util/time.js';
+import { codeOf } from '../../util/errors.js';
+import { SECOND_MS } from '../../util/time.js';
 
 /** How long storage may say nothing. It allows itself 30 s over a listing. */
 const SILENCE_MS = { usual: 10 * SECOND_MS, listing: 35 * SECOND_MS };

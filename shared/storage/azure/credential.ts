@@ -5,10 +5,10 @@ import {
   ManagedIdentityCredential,
   type TokenCredential,
 } from '@azure/identity';
-import type { Environment } from '../config/references.js';
-import { MINUTE_MS } from '../util/time.js';
-import { withTimeout } from '../util/timeout.js';
-import { CONNECTION } from './names.js';
+import type { Environment } from '../../config/references.js';
+import { MINUTE_MS } from '../../util/time.js';
+import { withTimeout } from '../../util/timeout.js';
+import { CONNECTION } from '../names.js';
 
 /** The app's managed identity where the settings ask for it; otherwise the user's. */
 export function createCredential(environment: Environment): TokenCredential {

@@ -1,12 +1,15 @@
 import { BlobServiceClient } from '@azure/storage-blob';
 import { QueueServiceClient } from '@azure/storage-queue';
-import { describeProblem } from '../config/problems.js';
-import { type Environment, readVariable } from '../config/references.js';
-import { ConfigError } from '../util/errors.js';
+import { describeProblem } from '../../config/problems.js';
+import { type Environment, readVariable } from '../../config/references.js';
+import { ConfigError } from '../../util/errors.js';
+import { CONNECTION, CONTAINERS, QUEUES } from '../names.js';
+import type { Storage } from '../storage.js';
+import { AzureContainer } from './container.js';
 import { storageOptions } from './httpClient.js';
-import { CONNECTION, CONTAINERS, QUEUES } from './names.js';
+import { AzureQueue } from './queue.js';
 
-export interface Account {
+export interface Account extends Storage {
   readonly blobs: BlobServiceClient;
   readonly queues: QueueServiceClient;
 }
@@ -20,10 +23,10 @@ export async function openAccount(environment: Environment, maxTries = PATIENT_T
   const connectionString = readVariable(environment, CONNECTION);
   if (connectionString) {
     try {
-      return {
-        blobs: BlobServiceClient.fromConnectionString(connectionString, options),
-        queues: QueueServiceClient.fromConnectionString(connectionString, options),
-      };
+      return accountOf(
+        BlobServiceClient.fromConnectionString(connectionString, options),
+        QueueServiceClient.fromConnectionString(connectionString, options),
+      );
     } catch {
       throw new ConfigError(
         `${CONNECTION}: expected a storage connection string, but found something else (not shown).`,
@@ -39,9 +42,28 @@ export async function openAccount(environment: Environment, maxTries = PATIENT_T
   }
   const { createCredential } = await import('./credential.js');
   const credential = createCredential(environment);
+  return accountOf(
+    new BlobServiceClient(blobUrl, credential, options),
+    new QueueServiceClient(queueUrl, credential, options),
+  );
+}
+
+function accountOf(blobs: BlobServiceClient, queues: QueueServiceClient): Account {
   return {
-    blobs: new BlobServiceClient(blobUrl, credential, options),
-    queues: new QueueServiceClient(queueUrl, credential, options),
+    name: blobs.accountName,
+    blobs,
+    queues,
+    // A site whose code was deployed without its Bicep files has no container for visits yet.
+    container: (name) => new AzureContainer(blobs.getContainerClient(name), name === CONTAINERS.visits),
+    queue: (name) => new AzureQueue(queues.getQueueClient(name)),
+    async findMissing() {
+      const parts = [
+        ...Object.values(CONTAINERS).map((name) => ({ name, client: blobs.getContainerClient(name) })),
+        ...Object.values(QUEUES).map((name) => ({ name, client: queues.getQueueClient(name) })),
+      ];
+      const found = await Promise.all(parts.map(({ client }) => client.exists()));
+      return parts.filter((_, index) => !found[index]).map(({ name }) => name);
+    },
   };
 }
 

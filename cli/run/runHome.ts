@@ -1,0 +1,136 @@
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { join, resolve } from 'node:path';
+import { linkOrigins } from '../../home/linkOrigins.js';
+import { expire } from '../../home/prune.js';
+import { flushOutboxes, releaseClaims } from '../../home/resume.js';
+import { homeRoutes } from '../../home/routes.js';
+import { startCapture } from '../../home/startCapture.js';
+import { DATABASE_FILE, EmbeddedStorage } from '../../home/storage/embeddedStorage.js';
+import { takeOver } from '../../home/takeOver/takeOver.js';
+import { startTriggers } from '../../home/triggers.js';
+import { watchDisk } from '../../home/watchDisk.js';
+import { localAccessKey } from '../../local/accessKey.js';
+import { claimDataFolder } from '../../local/claimDataFolder.js';
+import { watchDropFolder } from '../../local/dropFolder.js';
+import { Mailbox } from '../../local/inbox/mailbox.js';
+import { listen } from '../../local/listen.js';
+import { inboxSettingsOf, sendsRealMail, withLocalAddresses } from '../../local/localEmail.js';
+import { startLocalInbox } from '../../local/localInbox.js';
+import { sharePage } from '../../local/sharePage.js';
+import { readEmailSettings, readHomeSettings } from '../../shared/config/settings.js';
+import { type Context, servicesOver } from '../../shared/pipeline/services.js';
+import { rememberTroubles, STORE } from '../../shared/pipeline/troubles.js';
+import { messageOf } from '../../shared/util/errors.js';
+import { DAY_MS, SECOND_MS } from '../../shared/util/time.js';
+import { withTimeout } from '../../shared/util/timeout.js';
+import { adoptPageEdits, followConfig } from '../dev/followConfig.js';
+import { announce, type StackOptions } from '../dev/stackOptions.js';
+import { checkModelFits } from '../loadModel.js';
+import { loadProject, loadProjectWithWarnings } from '../loadProject.js';
+import { pushProject } from '../pushProject.js';
+import { terminal } from '../terminal.js';
+import { takeOverProgress } from './takeOverProgress.js';
+
+/** Whatever is cut off after this long is taken up again at the next start. */
+const STOP_WITHIN_MS = 8 * SECOND_MS;
+
+type CleanUp = () => unknown;
+
+/** Captures, analyses, sends and serves the page in this one process, until it is told to stop. */
+export async function runHome(options: StackOptions): Promise<void> {
+  // A log on a full disk must not end the process.
+  for (const stream of [process.stdout, process.stderr])
+    stream.removeAllListeners('error').on('error', () => undefined);
+  const cleanUps: CleanUp[] = [];
+  try {
+    await start(options, (cleanUp) => cleanUps.unshift(cleanUp));
+    await Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')]);
+  } finally {
+    for (const cleanUp of cleanUps) await cleanUp();
+  }
+  // A send that hangs would keep the process alive.
+  process.exit();
+}
+
+async function start(options: StackOptions, onStop: (cleanUp: CleanUp) => void): Promise<void> {
+  const project = await loadProjectWithWarnings(options);
+  const { keep, listen: listenSetting } = readHomeSettings(project.environment);
+  const isMailReal = sendsRealMail(project.environment);
+  if (isMailReal) readEmailSettings(project.environment);
+  const environment = {
+    ...(isMailReal ? project.environment : withLocalAddresses(project.environment, project.setup)),
+  };
+  await checkModelFits(project);
+
+  const dataFolder = resolve(options.data);
+  const claim = await claimDataFolder(dataFolder);
+  onStop(() => claim.release());
+  const storage = new EmbeddedStorage(join(dataFolder, DATABASE_FILE));
+  onStop(() => storage.database.close());
+  await takeOver(storage, dataFolder, terminal, takeOverProgress());
+
+  let answer = (_request: Request): Response | Promise<Response> => new Response(null, { status: 503 });
+  const server = await listen((request) => answer(request), options.port);
+  onStop(() => server.close());
+  const address = options.listen ?? listenSetting;
+  const shared = address && (await sharePage(address));
+  shared?.forwardTo(server.url);
+  onStop(() => shared?.close());
+  const mailbox = isMailReal ? undefined : await Mailbox.open(join(dataFolder, 'mail'));
+  const inbox = mailbox && (await startLocalInbox(mailbox, options.port && options.port + 1));
+  onStop(() => inbox?.close());
+
+  const madeKey = project.settings.WATCHPOST_ACCESS_KEY ? undefined : await localAccessKey(dataFolder);
+  const own = { ...inbox?.environment, ...(madeKey && { WATCHPOST_ACCESS_KEY: madeKey }) };
+  const context: Context = {
+    ...servicesOver(storage, Object.assign(environment, own), terminal),
+    troubles: rememberTroubles(),
+    originFor: linkOrigins(project.settings.WATCHPOST_PUBLIC_URL ?? shared?.url ?? server.url, !isMailReal),
+    log: terminal,
+  };
+  const { store, troubles } = context;
+  const current = (await adoptPageEdits(store, project.configPath, dataFolder)) ? await loadProject(options) : project;
+  await pushProject(current, store, options);
+
+  const token = randomBytes(16).toString('hex');
+  answer = homeRoutes(context, storage, token).fetch;
+  await releaseClaims(context, storage);
+  const stopTriggers = startTriggers(context, storage, async () => {
+    await expire(storage, keep, Date.now());
+    await mailbox?.expire(Date.now() - keep.eventsDays * DAY_MS);
+    storage.confirmSaved();
+    if (troubles.has(STORE)) throw new Error(`${STORE} is failing.`);
+  });
+  const stopWatching = watchDisk(context, storage, dataFolder, keep);
+  const flushed = flushOutboxes(context).catch((error: unknown) => terminal.error(messageOf(error)));
+  onStop(() =>
+    withTimeout(
+      Promise.all([stopTriggers(), stopWatching(), flushed]),
+      STOP_WITHIN_MS,
+      'Stopping with work in hand.',
+    ).catch((error: unknown) => terminal.warn(messageOf(error))),
+  );
+
+  const capture = await startCapture(context, storage, dataFolder);
+  onStop(() => capture.stop());
+  const dropFolder = join(dataFolder, 'drop');
+  const dropWatcher = await watchDropFolder(dropFolder, store, terminal);
+  onStop(() => dropWatcher.close());
+  const follow = (changed: typeof project): Promise<void> => {
+    // A channel that is added may need a secret that was added with it.
+    Object.assign(environment, { ...changed.environment, ...environment });
+    context.setups.expire();
+    return capture.follow(changed);
+  };
+  onStop(await followConfig(current, options, store, { follow }));
+
+  const running = {
+    storage: { name: storage.name, url: server.url, token },
+    inboxSettings: inbox && inboxSettingsOf(environment),
+  };
+  await claim.announce(running).catch((error: unknown) => {
+    terminal.warn(`Other commands, such as "upload", will not find this process: ${messageOf(error)}`);
+  });
+  announce({ dropFolder, inboxUrl: inbox?.url, pageUrl: server.url, sharedUrl: shared?.url, madeKey });
+}

@@ -1,0 +1,61 @@
+import { ConfigError } from '../shared/util/errors.js';
+
+export interface Service {
+  /** The program and its arguments. */
+  readonly command: readonly string[];
+  readonly folder: string;
+  readonly user: string;
+  /** The folders that it writes to, besides its own. One that does not exist is passed over. */
+  readonly writable: readonly string[];
+  /** Where it finds ffmpeg. */
+  readonly path: string;
+}
+
+/** systemd reads % as the start of a specifier, in every setting. */
+function plain(text: string): string {
+  if (/\p{Cc}/u.test(text)) throw new ConfigError(`A systemd unit cannot hold ${JSON.stringify(text)}.`);
+  return text.replaceAll('%', '%%');
+}
+
+const quoted = (text: string): string =>
+  /^[\w./:=@+-]+$/.test(text) ? text : `"${plain(text).replace(/["\\]/g, '\\$&')}"`;
+
+export function systemdUnit({ command, folder, user, writable, path }: Service): string {
+  const [program = '', ...args] = command;
+  const folders = [...new Set([folder, ...writable])];
+  const usesTemporaryFolder = [...folders, ...command].some((one) => /^(\/var)?\/tmp(\/|$)/.test(one));
+  return `[Unit]
+Description=Watchpost
+# A Raspberry Pi has no clock of its own, and stills are judged by their times.
+Wants=network-online.target time-sync.target
+After=network-online.target time-sync.target
+StartLimitIntervalSec=0
+
+[Service]
+User=${plain(user)}
+WorkingDirectory=${plain(folder)}
+ExecStart=${[quoted(program), ...args.map((arg) => quoted(arg).replaceAll('$', '$$$$'))].join(' ')}
+# MALLOC_ARENA_MAX keeps the C library from holding on to the memory of decoded stills.
+Environment=MALLOC_ARENA_MAX=2 ORT_DISABLE_TELEMETRY=1 ${quoted(`PATH=${path}`)}
+# Also after a mistake at the start, which may be only a network that is not yet up.
+Restart=always
+RestartSec=10
+
+ProtectSystem=strict
+ProtectHome=read-only
+ReadWritePaths=${folders.map((one) => quoted(`-${one}`)).join(' ')}
+PrivateTmp=${usesTemporaryFolder ? 'no' : 'yes'}
+NoNewPrivileges=yes
+ProtectKernelTunables=yes
+ProtectKernelModules=yes
+ProtectControlGroups=yes
+RestrictNamespaces=yes
+RestrictSUIDSGID=yes
+RestrictAddressFamilies=AF_INET AF_INET6 AF_UNIX AF_NETLINK
+LockPersonality=yes
+UMask=0077
+
+[Install]
+WantedBy=multi-user.target
+`;
+}

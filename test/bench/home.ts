@@ -1,0 +1,142 @@
+// `watchpost run` with two cameras, when it holds 600 stills and when it holds 60,000.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { InferenceSession, Tensor } from 'onnxruntime-node';
+import sharp from 'sharp';
+import { listen } from '../../local/listen.js';
+import { remoteStorage } from '../../local/remoteStorage.js';
+import { Store } from '../../shared/storage/store.js';
+import { numbered } from '../support/pictures.js';
+import { readReference } from '../support/reference.js';
+import { until } from '../support/until.js';
+import { fillHome } from './fillHome.js';
+import { cpuSeconds, median, processorMs, residentMB, rounded, timeMs } from './measure.js';
+import { CLI, temporaryFolder } from './processes.js';
+import { runAtHome } from './runAtHome.js';
+import { STILLS, withoutPerson, withPasserBy } from './stills.js';
+import { hold } from './targets.js';
+
+const REST_MS = 60_000;
+const ACCESS_KEY = 'the-key-of-the-benchmark';
+const [visited, empty] = [STILLS['1080p'], await withoutPerson(STILLS['1080p'])];
+
+let mailCount = 0;
+const sendGrid = await listen(
+  async (request) => (await request.text(), mailCount++, new Response(null, { status: 202 })),
+);
+const camera = createServer((_, response) => response.end(empty)).listen(0, '127.0.0.1');
+await once(camera, 'listening');
+const source = `{ source: "http://127.0.0.1:${(camera.address() as AddressInfo).port}/a.jpg" }`;
+const env = {
+  // As the unit that `watchpost service` prints has it.
+  MALLOC_ARENA_MAX: '2',
+  WATCHPOST_MODELS_DIR: process.env.WATCHPOST_MODELS_DIR,
+  WATCHPOST_ACCESS_KEY: ACCESS_KEY,
+  SENDGRID_API_KEY: 'SG.bench',
+  WATCHPOST_SENDGRID_URL: sendGrid.url,
+  WATCHPOST_EMAIL_FROM: 'watchpost@example.org',
+  WATCHPOST_EMAIL_TO: 'owner@example.org',
+};
+
+async function siteWith(stillCount: number) {
+  const cwd = temporaryFolder();
+  writeFileSync(join(cwd, 'watchpost.yaml'), 'timezone: UTC');
+  const uploadedBytes = await fillHome(join(cwd, '.watchpost'), stillCount);
+  const site = { cwd, uploadedBytes, run: runAtHome({ cwd, env }) };
+  await site.run.ready;
+  return site;
+}
+type Site = Awaited<ReturnType<typeof siteWith>>;
+const inboxOf = ({ cwd }: Site) =>
+  new Store(remoteStorage(JSON.parse(readFileSync(join(cwd, '.watchpost/running.json'), 'utf8')).storage)).inbox;
+function diskBytesOf({ cwd }: Site) {
+  const paths = readdirSync(join(cwd, '.watchpost'), { recursive: true, encoding: 'utf8' });
+  return paths.reduce((sum, path) => sum + 512 * statSync(join(cwd, '.watchpost', path)).blocks, 0);
+}
+
+const [small, large] = [await siteWith(600), await siteWith(60_000)];
+hold('the disk over the bytes uploaded, at 600 stills', diskBytesOf(small) / small.uploadedBytes, { atMost: 3 });
+hold('the same at 60,000', diskBytesOf(large) / large.uploadedBytes, { atMost: 1.5 });
+
+/** The two sites take turns, so that they share any noise. */
+async function compare(name: string, rounds: number, work: (site: Site, round: number) => Promise<number>) {
+  const times = new Map([small, large].map((site) => [site, [] as number[]]));
+  for (let round = 0; round < rounds; round++) for (const [site, own] of times) own.push(await work(site, round));
+  const [few, many] = [median(times.get(small)!), median(times.get(large)!)];
+  hold(`${name} at 60,000 stills over 600 (${Math.round(many)} and ${Math.round(few)} ms)`, many / few, {
+    atMost: 1.5,
+  });
+}
+await compare('a start', 7, async (site) => {
+  await site.run.stop();
+  return timeMs(() => (site.run = runAtHome({ cwd: site.cwd, env })).ready);
+});
+await compare('the first page', 31, async ({ run }) => {
+  const [origin, headers] = [await run.ready, { Authorization: `Bearer ${ACCESS_KEY}`, Accept: 'text/html' }];
+  return timeMs(async () => (await fetch(`${origin}/api/review`, { headers })).text());
+});
+await compare("an upload's email", 15, async (site, round) => {
+  const mail = async (bytes: Buffer) => {
+    const before = mailCount;
+    await inboxOf(site).add(`door${round}/${bytes.length}.jpg`, bytes);
+    await until('an email', () => mailCount > before);
+  };
+  await mail(empty);
+  await sleep(100);
+  return timeMs(() => mail(visited));
+});
+await small.run.stop();
+
+// As in `whole`: each camera sends two calm stills, six of someone crossing, and two calm ones.
+const crossing = await Promise.all(Array.from({ length: 6 }, (_, step) => withPasserBy(empty, 100 + 140 * step)));
+const sequence = [empty, empty, ...crossing, empty, empty];
+const bare = await InferenceSession.create(readReference('models/yolox_nano.onnx'), { intraOpNumThreads: 1 });
+const images = new Tensor('float32', new Float32Array(3 * 416 * 416).fill(114), [1, 3, 416, 416]);
+const [stillCosts, baselines] = [[] as number[], [] as number[]];
+for (let nth = 0; nth < 20; nth++) {
+  const [before, startMs] = [cpuSeconds(large.run.child.pid!), Date.now() - 10_000];
+  for (const [second, bytes] of sequence.entries()) {
+    const metadata = { capturedat: new Date(startMs + 1000 * second).toISOString() };
+    await inboxOf(large).add(`path${nth}/${second}.jpg`, numbered(bytes, 10 * nth + second), { metadata });
+    baselines.push(
+      await processorMs(() =>
+        sharp(bytes)
+          .resize(416, 416, { fit: 'inside' })
+          .raw()
+          .toBuffer()
+          .then(() => bare.run({ images })),
+      ),
+    );
+    await sleep(100);
+  }
+  await sleep(500);
+  stillCosts.push((1000 * (cpuSeconds(large.run.child.pid!) - before)) / sequence.length);
+}
+console.log('Milliseconds of processor time:', rounded({ still: median(stillCosts), baseline: median(baselines) }));
+hold('an average 1080p still over the baseline', median(stillCosts) / median(baselines), { atMost: 2 });
+
+// The agent alone, on the same cameras at the same time, is what capture costs.
+writeFileSync(join(large.cwd, 'watchpost.yaml'), `cameras: { drive: ${source}, yard: ${source} }`);
+const agent = spawn(process.execPath, [CLI, 'capture', '--out', temporaryFolder()], {
+  cwd: large.cwd,
+  env,
+  stdio: 'ignore',
+});
+await sleep(30_000);
+const pids = { run: large.run.child.pid!, capture: agent.pid! };
+const before = { run: cpuSeconds(pids.run), capture: cpuSeconds(pids.capture) };
+await sleep(REST_MS);
+const percentOf = (name: keyof typeof pids) => (100_000 * (cpuSeconds(pids[name]) - before[name])) / REST_MS;
+const percents = { run: percentOf('run'), capture: percentOf('capture') };
+console.log('Per cent of a core at rest:', rounded(percents));
+hold('per cent of a core beyond capture', percents.run - percents.capture, { atMost: 1 });
+hold('memory at rest', residentMB(pids.run), { atMost: 250 }, 'MB');
+
+agent.kill();
+await large.run.stop();
+process.exit();
