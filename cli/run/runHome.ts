@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { join, resolve } from 'node:path';
+import pRetry from 'p-retry';
 import { linkOrigins } from '../../home/linkOrigins.js';
 import { expire } from '../../home/prune.js';
 import { flushOutboxes, releaseClaims } from '../../home/resume.js';
@@ -99,8 +100,7 @@ async function start(options: StackOptions, onStop: (cleanUp: CleanUp) => void):
   const stopTriggers = startTriggers(context, storage, async () => {
     await expire(storage, keep, Date.now());
     await mailbox?.expire(Date.now() - keep.eventsDays * DAY_MS);
-    storage.confirmSaved();
-    if (troubles.has(STORE)) throw new Error(`${STORE} is failing.`);
+    if (!storage.database.save() || troubles.has(STORE)) throw new Error(`${STORE} is failing.`);
   });
   const stopWatching = watchDisk(context, storage, dataFolder, keep);
   const flushed = flushOutboxes(context).catch((error: unknown) => terminal.error(messageOf(error)));
@@ -130,7 +130,10 @@ async function start(options: StackOptions, onStop: (cleanUp: CleanUp) => void):
     inboxSettings: inbox && inboxSettingsOf(environment),
   };
   await claim.announce(running).catch((error: unknown) => {
-    terminal.warn(`Other commands, such as "upload", will not find this process: ${messageOf(error)}`);
+    terminal.warn(`Other commands, such as "upload", cannot find this process yet: ${messageOf(error)}`);
+    void pRetry(() => claim.announce(running), { retries: Infinity, maxTimeout: 5 * SECOND_MS, unref: true });
   });
-  announce({ dropFolder, inboxUrl: inbox?.url, pageUrl: server.url, sharedUrl: shared?.url, madeKey });
+  // Under systemd, what is printed is a log.
+  const shownKey = madeKey && (process.env.JOURNAL_STREAM ? `in ${join(dataFolder, 'access-key')}` : madeKey);
+  announce({ dropFolder, inboxUrl: inbox?.url, pageUrl: server.url, sharedUrl: shared?.url, madeKey: shownKey });
 }
