@@ -6,7 +6,7 @@ import { tuneHeap } from '../shared/util/tuneHeap.js';
 const MAX_GARBAGE_BYTES = 10e6;
 
 /** For a small computer. Call it before the libraries load. */
-export function keepMemoryLow(): void {
+export function keepMemoryLow(everyMs = SECOND_MS / 8): void {
   tuneHeap();
   // Stills lie outside V8's heap, where it lets 64 MB and more pile up before it collects.
   setFlagsFromString('--expose-gc');
@@ -20,5 +20,5 @@ export function keepMemoryLow(): void {
     if (bytes - leastBytes < MAX_GARBAGE_BYTES) return;
     collectGarbage();
     leastBytes = bytes;
-  }, SECOND_MS / 8).unref();
+  }, everyMs).unref();
 }

@@ -35,8 +35,9 @@ StartLimitIntervalSec=0
 User=${plain(user)}
 WorkingDirectory=${plain(folder)}
 ExecStart=${[quoted(program), ...args.map((arg) => quoted(arg).replaceAll('$', '$$$$'))].join(' ')}
-# MALLOC_ARENA_MAX keeps the C library from holding on to the memory of decoded stills.
-Environment=MALLOC_ARENA_MAX=2 ORT_DISABLE_TELEMETRY=1 ${quoted(`PATH=${path}`)}
+# These two keep the C library from holding on to the memory of decoded stills.
+Environment=MALLOC_ARENA_MAX=2 MALLOC_MMAP_THRESHOLD_=131072
+Environment=ORT_DISABLE_TELEMETRY=1 ${quoted(`PATH=${path}`)}
 # Also after a mistake at the start, which may be only a network that is not yet up.
 Restart=always
 RestartSec=10

@@ -49,7 +49,7 @@ export function addCapture(program: Command): void {
     .addOption(dataOption())
     .addOption(configOption())
     .addOption(jsonOption())
-    .hook('preAction', keepMemoryLow)
+    .hook('preAction', () => keepMemoryLow())
     .action(capture);
 }
 

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
-import { tuneHeap } from '../../shared/util/tuneHeap.js';
+import { keepMemoryLow } from '../../agent/keepMemoryLow.js';
+import { SECOND_MS } from '../../shared/util/time.js';
 import { addStackOptions, type StackOptions } from '../dev/stackOptions.js';
 
 export function addRun(program: Command): void {
@@ -9,7 +10,7 @@ export function addRun(program: Command): void {
 }
 
 async function run(options: StackOptions): Promise<void> {
-  tuneHeap();
+  keepMemoryLow(2 * SECOND_MS);
   const { runHome } = await import('../run/runHome.js');
   await runHome(options);
 }

@@ -32,9 +32,7 @@ const sendGrid = await listen(
 const camera = createServer((_, response) => response.end(empty)).listen(0, '127.0.0.1');
 await once(camera, 'listening');
 const source = `{ source: "http://127.0.0.1:${(camera.address() as AddressInfo).port}/a.jpg" }`;
-const env = {
-  // As the unit that `watchpost service` prints has it.
-  MALLOC_ARENA_MAX: '2',
+const byHand = {
   WATCHPOST_MODELS_DIR: process.env.WATCHPOST_MODELS_DIR,
   WATCHPOST_ACCESS_KEY: ACCESS_KEY,
   SENDGRID_API_KEY: 'SG.bench',
@@ -42,6 +40,8 @@ const env = {
   WATCHPOST_EMAIL_FROM: 'watchpost@example.org',
   WATCHPOST_EMAIL_TO: 'owner@example.org',
 };
+/** As the unit that `watchpost service` prints has it. */
+const env = { ...byHand, MALLOC_ARENA_MAX: '2', MALLOC_MMAP_THRESHOLD_: '131072' };
 
 async function siteWith(stillCount: number) {
   const cwd = temporaryFolder();
@@ -135,8 +135,12 @@ const percentOf = (name: keyof typeof pids) => (100_000 * (cpuSeconds(pids[name]
 const percents = { run: percentOf('run'), capture: percentOf('capture') };
 console.log('Per cent of a core at rest:', rounded(percents));
 hold('per cent of a core beyond capture', percents.run - percents.capture, { atMost: 1 });
-hold('memory at rest', residentMB(pids.run), { atMost: 250 }, 'MB');
-
+hold('memory at rest as a service, after all that', residentMB(pids.run), { atMost: 250 }, 'MB');
 agent.kill();
 await large.run.stop();
+
+const plain = runAtHome({ cwd: large.cwd, env: byHand });
+await sleep(REST_MS);
+hold('memory at rest a minute after a start by hand', residentMB(plain.child.pid), { atMost: 250 }, 'MB');
+await plain.stop();
 process.exit();
