@@ -1,6 +1,6 @@
 import { deserialize, serialize } from 'node:v8';
 import { Hono } from 'hono';
-import { STORAGE_PATH, type StorageCall } from '../local/remoteStorage.js';
+import { type ContainerMethod, STORAGE_PATH, type StorageCall } from '../local/remoteStorage.js';
 import { isSameSecret } from '../shared/domain/grants.js';
 import { paths } from '../shared/domain/reviewPaths.js';
 import type { Context } from '../shared/pipeline/services.js';
@@ -12,14 +12,14 @@ import type { EmbeddedStorage } from './storage/embeddedStorage.js';
 const INSUFFICIENT_STORAGE = 507;
 
 /** The review page and its API as on Azure, and the storage for other commands that hold `token`. */
-export function homeRoutes(context: Context, storage: EmbeddedStorage, token: string): Hono {
+export function homeRoutes(context: Context, storage: EmbeddedStorage, token: string): Pick<Hono, 'fetch'> {
   return new Hono()
     .get('/', (exchange) => exchange.redirect(paths.timeline()))
     .post(STORAGE_PATH, async (exchange) => {
       if (!isSameSecret(exchange.req.header('Authorization') ?? '', `Bearer ${token}`)) return exchange.body(null, 401);
       const { container, method, args } = deserialize(Buffer.from(await exchange.req.arrayBuffer())) as StorageCall;
-      const target = storage.container(container);
-      const result: unknown = await Reflect.apply(target[method], target, args);
+      const target: Record<ContainerMethod, (...args: never[]) => Promise<unknown>> = storage.container(container);
+      const result = await target[method](...(args as never[]));
       if (method === 'write' || method === 'delete') storage.confirmSaved();
       return new Response(serialize(result));
     })

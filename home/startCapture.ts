@@ -24,9 +24,10 @@ export async function startCapture(context: Context, storage: EmbeddedStorage, d
 async function emptySpool({ store, log }: Context, storage: EmbeddedStorage, folder: string): Promise<void> {
   const spool = await Spool.open(folder, Infinity, log);
   for (const lane of spool.lanes) {
-    for (let still; (still = await spool.oldest(lane)); await still.remove()) {
+    for (let still = await spool.oldest(lane); still; still = await spool.oldest(lane)) {
       await addToInbox(store.inbox, still);
       if (!storage.database.save()) return;
+      await still.remove();
     }
   }
 }

@@ -79,5 +79,5 @@ async function checkEmail(project: Project, options: StorageOptions, channelName
   for (const name of channelNames) await sendTest(name, setup, sandboxed);
   return sendsRealMail(project.environment)
     ? 'It accepted a message in sandbox mode. Nothing was delivered.'
-    : 'It is not set up, so all email is kept in the local inbox.';
+    : 'It is not set up, so Watchpost keeps all email in its local inbox.';
 }

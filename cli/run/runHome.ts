@@ -71,7 +71,7 @@ async function start(options: StackOptions, onStop: (cleanUp: CleanUp) => void):
   onStop(() => storage.database.close());
   await takeOver(storage, dataFolder, terminal, takeOverProgress());
 
-  let answer = (_request: Request): Response | Promise<Response> => new Response(null, { status: 503 });
+  let answer: (request: Request) => Response | Promise<Response> = () => new Response(null, { status: 503 });
   const server = await listen((request) => answer(request), options.port);
   onStop(() => server.close());
   const address = options.listen ?? listenSetting;

@@ -62,7 +62,10 @@ export async function takeOver(
   const note = Buffer.from(toIso(Date.now()));
   const facts = { name: DONE, bytes: note.length, writtenAtMs: Date.now() };
   batch.push(config.changeToWrite(facts, prepareContent(storage.database, note, 'text/plain')));
-  if (blobs.length === 0) return storage.database.change(...batch);
+  if (blobs.length === 0) {
+    storage.database.change(...batch);
+    return;
+  }
   save();
   log.info(`Took over what "watchpost dev" had stored. It is left in ${folder}, which you may delete.`);
 }

@@ -15,7 +15,10 @@ export const UNKNOWN_TROUBLES: Troubles = { note: () => undefined, has: () => fa
 export function rememberTroubles(): Troubles {
   const causes = new Map<string, string>();
   return {
-    note: (subject, cause) => void (cause === undefined ? causes.delete(subject) : causes.set(subject, cause)),
+    note(subject, cause) {
+      if (cause === undefined) causes.delete(subject);
+      else causes.set(subject, cause);
+    },
     has: (subject) => causes.has(subject),
     list: () => [...causes].map(([subject, cause]) => `${subject} is failing. ${cause}`),
   };

@@ -2,17 +2,13 @@ import { areaOf, iou, lengthOf, sharedArea } from '../domain/box.js';
 import type { Box, Detection } from '../domain/detection.js';
 import { isAnimal, isPerson, isTwoWheeler } from '../domain/labels.js';
 import { isPassing } from './clutter.js';
+import type { NamedDetection } from './measure.js';
 import { ANY_THING, LIVING } from './numbers.js';
 import type { Thing } from './scene.js';
 import { isKnown } from './state.js';
 import { isWithinAStep } from './trail.js';
 
 // The model takes someone who stoops for a cat, and someone who strides for a bicycle. Boxes are in shares of the picture.
-
-export interface NamedDetection extends Detection {
-  /** The model called it something else, and it is a person by what went before. */
-  readonly isMisread?: boolean;
-}
 
 /** The same detections, in their order, each as what it is in the light of the others and of the stills before. */
 export function withTrueKinds(

@@ -4,7 +4,6 @@ import { isTwoWheeler, isVehicle } from '../domain/labels.js';
 import { likenessAround, likenessTo, likenessUnder, patchOf, sidesOfPatch } from '../picture/change/likeness.js';
 import { exposed } from '../picture/change/view.js';
 import { coloursOf } from './colours.js';
-import type { NamedDetection } from './kinds.js';
 import { ANY_THING, numbersOf } from './numbers.js';
 import type { Thing } from './scene.js';
 import { isFixture } from './state.js';
@@ -14,6 +13,11 @@ import { changeAroundThing, comparePlace } from './surroundings.js';
 /** `foregroundSharesOf` looks at a box and its surroundings on a grid of this many points a side. */
 const GRID_POINTS = 32;
 const SIDES = sidesOfPatch(ANY_THING.side.share);
+
+export interface NamedDetection extends Detection {
+  /** The model called it something else, and it is a person by what went before. */
+  readonly isMisread?: boolean;
+}
 
 export interface MeasuredDetection extends NamedDetection {
   /** How much the pixels under it differ from the background. */

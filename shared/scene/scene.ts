@@ -49,7 +49,7 @@ const thingSchema = z.object({
   /** The best that the model has given it. */
   confidence: z.number(),
   /** Where it was last seen. */
-  last: positionSchema,
+  last: shortPositionSchema,
   /** Where it was first detected, and a few positions since, oldest first. */
   trail: z.array(shortPositionSchema),
   /** Where it last came to rest, and since when. The detector's jitter does not move this. */

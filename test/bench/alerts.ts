@@ -61,7 +61,7 @@ const rows = Object.fromEntries(Object.keys(runs).map((name, index) => [name, re
 console.table(rows);
 
 const sumOf = (names: string[], ...kinds: string[]) =>
-  names.flatMap((name) => kinds.map((kind) => rows[name][kind])).reduce((sum, count) => sum + count);
+  names.flatMap((name) => kinds.map((kind): number => rows[name][kind])).reduce((sum, count) => sum + count);
 const GOALS = { general: { missed: 5, repeated: 3, false: 1 }, home: { missed: 1, repeated: 6, false: 2 } };
 for (const [set, goals] of Object.entries(GOALS)) {
   const both = [`${set}, tuned on`, `${set}, set aside`];

@@ -87,10 +87,10 @@ it.skipIf(!succeeds('script', '--version'))(
     const logins: unknown[] = [];
     const smtp = await startSmtpServer({
       allowInsecureAuth: true,
-      onAuth: ({ username, password }, _, done) => (
-        logins.push({ username, password }),
-        done(null, { user: username })
-      ),
+      onAuth({ username, password }, _, done) {
+        logins.push({ username, password });
+        done(null, { user: username });
+      },
       onData: (stream, _, done) => stream.on('end', () => done()).resume(),
     });
     onTestFinished(() => smtp.close());

@@ -78,7 +78,9 @@ describe.skipIf(!process.env.BICEP)('the compiled template (needs Bicep)', () =>
 
   it('can set every setting that the code reads, and sets no other', () => {
     const set = JSON.stringify([template.variables, template.resources.app, Object.keys(parameters.settings.value)]);
-    const localOnly = ['WATCHPOST_SENDGRID_URL', 'WATCHPOST_PROVIDER'];
+    // On Azure, lifecycle rules take the days to keep, and the app never sees them.
+    const ofRun = ['LISTEN', 'KEEP_DISK', 'KEEP_EVENTS_DAYS', 'KEEP_UPLOADS_DAYS'].map((name) => `WATCHPOST_${name}`);
+    const localOnly = ['WATCHPOST_SENDGRID_URL', 'WATCHPOST_PROVIDER', ...ofRun];
     expect(ownNames(set)).toEqual(
       ownNames(read('local.settings.sample.json')).filter((name) => !localOnly.includes(name)),
     );

@@ -17,7 +17,7 @@ export async function startRun(options: CliOptions & { cwd: string; data?: strin
   const run = await startCli(['run', '--port', '0', ...flags], { ...options, env });
   await expect.poll(() => run.output.stdout + run.output.stderr, { timeout: 60_000 }).toContain('Watchpost is running');
   const url = /Review events at\s+(\S+)\/api/.exec(run.output.stdout)![1]!;
-  const request = (path: string, init: RequestInit = {}) =>
+  const request = (path: string, init: Omit<RequestInit, 'headers'> & { headers?: Record<string, string> } = {}) =>
     fetch(url + path, { ...init, headers: { ...OWNER, ...init.headers } });
   const notePath = join(options.data ?? join(options.cwd, '.watchpost'), 'running.json');
   return {
@@ -25,7 +25,7 @@ export async function startRun(options: CliOptions & { cwd: string; data?: strin
     url,
     request,
     store: () => new Store(remoteStorage(JSON.parse(readFileSync(notePath, 'utf8')).storage)),
-    get: async (path: string) => (await request(path)).json() as Promise<any>,
+    get: async (path: string) => JSON.parse(await (await request(path)).text()),
     post: (path: string, body = {}) => request(path, { method: 'POST', body: JSON.stringify(body) }),
     page: async () => (await request('/api/review', { headers: { Accept: 'text/html' } })).text(),
   };

@@ -2,10 +2,13 @@
 // send an email whose subject begins with the second argument, and serve its page.
 import assert from 'node:assert';
 import { execFile, spawn } from 'node:child_process';
+import console from 'node:console';
 import { once } from 'node:events';
 import { appendFileSync, existsSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
+import process from 'node:process';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { URL } from 'node:url';
 import { promisify } from 'node:util';
 
 const [command, subject] = process.argv.slice(2);
@@ -25,7 +28,7 @@ try {
   assert(mail.subject.startsWith(subject), mail.subject);
   assert(mail.attachments.length > 0);
   const api = /Review events at\s+(\S+)\/review/.exec(announcement)[1];
-  for (const asset of ['page.css', 'timeline.js']) assert((await fetch(`${api}/assets/${asset}`)).ok, asset);
+  for (const asset of ['page.css', 'timeline.js']) assert((await globalThis.fetch(`${api}/assets/${asset}`)).ok, asset);
   assert.match(await call('doctor').catch(({ stdout }) => stdout), /^pass +storage/m);
   console.log(`The home package mailed "${mail.subject}".`);
 } finally {

@@ -7,8 +7,8 @@ import { drawStill } from '../pictures.js';
 import type { Analysis } from './nextState.js';
 import { smallCopyOf } from './workingSize.js';
 
-/** A small copy would take half as much again, or more. */
-const MOST_OWN_COPY_BYTES = 64_000;
+/** A small copy of such a still would not be much smaller. */
+const OWN_COPY = { mostPixels: 640 * 480, mostBytes: 64_000 };
 
 /**
  * A small copy of the still and, for an alert, the file as it came. An unchanged still keeps neither. Boxes are drawn
@@ -36,7 +36,8 @@ export async function storePictures(
 /** A small JPEG that is whole and upright is its own copy, which the embedded store then keeps only once. */
 function plainCopyOf({ upload: { bytes, camera }, observation, setup }: Analysis, picture: Picture): Promise<Buffer> {
   const isOwnCopy =
-    bytes.length <= MOST_OWN_COPY_BYTES &&
+    picture.width * picture.height <= OWN_COPY.mostPixels &&
+    bytes.length <= OWN_COPY.mostBytes &&
     sniffFormat(bytes) === 'jpeg' &&
     !observation.problem &&
     rotationOf(camera, setup) === 0;

@@ -3,6 +3,7 @@ import { describeSightings, tally } from '../../domain/labels.js';
 import { fullTime, localTime } from '../../notify/wording.js';
 import { sniffFormat } from '../../picture/format.js';
 import type { StoredVisit } from '../../storage/formats.js';
+import { sha256 } from '../../util/hash.js';
 import { oneLine } from '../../util/text.js';
 import { toIso } from '../../util/time.js';
 import { readOriginal } from '../pictures.js';
@@ -33,9 +34,10 @@ export async function zipVisit({ store }: Context, visit: StoredVisit, timezone:
     const time = localTime(event.at, timezone).toFormat('yyyy-MM-dd_HH-mm-ss');
     const name = `${String(index + 1).padStart(4, '0')}_${time}.${(sniffFormat(bytes) ?? 'jpeg').replace('jpeg', 'jpg')}`;
     files[name] = bytes;
-    const kind = original
-      ? 'as uploaded'
-      : `a small copy, since the upload ${fits ? 'is no longer kept' : 'would not fit'}`;
+    const kind =
+      original !== undefined || sha256(bytes) === event.upload.sha256
+        ? 'as uploaded'
+        : `a small copy, since the upload ${fits ? 'is no longer kept' : 'would not fit'}`;
     lines.push(`${name}  taken ${event.at}, ${kind}. The upload's SHA-256: ${event.upload.sha256}`);
   }
   // Pictures are compressed already.

@@ -107,7 +107,10 @@ async function fillAgainAndAgain() {
     isFull = true;
     tally['full disks']++;
     // The disk is kept full, whatever Watchpost frees.
-    for (const untilMs = Date.now() + 4000 + 8000 * random(); Date.now() < untilMs; await sleep(200)) disk.fill();
+    for (const untilMs = Date.now() + 4000 + 8000 * random(); Date.now() < untilMs;) {
+      disk.fill();
+      await sleep(200);
+    }
     disk.free();
     isFull = false;
   }

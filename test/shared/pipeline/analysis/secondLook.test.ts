@@ -106,7 +106,7 @@ describe.skipIf(!hasReference)('a second look at real stills (needs the referenc
     const clock = vi.spyOn(performance, 'now').mockReturnValue(0);
     const { looks, detector } = counting(await model());
     const camera = watchCamera(`rules: [{ labels: ${labels} }]`, detector);
-    const results = [];
+    const results: (Awaited<ReturnType<typeof camera.show>> & { lookCount: number })[] = [];
     for (const [second, bytes] of stills.entries()) {
       looks.count = 0;
       results.push({ ...(await camera.show(second, bytes)), lookCount: looks.count });
@@ -118,7 +118,7 @@ describe.skipIf(!hasReference)('a second look at real stills (needs the referenc
   it('finds the man who leans in a doorway, says so, and boxes him', async () => {
     const results = (await watch('person', stillsOf('ir-door-car'))).filter((result) => toldIn(result).length > 0);
     expect(results).toHaveLength(1);
-    const [{ reasons, subjects }] = results as [(typeof results)[number]];
+    const { reasons, subjects } = results[0]!;
     expect(reasons.join(' ')).toMatch(/A second look, turned by \d+ degrees, found a person\./);
     expect(iou(subjects[0]!.box, [152, 20, 214, 96])).toBeGreaterThan(0.5);
   });

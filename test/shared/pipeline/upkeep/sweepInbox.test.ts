@@ -56,12 +56,9 @@ it('says why a picture over the limit was not analysed', async () => {
 it('goes on through a large inbox where the round before stopped', async () => {
   const rig = await createRig();
   const { container } = rig.store.inbox;
-  const list = container.listBlobsFlat.bind(container);
+  const list = container.list.bind(container);
   // Pages of one, since five thousand uploads would take minutes.
-  container.listBlobsFlat = (options) => {
-    const listing = list(options);
-    return { ...listing, byPage: (page) => listing.byPage({ ...page, maxPageSize: 1 }) };
-  };
+  container.list = (options) => list({ ...options, pageSize: 1 });
   for (const camera of 'abcde') await rig.put(`${camera}/1.jpg`, visitor);
   const rounds = [await round(rig, 1), await round(rig, 6), await round(rig, 11), await round(rig, 16)];
   expect(rounds.map((names) => names.map(([camera]) => camera).join(''))).toEqual(['ab', 'cd', 'e', '']);
