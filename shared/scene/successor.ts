@@ -22,8 +22,11 @@ export function successorOf(lost: Thing, things: readonly Thing[]): Thing | unde
       atMs > last.atMs &&
       atMs - missedSinceMs <= (lost.empty ? ANY_THING.calmMs : ANY_THING.behindMs) &&
       (!touchesEdge(box) || (!wasLeaving && atMs - missedSinceMs <= numbersOf(label).hiddenMs)) &&
-      // After a longer gap, one car may have left and another parked. Only one that is on its way is the same.
-      (atMs - last.atMs <= ANY_THING.unwatchedMs || hasTravelled(other) || other.hasPlaceChanged === true) &&
+      // Within a long gap, one car may have left and another parked. Only one that is on its way is then the same.
+      (atMs - last.atMs <= ANY_THING.unwatchedMs ||
+        atMs > missedSinceMs ||
+        hasTravelled(other) ||
+        other.hasPlaceChanged === true) &&
       kindOf(other.label) === kindOf(label) &&
       colourDistance(colours, other.colours) <= colourAllowance
     );

@@ -7,3 +7,18 @@ it('keeps every promise on 300 simulated days', async () => {
   expect(stories.join('\n\n')).toBe('');
   for (const promise of [1, 2, 3, 4, 5, 6, 7, 8]) expect(checked[promise], `promise ${promise}`).toBeGreaterThan(10);
 });
+
+// Each is a rare day that the benchmark found, and shows a fault of its own.
+it.each([
+  [272609913, 'a van uncovers a parked car'],
+  [272609477, 'a car drives in just after a long calm'],
+  [272624531, 'a late still shows a car in a zone that it has left'],
+  [643810892, 'a walker is at the edge of the first still after a calm'],
+  [643819333, 'someone who stands is two things for a moment'],
+  [643826791, 'a late still shows a car on its way out'],
+  [98530330, 'a van leaves, and its place shows the car behind'],
+  [98532184, 'a car parks while a still is late'],
+  [239185885, 'a van pulls out after a long calm'],
+])('keeps every promise on day %i, when %s', async (seed) => {
+  expect((await simulate(seed, 1)).stories.join('\n\n')).toBe('');
+});
