@@ -4,7 +4,7 @@ import { colourDistance } from './colours.js';
 import { ANY_THING, numbersOf } from './numbers.js';
 import type { Thing } from './scene.js';
 import { hasTravelled, wasMoving } from './state.js';
-import { firstPositionOf, wasHeadingOut } from './trail.js';
+import { firstPositionOf, isWithinAStep, wasHeadingOut } from './trail.js';
 
 /**
  * The thing that a lost one has most likely become: it has the same kind and colours, and appeared within the view
@@ -24,7 +24,7 @@ export function successorOf(lost: Thing, things: readonly Thing[]): Thing | unde
       (!touchesEdge(box) || (!wasLeaving && atMs - missedSinceMs <= numbersOf(label).hiddenMs)) &&
       // Within a long gap, one car may have left and another parked. Only one that is on its way is then the same.
       (atMs - last.atMs <= ANY_THING.unwatchedMs ||
-        atMs > missedSinceMs ||
+        (atMs > missedSinceMs && isWithinAStep(box, last.box)) ||
         hasTravelled(other) ||
         other.hasPlaceChanged === true) &&
       kindOf(other.label) === kindOf(label) &&
