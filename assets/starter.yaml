@@ -1,8 +1,9 @@
-# Every key is optional. "watchpost config check" finds mistakes, and "watchpost config push" puts this to work.
+# Every key is optional. "watchpost config check" finds mistakes. At home, changes apply by themselves.
+# On Azure, "watchpost config push" puts them to work.
 timezone: UTC
 model: yolox-nano
 
-# A camera needs an entry only for zones, a silence notice or the capture agent.
+# The cameras to take stills from. One that uploads by itself needs an entry only for zones or a silence notice.
 # cameras:
 #   drive:
 #     source: 192.168.1.64 # or a whole http:// or rtsp:// address, or a folder

@@ -11,7 +11,7 @@ import type { EmbeddedStorage } from './storage/embeddedStorage.js';
 
 /** Deleted in one transaction, between which stills are analysed as usual. */
 const BATCH_SIZE = 100;
-const { inbox, events, visits, pictures, receipts, failures, config } = CONTAINERS;
+const { inbox, events, visits, pictures, receipts, failures, cameras, config } = CONTAINERS;
 
 /** As Azure's lifecycle rules do. */
 export async function expire(storage: EmbeddedStorage, keep: Keep, nowMs: number): Promise<void> {
@@ -21,20 +21,29 @@ export async function expire(storage: EmbeddedStorage, keep: Keep, nowMs: number
   storage.database.shrink();
 }
 
-/** What the limit on the disk counts. The configuration and the model cannot be dropped, so they are left out. */
+/**
+ * What the limit on the disk counts. The configuration, the model and the cameras' state cannot be dropped. Uploads that
+ * wait for the model will mostly prove quiet, so no alert must make way for them.
+ */
 export const keptBytesOf = (storage: EmbeddedStorage): number =>
-  storage.database.usedBytes() - storage.container(config).totalBytes();
+  storage.database.usedBytes() -
+  storage.container(config).totalBytes() -
+  storage.container(cameras).totalBytes() -
+  storage.uploads.heldBytes();
 
 const isQuiet = ({ alert, visit }: EventSummary): boolean => !alert && visit === undefined;
 
 /** Drops the oldest stills until the rest fit: quiet ones, then the other stills of visits, and alerts last. */
 export async function fitInto(storage: EmbeddedStorage, limitBytes: number): Promise<void> {
   const isOver = (): boolean => keptBytesOf(storage) > limitBytes;
-  if (!isOver()) return;
   await dropStills(storage, isOver, isQuiet);
   // An alert has its own copy of its upload, and the other stills of a visit have a small one.
   await deleteOlder(storage, inbox, Infinity, isOver);
+  if (isOver()) await dropVisits(storage, isOver);
+  storage.database.shrink();
+}
 
+async function dropVisits(storage: EmbeddedStorage, isOver: () => boolean): Promise<void> {
   // A visit's card shows its best still, and a message that waits has yet to fetch its pictures.
   const cards = [...storage.container(visits).inReverse()].flatMap((blob) => summaryOf(blob, visitSummarySchema) ?? []);
   const best = new Set(cards.map(({ bestStill }) => bestStill));
@@ -43,7 +52,6 @@ export async function fitInto(storage: EmbeddedStorage, limitBytes: number): Pro
   const untilMs = await dropStills(storage, isOver, ({ id }) => !waiting.includes(id));
   const emptied = cards.filter(({ bestStill }) => timeMsOfId(bestStill) <= untilMs);
   storage.database.change(...emptied.map(({ id }) => storage.container(visits).changeToDelete(`${id}.json`)));
-  storage.database.shrink();
 }
 
 /** For a disk that is filling up: frees so much, if quiet stills from before this time take that. */

@@ -7,10 +7,12 @@ import type { Context } from '../shared/pipeline/services.js';
 import { STORE } from '../shared/pipeline/troubles.js';
 import { messageOf } from '../shared/util/errors.js';
 import { HOUR_MS, MINUTE_MS, SECOND_MS, toIso } from '../shared/util/time.js';
-import { fitInto, makeRoom } from './prune.js';
+import { fitInto, keptBytesOf, makeRoom } from './prune.js';
 import type { EmbeddedStorage } from './storage/embeddedStorage.js';
 
 const CHECK_EVERY_MS = 5 * SECOND_MS;
+/** Pruning reads past every old alert, so it goes down to this share of the limit and is then not needed for a while. */
+const PRUNED_SHARE = 0.98;
 /** With less room than one large still takes, the disk is full, though the database's log may still have some. */
 const FULL_BYTES = 1e6;
 /** Old quiet stills make way to keep this much free, or this share of a small disk. */
@@ -23,7 +25,7 @@ export function watchDisk(context: Context, storage: EmbeddedStorage, folder: st
 
   async function findProblem(): Promise<string | undefined> {
     const isSaved = storage.database.save();
-    await fitInto(storage, keep.diskBytes);
+    if (keptBytesOf(storage) > keep.diskBytes) await fitInto(storage, PRUNED_SHARE * keep.diskBytes);
     const { bavail, blocks, bsize } = await statfs(folder);
     const lackingBytes = Math.min(KEEP_FREE.bytes, KEEP_FREE.share * blocks * bsize) - bavail * bsize;
     // Finding that nothing is left to drop means reading every event, so that is not done at each check.

@@ -3,6 +3,7 @@ import { userInfo } from 'node:os';
 import { dirname, resolve } from 'node:path';
 import type { Command } from 'commander';
 import { systemdUnit } from '../../home/systemdUnit.js';
+import { unique } from '../../shared/util/lists.js';
 import { addStackOptions, type StackOptions } from '../dev/stackOptions.js';
 import { loadProject } from '../loadProject.js';
 import { terminal } from '../terminal.js';
@@ -32,12 +33,12 @@ async function service(options: StackOptions, command: Command): Promise<void> {
     folder: process.cwd(),
     user: process.env.SUDO_USER ?? userInfo().username,
     writable: [data, dirname(configPath), modelsFolder(settings.WATCHPOST_MODELS_DIR)].map((path) => resolve(path)),
-    path: `${dirname(process.execPath)}:/usr/local/bin:/usr/bin:/bin`,
+    path: unique([dirname(process.execPath), '/usr/local/bin', '/usr/bin', '/bin']).join(':'),
   });
   process.stdout.write(unit);
   terminal.info(`
-To install it, start "watchpost run" once by hand so that its model is fetched, stop it, and then:
+To install it, start "run" once by hand so that its model is fetched, stop it, and then (in a clone, with "npx" in front):
   watchpost service ${flags.map((flag) => `${flag} `).join('')}| sudo tee /etc/systemd/system/watchpost.service
   sudo systemctl enable --now watchpost
-It reads its settings from .env here, and not from your shell. Its log: journalctl -u watchpost`);
+It reads its settings from local.settings.json and .env here, and not from your shell. Its log: journalctl -u watchpost`);
 }

@@ -1,9 +1,12 @@
+import { writeFileSync } from 'node:fs';
 import Sqlite from 'libsql';
 import { codeOf, ConfigError, messageOf } from '../../shared/util/errors.js';
 import { FORMAT_VERSION, TABLES } from './tables.js';
 
 /** The log is made this large at the start, so that the first writes to a full disk still have room. */
 const LOG_BYTES = 3e6;
+/** Fewer free pages are soon used again, and giving them back would only wear a memory card. */
+const LEAST_SHRUNK_PAGES = 100;
 /** What is held in memory while the disk takes nothing. */
 const MOST_UNSAVED_BYTES = 32e6;
 
@@ -41,6 +44,8 @@ export class Database {
   private readonly unsaved = new Map<string, Change>();
 
   constructor(path: string) {
+    // It holds pictures of someone's home. SQLite gives its log the same permissions.
+    writeFileSync(path, '', { flag: 'a', mode: 0o600 });
     this.sqlite = new Sqlite(path);
     this.sqlite.exec(SETTINGS);
     const version = this.number('PRAGMA user_version');
@@ -106,7 +111,7 @@ export class Database {
 
   /** Gives that room back to the disk. */
   shrink(): void {
-    if (this.number('PRAGMA freelist_count') === 0) return;
+    if (this.number('PRAGMA freelist_count') < LEAST_SHRUNK_PAGES) return;
     this.change({ key: 'shrink', apply: () => void this.all('PRAGMA incremental_vacuum') });
     this.unlessDiskIsFull(() => this.all('PRAGMA wal_checkpoint(RESTART)'));
   }

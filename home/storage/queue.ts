@@ -64,6 +64,12 @@ export class EmbeddedQueue implements Queue {
     return this.peek(Number.MAX_SAFE_INTEGER, Number.MAX_SAFE_INTEGER);
   }
 
+  /** Of the contents that its messages keep hold of. */
+  heldBytes(): number {
+    const sql = 'SELECT sum(length(bytes)) FROM contents WHERE id IN (SELECT content_id FROM messages WHERE queue = ?)';
+    return this.database.number(sql, this.name);
+  }
+
   /** How long until a hidden message appears. Infinite if there is none. */
   waitMs(): number {
     const nowMs = this.nowMs();

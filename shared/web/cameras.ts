@@ -12,6 +12,8 @@ import { refuse } from './request.js';
 export interface CameraStatus {
   readonly name: string;
   readonly condition: Condition;
+  /** Capturing from it fails just now. Its condition changes only once it has been silent for long. */
+  readonly isFailing: boolean;
   readonly lastSeenMs?: number;
   readonly lastEventId?: string;
   readonly pause?: Pause;
@@ -46,9 +48,11 @@ export async function readCameras(context: Context): Promise<Site> {
     stored.map(({ camera }) => camera),
     setup.cameras.keys(),
   ).map((camera) => ({ camera, health: NEW_HEALTH, lastEventId: undefined }));
+  const configured = [...setup.cameras.keys()];
   const cameras = [...stored, ...unheardOf].map(({ camera, health, lastEventId }) => ({
     name: camera,
     condition: conditionOf(camera, health, setup, nowMs),
+    isFailing: context.troubles.has(`Camera ${configured.find((name) => isSameName(name, camera)) ?? camera}`),
     lastSeenMs: health.lastUploadMs,
     lastEventId,
     pause: pauseOf(pauses, camera, nowMs),

@@ -72,6 +72,14 @@ it('keeps an alert whose message has yet to be sent, and an upload that has yet 
   expect(String(storage.uploads.peek(1)[0]!.readContent())).toBe('new');
 });
 
+it('drops nothing for a backlog of uploads', async () => {
+  const { storage, store, left } = await siteWith('AqA');
+  const limitBytes = keptBytesOf(storage) + STILL_BYTES;
+  for (let nth = 0; nth < 10; nth++) await store.inbox.add(`yard/new${nth}.jpg`, randomBytes(STILL_BYTES));
+  await fitInto(storage, limitBytes);
+  expect(await left()).toBe('AqA');
+});
+
 it('makes room on a disk with old quiet stills alone', async () => {
   const { storage, clock, left } = await siteWith('AqvqAq');
   await makeRoom(storage, 1e9, clock.nowMs - 1);

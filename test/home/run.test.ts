@@ -98,6 +98,7 @@ describe('watchpost run', () => {
       env: sendGrid.settings,
     });
     await expect.poll(run.page).toContain('Camera door is failing.');
+    expect(await (await run.request('/api/review/cameras')).text()).toContain('>Failing<');
     isUp = true;
     await expect.poll(run.page).toContain('Channel email is failing.');
     expect(await run.page()).not.toContain('Camera door is failing.');

@@ -74,6 +74,7 @@ function cameraCard(camera: CameraStatus, site: Site, back: string): Markup {
       <span>
         ${badge(capitalise(describePause(pause, setup.timezone, nowMs)), pause ? 'warn' : 'good')}
         ${camera.uncovered && badge('No rule', 'bad')}
+        ${camera.isFailing && badge('Failing', 'bad')}
         ${condition !== 'working' && badge(capitalise(condition), 'bad')}
       </span>
       ${camera.leftOutCount > 0 && html`<p class="soft">To keep within its daily uploads, the agent has left out ${pluralize('still', camera.leftOutCount, true)} today. Someone in the busiest part of the view may have passed unseen.</p>`}
