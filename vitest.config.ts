@@ -8,7 +8,7 @@ export default defineConfig({
     setupFiles: 'test/support/setup.ts',
     reporters: ['default', './test/support/skipReporter.ts'],
     // Most tests wait on other processes, so this is a guard against hangs and no measure of speed.
-    testTimeout: 90_000,
+    testTimeout: 180_000,
     hookTimeout: 90_000,
     // Tests spend part of their time waiting.
     maxWorkers: availableParallelism() + 1,

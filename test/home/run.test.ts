@@ -149,11 +149,14 @@ describe('watchpost run', () => {
       });
     await add(0, await sceneStill(['person', 4, 4]));
     for (let nth = 1; nth <= 4e6 / calm.length; nth++) await add(nth, calm);
-    await expect.poll(() => inbox.describe('yard/5.jpg')).toBeUndefined();
+    await add(140, calm);
+    const names = async () => (await run.store().readAllEvents()).map(({ upload }) => upload.name);
+    await expect.poll(names).toContain('yard/140.jpg');
+    await expect.poll(names).not.toContain('yard/5.jpg');
     const events = await run.store().readAllEvents();
     expect(events.at(-1)).toMatchObject({ alert: true });
     expect((await run.request(`/api/events/${events.at(-1)!.id}/annotated.jpg`)).status).toBe(200);
-    expect(events.map(({ upload }) => upload.name)).not.toContain('yard/5.jpg');
+    expect(await inbox.describe('yard/5.jpg')).toBeUndefined();
   });
 
   it.skipIf(!canMount)(

@@ -53,7 +53,7 @@ export class World {
     const storage = await proxyStorage(this.settings.AzureWebJobsStorage!, (request) => this.onStorage(request, own));
     const sendGrid = await listen((request) => this.onMail(request, own));
     const smtp = await startSmtpServer({
-      onData: (stream, _, done) => void buffer(stream).then((raw) => this.onSmtpMail(raw, own, done)),
+      onData: (stream, _, done) => void buffer(stream).then((raw) => this.onSmtpMail(raw, own, done), done),
     });
     const environment = {
       ...this.settings,

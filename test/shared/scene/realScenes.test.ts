@@ -69,11 +69,14 @@ async function judgeBothWays({ scene, labels, interval }: Case, detector: Detect
 }
 
 describe.skipIf(!hasReference)('real scenes (needs the reference data)', () => {
-  it("raise as many alerts as they should, where they should, and do so behind the agent's change gate", async () => {
-    const detector = await loadDetector(readReference('models/yolox_nano.onnx'), { threads: 1 });
-    for (const given of cases) for (const alerts of await judgeBothWays(given, detector)) expectRanges(given, alerts);
-    await detector.close();
-  });
+  it.each(cases)(
+    "$scene raises as many alerts on $labels as it should, also behind the agent's gate",
+    async (given) => {
+      const detector = await loadDetector(readReference('models/yolox_nano.onnx'), { threads: 1 });
+      for (const alerts of await judgeBothWays(given, detector)) expectRanges(given, alerts);
+      await detector.close();
+    },
+  );
 
   it('never alert again for a statue, under any light', async () => {
     const detector = await loadDetector(readReference('models/yolox_nano.onnx'), { threads: 1 });
