@@ -25,5 +25,8 @@ export async function finishDueWork(context: Context, camera: string): Promise<v
     const entry = { id, decidedAt: toIso(nowMs), deliveries, visits: toSave };
     return withOutboxEntry({ ...before, memory: { ...memory, visits: kept } }, entry);
   });
+  // A follow-up finds its pictures by their events, and a run that has just died may have left one unwritten.
+  if (state.outbox.some((entry) => entry.id === id && entry.deliveries.length > 0))
+    for (const { event } of state.outbox) if (event) await context.store.writeEvent(event);
   await flushOutbox(context, state, id);
 }

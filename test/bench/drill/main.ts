@@ -114,7 +114,8 @@ const undue = world.accepted.filter(
   ({ file = '', subject }) => !due.includes(file) && !subject.startsWith('Now watching'),
 );
 const followUpCount = due.filter((name) => emailsOf(name).some(({ subject }) => subject.includes('follow-up'))).length;
-const recorded = new Set((await store.readAllEvents()).map(({ upload }) => upload.name));
+const events = await store.readAllEvents();
+const recorded = new Set(events.map(({ upload }) => upload.name));
 
 console.log(
   `Seed ${options.seed}: ${script.length} uploads from ${options.cameras} cameras, in ${Math.round((Date.now() - startedMs) / 1000)} s`,
@@ -127,6 +128,9 @@ console.log(
   `Of the repeats, ${excused('kill')} follow a kill before the receipt, and ${excused('time-out')} a time-out`,
 );
 for (const { subject } of undue) console.log(`Not due: ${subject}`);
+for (const { upload, reasons, followUps } of events)
+  if (due.includes(upload.name) && emailsOf(upload.name).length === 0)
+    console.log(`Lost: ${upload.name}. ${reasons.join(' ')} ${JSON.stringify(followUps ?? [])}`);
 hold('alerts lost', due.length - deliveredCount, { atMost: 0 });
 hold('follow-ups', followUpCount, { atLeast: 1 });
 hold('repeats with no cause', excused(undefined), { atMost: 0 });
