@@ -6,6 +6,7 @@ import { colourDistance } from './colours.js';
 import { type Cost, IMPOSSIBLE } from './cost.js';
 import type { MeasuredThing } from './measure.js';
 import { ANY_THING, numbersOf } from './numbers.js';
+import { isPlaceAsBefore } from './place.js';
 import type { Position, Thing } from './scene.js';
 import { hasTravelled, isFixture } from './state.js';
 import type { Still } from './still.js';
@@ -18,7 +19,7 @@ import { firstPositionOf, positionAt, wasHeadingOut } from './trail.js';
 export function costOfMoving({ thing, rawChange }: MeasuredThing, still: Still, isHandOver = false): Cost {
   const { colourAllowance, handOver } = numbersOf(thing.label);
   const [mostCost, hiddenMs] = isHandOver ? [handOver.mostCost, 0] : [1, hiddenMsOf(thing, still)];
-  const costOfTime = costOfTimeApart(thing, still.atMs, hiddenMs);
+  const costOfTime = costOfTimeApart(thing, still, hiddenMs);
   if (costOfTime > mostCost) return IMPOSSIBLE;
   const from = positionAt(thing, still.atMs);
   const costOfDistance = costOfDistanceFrom(thing, from, still, hiddenMs, !isHandOver);
@@ -44,11 +45,15 @@ export function costOfMoving({ thing, rawChange }: MeasuredThing, still: Still, 
 }
 
 /** What the time between the still and the thing's sightings costs, and the model's doubt of it. */
-function costOfTimeApart(thing: Thing, atMs: number, hiddenMs: number): number {
+function costOfTimeApart(thing: Thing, still: Still, hiddenMs: number): number {
+  const { atMs } = still;
   const numbers = numbersOf(thing.label);
   const isOutside = atMs > thing.last.atMs && wasHeadingOut(thing, atMs);
-  // What walked to its place is no statue, however long it stands.
-  const restMs = hasTravelled(thing) ? Math.max(numbers.restMs, ANY_THING.longGapMs) : numbers.restMs;
+  // What walked to its place, or from it, is no statue, however long it stands.
+  const restMs =
+    hasTravelled(thing) || isPlaceAsBefore(thing, still)
+      ? Math.max(numbers.restMs, ANY_THING.longGapMs)
+      : numbers.restMs;
   // A camera that sends only on motion sends no still that misses someone who has walked out.
   const unseenMs = isVehicle(thing.label) ? 0 : atMs - thing.last.atMs - ANY_THING.calmMs;
   return Math.hypot(

@@ -24,7 +24,7 @@ export function costOfStaying(known: MeasuredThing, still: Still): Cost {
   if (hadYetToCome || hasPassed(thing) || isVisitorGone(known, still.atMs)) return IMPOSSIBLE;
   const { appearanceAllowance, colourAllowance } = numbersOf(thing.label);
   const ownChange = isPartlyCovered ? 0 : thing.hasPlaceChanged ? change : Math.min(change, placeChange);
-  const mayHaveLeft = isLongReplaced(thing, still);
+  const mayHaveLeft = !isPartlyCovered && isLongReplaced(thing, still);
   return ({ box, colours }) => {
     const distance = distanceFromPlace(box, thing);
     if (distance > 1) return Infinity;

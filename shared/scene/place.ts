@@ -34,13 +34,12 @@ export function placeOf(known: MeasuredThing, still: Still, seen: readonly Thing
   const inItsPlace = overlapping.find(
     ({ label, last }) => kindOf(label) === kindOf(thing.label) && iou(last.box, box) >= ANY_THING.samePlaceIou,
   );
-  const changeFromEmpty = changeFromEmptyOf(thing, still);
-  if (rawChange <= appearanceAllowance && rawChange <= changeFromEmpty) {
+  if (rawChange <= appearanceAllowance && rawChange <= changeFromEmptyOf(thing, still)) {
     if (inItsPlace && !isVehicle(thing.label)) return 'taken';
     return hasPassed(thing) || (thing.empty && isVisitorGone(known, still.atMs)) ? 'changed' : 'itself';
   }
 
-  const isAsBefore = changeFromEmpty < ANY_THING.emptyPlace.mostChange;
+  const isAsBefore = isPlaceAsBefore(thing, still);
   const isChanged = change > appearanceAllowance && (placeChange > appearanceAllowance || thing.moved !== undefined);
   if ((isAsBefore || (isChanged && wasSeenMoving(thing))) && wasHeadingOut(thing, still.atMs)) return 'empty';
   if (isChanged && overlapping.some((other) => stoodBehind(other, thing))) return 'empty';
@@ -59,6 +58,10 @@ const stoodBehind = (back: Thing, front: Thing): boolean =>
   front.moved !== undefined &&
   back.rest.atMs < front.moved.sinceMs &&
   sharedArea(back.last.box, front.last.box) >= ANY_THING.partShare * areaOf(back.last.box);
+
+/** Its place looks as it did before it came. */
+export const isPlaceAsBefore = (thing: Thing, still: Still): boolean =>
+  changeFromEmptyOf(thing, still) < ANY_THING.emptyPlace.mostChange;
 
 /** How much the place differs from how it looked before the thing came. Infinite where that is not known. */
 function changeFromEmptyOf({ emptyPatch, rest }: Thing, still: Still): number {

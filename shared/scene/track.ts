@@ -1,9 +1,9 @@
-import { iou } from '../domain/box.js';
 import type { Box, Detection } from '../domain/detection.js';
-import { isPerson, isVehicle, kindOf } from '../domain/labels.js';
+import { isPerson, isVehicle } from '../domain/labels.js';
 import { likenessUnder } from '../picture/change/likeness.js';
 import { advance, type Pixels } from './advance.js';
 import { assign, isPartOf } from './assign.js';
+import { goneWithSuccessors, isDouble, withTrailsPassedOn } from './brokenTracks.js';
 import { withinCap } from './cap.js';
 import { isPassing, mayBeClutter } from './clutter.js';
 import { withTrueKinds } from './kinds.js';
@@ -12,7 +12,7 @@ import { hasAppeared, isBorneOut } from './newcomer.js';
 import { ANY_THING } from './numbers.js';
 import { placeOf } from './place.js';
 import type { Scene, Thing } from './scene.js';
-import { hasCome, hasTravelled, wasMoving } from './state.js';
+import { hasCome } from './state.js';
 import { stillOf } from './still.js';
 import { firstSeen, goneIfLongEmpty, notFound, seenAgain } from './thing.js';
 
@@ -40,7 +40,10 @@ export function track(
 ): Tracking {
   const { atMs, view } = pixels;
   const start = before ?? advance(undefined, pixels, true);
-  const scene = { ...start, things: start.things.map((thing) => goneIfLongEmpty(thing, atMs)) };
+  const scene = {
+    ...start,
+    things: withTrailsPassedOn(start.things, atMs).map((thing) => goneIfLongEmpty(thing, atMs)),
+  };
   const still = stillOf(scene, pixels, people);
   const found = withTrueKinds(detections, scene.things, atMs).map((detection) => measureDetection(detection, still));
   const known = scene.things
@@ -92,7 +95,7 @@ export function track(
       isAwaited(other.thing, atMs) ? notFound(other.thing, placeOf(other, still, inView), still) : other.thing,
     );
   const gone = scene.things.filter(({ goneMs = Infinity }) => atMs >= goneMs);
-  const { things, forgottenCount } = withinCap([...inView, ...others, ...gone], atMs);
+  const { things, forgottenCount } = withinCap(goneWithSuccessors([...inView, ...others, ...gone], atMs), atMs);
   return { tracked, forgottenCount, scene: advance({ ...scene, things, nextThingId }, pixels, true) };
 }
 
@@ -107,14 +110,6 @@ export function trackUnchanged(scene: Scene, pixels: Pixels): Scene {
     return notFound(thing, place, { atMs });
   });
   return advance({ ...scene, things }, pixels, scene.wasAnalysed);
-}
-
-/** A broken track can leave two things for one that stands. Both would stay, and both would leave. */
-function isDouble(missed: Thing, seen: Thing): boolean {
-  if (!missed.moved || !seen.moved || iou(missed.last.box, seen.last.box) < ANY_THING.twinIou) return false;
-  if (kindOf(missed.label) !== kindOf(seen.label)) return false;
-  if (!isVehicle(missed.label)) return !hasTravelled(missed) && missed.rest.atMs > seen.rest.atMs;
-  return Math.abs(missed.rest.atMs - seen.rest.atMs) <= ANY_THING.calmMs && !wasMoving(missed) && !wasMoving(seen);
 }
 
 /** A still says nothing of a thing that has gone, or that has been seen since. */

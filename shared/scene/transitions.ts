@@ -4,7 +4,7 @@ import { groupBy } from '../util/lists.js';
 import { ANY_THING } from './numbers.js';
 import type { Entry, Scene, Thing } from './scene.js';
 import { entryOf, hasCome, hasMovedLately, hasMovedWithin, isUnsure, wasSeenMoving } from './state.js';
-import { successorOf } from './successor.js';
+import { successorOf } from './brokenTracks.js';
 import type { Tracked } from './track.js';
 import { positionsOf } from './trail.js';
 import { isWellOutside, type Zone } from './zone.js';

@@ -19,6 +19,11 @@ it.each([
   [98530330, 'a van leaves, and its place shows the car behind'],
   [98532184, 'a car parks while a still is late'],
   [239185885, 'a van pulls out after a long calm'],
+  [239181383, 'a car that a van once half hid comes out of a long glare'],
+  [239182425, 'a car drives off as another thing, and its bay is seen empty only once'],
+  [239191052, 'someone who was first seen standing walks off'],
+  [239194499, 'a car that pulls out is another thing for one still'],
+  [239194683, 'a van that pulls out is seen only once'],
 ])('keeps every promise on day %i, when %s', async (seed) => {
   expect((await simulate(seed, 1)).stories.join('\n\n')).toBe('');
 });
