@@ -29,6 +29,8 @@ export interface AgentOptions {
   readonly nameTemplate?: string;
   /** Hears why a camera is failing, and no cause when it works again. */
   readonly onTrouble?: (subject: string, cause?: string) => void;
+  /** Hears of each readable still that is taken, whether or not it has changed, and of none when taking one fails. */
+  readonly onStill?: (camera: string, still?: Still) => void;
 }
 
 /** `defaultUploads` is the daily limit of a polled camera that names none. */
@@ -91,11 +93,13 @@ async function watch({ name, source, gate }: Camera, options: AgentOptions, sign
         const problem = await pass(still);
         if (problem === undefined) trouble.clear();
         else trouble.report(problem);
+        options.onStill?.(name, problem === undefined ? still : undefined);
         if (isStopping()) return;
       }
     } catch (error) {
       if (isStopping()) return;
       trouble.report(messageOf(error));
+      options.onStill?.(name);
       await trouble.backOff(signal);
     }
   }

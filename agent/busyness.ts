@@ -2,7 +2,7 @@ import type { CameraConfig } from '../shared/config/cameraSchema.js';
 import type { Rule } from '../shared/config/ruleSchema.js';
 import type { Box, Point } from '../shared/domain/detection.js';
 import { placeObjection } from '../shared/rules/filters.js';
-import { isInZone } from '../shared/rules/zones.js';
+import { isInZone } from '../shared/domain/polygon.js';
 import { HOUR_MS } from '../shared/util/time.js';
 
 /** Fine enough to tell a pavement from the path that leads off it. */

@@ -1,17 +1,21 @@
 import type { Rule } from '../shared/config/ruleSchema.js';
+import { wantsParcels } from '../shared/rules/filters.js';
 import { ANY_THING } from '../shared/scene/numbers.js';
+import { VISIT_GAP_MS } from '../shared/scene/visit.js';
 import { unique } from '../shared/util/lists.js';
 import { SECOND_MS } from '../shared/util/time.js';
 
 /** Time for a few stills to be taken, since the model may overlook a thing in one. */
 const WINDOW_MS = 30 * SECOND_MS;
 
-/** How long after a change a rule may alert though nothing more changes: when a stay is up, or a departure is certain. */
+/** How long after a change a rule may alert though nothing more changes: when a stay is up, a departure is certain, or a visit is over. */
 export const waitsMsOf = (rules: readonly Rule[]): number[] =>
   unique(
-    rules.flatMap(({ when: { verb, forMs } }) =>
-      verb === 'arrives' ? [] : [0, verb === 'stays' ? forMs : ANY_THING.behindMs],
-    ),
+    rules.flatMap((rule) => {
+      const { verb, forMs } = rule.when;
+      const ofParcels = wantsParcels(rule) ? [0, VISIT_GAP_MS] : [];
+      return verb === 'arrives' ? ofParcels : [...ofParcels, 0, verb === 'stays' ? forMs : ANY_THING.behindMs];
+    }),
   );
 
 /** The times at which stills with no change are wanted too, since only a still can alert. */

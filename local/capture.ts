@@ -3,13 +3,15 @@ import { openCamera, startAgent } from '../agent/agent.js';
 import { type Destination, toInbox } from '../agent/destinations.js';
 import { startListening } from '../agent/push/startListening.js';
 import { Devices } from '../agent/sources/devices.js';
+import type { Still } from '../agent/sources/source.js';
 import { Spool } from '../agent/spool/spool.js';
-import { camerasWithSource } from '../shared/config/cameraSchema.js';
+import { camerasWithSource, isPolled } from '../shared/config/cameraSchema.js';
 import type { Project } from '../shared/config/project.js';
 import { type Troubles, UNKNOWN_TROUBLES } from '../shared/pipeline/troubles.js';
 import type { Inbox } from '../shared/storage/inbox.js';
 import { messageOf } from '../shared/util/errors.js';
 import type { Log } from '../shared/util/log.js';
+import { lookUp } from '../shared/util/names.js';
 import { listOf } from '../shared/util/text.js';
 
 const SPOOL_LIMIT_BYTES = 100e6;
@@ -19,6 +21,8 @@ export const STATE_FOLDER = 'dev-spool';
 export interface Capture {
   /** Captures from this project's cameras, in place of any before. One that is set up wrongly is left out. */
   follow(project: Project): Promise<void>;
+  /** The last still of a camera that is polled, unless taking one has failed since. */
+  readonly presentStillOf: (camera: string) => Buffer | undefined;
   stop(): Promise<void>;
 }
 
@@ -45,11 +49,19 @@ export function captureTo(
     onTrouble(subject, messageOf(error).replace(`${subject}: `, ''));
   }
 
+  const presentStills = new Map<string, Buffer | undefined>();
   let stopAgent = (): Promise<void> => Promise.resolve();
   return {
+    presentStillOf: (camera) => lookUp(presentStills, camera),
     async follow(project) {
       const { setup } = project;
       await stopAgent();
+      presentStills.clear();
+      const onStill = (camera: string, still?: Still): void => {
+        const config = setup.cameras.get(camera);
+        // A folder's latest file may be days old.
+        if (config && isPolled(config)) presentStills.set(camera, still?.bytes);
+      };
       for (const subject of subjects) troubles.note(subject);
       const cameras = camerasWithSource(setup.cameras).flatMap(([name, config]) => {
         try {
@@ -63,7 +75,7 @@ export function captureTo(
       const stopListening = await startListening(setup.cameras, project, { ...options, destination: pushed }).catch(
         (error: unknown) => refuse('Listening for cameras', error),
       );
-      const stopPolling = startAgent(cameras, { ...options, destination: polled });
+      const stopPolling = startAgent(cameras, { ...options, destination: polled, onStill });
       if (cameras.length > 0) log.info(`Capturing from ${listOf(cameras.map(({ name }) => name))}.`);
       stopAgent = async () => {
         await Promise.all([stopPolling(), stopListening?.()]);

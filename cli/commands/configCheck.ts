@@ -36,7 +36,7 @@ async function checkConfig(options: ProjectOptions & { readonly json?: boolean }
     console.log(
       `${project.configPath} is good: ${listOf(Object.entries(counts).map(([noun, count]) => pluralize(noun, count, true)))}.`,
     );
-    const { describeSetup } = await import('../../shared/config/describeSetup.js');
+    const { describeSetup } = await import('../../shared/config/describe/describeSetup.js');
     for (const line of describeSetup(project)) console.log(`  ${line}`);
   }
 }

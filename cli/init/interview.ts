@@ -1,6 +1,6 @@
 import { appendFile } from 'node:fs/promises';
 import { stringify } from 'yaml';
-import { withCamera } from '../../shared/config/editConfig.js';
+import { withCamera } from '../../shared/config/edit/editCamera.js';
 import { ENV_FILE } from '../../shared/config/fileNames.js';
 import { choice } from '../../shared/config/fields.js';
 import { toEnvLine } from '../../shared/config/local/envFile.js';

@@ -95,7 +95,6 @@ async function start(options: StackOptions, onStop: (cleanUp: CleanUp) => void):
   await pushProject(current, store, options);
 
   const token = randomBytes(16).toString('hex');
-  answer = homeRoutes(context, storage, token).fetch;
   await releaseClaims(context, storage);
   const stopTriggers = startTriggers(context, storage, async () => {
     await expire(storage, keep, Date.now());
@@ -114,6 +113,7 @@ async function start(options: StackOptions, onStop: (cleanUp: CleanUp) => void):
 
   const capture = await startCapture(context, storage, dataFolder);
   onStop(() => capture.stop());
+  answer = homeRoutes({ ...context, presentStillOf: capture.presentStillOf }, storage, token).fetch;
   const dropFolder = join(dataFolder, 'drop');
   const dropWatcher = await watchDropFolder(dropFolder, store, terminal);
   onStop(() => dropWatcher.close());

@@ -1,5 +1,5 @@
 import pluralize from 'pluralize';
-import { ANY_UPLOAD, GROUPS, isWanted, MOTION } from '../domain/labels.js';
+import { ANY_UPLOAD, findsParcelsByPixels, GROUPS, isWanted, MOTION, PARCEL_LABEL } from '../domain/labels.js';
 import { isSameName } from '../util/names.js';
 import { suggest } from '../util/text.js';
 import { parseAddress } from './addresses.js';
@@ -39,6 +39,9 @@ export function findContradictions(config: Config, modelLabels?: readonly string
             },
           ]
         : []),
+      ...(rule.when.verb === 'stays' && rule.labels?.includes(PARCEL_LABEL) && findsParcelsByPixels(modelLabels ?? [])
+        ? [{ path: at('when'), text: 'a parcel is told of when it is left or taken, so it does not go with "stays".' }]
+        : []),
       ...(['schedule', 'except'] as const)
         .filter((key) => !config.location && rule[key]?.some(({ hours }) => hours?.some(({ sun }) => sun)))
         .map((key) => ({
@@ -69,7 +72,8 @@ function unknownNames(
 
 function unknownLabels(path: PropertyKey[], labels: readonly string[] = [], modelLabels: readonly string[]): Problem[] {
   const groups = [...GROUPS.keys()].filter((group) => modelLabels.some((label) => isWanted(label, [group])));
-  const known = [...modelLabels.map((label) => label.toLowerCase()), ...groups, MOTION, ANY_UPLOAD];
+  const parcels = findsParcelsByPixels(modelLabels) ? [PARCEL_LABEL] : [];
+  const known = [...modelLabels.map((label) => label.toLowerCase()), ...groups, ...parcels, MOTION, ANY_UPLOAD];
   return labels
     .filter((label) => !known.includes(label))
     .map((label) => ({

@@ -1,5 +1,5 @@
 import pluralize from 'pluralize';
-import { ANY_UPLOAD, GROUPS, MOTION } from '../domain/labels.js';
+import { ANY_UPLOAD, GROUPS, MOTION, PARCEL_LABEL } from '../domain/labels.js';
 import { unique } from '../util/lists.js';
 import type { Config } from './configSchema.js';
 
@@ -24,7 +24,13 @@ const usualFormsOf = (typed: string): string[] =>
  * are not known, a rule wants both what was typed and the usual form.
  */
 export function withModelLabels<T extends Config>(config: T, modelLabels?: readonly string[]): T {
-  const known = [...(modelLabels ?? []).map((label) => label.toLowerCase()), ...GROUPS.keys(), MOTION, ANY_UPLOAD];
+  const known = [
+    ...(modelLabels ?? []).map((label) => label.toLowerCase()),
+    ...GROUPS.keys(),
+    PARCEL_LABEL,
+    MOTION,
+    ANY_UPLOAD,
+  ];
   const resolve = (typed: string): string[] => {
     if (known.includes(typed)) return [typed];
     const usual = usualFormsOf(typed);

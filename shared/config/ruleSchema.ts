@@ -25,7 +25,7 @@ export const ruleSchema = block({
   labels: labels
     .optional()
     .describe(
-      'Labels of the model, "vehicle", "animal", "motion", or "any" for every upload. Default: person, vehicle.',
+      'Labels of the model, "vehicle", "animal", "parcel", "motion", or "any" for every upload. Default: person, vehicle.',
     ),
   when: when.prefault('arrives').describe('"arrives", "leaves", or "stays" and for how long, as in "stays 2m".'),
   confidence: share
@@ -46,6 +46,9 @@ export const ruleSchema = block({
   followUp: flag
     .default(true)
     .describe('Show what a cooldown holds back in one message when it ends. Else only count it.'),
+  closerLook: flag
+    .default(true)
+    .describe("If an alert's picture of a person was poor, send a far better one when the visit gives it."),
   notify: list(name).optional().describe('Channels or email addresses to alert. Default: every channel.'),
 });
 

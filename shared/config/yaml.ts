@@ -37,7 +37,7 @@ export class YamlFile {
   }
 
   describe({ path, text }: Problem): string {
-    return this.at(offsetOf(this.document, path), `${nameOf(path)}: ${text}`);
+    return this.at(offsetOf(this.document, path), `${nameOfPath(path)}: ${text}`);
   }
 
   /** Adds any characters from pasting, which are often the real cause and cannot be seen. */
@@ -86,13 +86,13 @@ function withoutBlanks(value: unknown, depth: number): unknown {
 function toComplaint(issue: z.core.$ZodIssue): Problem {
   if (issue.code === 'unrecognized_keys') {
     const path = [...issue.path, ...issue.keys.slice(0, 1)];
-    return { path, text: `${nameOf(path)}: unknown setting. ${issue.message}` };
+    return { path, text: `${nameOfPath(path)}: unknown setting. ${issue.message}` };
   }
   const path = issue.code === 'invalid_union' ? issue.path.filter((key) => key !== 'kind') : issue.path;
-  return { path, text: describeIssue(nameOf(path), issue) };
+  return { path, text: describeIssue(nameOfPath(path), issue) };
 }
 
-function nameOf(path: readonly PropertyKey[]): string {
+export function nameOfPath(path: readonly PropertyKey[]): string {
   const name = path.map((key) => (typeof key === 'number' ? `[${key}]` : `.${String(key)}`)).join('');
   return oneLine(name.slice(1)) || 'the file';
 }

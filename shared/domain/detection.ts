@@ -28,4 +28,6 @@ export interface Detection {
   readonly corners?: readonly Point[];
   /** From a second look: how far clockwise the picture was turned for the model to find it. `box` is turned back. */
   readonly turnDegrees?: number;
+  /** No model found it: it is a parcel by the pixels alone, and its confidence says nothing. */
+  readonly isUnnamed?: boolean;
 }

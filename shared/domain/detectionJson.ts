@@ -11,6 +11,7 @@ export const detectionJsonSchema = z.object({
   maskPixels: z.number().optional(),
   corners: z.array(z.tuple([z.number(), z.number()])).optional(),
   turnDegrees: z.number().optional(),
+  isUnnamed: z.boolean().optional(),
 });
 
 export type DetectionJson = z.infer<typeof detectionJsonSchema>;
@@ -18,7 +19,7 @@ export type DetectionJson = z.infer<typeof detectionJsonSchema>;
 const round = (value: number, decimals = 1): number => Number(value.toFixed(decimals));
 
 export function toDetectionJson(detection: Detection): DetectionJson {
-  const { label, confidence, box, keypoints, mask, corners, turnDegrees } = detection;
+  const { label, confidence, box, keypoints, mask, corners, turnDegrees, isUnnamed } = detection;
   return {
     label,
     confidence: round(confidence, 4),
@@ -27,6 +28,7 @@ export function toDetectionJson(detection: Detection): DetectionJson {
     ...(mask && { maskPixels: pixelsIn(mask) }),
     ...(corners && { corners: corners.map(([x, y]) => [round(x), round(y)]) }),
     ...(turnDegrees && { turnDegrees }),
+    ...(isUnnamed && { isUnnamed }),
   };
 }
 

@@ -6,6 +6,9 @@ export const ANY_UPLOAD = 'any';
 /** What a change is called when no model names it. */
 export const MOTION = 'motion';
 
+/** In a rule: what a visitor leaves or takes, unless the model has a label of this name itself. */
+export const PARCEL_LABEL = 'parcel';
+
 const VEHICLES = ['car', 'truck', 'bus', 'van', 'motorcycle', 'bicycle'];
 const ANIMALS = ['bird', 'cat', 'dog', 'horse', 'sheep', 'cow', 'elephant', 'bear', 'zebra', 'giraffe'];
 
@@ -53,6 +56,10 @@ export const isWorthShowing = ({ confidence }: { confidence: number }): boolean 
 
 export const isPerson = (label: string): boolean => label.toLowerCase() === 'person';
 
+/** Parcels are found by the pixels around a person's visit, for a model that knows people and no parcels. */
+export const findsParcelsByPixels = (modelLabels: readonly string[]): boolean =>
+  modelLabels.some(isPerson) && !modelLabels.some((label) => /^parcels?$/i.test(label));
+
 export const isAnimal = (label: string): boolean => kindOf(label) === 'animal';
 
 /** A person or an animal, which the model may take for each other. */
@@ -74,6 +81,8 @@ export interface Count {
   readonly count: number;
   /** Absent for an arrival. */
   readonly when?: Verb;
+  /** Only the pixels show it, so it is called "something". */
+  readonly isUnnamed?: boolean;
 }
 
 /** How many of one label were seen, and the best confidence among them. */
@@ -84,10 +93,11 @@ export interface Sighting extends Count {
 /** People come first, since a lock screen cuts a subject short; then the most certain. */
 export function tally(seen: readonly (Omit<Sighting, 'count'> & Partial<Count>)[]): Sighting[] {
   const sightings = new Map<string, Sighting>();
-  for (const { label, confidence, when, count: more = 1 } of seen) {
+  for (const { label, confidence, when, isUnnamed, count: more = 1 } of seen) {
     const key = `${when ?? ''} ${label}`;
     const { count, confidence: best } = sightings.get(key) ?? { count: 0, confidence };
-    sightings.set(key, { label, count: count + more, confidence: Math.max(best, confidence), ...(when && { when }) });
+    const manner = { ...(when && { when }), ...(isUnnamed && { isUnnamed }) };
+    sightings.set(key, { label, count: count + more, confidence: Math.max(best, confidence), ...manner });
   }
   return [...sightings.values()].sort((a, b) => peopleFirst(a, b) || b.confidence - a.confidence);
 }
@@ -96,11 +106,19 @@ export const totalOf = (counts: readonly Count[]): number => counts.reduce((sum,
 
 const DOING: Record<Verb, string> = { arrives: '', stays: ' staying', leaves: ' leaving' };
 
-/** "2 people and a car", "a car leaving" */
+/** "2 people and a car", "a car leaving", "something taken" */
 export function describeSightings(counts: readonly Count[], maxLabels = 3): string {
-  const phrases = counts.map(({ label, count, when = 'arrives' }) => countOf(label, count) + DOING[when]);
+  const phrases = counts.map(({ label, count, when = 'arrives', isUnnamed }) =>
+    isUnnamed ? `something ${when === 'leaves' ? 'taken' : 'left'}` : countOf(label, count) + DOING[when],
+  );
   return listOf(phrases.length > maxLabels ? [...phrases.slice(0, maxLabels), 'more'] : phrases);
 }
+
+/** For the start of a sentence: "a car", but "something was left". */
+export const describeAsSubject = (counts: readonly Count[]): string =>
+  counts.every(({ isUnnamed }) => isUnnamed)
+    ? describeSightings(counts).replaceAll('something', 'something was')
+    : describeSightings(counts);
 
 /** "Not a person", "Not a vehicle" */
 export const notA = (label: string): string => oneLine(`Not ${countOf(kindOf(label), 1)}`, 40);

@@ -18,9 +18,12 @@ export const paths = {
   visit: (id: string) => pathTo(`review/visits/${id}`),
   visitBeside: (id: string, side: 'previous' | 'next') => pathTo(`review/visits/${id}/${side}`),
   visitData: (id: string) => pathTo(`visits/${id}`),
-  visitAction: (id: string, name: 'seen' | 'delete') => pathTo(`visits/${id}/${name}`),
+  visitAction: (id: string, name: 'seen' | 'keep' | 'unkeep' | 'delete') => pathTo(`visits/${id}/${name}`),
   zip: (id: string, token?: string) => pathTo(`visits/${id}/stills.zip`, { token }),
   camera: (camera: string) => pathTo('review/camera', { camera }),
+  presentPicture: (camera: string) => pathTo('cameras/present.jpg', { camera }),
+  /** With boxes only on what a rule asks for. */
+  cardPicture: (id: string) => pathTo(`events/${id}/thumbnail.jpg`, { wanted: 'yes' }),
   rules: (query?: Query) => pathTo('review/rules', query),
   closeUp: (id: string, box: Box, token?: string) => pathTo(`events/${id}/closeup.jpg`, { box: box.join(), token }),
   mark: (id: string) => pathTo(`events/${id}/mark`),

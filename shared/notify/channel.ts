@@ -1,12 +1,17 @@
 import type { Environment } from '../config/references.js';
+import type { Box } from '../domain/detection.js';
 import type { Message } from '../domain/message.js';
 import type { Links } from './links.js';
 
 export interface ChannelContext {
   readonly environment: Environment;
   readonly timezone: string;
-  /** A JPEG of an event, if it has one. */
-  readonly loadPicture: (eventId: string, kind: 'annotated' | 'thumbnail' | 'closeup') => Promise<Buffer | undefined>;
+  /** A JPEG of an event, if it has one. A close-up may be of one box. */
+  readonly loadPicture: (
+    eventId: string,
+    kind: 'annotated' | 'thumbnail' | 'closeup',
+    box?: Box,
+  ) => Promise<Buffer | undefined>;
 }
 
 /** One try at one message on one channel. */

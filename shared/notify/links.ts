@@ -1,25 +1,26 @@
 import type { Environment } from '../config/references.js';
 import type { Settings } from '../config/settings.js';
 import { type Grant, signGrant } from '../domain/grants.js';
-import { type Alert, hasPicture } from '../domain/message.js';
+import { hasPicture, type Message } from '../domain/message.js';
 import { paths } from '../domain/reviewPaths.js';
 import { DAY_MS } from '../util/time.js';
 
 const VIEW_FOR_MS = 7 * DAY_MS;
 const SNOOZE_FOR_MS = DAY_MS;
 
-/** The signed links in an alert. Each opens one page or picture, without the access key. */
+/** The links in a message. An alert's are signed: each opens one page or picture, without the access key. */
 export interface Links {
   readonly view: string;
-  readonly snooze: string;
+  readonly snooze?: string;
   readonly picture?: string;
-  /** For the pictures of a follow-up's arrivals. */
+  /** For the other events that a message shows. */
+  readonly viewOf: (eventId: string) => string;
   readonly pictureOf: (eventId: string) => string;
 }
 
 /** Undefined when there is no review page to link to. */
 export function linksTo(
-  alert: Alert,
+  message: Message,
   settings: Settings,
   origin: string | undefined,
   nowMs: number,
@@ -28,13 +29,16 @@ export function linksTo(
   if (!accessKey || !origin) return undefined;
   const sign = (grant: Grant, forMs: number): string => signGrant(grant, nowMs + forMs, accessKey);
   const link = (path: string): string => new URL(path, origin).href;
-  const { id, camera, followUp } = alert;
+  const viewOf = (event: string): string => link(paths.event(event, sign({ to: 'view', event }, VIEW_FOR_MS)));
   const pictureOf = (event: string): string =>
     link(paths.picture(event, 'annotated', sign({ to: 'picture', event }, VIEW_FOR_MS)));
+  if (message.kind === 'notice') return message.path ? { view: link(message.path), viewOf, pictureOf } : undefined;
+  const { id, camera, followUp } = message;
   return {
-    view: link(paths.event(id, sign({ to: 'view', event: id }, VIEW_FOR_MS))),
+    view: viewOf(id),
     snooze: link(paths.snoozeLink(sign({ to: 'snooze', camera }, SNOOZE_FOR_MS))),
-    picture: hasPicture(alert) ? pictureOf(followUp?.arrivals[0]?.eventId ?? id) : undefined,
+    picture: hasPicture(message) ? pictureOf(followUp?.arrivals[0]?.eventId ?? id) : undefined,
+    viewOf,
     pictureOf,
   };
 }

@@ -1,7 +1,8 @@
 import { DateTime } from 'luxon';
 import type { PLACEHOLDERS } from '../config/fields.js';
-import { ANY_UPLOAD, describeSightings, MOTION } from '../domain/labels.js';
-import type { Alert, Message } from '../domain/message.js';
+import { ANY_UPLOAD, describeAsSubject, describeSightings, MOTION, tally } from '../domain/labels.js';
+import type { Alert, Message, Shown } from '../domain/message.js';
+import { groupBy } from '../util/lists.js';
 import { capitalise, formatBytes, listOf, oneLine } from '../util/text.js';
 import { toIso } from '../util/time.js';
 import type { Attempt } from './channel.js';
@@ -19,11 +20,13 @@ export const fullTime = (at: string, timezone: string): string =>
 export function headline(message: Message): string {
   if (message.kind === 'notice') return oneLine(message.title);
   const what = whatOf(message);
+  if (message.closerLook) return `A closer look: ${what} at ${oneLine(message.camera, 60)}`;
   const isSighting = message.sightings.length > 0;
   const suffix = message.outcome === 'not-analysed' ? ' (not analysed)' : '';
   // A file's name keeps its case.
   const start = isSighting || message.outcome === 'not-analysed' ? capitalise(what) : what;
-  const isLeaving = message.sightings.at(-1)?.when === 'leaves';
+  const last = message.sightings.at(-1);
+  const isLeaving = last?.when === 'leaves' && !last.isUnnamed;
   return `${start}${isLeaving ? '' : ' at'} ${oneLine(message.camera, 60)}${suffix}`;
 }
 
@@ -50,11 +53,13 @@ export function warningOf(message: Message, { isPictureGone }: Attempt): string 
   return sentences.filter(Boolean).join(' ') || undefined;
 }
 
-/** "A person at 21:04:10 and a car at 21:04:30" */
-export function describeArrivals(arrivals: NonNullable<Alert['followUp']>['arrivals'], timezone: string): string {
-  const each = arrivals.map(
-    ({ label, when, at }) =>
-      `${describeSightings([{ label: nounOf(label), count: 1, when }])} at ${localTime(at, timezone).toFormat('HH:mm:ss')}`,
+/** "2 people at 21:04:10 and a car at 21:04:30" */
+export function describeArrivals(arrivals: readonly Shown[], timezone: string): string {
+  const each = [...groupBy(arrivals, ({ at }) => localTime(at, timezone).toFormat('HH:mm:ss'))].map(
+    ([time, together]) => {
+      const counts = tally(together.map((arrival) => ({ ...arrival, label: nounOf(arrival.label), confidence: 1 })));
+      return `${describeSightings(counts)} at ${time}`;
+    },
   );
   return capitalise(oneLine(listOf(each), 600));
 }
@@ -80,7 +85,7 @@ export function fillTemplate(template: string, alert: Alert, timezone: string): 
 }
 
 function whatOf({ sightings, outcome, file, followUp }: Alert): string {
-  if (sightings.length > 0) return oneLine(describeSightings(sightings));
+  if (sightings.length > 0) return oneLine(describeAsSubject(sightings));
   if (followUp && followUp.arrivals.length > 1) return `${followUp.arrivals.length} uploads`;
   if (outcome === 'not-analysed') return 'a picture';
   return `${oneLine(file.name.split('/').at(-1) ?? '', 60)} uploaded`;

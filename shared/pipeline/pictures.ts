@@ -7,10 +7,10 @@ import { openForAnalysis } from '../picture/openForAnalysis.js';
 import { openPicture } from '../picture/openPicture.js';
 import type { Picture } from '../picture/picture.js';
 import { THUMBNAIL_SIDE, thumbnailOf } from '../picture/thumbnail.js';
-import { type CameraEvent, subjectsInShares } from '../storage/formats.js';
+import { type CameraEvent, subjectsInShares, toldOfInRelease1 } from '../storage/formats.js';
 import type { Store } from '../storage/store.js';
-import { sha256 } from '../util/hash.js';
 import { annotate } from '../vision/draw/annotate.js';
+import { readOriginal } from './readOriginal.js';
 import type { Context } from './services.js';
 
 export const PICTURE_MAKERS = {
@@ -19,13 +19,6 @@ export const PICTURE_MAKERS = {
   thumbnail: thumbnailPictureOf,
   closeup: closeUpPictureOf,
 };
-
-/** An alert's original is kept with it. Any other is in the inbox until it expires or its camera writes over it. */
-export async function readOriginal(store: Store, { id, alert, upload }: CameraEvent): Promise<Buffer | undefined> {
-  const kept = alert ? await store.pictures.read(id, 'original') : undefined;
-  const bytes = kept ?? (await store.inbox.read(upload.name))?.value;
-  return bytes && sha256(bytes) === upload.sha256 ? bytes : undefined;
-}
 
 export async function openBestPicture({ store, inHand }: Context, event: CameraEvent): Promise<Picture | undefined> {
   if (inHand?.event.id === event.id) return inHand.picture;
@@ -49,9 +42,21 @@ async function plainPictureOf(context: Context, eventId: string): Promise<Buffer
   return picture && annotate(picture, []);
 }
 
-async function thumbnailPictureOf({ store }: Context, eventId: string): Promise<Buffer | undefined> {
-  const [event, plain] = await Promise.all([store.readEvent(eventId), store.pictures.read(eventId, 'plain')]);
-  if (event && plain) return drawStill(await inPixelsOf(event, plain), event, THUMBNAIL_SIDE);
+function thumbnailPictureOf(context: Context, eventId: string): Promise<Buffer | undefined> {
+  return thumbnailShowing(context, eventId, () => true);
+}
+
+/** With boxes only on those of its detections that `isShown` picks. */
+export async function thumbnailShowing(
+  { store }: Context,
+  eventId: string,
+  isShown: (detection: Detection, event: CameraEvent) => boolean,
+): Promise<Buffer | undefined> {
+  const [event, plain] = await Promise.all([store.readEvent(eventId), store.readPlain(eventId)]);
+  if (event && plain) {
+    const detections = event.detections.filter((detection) => isShown(detection, event));
+    return drawStill(await inPixelsOf(event, plain), { ...event, detections }, THUMBNAIL_SIDE);
+  }
   const drawn = await store.pictures.read(eventId, 'drawn');
   return drawn && thumbnailOf(drawn);
 }
@@ -60,7 +65,7 @@ async function thumbnailPictureOf({ store }: Context, eventId: string): Promise<
 async function closeUpPictureOf(context: Context, eventId: string, box?: Box): Promise<Buffer | undefined> {
   const event = await eventOf(context, eventId);
   if (!event) return undefined;
-  const subjects = subjectsInShares(event);
+  const subjects = subjectsInShares({ ...event, subjects: event.subjects ?? toldOfInRelease1(event) });
   const people = subjects.filter(({ label }) => isPerson(label));
   const boxes = box ? [box] : (people.length > 0 ? people : subjects).map((subject) => subject.box);
   const picture = boxes.length > 0 ? await openBestPicture(context, event) : undefined;
@@ -72,7 +77,7 @@ export async function isPictureGone(context: Context, eventId: string): Promise<
   const { store, inHand } = context;
   if (inHand?.event.id === eventId) return false;
   const event = await store.readEvent(eventId);
-  if (event && (await store.pictures.read(eventId, 'plain'))) return false;
+  if (event && (await store.readPlain(eventId))) return false;
   return !(await store.pictures.read(eventId, 'drawn')) && !(event?.hasPicture && (await readOriginal(store, event)));
 }
 
@@ -94,7 +99,7 @@ const eventOf = async ({ store, inHand }: Context, id: string): Promise<CameraEv
   inHand?.event.id === id ? inHand.event : store.readEvent(id);
 
 async function openSmallCopy(store: Store, event: CameraEvent): Promise<Picture | undefined> {
-  const jpeg = (await store.pictures.read(event.id, 'plain')) ?? (await store.pictures.read(event.id, 'drawn'));
+  const jpeg = (await store.readPlain(event.id)) ?? (await store.pictures.read(event.id, 'drawn'));
   return jpeg && inPixelsOf(event, jpeg);
 }
 

@@ -21,6 +21,8 @@ export interface Services {
   readonly troubles: Troubles;
   /** Where the links in a channel's messages lead. With none, they have no links. */
   readonly originFor: (channel: string, setup: Setup) => string | undefined;
+  /** The still that was last taken of a camera, where the process that serves the page also captures. */
+  readonly presentStillOf?: (camera: string) => Buffer | undefined;
   readonly nowMs: () => number;
 }
 

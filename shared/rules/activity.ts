@@ -9,7 +9,11 @@ import { type Candidate, onePerThing } from './trackStill.js';
 /** How a still shows a candidate. With none, it stands for the upload itself. */
 export function toArrival({ eventId, atMs }: Observation, candidate?: Candidate, when?: Verb): Arrival {
   const { label, confidence, box } = candidate?.detection ?? { label: ANY_UPLOAD, confidence: 1, box: [0, 0, 1, 1] };
-  return { thing: candidate?.thing?.id, label, when, atMs, eventId, box, confidence };
+  const arrival = { thing: candidate?.thing?.id, label, when, atMs, eventId, box, confidence };
+  if (!candidate?.parcel) return arrival;
+  const { verb, beforeId, person } = candidate.parcel;
+  const evidence = { beforeId, personId: person.eventId, personBox: person.box };
+  return { ...arrival, when: verb === 'leaves' ? verb : undefined, isUnnamed: true, evidence };
 }
 
 /** What is in some rule's zone, and that the model is sure enough of. */

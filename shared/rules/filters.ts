@@ -2,18 +2,20 @@ import type { CameraConfig } from '../config/cameraSchema.js';
 import type { Rule } from '../config/ruleSchema.js';
 import { areaOf } from '../domain/box.js';
 import type { Detection } from '../domain/detection.js';
-import { ANY_UPLOAD } from '../domain/labels.js';
+import { ANY_UPLOAD, PARCEL_LABEL } from '../domain/labels.js';
 import { isDuring, type Location } from '../domain/schedule.js';
 import { ANY_THING } from '../scene/numbers.js';
 import type { Zone } from '../scene/zone.js';
 import { shortHash } from '../util/hash.js';
 import { lookUp } from '../util/names.js';
 import { formatPercent, listOf } from '../util/text.js';
-import { isInZone } from './zones.js';
+import { isInZone } from '../domain/polygon.js';
 
 // What a rule asks of one detection, whose box is in shares of the picture. An objection is a phrase.
 
 export const wantsEveryUpload = ({ labels }: Rule): boolean => labels?.includes(ANY_UPLOAD) ?? false;
+
+export const wantsParcels = ({ labels }: Rule): boolean => labels?.includes(PARCEL_LABEL) ?? false;
 
 export function isOnDuty(
   { schedule, except = [] }: Rule,

@@ -3,15 +3,18 @@ import type { Setup } from '../config/setup.js';
 import type { Detection } from '../domain/detection.js';
 import type { Count, Verb } from '../domain/labels.js';
 import { localDateOf } from '../domain/schedule.js';
+import { type Arrival, newArrivals } from '../scene/arrival.js';
 import { joinVisit } from '../scene/visit.js';
 import { groupBy, unique, uniqueBy } from '../util/lists.js';
 import { lookUp } from '../util/names.js';
-import { activityOf, inZoneOf, isActive } from './activity.js';
+import { activityOf, inZoneOf, isActive, toArrival } from './activity.js';
+import { closerLooksAfter } from './closerLooks.js';
 import { heldBackFrom, onDay } from './cooldowns.js';
 import { isOnDuty, zoneOf } from './filters.js';
 import { holdForFollowUps, isFor } from './followUps.js';
 import { type Finding, match } from './match.js';
 import type { FollowUp, Memory, Progress, RuleRecord, Throttle } from './memory.js';
+import type { Observation } from './observation.js';
 import type { PauseAt } from './pauses.js';
 import { reasonsFor } from './reasons.js';
 import { recordsFor, withProgress } from './records.js';
@@ -25,6 +28,8 @@ export interface ChannelAlert {
   readonly rules: readonly string[];
   /** Empty if the alert is for the upload itself. */
   readonly detections: readonly Subject[];
+  /** Those of them that were left or taken. */
+  readonly parcels: readonly Arrival[];
   /** Since the channel's last alert from this camera. */
   readonly heldBack: readonly Count[];
 }
@@ -102,7 +107,7 @@ export function judge(still: TrackedStill, memory: Memory, setup: Setup, pauseAt
   return {
     decision: {
       hasMatch: throttled.length > 0,
-      alerts: alertsOf(told, today),
+      alerts: alertsOf(told, today, observation),
       followUps: followUps
         .filter((followUp) => told.some((one) => isFor(followUp, one)))
         .map(({ id, channel, dueMs }) => ({ id, channel, dueMs })),
@@ -118,6 +123,7 @@ export function judge(still: TrackedStill, memory: Memory, setup: Setup, pauseAt
       records: [...ownRecords, ...records.others].filter(({ things }) => things.length > 0),
       throttle: after,
       followUps,
+      closerLooks: closerLooksAfter(memory.closerLooks ?? [], throttled, still, followUps, setup),
       visits,
       marks: memory.marks,
     },
@@ -141,12 +147,16 @@ function recordAfter(
 }
 
 /** One for each channel that is told now. */
-function alertsOf(told: readonly Throttled[], state: Throttle): ChannelAlert[] {
+function alertsOf(told: readonly Throttled[], state: Throttle, observation: Observation): ChannelAlert[] {
   const now = told.filter(({ action }) => action === 'now');
   return [...groupBy(now, ({ channel }) => channel)].map(([channel, own]) => ({
     channel,
     rules: unique(own.map(({ rule }) => rule.name)),
     detections: subjectsOf(own),
+    parcels: newArrivals(
+      [],
+      own.flatMap(({ candidate }) => (candidate?.parcel ? [toArrival(observation, candidate)] : [])),
+    ),
     heldBack: heldBackFrom(state, channel),
   }));
 }

@@ -9,7 +9,7 @@ import type { Transition } from '../scene/transitions.js';
 import { groupBy } from '../util/lists.js';
 import { lookUp } from '../util/names.js';
 import { formatDuration } from '../util/time.js';
-import { confidenceObjection, isOnDuty, placeObjection, wantsEveryUpload } from './filters.js';
+import { confidenceObjection, isOnDuty, placeObjection, wantsEveryUpload, wantsParcels } from './filters.js';
 import type { Progress, RuleRecord } from './memory.js';
 import { describePause, type PauseAt } from './pauses.js';
 import { type Candidate, labelsOf, type TrackedStill } from './trackStill.js';
@@ -54,13 +54,14 @@ export function match(inputs: Inputs): Finding[] {
   const leaving = new Set(exits.map(({ candidate }) => candidate?.thing));
   const labels = labelsOf(rule, still.observation);
   const wanted = still.candidates.filter(
-    ({ detection, thing }) => isWanted(detection.label, labels) && !(thing && leaving.has(thing)),
+    ({ detection, thing, parcel }) => !parcel && isWanted(detection.label, labels) && !(thing && leaving.has(thing)),
   );
+  const parcels = wantsParcels(rule) ? still.candidates.flatMap((one) => matchParcel(one, inputs) ?? []) : [];
   const progress = new Map(inputs.record.things.map(({ id, state }) => [id, state]));
   const inView = [...groupBy(wanted, (candidate) => candidate.thing?.id ?? candidate)].map(([, boxes]) =>
     matchSighting(boxes, progress, inputs),
   );
-  const findings = [...exits, ...(still.isFirst ? withAllInView(inView, inputs) : inView)];
+  const findings = [...exits, ...parcels, ...(still.isFirst ? withAllInView(inView, inputs) : inView)];
 
   // With no model and nothing to compare with, only the owner can tell what a picture shows.
   const wantsUpload = wantsEveryUpload(rule) || (still.isFirst && still.observation.outcome === 'not-analysed');
@@ -139,6 +140,16 @@ function matchExit({ kind, thingId, zone, atMs }: Transition, inputs: Inputs): F
   const candidate = { detection, inPixels, thing, hasMovedLately: true, isBorneOut: hasCome(thing) };
   if (confidenceObjection(detection, candidate.isBorneOut, rule)) return undefined;
   return { rule, candidate, when: 'leaves', ...byTime(inputs, atMs) };
+}
+
+/** What was left or taken has the time at which someone was near it. */
+function matchParcel(candidate: Candidate, inputs: Inputs): Finding | undefined {
+  const { rule } = inputs;
+  const { parcel, detection } = candidate;
+  if (parcel?.verb !== rule.when.verb) return undefined;
+  const found = { rule, candidate, when: parcel.verb === 'leaves' ? parcel.verb : undefined };
+  const objection = placeObjection(detection, rule, cameraOf(inputs));
+  return { ...found, ...(objection ? passOver(objection) : { isInZone: true, ...byTime(inputs, parcel.person.atMs) }) };
 }
 
 /** Whether the schedule and the pauses let a rule tell of a transition, which falls due `forMs` after it happens. */

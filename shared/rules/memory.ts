@@ -5,6 +5,7 @@ import { arrivalSchema, labelCountSchema } from '../scene/arrival.js';
 import { markSchema } from '../scene/marks.js';
 import { sceneSchema } from '../scene/scene.js';
 import { VISIT_GAP_MS, visitSchema } from '../scene/visit.js';
+import { unique } from '../util/lists.js';
 
 // What a camera remembers between stills. It is stored, so every later release must still read it.
 
@@ -18,6 +19,8 @@ const throttleSchema = z.object({
   alertsToday: z.object({ people: z.number(), others: z.number() }),
 });
 
+const fileSchema = z.object({ name: z.string(), bytes: z.number() });
+
 const followUpSchema = z.object({
   id: z.string(),
   channel: z.string(),
@@ -26,13 +29,27 @@ const followUpSchema = z.object({
   /** The first still that it held. */
   first: z.object({
     eventId: z.string(),
-    file: z.object({ name: z.string(), bytes: z.number() }),
+    file: fileSchema,
     outcome: z.enum(OUTCOMES),
   }),
   rules: z.array(z.string()),
   arrivals: z.array(arrivalSchema),
   /** Counts every arrival, also those past the most that are listed. */
   sightings: z.array(labelCountSchema),
+});
+
+/** An alert whose picture was poor, and that waits for a better one. */
+const closerLookSchema = z.object({
+  channel: z.string(),
+  alertId: z.string(),
+  rules: z.array(z.string()),
+  /** The people whom it showed poorly, and when one of them was last seen. */
+  told: z.array(arrivalSchema),
+  lastSeenMs: z.number(),
+  /** Once there is a far better picture: the best so far, when it goes, and any follow-up that carries it. */
+  better: z
+    .object({ arrival: arrivalSchema, file: fileSchema, dueMs: z.number(), followUpId: z.string().optional() })
+    .optional(),
 });
 
 /** How far a rule has got with a thing that entered its zone. */
@@ -60,6 +77,7 @@ export const memorySchema = z.object({
   records: z.array(ruleRecordSchema),
   throttle: throttleSchema,
   followUps: z.array(followUpSchema),
+  closerLooks: z.array(closerLookSchema).optional(),
   /** The latest visits. Each lists only the stills that its stored record may lack. */
   visits: z.array(visitSchema),
   marks: z.array(markSchema),
@@ -67,6 +85,7 @@ export const memorySchema = z.object({
 
 export type Throttle = z.output<typeof throttleSchema>;
 export type FollowUp = z.output<typeof followUpSchema>;
+export type CloserLook = z.output<typeof closerLookSchema>;
 export type Progress = z.output<typeof progressSchema>;
 export type RuleRecord = z.output<typeof ruleRecordSchema>;
 export type Memory = z.output<typeof memorySchema>;
@@ -79,8 +98,12 @@ export const EMPTY_MEMORY: Memory = {
   marks: [],
 };
 
-/** When a follow-up is next to be sent, or a visit that is over to be saved. */
-export function dueMsOf({ followUps, visits }: Memory): number | undefined {
-  const ends = visits.filter(({ stills }) => stills.length > 0).map(({ endMs }) => endMs + VISIT_GAP_MS);
-  return [...followUps.map(({ dueMs }) => dueMs), ...ends].sort((a, b) => a - b)[0];
+/** When follow-ups and closer looks are to be sent. */
+export const sendTimesMsOf = ({ followUps, closerLooks = [] }: Memory): number[] =>
+  unique([...followUps.map(({ dueMs }) => dueMs), ...closerLooks.map(({ better }) => better?.dueMs)]);
+
+/** When one of those is next to be sent, or a visit that is over to be saved. */
+export function dueMsOf(memory: Memory): number | undefined {
+  const ends = memory.visits.filter(({ stills }) => stills.length > 0).map(({ endMs }) => endMs + VISIT_GAP_MS);
+  return [...sendTimesMsOf(memory), ...ends].sort((a, b) => a - b)[0];
 }

@@ -1,12 +1,13 @@
 import { type Rule, rulesFor } from '../config/ruleSchema.js';
 import type { Setup } from '../config/setup.js';
 import { roundBox, scaleBox } from '../domain/box.js';
-import type { Detection } from '../domain/detection.js';
-import { defaultLabels, isPerson, MOTION } from '../domain/labels.js';
+import type { Detection, Size } from '../domain/detection.js';
+import { defaultLabels, findsParcelsByPixels, isPerson, MOTION, PARCEL_LABEL } from '../domain/labels.js';
 import { advance } from '../scene/advance.js';
 import { chooseDetections } from '../scene/chooseDetections.js';
 import { fitsMark } from '../scene/marks.js';
 import { ANY_THING } from '../scene/numbers.js';
+import { type Parcel, watchForParcels } from '../scene/parcels/watchForParcels.js';
 import type { Scene, Thing } from '../scene/scene.js';
 import { hasMovedLately } from '../scene/state.js';
 import { track, type Tracked, trackUnchanged } from '../scene/track.js';
@@ -14,7 +15,7 @@ import { findTransitions, type Transition, withZones } from '../scene/transition
 import { unique, uniqueBy } from '../util/lists.js';
 import { lookUp } from '../util/names.js';
 import { withTurnsOf } from '../vision/turned/turns.js';
-import { confidenceObjection, zoneOf } from './filters.js';
+import { confidenceObjection, wantsParcels, zoneOf } from './filters.js';
 import type { Memory } from './memory.js';
 import type { Observation } from './observation.js';
 
@@ -26,6 +27,8 @@ export interface Candidate {
   readonly inPixels: Detection;
   /** Motion is not tracked from still to still, so it has none. */
   readonly thing?: Thing;
+  /** Nor has something that was left or taken. */
+  readonly parcel?: Parcel;
   /** Of a thing: it has appeared or moved within a minute. Of motion: it is the first after a calm. */
   readonly hasMovedLately: boolean;
   /** The pixels leave no doubt that something has come there. */
@@ -118,17 +121,30 @@ export function trackStill(observation: Observation, { scene: stored, marks }: M
         ]
       : [];
   });
-  const candidates = [...things, ...motion];
+  const { parcelWatch, parcels = [] } =
+    rules.some(wantsParcels) && findsParcelsByPixels(observation.modelLabels ?? [])
+      ? watchForParcels(
+          scene,
+          { ...observation, view: picture.view, detections: detections.map(inShares) },
+          before?.history.atMs,
+        )
+      : {};
   const turns = withTurnsOf(scene.turns, unmarked.map(inShares));
   return {
     observation,
     isFirst,
-    scene: withMotion({ ...scene, turns }),
-    candidates,
+    scene: withMotion({ ...scene, turns, parcelWatch }),
+    candidates: [...things, ...motion, ...parcels.map((parcel) => candidateOf(parcel, picture))],
     transitions,
     marked,
     forgottenCount,
   };
+}
+
+function candidateOf(parcel: Parcel, { width, height }: Size): Candidate {
+  const detection = { label: PARCEL_LABEL, confidence: 1, box: parcel.box, isUnnamed: true };
+  const inPixels = { ...detection, box: scaleBox(parcel.box, width, height) };
+  return { detection, inPixels, parcel, hasMovedLately: true, isBorneOut: true };
 }
 
 /** The detector also boxes parts of a thing, and those come after the whole. */

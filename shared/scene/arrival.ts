@@ -1,12 +1,13 @@
 import { z } from 'zod';
 import { areaOf, touchesEdge } from '../domain/box.js';
 import { peopleFirst, VERBS } from '../domain/labels.js';
+import { evidenceSchema } from '../domain/message.js';
 import { groupBy, uniqueBy } from '../util/lists.js';
-import { boxSchema } from './scene.js';
+import { boxSchema } from './stored.js';
 
 /** A thing that has come, and the still that shows it best. Visits and follow-ups store these. */
 export const arrivalSchema = z.object({
-  /** The scene's id for it. Motion and a bare upload are no things, and have none. */
+  /** The scene's id for it. Motion, a parcel and a bare upload are no things, and have none. */
   thing: z.number().optional(),
   label: z.string(),
   /** Set if it is told of for staying or leaving. */
@@ -16,6 +17,9 @@ export const arrivalSchema = z.object({
   /** In shares of that event's picture. */
   box: boxSchema,
   confidence: z.number(),
+  /** Both are set for something that was left or taken. */
+  isUnnamed: z.boolean().optional(),
+  evidence: evidenceSchema.optional(),
 });
 
 export type Arrival = z.output<typeof arrivalSchema>;
@@ -26,6 +30,7 @@ export const labelCountSchema = z.object({
   count: z.number(),
   confidence: z.number(),
   when: z.enum(VERBS).optional(),
+  isUnnamed: z.boolean().optional(),
 });
 
 /** A list of arrivals holds no more than this, so that a crowd fits a queue message and an email. */
@@ -34,6 +39,9 @@ export const MAX_ARRIVALS = 60;
 /** How well a still shows a thing: surely, large and whole. */
 export const clarityOf = ({ confidence, box }: Pick<Arrival, 'confidence' | 'box'>): number =>
   confidence * Math.sqrt(areaOf(box)) * (touchesEdge(box) ? 0.5 : 1);
+
+/** Motion and a bare upload have nothing to show close up. */
+export const hasOwnBox = ({ thing, isUnnamed = false }: Arrival): boolean => thing !== undefined || isUnnamed;
 
 /** The same for every account of one arrival. */
 const keyOfArrival = ({ thing, when = 'arrives', atMs, label }: Arrival): string =>

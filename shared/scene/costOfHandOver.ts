@@ -36,17 +36,19 @@ export function costOfHandOver(known: MeasuredThing, still: Still): Cost {
 
 /** A late still may show a thing on its way out, after it has been told as gone. As another thing, it would go again. */
 function costOfLateGlimpse(thing: Thing, atMs: number): Cost {
-  const { goneMs, last, label } = thing;
-  const isJustAfter = atMs >= last.atMs && atMs - last.atMs <= LIVING.handOver.withinMs;
-  if (goneMs === undefined || !isJustAfter || !isVehicle(label)) return IMPOSSIBLE;
+  const { goneMs, last, missedSinceMs = last.atMs, label } = thing;
+  const isAsItWent =
+    atMs >= last.atMs &&
+    [last.atMs, missedSinceMs].some((timeMs) => Math.abs(atMs - timeMs) <= LIVING.handOver.withinMs);
+  if (goneMs === undefined || !isAsItWent || !isVehicle(label)) return IMPOSSIBLE;
   const allowance = numbersOf(label).colourAllowance * ANY_THING.colourShares.alike;
   return ({ colours }) => colourDistance(colours, thing.colours) / allowance;
 }
 
-/** What has not appeared, in the place of something that stands, is that thing in another light. */
+/** What has not appeared, in the place of something that stands, is that thing in another light. Or a car has just parked. */
 function costOfOtherLight(thing: Thing): Cost {
   const { leastChange } = numbersOf(thing.label);
-  return isFixture(thing)
+  return isFixture(thing) || isVehicle(thing.label)
     ? ({ box, change }) => (change < leastChange ? distanceFromPlace(box, thing) : Infinity)
     : IMPOSSIBLE;
 }

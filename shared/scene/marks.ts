@@ -7,7 +7,7 @@ import type { ColourView } from '../picture/change/view.js';
 import { shortHash } from '../util/hash.js';
 import { blendColours, colourDistance, coloursOf } from './colours.js';
 import { ANY_THING } from './numbers.js';
-import { boxSchema, bytesSchema } from './scene.js';
+import { boxSchema, bytesSchema } from './stored.js';
 
 /** The owner's word that what the model finds at one place, with one appearance, is not what it says. */
 export const markSchema = z.object({

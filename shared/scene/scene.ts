@@ -1,16 +1,9 @@
 import { z } from 'zod';
+import { parcelWatchSchema } from './parcels/watch.js';
+import { boxSchema, bytesSchema, viewSchema } from './stored.js';
 
 // What a camera remembers of its view. It is stored, so every later release must still read it. Boxes are in shares
 // of the picture, and times are those at which the stills were taken.
-
-export const bytesSchema = z.codec(z.string(), z.instanceof(Uint8Array<ArrayBufferLike>), {
-  decode: (text) => Buffer.from(text, 'base64'),
-  encode: (data) => Buffer.from(data).toString('base64'),
-});
-export const boxSchema = z.custom<readonly [number, number, number, number]>(
-  (value) => Array.isArray(value) && value.length === 4 && value.every(Number.isFinite),
-);
-export const viewSchema = z.object({ width: z.number(), height: z.number(), grey: bytesSchema });
 
 export const positionSchema = z.object({ atMs: z.number(), box: boxSchema });
 const periodSchema = z.object({ sinceMs: z.number(), untilMs: z.number() });
@@ -102,6 +95,8 @@ export const sceneSchema = z.object({
   turns: z.array(z.number()).optional(),
   /** The last still in which something moved, for when no model says what. */
   lastMotionMs: z.number().optional(),
+  /** Only while a rule names parcels. */
+  parcelWatch: parcelWatchSchema.optional(),
 });
 
 export type Position = z.output<typeof positionSchema>;

@@ -80,7 +80,11 @@ export function seenAgain(
   return {
     ...named,
     ...appearance,
-    trail: withPosition(thing.trail, thing.last),
+    // Stills that show no change move its last sighting on, so only its rest still tells when it was first seen.
+    trail: withPosition(
+      thing.trail.length === 0 && thing.rest.atMs < thing.last.atMs ? [thing.rest] : thing.trail,
+      thing.last,
+    ),
     rest: isElsewhere ? { atMs, box } : thing.rest,
     parkedBox: isElsewhere && wasParked ? thing.rest.box : thing.parkedBox,
     emptyPatch: isElsewhere ? patchOf(background, box) : thing.emptyPatch,

@@ -6,6 +6,7 @@ import {
   type Arrival,
   arrivalSchema,
   clarityOf,
+  hasOwnBox,
   joinArrivals,
   MAX_ARRIVALS,
   newArrivals,
@@ -96,5 +97,5 @@ export const mergeVisits = (a: Visit, b: Visit): Visit => ({
 /** The event that shows a visit best: its clearest person, or else its clearest arrival, or else its first still. */
 export function bestOf({ id, arrivals }: Pick<Visit, 'id' | 'arrivals'>): { bestStill: string; bestBox?: Box } {
   const [best] = arrivals.toSorted((a, b) => peopleFirst(a, b) || clarityOf(b) - clarityOf(a));
-  return { bestStill: best?.eventId ?? id, bestBox: best?.thing === undefined ? undefined : best.box };
+  return { bestStill: best?.eventId ?? id, bestBox: best && hasOwnBox(best) ? best.box : undefined };
 }

@@ -3,6 +3,8 @@ import { shortHash } from '../util/hash.js';
 import { fileNameOf } from '../util/paths.js';
 import { Documents } from './documents.js';
 import {
+  type AlertsWithoutVisit,
+  alertsWithoutVisitSchema,
   type Pauses,
   pausesSchema,
   presenceSchema,
@@ -19,6 +21,7 @@ const LAST_GOOD = 'last-good.yaml';
 const PAUSES = 'pauses';
 const SEEN = 'seen';
 const SWEEP = 'sweep';
+const ALERTS_WITHOUT_VISIT = 'alerts-without-visit';
 const NOTHING_SEEN: Seen = { version: 1, untilMs: 0, visits: [] };
 
 export interface StoredConfig extends Versioned<Buffer> {
@@ -33,12 +36,14 @@ export class ConfigStore {
   private readonly pauses: Documents<Pauses>;
   private readonly seen: Documents<Seen>;
   private readonly sweep: Documents<Sweep>;
+  private readonly alertsWithoutVisit: Documents<AlertsWithoutVisit>;
   private readonly presences: Documents<StoredPresence>;
 
   constructor(private readonly container: Container) {
     this.pauses = new Documents(container, pausesSchema);
     this.seen = new Documents(container, seenSchema);
     this.sweep = new Documents(container, sweepSchema);
+    this.alertsWithoutVisit = new Documents(container, alertsWithoutVisitSchema);
     this.presences = new Documents(container, presenceSchema);
   }
 
@@ -92,6 +97,14 @@ export class ConfigStore {
 
   async writeSweep(sweep: Sweep): Promise<void> {
     await this.sweep.write(SWEEP, sweep);
+  }
+
+  async readAlertsWithoutVisit(): Promise<AlertsWithoutVisit | undefined> {
+    return (await this.alertsWithoutVisit.read(ALERTS_WITHOUT_VISIT))?.value;
+  }
+
+  async writeAlertsWithoutVisit(found: AlertsWithoutVisit): Promise<void> {
+    await this.alertsWithoutVisit.write(ALERTS_WITHOUT_VISIT, found);
   }
 
   /** Which version of a file in the drop folder was last uploaded. The upload itself expires, and the file stays. */

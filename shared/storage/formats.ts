@@ -2,19 +2,20 @@ import { z } from 'zod';
 import { scaleBox } from '../domain/box.js';
 import type { Detection } from '../domain/detection.js';
 import { detectionJsonSchema } from '../domain/detectionJson.js';
-import { VERBS } from '../domain/labels.js';
+import { isWorthShowing, MOTION } from '../domain/labels.js';
 import { messageSchema } from '../domain/message.js';
 import { OUTCOMES } from '../domain/outcome.js';
 import { healthSchema } from '../rules/health.js';
 import { memorySchema } from '../rules/memory.js';
 import { pauseSchema } from '../rules/pauses.js';
-import { boxSchema } from '../scene/scene.js';
+import { labelCountSchema } from '../scene/arrival.js';
+import { boxSchema } from '../scene/stored.js';
 import { visitSchema } from '../scene/visit.js';
 
 // Everything that outlives a process. What one release wrote, every later one must read: add optional fields, or
 // raise the version and migrate.
 
-const sightingSchema = z.object({ label: z.string(), count: z.number(), when: z.enum(VERBS).optional() });
+const sightingSchema = labelCountSchema.omit({ confidence: true });
 
 export const eventSchema = z.object({
   version: z.literal(1),
@@ -76,6 +77,15 @@ export const wakeUpSchema = z.object({ version: z.literal(1), wake: z.string(), 
 
 /** Also on the delivery queue: the upload `analyse` has no event. */
 export const missedUploadSchema = z.object({ version: z.literal(1), analyse: z.string() });
+
+/** Also on the delivery queue: the visit `keep` was kept while it was under way, and may have more stills by now. */
+export const keepAgainSchema = z.object({ version: z.literal(1), keep: z.string() });
+
+/** When release 1 raised its alerts, which have no visits. */
+export const alertsWithoutVisitSchema = z.object({
+  version: z.literal(1),
+  period: z.object({ fromMs: z.number(), untilMs: z.number() }).optional(),
+});
 
 /** How far the timer has come in its search of the inbox for uploads that have no event. */
 export const sweepSchema = z.object({
@@ -180,6 +190,8 @@ export const failureSchema = z.object({
 export type CameraEvent = z.infer<typeof eventSchema>;
 export type Delivery = z.infer<typeof deliverySchema>;
 export type MissedUpload = z.infer<typeof missedUploadSchema>;
+export type KeepAgain = z.infer<typeof keepAgainSchema>;
+export type AlertsWithoutVisit = z.infer<typeof alertsWithoutVisitSchema>;
 export type Sweep = z.infer<typeof sweepSchema>;
 export type WakeUp = z.infer<typeof wakeUpSchema>;
 export type StoredVisit = z.infer<typeof storedVisitSchema>;
@@ -197,3 +209,14 @@ export type StoredPresence = z.infer<typeof presenceSchema>;
 /** With boxes in shares of the picture, as zones and arrivals have them. */
 export const subjectsInShares = ({ subjects = [], width = 1, height = 1 }: CameraEvent): Detection[] =>
   subjects.map(({ label, confidence, box }) => ({ label, confidence, box: scaleBox(box, 1 / width, 1 / height) }));
+
+/** Release 1 stored no subjects, so those of its alerts are known only by their labels. */
+export const toldOfInRelease1 = ({ alert, visit, detections, sightings }: CameraEvent): CameraEvent['detections'] =>
+  detections.filter(
+    (one) =>
+      alert &&
+      visit === undefined &&
+      isWorthShowing(one) &&
+      one.label !== MOTION &&
+      sightings.some(({ label }) => label === one.label),
+  );

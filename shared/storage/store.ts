@@ -3,6 +3,7 @@ import { messageIdOf } from '../domain/message.js';
 import { dueMsOf } from '../rules/memory.js';
 import { bestOf } from '../scene/visit.js';
 import { shortHash } from '../util/hash.js';
+import { uniqueBy } from '../util/lists.js';
 import { foldCase, foldName } from '../util/names.js';
 import { ConfigStore } from './configStore.js';
 import { Documents } from './documents.js';
@@ -19,8 +20,10 @@ import {
   failureSchema,
   type Receipt,
   receiptSchema,
+  type VisitSummary,
 } from './formats.js';
 import { Inbox } from './inbox.js';
+import { KeptStore } from './keptStore.js';
 import { migrateCameraState } from './migrations/migrateCameraState.js';
 import { CONTAINERS, deliveryIdOf, QUEUES, uploadKeyOf } from './names.js';
 import { PictureStore } from './pictureStore.js';
@@ -44,6 +47,7 @@ export class Store {
   readonly config: ConfigStore;
   readonly visits: VisitStore;
   readonly pictures: PictureStore;
+  readonly kept: KeptStore;
   readonly deliveries: Queue;
   readonly failedDeliveries: Queue;
   private readonly events: Documents<CameraEvent>;
@@ -55,6 +59,7 @@ export class Store {
     this.inbox = new Inbox(storage.container(CONTAINERS.inbox));
     this.config = new ConfigStore(storage.container(CONTAINERS.config));
     this.visits = new VisitStore(storage.container(CONTAINERS.visits));
+    this.kept = new KeptStore(storage.container(CONTAINERS.config));
     this.deliveries = storage.queue(QUEUES.deliveries);
     this.failedDeliveries = storage.queue(QUEUES.failedDeliveries);
     this.events = new Documents(storage.container(CONTAINERS.events), eventSchema);
@@ -69,7 +74,21 @@ export class Store {
   }
 
   async readEvent(id: string): Promise<CameraEvent | undefined> {
-    return (await this.events.read(id))?.value;
+    return ((await this.events.read(id)) ?? (await this.kept.events.read(id)))?.value;
+  }
+
+  /** The small copy of a still. */
+  async readPlain(id: string): Promise<Buffer | undefined> {
+    return (await this.pictures.read(id, 'plain')) ?? this.kept.pictures.read(id, 'plain');
+  }
+
+  /** Newest first. Kept visits that have expired are older than the rest, and so join the last page. */
+  async listVisits(options: ListOptions): Promise<Page<VisitSummary>> {
+    const page = await this.visits.list(options);
+    if (page.marker) return page;
+    const firstId = options.marker ? (page.items[0]?.id ?? '') : '';
+    const kept = (await this.kept.visits.list({ prefix: options.prefix })).items.filter(({ id }) => id > firstId);
+    return { items: uniqueBy([...page.items, ...kept], ({ id }) => id).sort((a, b) => (a.id < b.id ? -1 : 1)) };
   }
 
   /** Newest first. Reads every one, so it is for small accounts. */

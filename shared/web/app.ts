@@ -10,14 +10,15 @@ import { problemPage, signInPage } from './pages/signIn.js';
 import { type Exchange, refuse, wantsPage, type Web } from './request.js';
 import { assetRoutes } from './routes/assets.js';
 import { cameraRoutes } from './routes/cameras.js';
-import { configRoutes } from './routes/config.js';
 import { eventRoutes } from './routes/events.js';
 import { markRoutes } from './routes/marks.js';
 import { pauseRoutes } from './routes/pauses.js';
 import { pictureRoutes } from './routes/pictures.js';
+import { ruleRoutes } from './routes/rules.js';
 import { sendGridRoutes } from './routes/sendGrid.js';
 import { sessionRoutes } from './routes/session.js';
 import { visitRoutes } from './routes/visits.js';
+import { zoneRoutes } from './routes/zones.js';
 
 /** The limit on a request's body leaves room for SendGrid's largest batch of events. */
 const MAX_BODY_BYTES = 1e6;
@@ -60,7 +61,8 @@ export const web = new Hono<Web>({ strict: false })
   .route('/', eventRoutes)
   .route('/', visitRoutes)
   .route('/', markRoutes)
-  .route('/', configRoutes)
+  .route('/', ruleRoutes)
+  .route('/', zoneRoutes)
   .route('/', pictureRoutes)
   .route('/', cameraRoutes)
   .route('/', pauseRoutes)

@@ -1,11 +1,18 @@
+import { cameraSchema } from '../config/cameraSchema.js';
+import { flag, text } from '../config/fields.js';
 import { CONFIG_FILE_NAME } from '../config/fileNames.js';
 import { parseConfig } from '../config/parseConfig.js';
 import { combine, type Setup } from '../config/setup.js';
+import { findGaps } from '../config/warnings/coverage.js';
+import { findShapeDoubts } from '../config/warnings/shapes.js';
 import { previewChange } from '../pipeline/review/previewChange.js';
 import type { Context } from '../pipeline/services.js';
 import type { StoredConfig } from '../storage/configStore.js';
 import { ConfigError } from '../util/errors.js';
 import { sha256 } from '../util/hash.js';
+import { unique } from '../util/lists.js';
+import { namesNotIn } from '../util/names.js';
+import { capitalise } from '../util/text.js';
 import { isModelFile } from '../vision/catalogue/catalogue.js';
 import { previewPage } from './pages/preview.js';
 import { type Exchange, goTo, refuse } from './request.js';
@@ -34,6 +41,9 @@ export async function readEditable({ env }: Exchange): Promise<Editable> {
   }
 }
 
+/** What every form that changes the file sends. */
+export const CHANGE_FIELDS = { revision: text, save: flag.default(false) };
+
 export interface Change {
   readonly revision: string;
   /** Without it, the change is only previewed. */
@@ -60,8 +70,16 @@ export async function previewOrSave(exchange: Exchange, change: Change): Promise
   if (!change.save) {
     const preview = await previewChange(env, editable.setup, setup, change.camera);
     const fields = [...new URLSearchParams(await req.text())];
+    const cameras = (await env.store.listCameras()).map(({ camera }) => camera);
+    const known = warningsOf(editable.setup, cameras);
+    const warnings = warningsOf(setup, cameras).filter((warning) => !known.includes(warning));
     return exchange.html(
-      previewPage(preview, { action: req.path, fields, back: change.back }, setup.timezone, env.nowMs()),
+      previewPage(
+        { ...preview, warnings },
+        { action: req.path, fields, back: change.back },
+        setup.timezone,
+        env.nowMs(),
+      ),
     );
   }
   const { stored, revision } = editable;
@@ -69,6 +87,20 @@ export async function previewOrSave(exchange: Exchange, change: Change): Promise
     refuse(409, CHANGED_MEANWHILE);
   env.setups.expire();
   return goTo(exchange, change.done);
+}
+
+/** What `config check` would warn of, for the cameras that have no entry in the file too. */
+function warningsOf(setup: Setup, cameras: readonly string[]): string[] {
+  const unlisted = namesNotIn([...setup.cameras.keys()], cameras).map(
+    (name) => [name, cameraSchema.parse({})] as const,
+  );
+  const whole = { ...setup, cameras: new Map([...setup.cameras, ...unlisted]) };
+  return unique(
+    [...findGaps(whole), ...findShapeDoubts(whole)].map(({ path: [section, key, , zone], text: doubt }) => {
+      const name = section === 'rules' ? setup.rules[Number(key)]?.name : section === 'channels' ? key : zone;
+      return name === undefined ? capitalise(doubt) : `${capitalise(String(name))}: ${doubt}`;
+    }),
+  );
 }
 
 function tryEdit(

@@ -2,14 +2,17 @@ import { field } from '../config/fields.js';
 import type { Box } from '../domain/detection.js';
 import { describeReceipt, hasFailed } from '../pipeline/delivery/receipts.js';
 import type { Context } from '../pipeline/services.js';
+import { closerLookIdOf } from '../rules/closerLooks.js';
 import type { CameraEvent, Receipt } from '../storage/formats.js';
 import { deliveryIdOf, isEventId } from '../storage/names.js';
+import { unique } from '../util/lists.js';
 import { type Exchange, refuse } from './request.js';
 
 export interface DeliveryStatus {
   readonly channel: string;
   /** Set if it is a follow-up. */
   readonly followUpAt?: string;
+  readonly closerLook?: true;
   readonly state: Receipt['state'] | 'queued' | 'bounced' | 'dropped';
   readonly attempts: number;
   readonly canRetry: boolean;
@@ -30,34 +33,44 @@ export async function readEvent(exchange: Exchange): Promise<CameraEvent> {
   );
 }
 
-/** The messages that tell of an event: its alerts, and the follow-ups that show what it held back. */
+/** The messages that may tell of an event: its alerts, their closer looks, and the follow-ups that show what it held back. */
 export function messagesOf({
   id,
   channels,
   followUps = [],
-}: CameraEvent): { id: string; channel: string; dueAt?: string }[] {
-  return [...channels.map((channel) => ({ id, channel })), ...followUps];
+}: CameraEvent): { id: string; channel: string; dueAt?: string; closerLook?: true }[] {
+  return [
+    ...channels.map((channel) => ({ id, channel })),
+    ...channels.map((channel) => ({ id: closerLookIdOf(id), channel, closerLook: true as const })),
+    ...followUps,
+  ];
 }
 
-export function readDeliveries({ store }: Context, event: CameraEvent): Promise<DeliveryStatus[]> {
-  return Promise.all(
-    messagesOf(event).map(async ({ id, channel, dueAt: followUpAt }): Promise<DeliveryStatus> => {
-      const receipt = (await store.readReceipt(deliveryIdOf(id, channel)))?.value;
-      if (!receipt) return { channel, followUpAt, state: 'queued', attempts: 0, canRetry: false };
-      const { state, attempts, updatedAt, nextAttemptAt, bounces = [] } = receipt;
-      const bounced = bounces.map(({ address, reason }) => `${address}: ${reason}`).join('\n');
-      return {
-        channel,
-        followUpAt,
-        state: bounces[0]?.kind ?? state,
-        attempts,
-        canRetry: hasFailed(receipt),
-        updatedAt,
-        nextAttemptAt,
-        detail: bounced || describeReceipt(receipt),
-      };
-    }),
+export async function readDeliveries({ store }: Context, event: CameraEvent): Promise<DeliveryStatus[]> {
+  const statuses = await Promise.all(
+    messagesOf(event).map(
+      async ({ id, channel, dueAt: followUpAt, closerLook }): Promise<DeliveryStatus | undefined> => {
+        const receipt = (await store.readReceipt(deliveryIdOf(id, channel)))?.value;
+        // Most alerts have no closer look.
+        if (!receipt)
+          return closerLook ? undefined : { channel, followUpAt, state: 'queued', attempts: 0, canRetry: false };
+        const { state, attempts, updatedAt, nextAttemptAt, bounces = [] } = receipt;
+        const bounced = bounces.map(({ address, reason }) => `${address}: ${reason}`).join('\n');
+        return {
+          channel,
+          followUpAt,
+          closerLook,
+          state: bounces[0]?.kind ?? state,
+          attempts,
+          canRetry: hasFailed(receipt),
+          updatedAt,
+          nextAttemptAt,
+          detail: bounced || describeReceipt(receipt),
+        };
+      },
+    ),
   );
+  return unique(statuses);
 }
 
 export const boxField = field('a box such as 0.1,0.2,0.3,0.6, in shares of the picture', (text): Box | undefined => {

@@ -1,8 +1,8 @@
 import { localTime } from '../notify/wording.js';
-import { readVisit } from '../pipeline/review/readVisit.js';
+import { readVisit, type WholeVisit } from '../pipeline/review/readVisit.js';
 import type { Context } from '../pipeline/services.js';
 import { prefixesOf } from '../storage/findSummaries.js';
-import type { EventSummary, Seen, StoredVisit, VisitSummary } from '../storage/formats.js';
+import type { EventSummary, Seen, VisitSummary } from '../storage/formats.js';
 import { eventPrefixOfDay, isEventId, timeMsOfId } from '../storage/names.js';
 import { DAY_MS, toIso } from '../util/time.js';
 import { readCameras, type Site } from './cameras.js';
@@ -34,7 +34,7 @@ export async function readTimeline(context: Context, query: Search): Promise<Tim
     timezone,
   );
   const [pages, earlier] = await Promise.all([
-    Promise.all(prefixesOf(period).map((prefix) => store.visits.list({ prefix, pageSize: MAX_VISITS_OF_A_DAY }))),
+    Promise.all(prefixesOf(period).map((prefix) => store.listVisits({ prefix, pageSize: MAX_VISITS_OF_A_DAY }))),
     next ? undefined : searchAlertsWithoutVisit(context, query),
   ]);
   const visits = pages
@@ -60,7 +60,7 @@ export const upToDate = (visits: readonly VisitSummary[], { unsavedVisits }: Sit
 export const isSeen = ({ id, startMs }: VisitSummary, { untilMs, visits }: Seen): boolean =>
   startMs <= untilMs || visits.includes(id);
 
-export async function visitIn(exchange: Exchange): Promise<StoredVisit> {
+export async function visitIn(exchange: Exchange): Promise<WholeVisit> {
   const id = exchange.req.param('id') ?? '';
   const visit = isEventId(id) ? await readVisit(exchange.env.store, id) : undefined;
   return visit ?? refuse(404, 'There is no such visit, or no longer.');
@@ -74,7 +74,7 @@ export async function visitBeside(
 ): Promise<VisitSummary | undefined> {
   for (let days = 0; days <= 7; days++) {
     const prefix = eventPrefixOfDay(timeMsOfId(id) + (side === 'next' ? days : -days) * DAY_MS);
-    const { items } = await store.visits.list({ prefix });
+    const { items } = await store.listVisits({ prefix });
     const visit = side === 'next' ? items.findLast((other) => other.id < id) : items.find((other) => other.id > id);
     if (visit) return visit;
   }

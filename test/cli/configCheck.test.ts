@@ -10,7 +10,7 @@ import { createWebRig } from '../support/web.js';
 
 const check = (files: Record<string, string | Buffer>) =>
   callCli(['config', 'check'], {
-    cwd: scratch({ 'watchpost.yaml': '{}', ...files }),
+    cwd: scratch({ 'watchpost.yaml': 'detail: standard', ...files }),
     env: { WATCHPOST_MODEL: 'none' },
   });
 
@@ -24,6 +24,13 @@ describe('config check', () => {
     const { stdout, stderr } = await check({ 'watchpost.yaml': yaml, '.env': 'DESK_PASSWORD=x' });
     expect(stdout.split('\n').slice(1, -1)).toEqual([
       '  night visitors: people on porch, in gate, at least 50% certain, Monday to Friday 21:00 to 07:00, or Saturday and Sunday all day, with a cooldown of 2 min, to family and desk',
+      '  Camera porch: a still every 2 s from porch.example, with a login, a notice when silent for 30 min, the zone gate with 4 corners',
+      '  Channel family: email to ana@example.org and bo@example.org',
+      '  Channel hub: a webhook at hub.example, waiting 10 s for an answer',
+      '  Channel desk: rings sip:201@pbx.example:5061;transport=tls, with a login',
+      '  The model is none, with standard detail.',
+      '  Unless a camera says otherwise: at most 200 alerts a day, a notice when silent for 30 min if polled, or else 24 h, a notice when blind for 30 min.',
+      '  There is no daily summary.',
       '  Times are in Europe/Lisbon: UTC+0, and UTC+1 in summer.',
       '  watchpost.yaml line 7: cameras.porch.password: PORCH_PASSWORD is not set on this machine. If it is needed here, put PORCH_PASSWORD=... in .env.',
     ]);
@@ -35,6 +42,23 @@ describe('config check', () => {
     expect((await check({ 'watchpost.yaml': yaml })).stdout).toContain(
       'on every camera, at least 90% certain, at least 0.5% of the picture, at most 50% of the picture, at any time, with a cooldown of 90 s, to email',
     );
+  });
+
+  it.each([
+    ['', 'watchpost.yaml has no settings'],
+    ['# Later\n', 'watchpost.yaml has no settings'],
+    ['rules: [{ minArea: 1 }]', 'line 1: rules[0].minArea: a box must fill 100% of the picture'],
+    ['rules: [{ confidence: 1 }]', 'never 100% certain'],
+    [
+      'cameras: { a: { only: z, zones: { z: [[0, 0], [1, 1], [1, 0], [0, 1]] } } }',
+      'zones.z: its outline crosses itself',
+    ],
+    ['cameras: { a: { only: z, zones: { z: [[0, 0], [0.5, 0.5], [1, 1]] } } }', 'zones.z: its corners lie on one line'],
+  ])('warns of %j', async (yaml, warning) => {
+    expect(await check({ 'watchpost.yaml': yaml })).toMatchObject({
+      code: 0,
+      stderr: expect.stringContaining(warning),
+    });
   });
 
   it('names a key that appears twice', async () => {

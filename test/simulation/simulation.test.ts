@@ -24,6 +24,9 @@ it.each([
   [239191052, 'someone who was first seen standing walks off'],
   [239194499, 'a car that pulls out is another thing for one still'],
   [239194683, 'a van that pulls out is seen only once'],
+  [395840304, 'the only still of a van that pulls out is late'],
+  [395847238, 'a late still shows someone who stood from their first sighting'],
+  [395857375, 'the model misses a car just as it has parked'],
 ])('keeps every promise on day %i, when %s', async (seed) => {
   expect((await simulate(seed, 1)).stories.join('\n\n')).toBe('');
 });

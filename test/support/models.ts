@@ -88,3 +88,51 @@ export const TASK_MODELS = {
   obb: constantModel(SMALL_INPUT, [endToEnd([32, 32, 40, 20, 0.9, 0, Math.atan2(3, 4)])], { names: "['ship']" }),
   classify: constantModel(SMALL_INPUT, [{ shape: [1, 2], values: [-1, 2] }], { names: "['shut gate', 'open gate']" }),
 };
+
+/** As `colourModel`, but it draws one box around all of each colour, so that a thing can be of any size. */
+export function outlineModel() {
+  const side = MODEL_SIDE / 4;
+  const weights = [0, 1, 2].flatMap((own) => [0, 1, 2].map((channel) => (channel === own ? 100 : -50)));
+  const ramp = (valueAt: (column: number, row: number) => number) =>
+    Array.from({ length: side ** 2 }, (_, cell) => 4 * valueAt(cell % side, Math.floor(cell / side)));
+  // The largest of each of these under a colour is how far it reaches from one side of the picture.
+  const ramps = {
+    right: ramp((column) => column + 1),
+    bottom: ramp((_, row) => row + 1),
+    left: ramp((column) => side - column),
+    top: ramp((_, row) => side - row),
+    score: ramp(() => 0.9 / 4),
+  };
+  const half = MODEL_SIDE / 2;
+  return onnxModel({
+    input: [1, 3, MODEL_SIDE, MODEL_SIDE],
+    outputs: { output0: [1, 7, CELLS] },
+    constants: [
+      floats('weights', [3, 3, 1, 1], weights),
+      floats('bias', [3], [-60, -60, -60]),
+      ...Object.entries(ramps).map(([name, values]) => floats(name, [1, 1, side, side], values)),
+      integers('row', [1, 1, 3]),
+      floats('toBox', [1, 4, 4], [0.5, 0, -0.5, 0, 0, 0.5, 0, -0.5, 1, 0, 1, 0, 0, 1, 0, 1]),
+      floats('offsets', [1, 4, 1], [half, half, -MODEL_SIDE, -MODEL_SIDE]),
+      floats('own', [1, 3, 3], [1, 0, 0, 0, 1, 0, 0, 0, 1]),
+      floats('padding', [1, 7, CELLS - 3], new Float32Array(7 * (CELLS - 3))),
+    ],
+    nodes: [
+      node('AveragePool', ['images'], 'pooled', { kernel_shape: [4, 4], strides: [4, 4] }),
+      node('Conv', ['pooled', 'weights', 'bias'], 'contrast'),
+      node('Sigmoid', ['contrast'], 'mask'),
+      ...Object.keys(ramps).flatMap((name) => [
+        node('Mul', ['mask', name], `${name} under`),
+        node('GlobalMaxPool', [`${name} under`], `${name} most`),
+        node('Reshape', [`${name} most`, 'row'], `${name} row`),
+      ]),
+      node('Concat', ['right row', 'bottom row', 'left row', 'top row'], 'reaches', { axis: 1 }),
+      node('MatMul', ['toBox', 'reaches'], 'unshifted'),
+      node('Add', ['unshifted', 'offsets'], 'boxes'),
+      node('Mul', ['score row', 'own'], 'scores'),
+      node('Concat', ['boxes', 'scores'], 'found', { axis: 1 }),
+      node('Concat', ['found', 'padding'], 'output0', { axis: 2 }),
+    ],
+    metadata: { names: "{0: 'person', 1: 'dog', 2: 'car'}" },
+  });
+}

@@ -1,5 +1,6 @@
 import { MINUTES_A_DAY, type Moment, type Period, SUN_EVENTS } from '../../domain/schedule.js';
 import { MINUTE_MS, parseDurationMs } from '../../util/time.js';
+import { plainTimes } from './plainTimes.js';
 
 const NOON = MINUTES_A_DAY / 2;
 const SUN = `(?:${Object.keys(SUN_EVENTS).join('|')})`;
@@ -10,9 +11,12 @@ const MOMENT = String.raw`(?:${SUN}(?: ?[+-] ?${SPAN})?|${SPAN}(?:before|after) 
 /** Matches a start and an end, joined by a bare hyphen, as its two groups. */
 export const HOURS = `(${MOMENT})-(${MOMENT})`;
 
+/** Matches one end alone, as in "after 22:00" and "until 6am": which of the two it is, and the time. */
+export const OPEN_HOURS = `\\b(after|from|before|until|till?) (${MOMENT})(?: onwards?)?`;
+
 /** Minutes after midnight, of "22:00", "8am", "8.30 p.m.", "0800", "22" or "noon". */
 export function parseClock(text: string): number | undefined {
-  const spelt = text
+  const spelt = plainTimes(text)
     .toLowerCase()
     .replace(/^(noon|midday)$/, '12pm')
     .replace(/^midnight$/, '12am');

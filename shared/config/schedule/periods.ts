@@ -1,18 +1,29 @@
 import type { Period } from '../../domain/schedule.js';
 import { field, list } from '../fields.js';
 import { parseDays, parseWeekdays } from './days.js';
-import { describeMoment, HOURS, parseHours } from './hours.js';
+import { describeMoment, HOURS, OPEN_HOURS, parseHours } from './hours.js';
+import { plainTimes } from './plainTimes.js';
 
 const MAX_LENGTH = 10_000;
 const HOURS_LAST = new RegExp(`(?:^|[\\s:])${HOURS}$`, 'i');
 const HOURS_FIRST = new RegExp(`^${HOURS}(?=\\s)`, 'i');
 
+const ONE_END_LAST = new RegExp(`${OPEN_HOURS}$`, 'i');
+
+/** "after 22:00" lasts until midnight, and "before 6am" from then. */
+function withBothEnds(text: string): string {
+  const [whole = '', side = '', time = ''] = ONE_END_LAST.exec(text) ?? [];
+  const days = text.slice(0, text.length - whole.length);
+  // In "10pm until 6am" and "1h before sunset" the word has another part to play.
+  if (!whole || (days.trim() !== '' && !parseDays(days.trim().replace(/ ?[-–] ?| to /g, '-')))) return text;
+  return /after|from/i.test(side) ? `${days}${time}-24:00` : `${days}00:00-${time}`;
+}
+
 /** A period's days, and the two ends of its hours, each as it was typed. */
 export function partsOf(text: string): { days: string; start?: string; end?: string } {
-  const tidy = text
-    .replace(/\s+/g, ' ')
+  const tidy = withBothEnds(plainTimes(text.replace(/\s+/g, ' ').trim()))
     .replace(/\bbetween (.+) and /i, '$1-')
-    .replace(/ ?[-‐‑‒–—−] ?| (?:to|until|till|through|thru) /gi, '-')
+    .replace(/ ?(?:->|[-‐‑‒–—−~〜→]) ?| (?:up to|to|until|['’]?till?|through|thru) /gi, '-')
     .replace(/\b(?:from|all day|or)\b ?/gi, '')
     .trim();
   const [hours = '', start, end] = HOURS_FIRST.exec(`${tidy} `) ?? HOURS_LAST.exec(tidy) ?? [];

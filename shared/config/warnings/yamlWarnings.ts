@@ -3,6 +3,7 @@ import type { Config } from '../configSchema.js';
 import { type Problem, YamlFile } from '../yaml.js';
 import { findGaps } from './coverage.js';
 import { doubtsOfSchedule } from './schedules.js';
+import { findShapeDoubts } from './shapes.js';
 import { findSourceDoubts } from './sources.js';
 import { doubtOfPasting, doubtOfReference, doubtOfTimezone } from './values.js';
 
@@ -21,7 +22,10 @@ export function findYamlWarnings(bytes: Uint8Array, fileName: string, config: Co
       text ? [{ path, text }] : [],
     ),
   );
-  return [...problems, ...findSourceDoubts(config), ...findGaps(config)].map((problem) => file.describe(problem));
+  if (!isMap(file.document.contents) || file.document.contents.items.length === 0)
+    return [`${fileName} has no settings, so the defaults apply. Was it saved?`];
+  const doubts = [...findSourceDoubts(config), ...findShapeDoubts(config), ...findGaps(config)];
+  return [...problems, ...doubts].map((problem) => file.describe(problem));
 }
 
 /** Every value in the file, with the way to it. */

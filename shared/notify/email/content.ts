@@ -1,17 +1,9 @@
 import { type Count, countOf, MOTION, notA, totalOf } from '../../domain/labels.js';
-import { type Alert, hasPicture, type Message } from '../../domain/message.js';
-import { unique } from '../../util/lists.js';
+import type { Alert, Message } from '../../domain/message.js';
 import { capitalise, formatBytes, formatPercent, listOf, oneLine } from '../../util/text.js';
 import type { Attempt } from '../channel.js';
-import { describeArrivals, fillTemplate, fullTime, headline, nounOf, summary, warningOf } from '../wording.js';
-
-export interface EmailPicture {
-  readonly eventId: string;
-  readonly description: string;
-  readonly kind: 'annotated' | 'thumbnail' | 'closeup';
-  /** The description is also printed, under the picture. */
-  readonly isCaptioned?: boolean;
-}
+import { fillTemplate, fullTime, headline, localTime, nounOf, summary, warningOf } from '../wording.js';
+import { type EmailPicture, picturesOf } from './pictures.js';
 
 /** What an email says. The plain text and the HTML are both made from this. */
 export interface EmailContent {
@@ -30,9 +22,6 @@ export interface Templates {
   readonly body?: string;
 }
 
-/** A follow-up with more pictures than this shows them small. */
-const MAX_LARGE_PICTURES = 4;
-
 export function composeContent(
   message: Message,
   templates: Templates,
@@ -45,48 +34,40 @@ export function composeContent(
     heading: headline(message),
     when: fullTime(message.at, timezone),
     warning: warningOf(message, attempt),
+    pictures: picturesOf(message, timezone, links),
   };
-  if (message.kind === 'notice') {
-    const thumbnails = (message.thumbnails ?? []).map(({ eventId, caption }): EmailPicture => ({
-      eventId,
-      description: caption,
-      kind: 'thumbnail',
-      isCaptioned: true,
-    }));
-    const pictures: EmailPicture[] = message.pictureOf
-      ? [{ eventId: message.pictureOf, kind: 'annotated', description: common.heading }]
-      : thumbnails;
-    return { ...common, paragraphs: message.paragraphs, pictures, buttons: [], facts: [] };
-  }
+  if (message.kind === 'notice')
+    return { ...common, paragraphs: message.paragraphs, buttons: links ? [['View', links.view]] : [], facts: [] };
 
-  const { followUp } = message;
-  const thing = message.sightings.find(({ label }) => label !== MOTION);
+  const { followUp, closerLook } = message;
+  const thing = message.sightings.find(isNamedByModel);
   const fill = (template = ''): string => fillTemplate(template, message, timezone);
+  const ownSubject = oneLine(fill(templates.subject));
+  const closerLookNote = closerLook ? ` (a closer look at ${oneLine(message.camera, 60)})` : '';
   return {
     ...common,
-    subject: oneLine(fill(templates.subject)) || common.subject,
+    subject: ownSubject ? ownSubject + closerLookNote : common.subject,
     paragraphs: [
       ...fill(templates.body).split(/\n+/).filter(Boolean),
       ...(followUp ? [followUpNote(message.sightings, followUp.arrivals.length)] : []),
-    ],
-    pictures: followUp
-      ? picturesOf(followUp.arrivals, timezone)
-      : hasPicture(message)
+      ...(closerLook
         ? [
-            { eventId: message.id, kind: 'closeup', description: 'Close-up' },
-            { eventId: message.id, kind: 'annotated', description: common.heading },
+            `This is the person of the last alert, at ${localTime(closerLook.person.at, timezone).toFormat('HH:mm:ss')}.`,
           ]
-        : [],
+        : []),
+    ],
     buttons: links
       ? [
           ['View', links.view],
-          ['Snooze 1 hour', links.snooze],
+          ...(links.snooze ? [['Snooze 1 hour', links.snooze] as const] : []),
           ...(thing ? [[notA(thing.label), `${links.view}#arrivals`] as const] : []),
         ]
       : [],
     facts: factsOf(message),
   };
 }
+
+const isNamedByModel = ({ label, isUnnamed }: Count): boolean => label !== MOTION && !isUnnamed;
 
 function followUpNote(counts: readonly Count[], listedCount: number): string {
   const note = 'This is what came in the quiet time after the last alert.';
@@ -96,23 +77,9 @@ function followUpNote(counts: readonly Count[], listedCount: number): string {
     : note;
 }
 
-/** One picture for each still that is the best of some arrival, with who they are and when each came. */
-function picturesOf(arrivals: NonNullable<Alert['followUp']>['arrivals'], timezone: string): EmailPicture[] {
-  const eventIds = unique(arrivals.map(({ eventId }) => eventId));
-  return eventIds.map((eventId) => ({
-    eventId,
-    description: describeArrivals(
-      arrivals.filter((arrival) => arrival.eventId === eventId),
-      timezone,
-    ),
-    kind: eventIds.length > MAX_LARGE_PICTURES ? 'thumbnail' : 'annotated',
-    isCaptioned: true,
-  }));
-}
-
 function factsOf({ sightings, heldBack, camera, rules, file }: Alert): EmailContent['facts'] {
   const seen = sightings
-    .filter(({ label }) => label !== MOTION)
+    .filter(isNamedByModel)
     .map(
       ({ label, count, confidence }) =>
         `${countOf(label, count)} (${count > 1 ? 'up to ' : ''}${formatPercent(confidence)})`,

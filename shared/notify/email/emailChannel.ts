@@ -32,7 +32,7 @@ export function emailChannel(config: EmailChannelConfig | undefined, context: Ch
       const loaded = await Promise.all(
         content.pictures.map(async (picture) => ({
           ...picture,
-          jpeg: await loadPicture(picture.eventId, picture.kind),
+          jpeg: await loadPicture(picture.eventId, picture.kind, picture.box),
         })),
       );
       // An alert whose picture has expired is still worth sending.

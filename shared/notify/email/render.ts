@@ -1,11 +1,16 @@
 import { html } from 'hono/html';
-import type { EmailContent, EmailPicture } from './content.js';
+import { shortHash } from '../../util/hash.js';
+import type { EmailContent } from './content.js';
+import type { EmailPicture } from './pictures.js';
 
-export const contentIdOf = ({ eventId, kind }: EmailPicture): string =>
-  `${eventId}${kind === 'closeup' ? '.closeup' : ''}@watchpost`;
+export const contentIdOf = ({ eventId, kind, box }: EmailPicture): string =>
+  `${eventId}${kind === 'closeup' ? '.closeup' : ''}${box ? `.${shortHash(box.join()).slice(0, 8)}` : ''}@watchpost`;
 
 export function renderText({ heading, when, warning, paragraphs, pictures, buttons, facts }: EmailContent): string {
-  const captions = pictures.flatMap(({ isCaptioned, description }) => (isCaptioned ? [description] : [])).join('\n');
+  const captions = pictures
+    .filter(({ isCaptioned, kind }) => isCaptioned && kind !== 'closeup')
+    .flatMap(({ description, url }) => (url ? [description, url] : [description]))
+    .join('\n');
   const lists = [facts, buttons].map((pairs) => pairs.map(([name, value]) => `${name}: ${value}`).join('\n'));
   return `${[`${heading}\n${when}`, warning, ...paragraphs, captions, ...lists].filter(Boolean).join('\n\n')}\n`;
 }
@@ -16,7 +21,8 @@ const WRAP = 'overflow-wrap:anywhere;word-break:break-word';
 /** Tables and inline styles, since mail programs drop most else. The `html` tag escapes every value. */
 export async function renderHtml(content: EmailContent): Promise<string> {
   const { subject, heading, when, warning, paragraphs, pictures, buttons, facts } = content;
-  const thumbnails = pictures.filter(({ kind }) => kind === 'thumbnail');
+  const closeUps = pictures.filter(({ isSmall, kind }) => isSmall && kind === 'closeup');
+  const thumbnails = pictures.filter(({ isSmall, kind }) => isSmall && kind !== 'closeup');
   const page = await html`<!doctype html>
 <html lang="en">
 <head>
@@ -43,9 +49,10 @@ export async function renderHtml(content: EmailContent): Promise<string> {
     ${warning && html`<p style="margin:14px 0 0;padding:10px 12px;border-radius:8px;background:#fef3c7;color:#713f12;font-size:14px;line-height:20px;${WRAP}">${warning}</p>`}
     ${paragraphs.map((text) => html`<p class="ink" style="margin:14px 0 0;font-size:16px;line-height:23px;color:#0f172a;${WRAP}">${text}</p>`)}
   </td></tr>
-  ${pictures.filter(({ kind }) => kind !== 'thumbnail').map(renderPicture)}
-  ${thumbnails.length > 0 && html`<tr><td style="padding:0 14px 10px;font-size:0">${thumbnails.map(renderThumbnail)}</td></tr>`}
-  ${buttons.length > 0 && html`<tr><td style="padding:16px 14px 0"><table role="presentation" width="100%" cellpadding="0" cellspacing="0"><tr>${buttons.map(renderButton)}</tr></table></td></tr>`}
+  ${renderRow(closeUps, 3)}
+  ${pictures.filter(({ isSmall }) => !isSmall).map(renderPicture)}
+  ${renderRow(thumbnails, 2)}
+  ${buttons.length > 0 && html`<tr><td style="padding:16px 14px ${facts.length > 0 ? 0 : 16}px"><table role="presentation" width="100%" cellpadding="0" cellspacing="0"><tr>${buttons.map(renderButton)}</tr></table></td></tr>`}
   ${facts.length > 0 && html`<tr><td style="padding:8px 20px 10px"><table width="100%" cellpadding="0" cellspacing="0">${facts.map(renderFact)}</table></td></tr>`}
 </table>
 <!--[if mso]></td></tr></table><![endif]-->
@@ -58,17 +65,24 @@ export async function renderHtml(content: EmailContent): Promise<string> {
 
 type Fragment = ReturnType<typeof html>;
 
+const linked = ({ url }: EmailPicture, inner: Fragment): Fragment =>
+  url ? html`<a href="${url}" target="_blank" style="text-decoration:none">${inner}</a>` : inner;
+
 function renderPicture(picture: EmailPicture): Fragment {
   const { description, isCaptioned, kind } = picture;
-  return html`<tr><td style="padding-bottom:${kind === 'closeup' ? 3 : 0}px"><img src="cid:${contentIdOf(picture)}" alt="${description}" width="640" style="display:block;width:100%;height:auto;border:0">
+  return html`<tr><td style="padding-bottom:${kind === 'closeup' ? 3 : 0}px">${linked(picture, html`<img src="cid:${contentIdOf(picture)}" alt="${description}" width="640" style="display:block;width:100%;height:auto;border:0">`)}
     ${isCaptioned && html`<p class="ink" style="margin:8px 20px 16px;font-size:15px;line-height:21px;color:#0f172a;${WRAP}">${description}</p>`}</td></tr>`;
 }
 
-function renderThumbnail(picture: EmailPicture): Fragment {
-  return html`<div style="display:inline-block;box-sizing:border-box;width:50%;padding:0 6px 12px;vertical-align:top">
-    <img src="cid:${contentIdOf(picture)}" alt="" width="290" style="display:block;width:100%;height:auto;border:0;border-radius:8px">
+/** Small pictures, so many side by side. */
+function renderRow(pictures: readonly EmailPicture[], columns: number): Fragment | false {
+  const cell = (
+    picture: EmailPicture,
+  ): Fragment => html`<div style="display:inline-block;box-sizing:border-box;width:${Math.floor(1000 / columns) / 10}%;padding:0 6px 12px;vertical-align:top">
+    ${linked(picture, html`<img src="cid:${contentIdOf(picture)}" alt="${picture.description}" width="${Math.floor(580 / columns)}" style="display:block;width:100%;height:auto;border:0;border-radius:8px">`)}
     <p class="soft" style="margin:4px 0 0;font-size:13px;line-height:18px;color:#526077;${WRAP}">${picture.description}</p>
   </div>`;
+  return pictures.length > 0 && html`<tr><td style="padding:0 14px 10px;font-size:0">${pictures.map(cell)}</td></tr>`;
 }
 
 function renderButton([label, url]: EmailContent['buttons'][number], index: number): Fragment {

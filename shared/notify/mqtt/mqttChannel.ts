@@ -21,6 +21,9 @@ export function mqttChannel(
     const { camera, at } = alert;
     const [eventId] = picturedEventsOf(alert);
     const jpeg = eventId === undefined ? undefined : await loadPicture(eventId, 'annotated');
+    const picture = jpeg ? [{ topic: topicOf(camera, 'picture'), payload: jpeg, retain: true }] : [];
+    // A closer look is no arrival, so it must start no automation.
+    if (alert.closerLook) return picture;
     const events = eventsOf(alert, timezone, attempt);
     return [
       ...discoveryOf(
@@ -28,7 +31,7 @@ export function mqttChannel(
         events.map(({ kind }) => kind),
       ),
       ...(hasPicture(alert) && attempt.nowMs - Date.parse(at) < FRESH_MS ? [statusOf(camera, true)] : []),
-      ...(jpeg ? [{ topic: topicOf(camera, 'picture'), payload: jpeg, retain: true }] : []),
+      ...picture,
       ...events.map(({ kind, event }) => ({
         topic: topicOf(camera, 'event', kind),
         payload: JSON.stringify(event),
@@ -43,7 +46,7 @@ export function mqttChannel(
       const whole = { topic, payload: JSON.stringify(payloadOf(message, timezone, attempt)), retain: false };
       await publishAll(config, environment, [
         ...(message.kind === 'alert' ? await publicationsOf(message, attempt) : []),
-        whole,
+        ...(message.kind === 'alert' && message.closerLook ? [] : [whole]),
       ]);
       return {};
     },

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { accessToken, type NtfyChannelConfig, ntfyTopic } from '../../config/channelSchema.js';
 import { expandAs } from '../../config/references.js';
-import { type Message, picturedEventsOf } from '../../domain/message.js';
+import { type Message, messageIdOf, picturedEventsOf } from '../../domain/message.js';
 import { oneLine } from '../../util/text.js';
 import { SECOND_MS } from '../../util/time.js';
 import type { Attempt, Channel, ChannelContext } from '../channel.js';
@@ -31,7 +31,7 @@ export function ntfyChannel(
   return {
     async send(message, attempt) {
       const { links, nowMs } = attempt;
-      const snooze = links && {
+      const snooze = links?.snooze && {
         action: 'http',
         label: 'Snooze 1 hour',
         url: links.snooze,
@@ -42,7 +42,10 @@ export function ntfyChannel(
         'X-Title': encoded(summary(message, timezone, nowMs)),
         // A notice is never worth waking for.
         'X-Priority': String(message.kind === 'alert' ? config.priority : Math.min(config.priority, DEFAULT_PRIORITY)),
-        ...(links && { 'X-Click': links.view, 'X-Actions': JSON.stringify([snooze]) }),
+        // A phone replaces the notification that has the same sequence id.
+        ...(message.kind === 'alert' && { 'X-Sequence-ID': message.closerLook?.alertId ?? messageIdOf(message) }),
+        ...(links && { 'X-Click': links.view }),
+        ...(snooze && { 'X-Actions': JSON.stringify([snooze]) }),
         ...(authorization && { Authorization: authorization }),
       };
       const text = textOf(message, timezone, attempt);

@@ -1,4 +1,4 @@
-import type { Message } from '../../domain/message.js';
+import type { Message, Shown } from '../../domain/message.js';
 import { oneLine } from '../../util/text.js';
 import type { Attempt } from '../channel.js';
 import { PICTURE_GONE, summary } from '../wording.js';
@@ -9,13 +9,24 @@ export function payloadOf(message: Message, timezone: string, { nowMs, links, is
   const common = { type: message.kind, timestamp: message.at };
   if (message.kind === 'notice') {
     const { id, paragraphs } = message;
-    return { ...common, text: forChat([line, ...paragraphs].join('\n')), data: { id, summary: line, paragraphs } };
+    return {
+      ...common,
+      text: forChat([line, ...paragraphs].join('\n')),
+      data: { id, summary: line, paragraphs, viewUrl: links?.view },
+    };
   }
   const { id, camera, sightings, rules, outcome, heldBack, file, followUp } = message;
-  const arrivals = followUp?.arrivals.map((arrival) => ({
-    ...arrival,
-    pictureUrl: links?.pictureOf(arrival.eventId) ?? null,
-  }));
+  const describe = ({ label, when, isUnnamed, at, eventId, evidence }: Shown): object => ({
+    label,
+    when,
+    isUnnamed,
+    at,
+    eventId,
+    pictureUrl: links?.pictureOf(eventId) ?? null,
+    viewUrl: links?.viewOf(eventId) ?? null,
+    beforeUrl: evidence && (links?.pictureOf(evidence.beforeId) ?? null),
+    personUrl: evidence && (links?.pictureOf(evidence.personId) ?? null),
+  });
   const urls = {
     pictureUrl: isPictureGone && !followUp ? null : (links?.picture ?? null),
     viewUrl: links?.view ?? null,
@@ -43,7 +54,8 @@ export function payloadOf(message: Message, timezone: string, { nowMs, links, is
       ...urls,
       pictureGone: isPictureGone ? true : undefined,
       followUp: followUp && true,
-      arrivals,
+      arrivals: followUp?.arrivals.map(describe),
+      parcels: message.parcels?.map(describe),
     },
   };
 }

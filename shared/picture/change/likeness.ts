@@ -88,7 +88,12 @@ function visibleCells([x1, y1, x2, y2]: Box, covers: readonly Box[]): boolean[] 
   });
 }
 
-export function correlation(a: Uint8Array, b: Uint8Array, isVisible?: readonly boolean[]): number {
+export function correlation(
+  a: Uint8Array,
+  b: Uint8Array,
+  isVisible?: readonly boolean[],
+  noiseVariance = NOISE_VARIANCE,
+): number {
   let [count, sumA, sumB, sumAA, sumBB, sumAB] = [0, 0, 0, 0, 0, 0];
   for (let index = 0; index < a.length; index++) {
     if (isVisible?.[index] === false) continue;
@@ -103,6 +108,6 @@ export function correlation(a: Uint8Array, b: Uint8Array, isVisible?: readonly b
   }
   if (count === 0) return 1;
   const spread = (products: number, p: number, q: number): number =>
-    products / count - (p * q) / count ** 2 + NOISE_VARIANCE;
-  return spread(sumAB, sumA, sumB) / Math.sqrt(spread(sumAA, sumA, sumA) * spread(sumBB, sumB, sumB));
+    products / count - (p * q) / count ** 2 + noiseVariance;
+  return spread(sumAB, sumA, sumB) / Math.sqrt(spread(sumAA, sumA, sumA) * spread(sumBB, sumB, sumB) || 1);
 }

@@ -35,7 +35,10 @@ function comparisonOf({ camera, view, atMs }: PictureStill, memory: Memory, setu
   // While someone is about, the least speck may be their next step.
   const hasChanged = found.changes.length > 0 || (found.hasSpecks && isBusy(scene, atMs));
   const isSceneKnown = (scene.wasAnalysed && !isAnyoneInDoubt(scene, atMs)) || setup.model === NO_MODEL;
-  const mayTimeAlert = rulesFor(camera, setup.rules).some(needsEveryStill) || isSomeoneWaiting(memory);
+  const mayTimeAlert =
+    rulesFor(camera, setup.rules).some(needsEveryStill) ||
+    isSomeoneWaiting(memory) ||
+    scene.parcelWatch?.visit !== undefined;
   return {
     ...found,
     isUnchanged: !hasChanged && isSceneKnown && !mayTimeAlert,

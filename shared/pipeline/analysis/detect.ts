@@ -4,6 +4,7 @@ import { scaleBox } from '../../domain/box.js';
 import type { Box } from '../../domain/detection.js';
 import { isLiving, isPerson, MOTION } from '../../domain/labels.js';
 import type { Picture } from '../../picture/picture.js';
+import { wantsParcels } from '../../rules/filters.js';
 import type { Observation } from '../../rules/observation.js';
 import { ANY_THING } from '../../scene/numbers.js';
 import type { Scene } from '../../scene/scene.js';
@@ -62,5 +63,5 @@ async function runModel(
 
 const findsPeople = ({ task, labels }: Detector): boolean => task !== 'classify' && labels.some(isPerson);
 
-/** A rule for animals gains by a second look too, since a person who is found is not told as a cat. */
-const asksForLiving = ({ labels }: Rule): boolean => labels?.some(isLiving) ?? true;
+/** A rule for animals gains by a second look too, since a person who is found is not told as a cat. A parcel needs its person. */
+const asksForLiving = (rule: Rule): boolean => wantsParcels(rule) || (rule.labels?.some(isLiving) ?? true);

@@ -4,12 +4,11 @@ import { sightOf } from '../../picture/change/blankness.js';
 import type { Picture } from '../../picture/picture.js';
 import { afterLeftOut, afterSight, afterUpload, conditionOf, type Health } from '../../rules/health.js';
 import type { Verdict } from '../../rules/judge.js';
-import type { FollowUp } from '../../rules/memory.js';
+import { sendTimesMsOf } from '../../rules/memory.js';
 import type { Observation } from '../../rules/observation.js';
 import { showsSomething } from '../../scene/latest.js';
 import type { CameraState } from '../../storage/formats.js';
 import { newerEventId } from '../../storage/names.js';
-import { unique } from '../../util/lists.js';
 import { toIso } from '../../util/time.js';
 import {
   fullSceneNotice,
@@ -53,10 +52,10 @@ export function withVerdict(
   if (alreadyThere) notices.push(watchingNotice(identity, tally(alreadyThere)));
 
   const { kept, toSave } = takeVisits(memory.visits, (visit) => isWorthSaving(visit, before.memory.visits, visitId));
-  const isNew = ({ dueMs }: FollowUp): boolean => !before.memory.followUps.some((pending) => pending.dueMs === dueMs);
+  const awaitedMs = sendTimesMsOf(before.memory);
   const work = {
     deliveries: [...toDeliveries(observation, decision), ...notices.flatMap((notice) => toOwner(notice, setup))],
-    wakeAtMs: unique(memory.followUps.filter(isNew).map(({ dueMs }) => dueMs)),
+    wakeAtMs: sendTimesMsOf(memory).filter((atMs) => !awaitedMs.includes(atMs)),
     visits: toSave,
   };
   return withOutboxEntry(

@@ -34,7 +34,7 @@ export function toEvent(
     rotate: rotationOf(identity.camera, setup) || undefined,
     visit: visitId,
     alert,
-    sightings: tally(telling).map(({ label, count, when }) => ({ label, count, when })),
+    sightings: tally(telling).map(({ label, count, when, isUnnamed }) => ({ label, count, when, isUnnamed })),
     hasPicture: picture !== undefined && outcome !== 'unchanged',
     reasons: [...reasons],
     channels: alerts.map(({ channel }) => channel),

@@ -1,4 +1,6 @@
 import type { Setup } from '../../config/setup.js';
+import { takeDueCloserLooks } from '../../rules/closerLooks.js';
+import { takeDueFollowUps } from '../../rules/followUps.js';
 import { type Decision, judge } from '../../rules/judge.js';
 import { EMPTY_MEMORY } from '../../rules/memory.js';
 import type { Observation } from '../../rules/observation.js';
@@ -19,8 +21,9 @@ export function startReplay(
     const still = await openStill({ ...file, eventId: eventIdOf(file.atMs, shortHash(file.name)) }, setup);
     const observation = await detect(compare(still, memory, setup), setup, getDetector);
     const verdict = judge(trackStill(observation, memory, setup), memory, setup);
-    // A follow-up whose time has come would have been sent.
-    memory = { ...verdict.memory, followUps: verdict.memory.followUps.filter(({ dueMs }) => dueMs > file.atMs) };
+    // Follow-ups and closer looks whose time has come would have been sent.
+    memory = takeDueFollowUps(verdict.memory, file.camera, [], file.atMs).memory;
+    memory = takeDueCloserLooks(memory, file.camera, [], file.atMs).memory;
     return { ...observation, ...verdict.decision };
   };
 }

@@ -74,13 +74,12 @@ async function send(context: Context, receipt: Receipt): Promise<Partial<Receipt
   }
   try {
     const setup = await context.setups.current(log);
-    const loadPicture: ChannelContext['loadPicture'] = async (eventId, kind) => {
+    const loadPicture: ChannelContext['loadPicture'] = async (eventId, kind, box) => {
       const { PICTURE_MAKERS } = await import('../pictures.js');
-      return PICTURE_MAKERS[kind](context, eventId);
+      return PICTURE_MAKERS[kind](context, eventId, box);
     };
     const channel = await openChannel(name, setup, { environment, timezone: setup.timezone, loadPicture });
-    const links =
-      message.kind === 'alert' ? linksTo(message, settings, context.originFor(name, setup), nowMs()) : undefined;
+    const links = linksTo(message, settings, context.originFor(name, setup), nowMs());
     const { reference, remark } = await channel.send(message, {
       id: deliveryIdOf(messageIdOf(message), name),
       links,
@@ -127,7 +126,7 @@ async function record({ store, nowMs }: Context, receipt: Receipt): Promise<void
 }
 
 async function endCooldown({ store }: Context, { channel, message }: Delivery): Promise<void> {
-  if (message.kind !== 'alert' || message.followUp) return;
+  if (message.kind !== 'alert' || message.followUp || message.closerLook) return;
   await updateCamera(store, message.camera, (state) => {
     const throttle = withdrawAlert(state.memory.throttle, channel, Date.parse(message.at));
     return { ...state, memory: { ...state.memory, throttle } };

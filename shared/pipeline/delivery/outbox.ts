@@ -24,7 +24,7 @@ export function withOutboxEntry(state: CameraState, entry: OutboxEntry): CameraS
   // Mail programs fold messages with one subject into one, which would hide the second visitor of a minute.
   const deliveries = entry.deliveries.map((delivery): Delivery => {
     const { channel, message } = delivery;
-    if (message.kind !== 'alert') return delivery;
+    if (message.kind !== 'alert' || message.closerLook) return delivery;
     const subject = shortHash(channel, headline(message), message.at.slice(0, 16), String(!message.followUp)).slice(
       0,
       8,

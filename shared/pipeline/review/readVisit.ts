@@ -8,16 +8,20 @@ import { readCameraState } from '../cameraState.js';
 
 const READS_AT_ONCE = 16;
 
+export interface WholeVisit extends StoredVisit {
+  /** Those of its camera. */
+  readonly marks: readonly Mark[];
+  readonly isKept: boolean;
+}
+
 /** A visit's own record lags behind while it is under way, so its camera is asked too. */
-export async function readVisit(
-  store: Store,
-  id: string,
-): Promise<(StoredVisit & { readonly marks: readonly Mark[] }) | undefined> {
-  const stored = await store.visits.read(id);
+export async function readVisit(store: Store, id: string): Promise<WholeVisit | undefined> {
+  const [expiring, kept] = await Promise.all([store.visits.read(id), store.kept.visits.read(id)]);
+  const stored = expiring ?? kept;
   if (!stored) return undefined;
   const { visits, marks } = (await readCameraState(store, stored.camera)).value.memory;
   const latest = visits.find((visit) => visit.id === id);
-  return { ...stored, ...(latest && mergeVisits(stored, latest)), marks };
+  return { ...stored, ...(latest && mergeVisits(stored, latest)), marks, isKept: kept !== undefined };
 }
 
 /** Leaves out those that have expired. */

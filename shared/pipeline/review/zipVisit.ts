@@ -6,7 +6,7 @@ import type { StoredVisit } from '../../storage/formats.js';
 import { sha256 } from '../../util/hash.js';
 import { oneLine } from '../../util/text.js';
 import { toIso } from '../../util/time.js';
-import { readOriginal } from '../pictures.js';
+import { readOriginal } from '../readOriginal.js';
 import type { Context } from '../services.js';
 import { readEvents } from './readVisit.js';
 
@@ -28,7 +28,7 @@ export async function zipVisit({ store }: Context, visit: StoredVisit, timezone:
   for (const [index, event] of (await readEvents(store, visit.stills)).entries()) {
     const fits = originalBytes + event.upload.bytes <= MAX_ORIGINAL_BYTES;
     const original = fits ? await readOriginal(store, event) : undefined;
-    const bytes = original ?? (await store.pictures.read(event.id, 'plain'));
+    const bytes = original ?? (await store.readPlain(event.id));
     if (!bytes) continue;
     originalBytes += original?.length ?? 0;
     const time = localTime(event.at, timezone).toFormat('yyyy-MM-dd_HH-mm-ss');

@@ -6,6 +6,7 @@ import { updateCamera } from '../cameraState.js';
 import { finishDueWork } from '../delivery/finishDueWork.js';
 import { healthNotice, toOwner } from '../delivery/notices.js';
 import { flushOutbox } from '../delivery/outbox.js';
+import { periodOfAlertsWithoutVisit } from '../review/alertsWithoutVisit.js';
 import type { Context } from '../services.js';
 import { sendDailySummary } from './dailySummary.js';
 import { ping } from './ping.js';
@@ -30,7 +31,7 @@ export async function checkCameras(context: Context, tendStorage = sweepInbox): 
     setup.cameras.keys(),
   );
 
-  const chores = [
+  const chores: (() => Promise<unknown>)[] = [
     ...[...changed.map(({ camera }) => camera), ...unheardOf].map(
       (camera) => () => checkCamera(context, setup, camera),
     ),
@@ -41,7 +42,9 @@ export async function checkCameras(context: Context, tendStorage = sweepInbox): 
           finishDueWork(context, camera),
     ),
     () => tendStorage(context, setup),
-    () => sendDailySummary(context, setup),
+    () => sendDailySummary(context, setup, known),
+    // So that the review page need not.
+    () => periodOfAlertsWithoutVisit(store),
     () => showPresence(context, setup, known),
     () => showStatus(context, setup, [...known, ...unheardOf.map((camera) => ({ camera, health: NEW_HEALTH }))]),
   ];

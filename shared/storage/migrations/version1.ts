@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { firstHistory } from '../../picture/change/findChanges.js';
 import { memorySchema } from '../../rules/memory.js';
 import { ANY_THING } from '../../scene/numbers.js';
-import { boxSchema, bytesSchema, viewSchema } from '../../scene/scene.js';
+import { boxSchema, bytesSchema, viewSchema } from '../../scene/stored.js';
 import { cameraStateSchema } from '../formats.js';
 import type { CameraState2 } from './version2.js';
 

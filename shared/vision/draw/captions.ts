@@ -31,7 +31,8 @@ export function drawCaptions(requests: readonly CaptionRequest[], canvas: Size, 
   const padding = fontSize * 0.35;
 
   return requests.slice(0, MAX_CAPTIONS).flatMap(({ detection, box: [x1, y1, x2, y2], colour }) => {
-    const words = `${oneLine(detection.label, MAX_LABEL_LENGTH)} ${formatPercent(detection.confidence)}`;
+    const { label, confidence, isUnnamed } = detection;
+    const words = isUnnamed ? 'here' : `${oneLine(label, MAX_LABEL_LENGTH)} ${formatPercent(confidence)}`;
     const text = outlineText(words, fontSize);
     const width = text.width + 2 * padding;
     const lefts = [x1 - fontSize / 14, x2 + fontSize / 14 - width].map((x) =>

@@ -7,7 +7,7 @@ import { capitalise } from '../../util/text.js';
 import { formatDuration } from '../../util/time.js';
 import type { CameraStatus, Site } from '../cameras.js';
 import { armingBar, armingButtons } from './arming.js';
-import { badge, layout, type Markup, postButton } from './layout.js';
+import { badge, layout, type Markup, postButton, script } from './layout.js';
 import { clockOf, describePause } from './phrases.js';
 
 const CAMERAS_A_PAGE = 48;
@@ -30,7 +30,7 @@ export function camerasPage(site: Site, page: number): Markup {
   );
 }
 
-export function cameraPage(camera: CameraStatus, marks: readonly Mark[], site: Site): Markup {
+export function cameraPage(camera: CameraStatus, marks: readonly Mark[], site: Site, hasPresent: boolean): Markup {
   const { name } = camera;
   const back = paths.camera(name);
   const row = ({ id, label, atMs }: Mark): Markup => html`<li>
@@ -42,7 +42,7 @@ export function cameraPage(camera: CameraStatus, marks: readonly Mark[], site: S
     name,
     html`<h1><bdi>${name}</bdi></h1>
       <div class="split">
-        <ul>${cameraCard(camera, site, back)}</ul>
+        <div class="stack">${hasPresent && presentPicture(name)}<ul>${cameraCard(camera, site, back)}</ul></div>
         <section class="panel">
           <h2>Marked as false alerts</h2>
           <p class="soft">${marks.length > 0 ? 'The camera stays quiet about these. Someone real who stands there still alerts.' : 'None. On a visit, press “Not a person” beside whatever is none.'}</p>
@@ -52,6 +52,14 @@ export function cameraPage(camera: CameraStatus, marks: readonly Mark[], site: S
     'cameras',
   );
 }
+
+/** Its script is browser/presentPicture.ts. */
+const presentPicture = (name: string): Markup => html`<section class="viewer">
+  <h2>Now</h2>
+  <img id="present" src="${paths.presentPicture(name)}" alt="The present picture of ${name}" />
+  <p id="no-present" class="notice bad" hidden>No picture is coming from this camera.</p>
+  ${script('presentPicture.js')}
+</section>`;
 
 function cameraCard(camera: CameraStatus, site: Site, back: string): Markup {
   const { name, condition, lastSeenMs, lastEventId, pause } = camera;
@@ -64,7 +72,7 @@ function cameraCard(camera: CameraStatus, site: Site, back: string): Markup {
     ${
       lastEventId
         ? html`<a href="${paths.event(lastEventId)}">
-          <img class="still" src="${paths.picture(lastEventId, 'thumbnail')}" alt="The last still of ${name}" loading="lazy" />
+          <img class="still" src="${paths.cardPicture(lastEventId)}" alt="The last still of ${name}" loading="lazy" />
         </a>`
         : html`<span class="still">No picture</span>`
     }

@@ -54,6 +54,7 @@ function deliveryRow(eventId: string, delivery: DeliveryStatus, timezone: string
   const clock = (at: string): string => localTime(at, timezone).toFormat('d LLL, HH:mm:ss');
   const notes = [
     followUpAt && `Follow-up, due on ${clock(followUpAt)}`,
+    delivery.closerLook && 'A closer look',
     updatedAt && clock(updatedAt),
     attempts > 1 && pluralize('attempt', attempts, true),
     state === 'retrying' && nextAttemptAt && `next on ${clock(nextAttemptAt)}`,

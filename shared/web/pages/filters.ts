@@ -42,6 +42,7 @@ export function filterForm(
       ['false', 'No'],
     ])}
     ${list === 'stills' && html`<label class="tick"><input type="checkbox" name="unchanged" ${query.unchanged && 'checked'} /> Unchanged stills</label>`}
+    ${list === 'timeline' && html`<label class="tick"><input type="checkbox" name="kept" ${query.kept && 'checked'} /> Kept visits only</label>`}
     <button>Filter</button>
   </form></details>`;
 }

@@ -1,6 +1,7 @@
 import { DateTime } from 'luxon';
-import { ANY_UPLOAD, describeSightings } from '../../domain/labels.js';
+import { describeSightings } from '../../domain/labels.js';
 import type { Outcome } from '../../domain/outcome.js';
+import { describeVisit } from '../../notify/visitWording.js';
 import type { Pause } from '../../rules/pauses.js';
 import type { EventSummary, VisitSummary } from '../../storage/formats.js';
 import { capitalise } from '../../util/text.js';
@@ -40,9 +41,7 @@ export function describePause(pause: Pause | undefined, timezone: string, nowMs:
 }
 
 /** Names only what arrived. */
-export function visitTitleOf({ sightings }: Pick<VisitSummary, 'sightings'>): string {
-  return capitalise(describeSightings(sightings.filter(({ label }) => label !== ANY_UPLOAD))) || 'An upload';
-}
+export const visitTitleOf = (visit: Pick<VisitSummary, 'sightings'>): string => capitalise(describeVisit(visit));
 
 export const lengthOfVisit = ({ startMs, endMs }: Pick<VisitSummary, 'startMs' | 'endMs'>): string =>
   endMs - startMs < SECOND_MS ? 'a moment' : formatDuration(endMs - startMs).replace(' ', '\u00a0');

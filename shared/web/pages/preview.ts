@@ -18,7 +18,7 @@ interface Posted {
 
 /** What a change would have done to the last day, before it is saved. */
 export function previewPage(
-  { visits, isCutShort }: Preview,
+  { visits, isCutShort, warnings }: Preview & { readonly warnings: readonly string[] },
   { action, fields, back }: Posted,
   timezone: string,
   nowMs: number,
@@ -38,6 +38,7 @@ export function previewPage(
   return layout(
     'Before you save',
     html`<h1>${pluralize('alert', countOf('before'), true)} would have been ${countOf('after')}</h1>
+      ${warnings.map((warning) => html`<p class="notice bad" role="alert">${warning}</p>`)}
       <p class="soft">
         Of the ${isCutShort && 'latest '}${pluralize('visit', visits.length, true)} in the last day, with the cameras armed.
         What no rule wanted made no visit, so a wider rule may bring more than this shows.

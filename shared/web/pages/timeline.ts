@@ -1,8 +1,8 @@
 import { html } from 'hono/html';
-import pluralize from 'pluralize';
 import { centreOf, sizeOf } from '../../domain/box.js';
-import { ANY_UPLOAD, describeSightings, kindOf, MOTION, tally } from '../../domain/labels.js';
 import { paths } from '../../domain/reviewPaths.js';
+import { localDateOf } from '../../domain/schedule.js';
+import { describeVisits } from '../../notify/visitWording.js';
 import type { VisitSummary } from '../../storage/formats.js';
 import { toIso } from '../../util/time.js';
 import { isSeen, type Timeline } from '../visits.js';
@@ -32,8 +32,8 @@ export function timelinePage(timeline: Timeline, query: Query): Markup {
     'Visits',
     html`${armingBar(site, back)}
       <div id="visits" ${query.cursor === undefined && 'data-live'}>
-        <h1>${dayName}: ${describeDay(day.visits)}</h1>
-        ${dayStrip(day, found, timezone)}
+        <div class="heading"><h1>${dayName}: ${describeVisits(day.visits)}</h1>${dayLinks(day, query, site)}</div>
+        ${dayStrip(day, found, site)}
         <div class="toolbar">
           ${filterForm('timeline', query, labels, site)}
           ${hasUnseen && postButton('Mark all as seen', paths.action('visits/seen'), { until: String(Math.max(...found.map(({ startMs }) => startMs))), back }, 'plain')}
@@ -43,7 +43,7 @@ export function timelinePage(timeline: Timeline, query: Query): Markup {
         ${byDay(earlierAlerts, site, (event) => eventCard(event, timezone))}
         <p class="more">
           ${next && html`<a class="button" href="${paths.timeline({ ...query, cursor: next })}">Older</a>`}
-          <a class="button" href="${paths.stills({ ...query, cursor: undefined })}">All stills</a>
+          <a class="button" href="${paths.stills({ ...query, cursor: undefined, kept: undefined })}">All stills</a>
         </p>
       </div>
       ${script('timeline.js')}`,
@@ -51,15 +51,14 @@ export function timelinePage(timeline: Timeline, query: Query): Markup {
   );
 }
 
-/** "5 people and 3 vehicles in 7 visits" */
-function describeDay(visits: readonly VisitSummary[]): string {
-  const come = visits
-    .flatMap(({ sightings }) => sightings)
-    .filter(({ label, when }) => !when && ![ANY_UPLOAD, MOTION].includes(label));
-  const who = describeSightings(
-    tally(come.map(({ label, count }) => ({ label: kindOf(label), count, confidence: 1 }))),
-  );
-  return visits.length === 0 ? 'no visits' : `${who && `${who} in `}${pluralize('visit', visits.length, true)}`;
+/** The days before and after, with the same filters. There is no day after today. */
+function dayLinks({ fromMs, untilMs }: Timeline['day'], query: Query, { setup, nowMs }: Timeline['site']): Markup {
+  const pathOf = (timeMs: number): string =>
+    paths.timeline({ ...query, cursor: undefined, day: localDateOf(timeMs, setup.timezone) });
+  return html`<div class="days">
+    <a class="button" rel="prev" href="${pathOf(fromMs - 1)}" aria-label="Previous day">‹</a>
+    ${untilMs <= nowMs && html`<a class="button" rel="next" href="${pathOf(untilMs)}" aria-label="Next day">›</a>`}
+  </div>`;
 }
 
 function visitCard(visit: VisitSummary, timezone: string, isNew: boolean): Markup {

@@ -13,6 +13,7 @@ const ASSETS = {
   'visits.css': ['text/css; charset=utf-8', 'assets/web/visits.css'],
   'icon.svg': ['image/svg+xml', 'assets/web/icon.svg'],
   'byId.js': script('byId.js'),
+  'presentPicture.js': script('presentPicture.js'),
   'timeline.js': script('timeline.js'),
   'viewer.js': script('viewer.js'),
   'zoneEditor.js': script('zoneEditor.js'),

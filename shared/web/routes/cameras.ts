@@ -1,11 +1,13 @@
 import { Hono } from 'hono';
+import { z } from 'zod';
 import { block } from '../../config/block.js';
 import { name, wholeNumber } from '../../config/fields.js';
+import { rotationOf } from '../../config/setup.js';
 import { readCameraState } from '../../pipeline/cameraState.js';
 import { ownerOnly } from '../access.js';
 import { findCamera, readCameras, toSiteJson } from '../cameras.js';
 import { cameraPage, camerasPage } from '../pages/cameras.js';
-import { readQuery, type Web } from '../request.js';
+import { readQuery, refuse, type Web } from '../request.js';
 
 export const cameraRoutes = new Hono<Web>()
   .get('/cameras', ownerOnly, async (exchange) => exchange.json(toSiteJson(await readCameras(exchange.env))))
@@ -17,5 +19,13 @@ export const cameraRoutes = new Hono<Web>()
     const site = await readCameras(exchange.env);
     const camera = findCamera(site, readQuery(exchange, block({ camera: name })).camera);
     const { marks } = (await readCameraState(exchange.env.store, camera.name)).value.memory;
-    return exchange.html(cameraPage(camera, marks, site));
+    return exchange.html(cameraPage(camera, marks, site, exchange.env.presentStillOf?.(camera.name) !== undefined));
+  })
+  .get('/cameras/present.jpg', ownerOnly, async (exchange) => {
+    const { setups, log, presentStillOf } = exchange.env;
+    const { camera } = readQuery(exchange, z.object({ camera: name }));
+    const bytes = presentStillOf?.(camera) ?? refuse(404, 'No picture is coming from this camera just now.');
+    const { toJpeg } = await import('../../picture/toJpeg.js');
+    const jpeg = await toJpeg(bytes, rotationOf(camera, await setups.current(log)));
+    return exchange.body(new Uint8Array(jpeg), 200, { 'Content-Type': 'image/jpeg' });
   });

@@ -61,6 +61,5 @@ function momentsOf({ id, stills, arrivals }: Visit, askedId: string): string[] {
     .reverse();
 }
 
-/** The API leaves out `version`, which belongs to the stored format and may rise while the API stays the same. */
-/** Without the keys that only storage needs. */
+/** Without the keys that only storage needs. Its `version` may rise while the API stays the same. */
 const forTheApi = <T extends object>(stored: T): T => ({ ...stored, version: undefined, uploadKey: undefined });

@@ -4,6 +4,8 @@ import { text, wholeNumber } from '../../config/fields.js';
 import { paths } from '../../domain/reviewPaths.js';
 import { localTime } from '../../notify/wording.js';
 import { deleteVisit } from '../../pipeline/review/deleteVisit.js';
+import { keepVisit, stopKeeping } from '../../pipeline/review/keepVisit.js';
+import { readVisit } from '../../pipeline/review/readVisit.js';
 import { bestOf } from '../../scene/visit.js';
 import { timeMsOfId } from '../../storage/names.js';
 import { summariseVisit } from '../../storage/visitStore.js';
@@ -52,7 +54,7 @@ export const visitRoutes = new Hono<Web>()
       eventId,
       box,
     }));
-    return exchange.json({ ...toVisitJson(summariseVisit(visit)), arrivals, stills: visit.stills });
+    return exchange.json({ ...toVisitJson(summariseVisit(visit)), arrivals, stills: visit.stills, kept: visit.isKept });
   })
   .get('/visits/:id/stills.zip', viewerOnly, async (exchange) => {
     const { env } = exchange;
@@ -71,6 +73,13 @@ export const visitRoutes = new Hono<Web>()
       visits: unique([...seen.visits, id]).slice(-MAX_SEEN_VISITS),
     }));
     return exchange.body(null, 204);
+  })
+  .post('/visits/:id/:action{keep|unkeep}', ownerOnly, async (exchange) => {
+    const { env, req } = exchange;
+    const visit = await visitIn(exchange);
+    await (req.param('action') === 'keep' ? keepVisit : stopKeeping)(env, visit);
+    if (!wantsPage(exchange)) return exchange.body(null, 204);
+    return goTo(exchange, (await readVisit(env.store, visit.id)) && paths.visit(visit.id));
   })
   .post('/visits/:id/delete', ownerOnly, async (exchange) => {
     await deleteVisit(exchange.env, await visitIn(exchange));

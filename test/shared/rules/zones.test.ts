@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import type { Box, Point } from '../../../shared/domain/detection.js';
-import { isInZone, type Polygon } from '../../../shared/rules/zones.js';
+import { isInZone, type Polygon } from '../../../shared/domain/polygon.js';
 
 const share = fc.nat(20).map((step) => step / 20);
 const points = fc.tuple(share, share);

@@ -1,11 +1,17 @@
 import { AxeBuilder } from '@axe-core/playwright';
 import { type Browser, chromium } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { parseConfig } from '../../../shared/config/parseConfig.js';
+import { checkCameras } from '../../../shared/pipeline/upkeep/checkCameras.js';
 import { toTimestamp } from '../../../shared/storage/names.js';
+import { homeFolder, startRun } from '../../support/home.js';
+import { mockCamera, ok } from '../../support/mockCamera.js';
+import { outlineModel } from '../../support/models.js';
 import { still } from '../../support/pictures.js';
 import { findProgram } from '../../support/programs.js';
 import { createRig } from '../../support/rig.js';
-import { ACCESS_KEY, linkIn } from '../../support/web.js';
+import { approaching, CARTON, drawn, passing } from '../../support/stories.js';
+import { ACCESS_KEY, linkIn, OWNER } from '../../support/web.js';
 
 const executablePath = findProgram('chromium');
 const PHONE = { viewport: { width: 390, height: 800 }, hasTouch: true, isMobile: true };
@@ -29,8 +35,8 @@ describe.skipIf(!executablePath)('the review page in a browser (needs Chromium)'
   afterAll(() => browser.close());
 
   /** A site whose first visit has three stills, and a browser. Stills are stamped from an hour ago. */
-  async function open(screen: typeof PHONE, colorScheme: 'light' | 'dark') {
-    const rig = await createRig({ yaml: YAML, settings: { WATCHPOST_ACCESS_KEY: ACCESS_KEY } });
+  async function open(screen: typeof PHONE, colorScheme: 'light' | 'dark', model?: Buffer) {
+    const rig = await createRig({ model, yaml: YAML, settings: { WATCHPOST_ACCESS_KEY: ACCESS_KEY } });
     const host = await rig.startHost();
     const startMs = Date.now() - 3_600_000;
     async function upload(seconds: number, picture: Buffer | Promise<Buffer>, camera = 'front door') {
@@ -196,5 +202,101 @@ describe.skipIf(!executablePath)('the review page in a browser (needs Chromium)'
     await page.goto(linkIn(rig.sendGrid.text(), 'Snooze 1 hour'));
     await press('Snooze 1 hour');
     await expectSound('It is snoozed until');
+  });
+
+  it('lets an owner play and keep a visit, go from day to day, and add and remove a rule', async () => {
+    const { rig, host, page, upload, press, follow, expectSound, signIn } = await open(PHONE, 'light');
+    await upload(0, still(), 'quiet shed');
+    for (const column of [0, 1, 2]) await upload(column, still(['person', column + 1, 7]));
+    await page.goto(host.url);
+    await signIn();
+    await expectSound('a person in 1 visit');
+    expect(await page.locator('.strip bdi').allTextContents()).toEqual(['front door', 'quiet shed']);
+    await follow('Previous day');
+    await expectSound('no visits');
+    await follow('Next day');
+    await page.locator('.visit .card').click();
+
+    await press('Play');
+    await page.getByText('3 of 3').waitFor();
+    await page.getByRole('button', { name: 'Play', pressed: false }).waitFor();
+    await press('Keep');
+    await expectSound('Stop keeping');
+    await follow('Visits');
+    await page.getByText('Filters').click();
+    await page.getByLabel('Kept visits only').check();
+    await press('Filter');
+    await expectSound('Filters (1)');
+    expect(await page.locator('.visit').count()).toBe(1);
+
+    const rules = async () => parseConfig((await rig.store.config.readCurrent())!.value).rules;
+    await follow('Rules');
+    await follow('Add a rule');
+    await expectSound('A new rule');
+    await page.getByLabel('Name').fill('thieves');
+    await page.getByLabel('front door').check();
+    await page.getByLabel('Labels').fill('parcel');
+    await page.getByLabel('When').fill('leaves');
+    await press('Preview and save');
+    await press('Save');
+    await expectSound('Saved.');
+    expect((await rules())[1]).toMatchObject({ name: 'thieves', cameras: ['front door'], when: { verb: 'leaves' } });
+    await page.getByRole('form', { name: 'people' }).getByRole('button', { name: 'Remove' }).click();
+    await expectSound('"quiet shed" never alerts');
+    await press('Save');
+    await expectSound('Saved.');
+    expect(await rules()).toMatchObject([{ name: 'thieves' }]);
+  });
+
+  it('shows a closer look, a follow-up, a parcel and the summary, with every picture', async () => {
+    const { rig, host, page, expectSound, signIn } = await open(PHONE, 'light', outlineModel());
+    await rig.store.config.writeCurrent(Buffer.from('summaryAt: 23:00\nrules: [{ labels: [person, parcel] }]'));
+    const instance = { ...(await rig.newInstance()), originFor: () => host.url };
+    const spells = [
+      [...(await approaching()), await drawn(), await drawn()],
+      await passing([], CARTON),
+      [await drawn(...CARTON)],
+    ];
+    for (const stills of spells) {
+      for (const picture of stills) await rig.upload(`porch/${(rig.clock.nowMs += 1000)}.jpg`, picture, instance);
+      rig.clock.nowMs += 70_000;
+      await checkCameras(instance);
+    }
+    rig.clock.nowMs += 2 * 3_600_000;
+    await checkCameras(instance);
+
+    for (const subject of ['closer look', 'follow-up', 'Something was left', 'Daily summary']) {
+      const index = rig.sendGrid.subjects().findIndex((one) => one.includes(subject));
+      expect(index, subject).toBeGreaterThan(0);
+      const { attachments } = rig.sendGrid.body(index);
+      const inline = (id: string) =>
+        `data:image/jpeg;base64,${attachments.find((one) => one.content_id === id).content}`;
+      await page.setContent(rig.sendGrid.html(index).replace(/cid:([^"]+)/g, (_, id) => inline(id)));
+      expect(await page.evaluate('[...document.images].filter((image) => image.naturalWidth).length')).toBe(
+        attachments.length,
+      );
+      expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(390);
+    }
+    await page.goto(`${host.url}/api/review?label=parcel`);
+    await signIn();
+    await page.locator('.visit .card').click();
+    await expectSound('Who was there');
+  });
+
+  it("keeps a camera's present picture fresh under run, and says when it has stopped", async () => {
+    const picture = await still();
+    let isWorking = true;
+    const camera = await mockCamera(() => (isWorking ? ok(picture) : Buffer.from('HTTP/1.1 500 No\r\n\r\n')));
+    const run = await startRun({
+      cwd: homeFolder(`cameras: { drive: { source: "${camera.url}/a.jpg", every: 200ms } }`),
+    });
+    await expect.poll(async () => (await run.request('/api/cameras/present.jpg?camera=DRIVE')).status).toBe(200);
+    const context = await browser.newContext({ ...PHONE, extraHTTPHeaders: OWNER });
+    onTestFinished(() => context.close());
+    const page = await context.newPage();
+    await page.goto(`${run.url}/api/review/camera?camera=drive`);
+    await expect.poll(() => page.getByAltText('The present picture of drive').getAttribute('src')).toContain('&at=');
+    isWorking = false;
+    await page.getByText('No picture is coming from this camera.').waitFor();
   });
 });

@@ -122,6 +122,47 @@ describe('saving from the page', () => {
     expect(await stored()).toBe(YAML);
   });
 
+  it('leaves unchanged what a post leaves out, and adds and removes a rule', async () => {
+    const { post, stored } = await editor();
+    const save = async (fields: object) => {
+      await post('/api/review/rules', { ...fields, revision: sha256(Buffer.from(await stored())), save: 'yes' });
+      return parseConfig(Buffer.from(await stored())).rules;
+    };
+    const first = { name: 'visitors', labels: ['person'], notify: ['family', 'vet@example.org'] };
+    expect(await save({ rule: '0', when: 'stays 2m', zones: ['', 'gate'] })).toMatchObject([
+      { ...first, when: { verb: 'stays' }, zones: ['gate'] },
+    ]);
+    expect((await save({ rule: '0', zones: [''] }))[0]!.zones).toBeUndefined();
+    const added = { name: 'post', labels: ['parcel'], cameras: ['shed'] };
+    expect(await save({ ...added, rule: 'new', labels: 'parcel' })).toMatchObject([first, added]);
+    expect(await save({ rule: '0', remove: 'yes' })).toMatchObject([added]);
+  });
+
+  it('refuses in plain words what would also change another rule', async () => {
+    const yaml = 'rules:\n  - &usual\n    labels: person\n  - <<: *usual\n    cameras: shed\n';
+    const { saveRule, stored } = await editor(yaml);
+    const response = await saveRule({ schedule: 'mon', channels: ['email'] });
+    expect([response.status, await response.text()]).toEqual([
+      400,
+      expect.stringContaining('This would also change rules[1].schedule'),
+    ]);
+    expect(await stored()).toBe(yaml);
+  });
+
+  it("warns in the preview when a zone's new name ends a camera's alerts", async () => {
+    const zones = '{ zones: { gate: "0,0,1,0,1,1" } }';
+    const yaml = `cameras: { drive: ${zones}, shed: ${zones} }\nrules: [{ name: visitors, zones: gate }]`;
+    const { post } = await editor(yaml);
+    const fields = {
+      camera: 'drive',
+      revision: sha256(Buffer.from(yaml)),
+      zones: JSON.stringify([{ ...GATE, name: 'way in' }]),
+    };
+    expect(await (await post('/api/review/zones', fields)).text()).toMatch(
+      /Visitors: camera \S+drive\S+ has no zone \S+gate\S+, so this rule never alerts/,
+    );
+  });
+
   it('shows no source, secret or address', async () => {
     const { request, saveRule } = await editor();
     const pages = [

@@ -151,3 +151,19 @@ describe('an email', () => {
     expect(rig.sendGrid.subjects()).toEqual(['A person at drive, 21:04', 'A person at drive, 21:04 (2)']);
   });
 });
+
+it("boxes on a camera's card only what a rule wants", async () => {
+  const rig = await createWebRig({ yaml: 'rules: [{ labels: person }]' });
+  await rig.upload('drive/a.jpg', still(['dog', 4, 4]));
+  const card = /class="still" src="([^"]+)"/.exec(await (await rig.request('/api/review/cameras')).text())![1]!;
+  const inkIn = async (path: string) => {
+    const pixels = await sharp(await (await rig.request(path)).arrayBuffer())
+      .raw()
+      .toBuffer();
+    // A box is turquoise, which neither the ground nor the dog is.
+    return pixels.filter((red, at) => at % 3 === 0 && red < 130 && pixels[at + 1]! > 200 && pixels[at + 2]! > 180)
+      .length;
+  };
+  expect(await inkIn(card)).toBe(0);
+  expect(await inkIn(card.replace(/\?.*/, ''))).toBeGreaterThan(100);
+});

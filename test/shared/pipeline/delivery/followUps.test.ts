@@ -32,7 +32,34 @@ describe('a cooldown', () => {
     await rig.wake('drive', HOUR_MS);
     expect(rig.sendGrid.subjects().slice(1)).toEqual(['2 people at drive, 21:04 (follow-up)']);
     expect(rig.sendGrid.text()).toContain('A person at 21:04:40\nA person at 21:05:20');
-    expect(rig.sendGrid.body().attachments).toHaveLength(2);
+    expect(rig.sendGrid.body().attachments).toHaveLength(4);
+  });
+
+  it('links to each visit that it shows, and names those who came together once', async () => {
+    const rig = await createWebRig();
+    await callAt(rig, 0, 1, 1);
+    await callAt(rig, 20, 8, 8);
+    rig.clock.nowMs = EVENING_MS + 100_000;
+    await rig.upload('drive/two.jpg', still(['person', 1, 8], ['person', 8, 1]));
+    await rig.wake('drive', 20_000);
+
+    const shown = [...rig.sendGrid.text().matchAll(/^(.* at [\d:]+)\n(http\S+)$/gm)];
+    expect(shown.map(([, caption]) => caption)).toEqual(['A person at 21:04:20', '2 people at 21:05:40']);
+    const pages = await Promise.all(shown.map(async ([, , url]) => (await rig.request(url!, {})).text()));
+    expect(pages.map((page) => /<time[^>]*>[^<]*at ([\d:]+)/.exec(page)![1])).toEqual(['21:04:00', '21:05:40']);
+    expect(rig.sendGrid.html().match(/cid:[^"]*closeup/g)).toHaveLength(3);
+  });
+
+  it('leaves no visit out of the summary, which links to the page', async () => {
+    const rig = await createWebRig({ yaml: 'summaryAt: 22:00\nsilentAfter: 30m' });
+    await callAt(rig, 0, 1, 1);
+    await callAt(rig, 100, 8, 8);
+    await rig.wake('drive', HOUR_MS);
+    await checkCameras(rig.context);
+    const summary = rig.sendGrid.subjects().indexOf('Daily summary: 2 people in 2 visits');
+    expect(rig.sendGrid.text(summary)).toMatch(
+      /drive: a person at 21:04 and a person at 21:05\.\n\nNot working: drive\.[^]*View: https:\S+\/api\/review\n/,
+    );
   });
 
   it('sends none for a lone visitor, however long they stay', async () => {

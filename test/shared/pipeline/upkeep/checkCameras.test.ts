@@ -65,8 +65,12 @@ describe('the timer', () => {
     await rig.upload('drive/b.jpg', empty);
     await checkAfter(rig, 10 * HOUR_MS, HOUR_MS, HOUR_MS, 24 * HOUR_MS);
 
-    expect(rig.sendGrid.subjects().slice(1)).toEqual(['Daily summary: 1 alert', 'Daily summary: no alerts']);
-    expect(rig.sendGrid.text(1)).toContain('drive: 1 alert from 2 uploads.');
+    expect(rig.sendGrid.subjects().slice(1)).toEqual([
+      'Daily summary: a person in 1 visit',
+      'Daily summary: no visits',
+    ]);
+    expect(rig.sendGrid.text(1)).toContain('drive: a person at 21:04.');
+    expect(rig.sendGrid.text(2)).toContain('No visits at drive.');
     expect(rig.sendGrid.html(1)).toContain('A person at drive, 21:04');
     expect(await sharp(Buffer.from(rig.sendGrid.body(1).attachments[0].content, 'base64')).metadata()).toMatchObject({
       width: 480,

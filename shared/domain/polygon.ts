@@ -1,4 +1,4 @@
-import type { Box, Point } from '../domain/detection.js';
+import type { Box, Point } from './detection.js';
 
 export type Polygon = readonly Point[];
 export type ZoneTest = 'bottom-centre' | 'overlap';
@@ -20,6 +20,16 @@ export function isInZone([x1, y1, x2, y2]: Box, zone: Polygon, test: ZoneTest): 
     zone.some((corner) => contains(outline, corner)) ||
     edgesOf(zone).some((edge) => edgesOf(outline).some((side) => straddles(edge, side) && straddles(side, edge)))
   );
+}
+
+export function crossesItself(polygon: Polygon): boolean {
+  const edges = edgesOf(polygon);
+  return edges.some((edge) => edges.some((other) => straddles(edge, other) && straddles(other, edge)));
+}
+
+export function hasNoArea(polygon: Polygon): boolean {
+  const twiceArea = edgesOf(polygon).reduce((sum, edge) => sum + sideOf(edge, [0, 0]), 0);
+  return Math.abs(twiceArea) <= EDGE_WIDTH;
 }
 
 type Edge = readonly [Point, Point];

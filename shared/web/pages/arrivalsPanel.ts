@@ -1,0 +1,67 @@
+import { html } from 'hono/html';
+import { roundBox } from '../../domain/box.js';
+import type { Box } from '../../domain/detection.js';
+import { describeAsSubject, notA, tally, totalOf } from '../../domain/labels.js';
+import { paths } from '../../domain/reviewPaths.js';
+import { type Arrival, hasOwnBox } from '../../scene/arrival.js';
+import { markIdOf } from '../../scene/marks.js';
+import { countsOf } from '../../scene/visit.js';
+import { subjectsInShares, toldOfInRelease1 } from '../../storage/formats.js';
+import { capitalise } from '../../util/text.js';
+import type { EventView } from './eventView.js';
+import { badge, type Markup, postButton } from './layout.js';
+import { timeOfDay } from './phrases.js';
+
+/** A still of release 1 has no visit, and shows what it alerted on. */
+function arrivalsOf({ event, visit }: EventView): readonly Arrival[] {
+  if (visit) return visit.arrivals.filter(hasOwnBox);
+  const things = subjectsInShares({ ...event, subjects: toldOfInRelease1(event).slice(0, 6) });
+  return things.map((thing) => ({ ...thing, box: roundBox(thing.box), eventId: event.id, atMs: Date.parse(event.at) }));
+}
+
+export function arrivalsPanel(view: EventView): Markup | false {
+  const { event, visit, timezone, token, isOwner } = view;
+  const row = (arrival: Arrival): Markup => {
+    const { label, box, eventId, atMs } = arrival;
+    const name = capitalise(describeAsSubject(tally([arrival])));
+    if (arrival.evidence) return parcelRow(name, arrival, arrival.evidence, view);
+    const mark = visit?.marks.find(({ id }) => id === markIdOf(eventId, box));
+    const back = `${paths.event(event.id)}#arrivals`;
+    const button = mark
+      ? html`${badge(`Marked: ${notA(label).toLowerCase()}`, 'good')} ${postButton('Undo', paths.action('marks/undo'), { camera: event.camera, mark: mark.id, back })}`
+      : postButton(notA(label), paths.mark(eventId), { label, box: box.join() });
+    return html`<li>
+      <a href="${paths.event(eventId, token)}"><img src="${paths.closeUp(eventId, box, token)}" alt="${name}, close up" width="240" height="240" loading="lazy" /></a>
+      <p><strong>${name}</strong> <span class="soft">${timeOfDay(atMs, timezone, 'HH:mm:ss')}</span></p>
+      <div class="actions">${isOwner ? button : html`<a class="button" href="${paths.event(event.id)}">${notA(label)}? Sign in</a>`}</div>
+    </li>`;
+  };
+  const arrivals = arrivalsOf(view);
+  const unlistedCount = visit ? totalOf(countsOf(visit)) - visit.arrivals.length : 0;
+  return (
+    arrivals.length > 0 &&
+    html`<section class="panel" id="arrivals">
+      <h2>Who came</h2>
+      ${unlistedCount > 0 && html`<p class="soft">${unlistedCount} more came than can be listed. People are listed before anything else.</p>`}
+      <ul class="things">${arrivals.map(row)}</ul>
+    </section>`
+  );
+}
+
+/** The stills from before, and of the person, belong to other visits, which a link does not open. */
+function parcelRow(
+  name: string,
+  { eventId, box }: Arrival,
+  evidence: NonNullable<Arrival['evidence']>,
+  { token, isOwner }: EventView,
+): Markup {
+  const picture = (id: string, of: Box, caption: string): Markup => html`<figure>
+    <a href="${paths.event(id, token)}"><img src="${paths.closeUp(id, of, token)}" alt="${caption}, close up" width="240" height="240" /></a>
+    <figcaption class="soft">${caption}</figcaption>
+  </figure>`;
+  return html`<li class="parcel">
+    <p><strong>${name}</strong></p>
+    ${isOwner && picture(evidence.beforeId, box, 'Before')} ${picture(eventId, box, 'After')}
+    ${isOwner && picture(evidence.personId, evidence.personBox, 'Who was there')}
+  </li>`;
+}
