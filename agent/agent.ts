@@ -44,13 +44,17 @@ export function openCamera(
   try {
     if (!canNameFolder(name)) throw new ConfigError('Its name cannot be the name of a folder.');
     const { source, folder } = openSource(name, config, site);
-    const uploads = config.dailyUploads ?? (config.onlyOnChange && folder === undefined ? defaultUploads : Infinity);
-    const countPath = site.stateFolder && join(site.stateFolder, `uploads-${shortHash(name)}.json`);
-    const ration = uploads < Infinity ? new Ration(uploads, setup.timezone, countPath) : undefined;
-    return { name, source, gate: { ...gateOptionsOf(name, config, setup), ration } };
+    return { name, source, gate: gateOf(name, config, setup, site.stateFolder, folder === undefined || config.clips ? defaultUploads : Infinity) };
   } catch (error) {
     throw new ConfigError(`Camera ${oneLine(name)}: ${messageOf(error)}`);
   }
+}
+
+export function gateOf(name: string, config: CameraConfig, setup: Setup, stateFolder?: string, defaultUploads = Infinity): GateOptions {
+  const uploads = config.dailyUploads ?? (config.onlyOnChange ? defaultUploads : Infinity);
+  const countPath = stateFolder && join(stateFolder, `uploads-${shortHash(name)}.json`);
+  const ration = uploads < Infinity ? new Ration(uploads, setup.timezone, countPath) : undefined;
+  return { ...gateOptionsOf(name, config, setup), ration };
 }
 
 /** Runs each camera by itself. Returns how to stop them. */

@@ -72,7 +72,7 @@ export function captureTo(
         }
       });
       const options = { timezone: setup.timezone, log, onTrouble };
-      const stopListening = await startListening(setup.cameras, project, { ...options, destination: pushed }).catch(
+      const stopListening = await startListening(setup.cameras, { ...project, stateFolder }, { ...options, destination: pushed }).catch(
         (error: unknown) => refuse('Listening for cameras', error),
       );
       const stopPolling = startAgent(cameras, { ...options, destination: polled, onStill });

@@ -1,74 +1,95 @@
+import { readFile } from 'node:fs/promises';
+import { dirname, join, resolve } from 'node:path';
+import { createSecureContext, type SecureContext } from 'node:tls';
 import type { CameraConfig } from '../../shared/config/cameraSchema.js';
 import type { Project } from '../../shared/config/project.js';
 import { expand } from '../../shared/config/references.js';
-import { isSameSecret } from '../../shared/domain/grants.js';
+import { FtpSession } from '../../shared/protocols/ftp/session.js';
+import { SmtpSession } from '../../shared/protocols/smtp/session.js';
+import { Client, type ServerOptions } from '../../shared/protocols/textServer.js';
 import { canNameFolder } from '../../shared/storage/names.js';
 import { ConfigError, messageOf } from '../../shared/util/errors.js';
-import { lookUp } from '../../shared/util/names.js';
 import { oneLine } from '../../shared/util/text.js';
-import { type AgentOptions, keeperOf } from '../agent.js';
-import { Trouble } from '../trouble.js';
-import { type CameraLogin, serve } from './pushing.js';
+import { type AgentOptions, gateOf } from '../agent.js';
+import { Remarks } from '../remarks.js';
+import type { Account } from './account.js';
+import { ClipFolder } from './clipFolder.js';
+import { FAULTS } from './faults.js';
+import { FtpUploads } from './ftpUploads.js';
+import { type Login, Logins } from './logins.js';
+import { MailUploads } from './mailUploads.js';
+import { PushCamera } from './pushCamera.js';
+import { type Listener, PUSH_LIMITS, serve } from './serve.js';
 
-/** Takes the stills that these cameras push, by whatever `listen` names. Returns how to stop. */
-export async function startListening(
-  cameras: ReadonlyMap<string, CameraConfig>,
-  { setup: { listen }, environment }: Pick<Project, 'setup' | 'environment'>,
-  options: AgentOptions,
-): Promise<() => Promise<void>> {
-  const { log } = options;
-  const accounts = new Map(
-    [...cameras].flatMap(([name, { push }]) => {
-      if (!push) return [];
-      if (!canNameFolder(name))
-        throw new ConfigError(`Camera ${oneLine(name)}: Its name cannot be the name of a folder.`);
-      return [
-        [
-          name,
-          {
-            password: expand(push.password, environment),
-            keep: keeperOf(name, options),
-            trouble: new Trouble(`Camera ${name}`, log, options.onTrouble),
-          },
-        ] as const,
-      ];
-    }),
-  );
-  const strangers = new Trouble('A push', log);
+interface Site extends Pick<Project, 'setup' | 'environment' | 'configPath'> {
+  readonly stateFolder: string;
+  /** The daily limit on the stills from clips, for a camera that names none. */
+  readonly defaultUploads?: number;
+}
 
-  const logIn: CameraLogin = (username, password) => {
-    // Some cameras take only a whole email address as the name.
-    const account = lookUp(accounts, username) ?? lookUp(accounts, username.replace(/@.*/, ''));
-    if (!account || !isSameSecret(password, account.password)) {
-      // The name is not quoted, since people put a password in its field.
-      (account?.trouble ?? strangers).report(
-        account ? 'It logged in with a wrong password.' : 'A login named no camera that has "push".',
-      );
-      return undefined;
-    }
-    // The camera has chosen these stills itself, so no gate thins them.
-    return (bytes) =>
-      account.keep({ bytes, atMs: Date.now() }).then(
-        () => account.trouble.clear(),
-        (error: unknown) => {
-          account.trouble.report(messageOf(error));
-          throw error;
-        },
-      );
+/** Takes what these cameras push, by whatever `listen` names. Returns how to stop. */
+export async function startListening(cameras: ReadonlyMap<string, CameraConfig>, site: Site, options: AgentOptions): Promise<() => Promise<void>> {
+  const { listen } = site.setup;
+  const [remarks, clips] = [new Remarks(options.log), new ClipFolder(join(site.stateFolder, 'clips'))];
+  const all = [...cameras].flatMap(([name, config]): Login[] => {
+    if (!config.push) return [];
+    if (!canNameFolder(name)) throw new ConfigError(`Camera ${oneLine(name)}: Its name cannot be the name of a folder.`);
+    const { username, password, match } = config.push;
+    const camera = new PushCamera(name, gateOf(name, config, site.setup, site.stateFolder, site.defaultUploads), clips, remarks, options);
+    return [{ camera, match, username: username === undefined ? name : expand(username, site.environment), password: expand(password, site.environment) }];
+  });
+  if (all.length === 0) return () => Promise.resolve();
+  const logins = new Logins(all, remarks);
+  const tls = await tlsOf(site);
+  const ftpUploads = new Map(logins.accounts.map(({ account }) => [account, new FtpUploads(account, clips)]));
+
+  function optionsFor<User extends { account: Account }>(from: string, userOf: (account: Account) => User | undefined): ServerOptions<User> {
+    return {
+      tls,
+      logIn(username, password) {
+        const account = logins.logIn(username, password, from);
+        return account && userOf(account);
+      },
+      onFault: (fault, user) => (user ? user.account.say(FAULTS[fault]) : logins.sayOf(from, FAULTS[fault])),
+    };
+  }
+  const sessions: Record<'ftp' | 'smtp', Listener['open']> = {
+    ftp(socket, from) {
+      const client = new Client(socket, optionsFor(from, (account) => ftpUploads.get(account)));
+      return { client, run: () => new FtpSession(client, listen.passivePorts).run() };
+    },
+    smtp(socket, from) {
+      const client = new Client(socket, optionsFor(from, (account) => new MailUploads(account, clips)));
+      return { client, run: () => new SmtpSession(client, PUSH_LIMITS.bytes).run() };
+    },
   };
 
+  const leftOver = await clips.leftOver(all.map(({ camera }) => camera.name));
   const stops: (() => Promise<void>)[] = [];
-  const stop = async (): Promise<void> => {
-    await Promise.all(stops.map((one) => one()));
-  };
+  async function stop(): Promise<void> {
+    await Promise.all([...stops.map((one) => one()), clips.stop()]);
+    await Promise.all([...ftpUploads.values()].map((uploads) => uploads.releaseAll()));
+  }
   try {
-    if (accounts.size > 0 && listen.ftp)
-      stops.push(await serve((await import('./ftp.js')).ftpServer(logIn), 'ftp', listen.ftp));
-    if (accounts.size > 0 && listen.smtp)
-      stops.push(await serve((await import('./smtp.js')).smtpServer(logIn), 'smtp', listen.smtp));
+    for (const key of ['ftp', 'smtp'] as const) {
+      const onFull: Listener['onFull'] = (from, outcome) => logins.sayOf(from, FAULTS[outcome]);
+      if (listen[key]) stops.push(await serve({ key, address: listen[key], open: sessions[key], onFull }));
+    }
   } catch (error) {
     await stop();
     throw error;
   }
+  for (const { camera: name, path, endMs } of leftOver) all.find(({ camera }) => camera.name === name)?.camera.resumeClip(path, endMs);
   return stop;
+}
+
+/** Cameras that insist on TLS often know only its old versions. */
+async function tlsOf({ setup: { listen }, configPath }: Site): Promise<SecureContext | undefined> {
+  if (listen.certificate === undefined) return undefined;
+  try {
+    const [cert, key] = await Promise.all([listen.certificate, listen.key ?? listen.certificate].map((path) => readFile(resolve(dirname(configPath), path))));
+    return createSecureContext({ cert, key, minVersion: 'TLSv1', ciphers: 'DEFAULT@SECLEVEL=0' });
+  } catch (error) {
+    throw new ConfigError(`listen.certificate and listen.key must be PEM files of one pair (${oneLine(messageOf(error))}).`);
+  }
 }

@@ -20,8 +20,9 @@ export class LoginRefused extends Error {
   constructor(
     host: string,
     readonly isDoubtful = false,
+    suspect = 'the username and the password',
   ) {
-    super(`${host} refused the login. Check the username and the password.`);
+    super(`${host} refused the login. Check ${suspect}.`);
   }
 }
 
@@ -47,8 +48,8 @@ export class Device {
   ) {}
 
   /** Runs `request`, which throws LoginRefused if the device says no, unless that could lock the device. */
-  async use<T>({ url, login }: Address, request: () => Promise<T>): Promise<T> {
-    const key = login ? JSON.stringify(login) : /[?&](p(ass)?w(or)?d|pass)=([^&]*)/i.exec(url.search)?.[0];
+  async use<T>({ url, login, token }: Address, request: () => Promise<T>): Promise<T> {
+    const key = token ?? (login ? JSON.stringify(login) : /[?&](p(ass)?w(or)?d|pass)=([^&]*)/i.exec(url.search)?.[0]);
     const result = this.turn.then(() =>
       key === undefined ? request() : this.tryLogin({ login: key, channel: key + url.href }, request),
     );
@@ -98,7 +99,7 @@ export class Device {
     if (refusals.length >= most) {
       throw new Error(
         `${this.host} refused ${refusals.length} logins. So that it does not lock, the next try is ${PAUSE_MS / MINUTE_MS} ` +
-          'minutes after the last. Correct the username or the password, and restart.',
+          'minutes after the last. Correct the login, and restart.',
       );
     }
     if (!this.haveWorked.has(login)) return most - refusals.length;

@@ -4,6 +4,7 @@ import type { CameraConfig } from '../../shared/config/cameraSchema.js';
 import type { Project } from '../../shared/config/project.js';
 import { shortHash } from '../../shared/util/hash.js';
 import type { Log } from '../../shared/util/log.js';
+import { Remarks } from '../remarks.js';
 import type { Devices } from './devices.js';
 import { folderSource } from './folder/folderSource.js';
 import { httpSource } from './http/httpSource.js';
@@ -25,9 +26,10 @@ export function openSource(name: string, camera: CameraConfig, site: Site): { so
   if (typeof address === 'string') {
     const folder = resolve(dirname(configPath), address);
     const bookmarkPath = stateFolder && join(stateFolder, `bookmark-${shortHash(name, folder)}.json`);
-    return { source: folderSource(folder, { everyMs: camera.every, log, bookmarkPath }), folder };
+    return { source: folderSource(folder, { everyMs: camera.every, takesClips: camera.clips, log, bookmarkPath }), folder };
   }
-  if (camera.preset === 'onvif') return { source: onvifSource(address, camera, devices) };
+  const remarks = new Remarks(log);
+  if (camera.preset === 'onvif') return { source: onvifSource(address, camera, devices, (text) => remarks.say(`Camera ${name}`, text)) };
   const device = devices.at(address.url);
   const isRtsp = address.url.protocol.startsWith('rtsp');
   return { source: isRtsp ? rtspSource(address, camera, device) : httpSource(address, camera, device) };

@@ -17,3 +17,6 @@ export class CameraError extends Error {
 
 /** The camera answers, but has no still at this address. */
 export class WrongAddress extends CameraError {}
+
+/** Nothing answers on this port. */
+export class Unreachable extends CameraError {}

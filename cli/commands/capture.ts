@@ -68,15 +68,16 @@ async function capture(options: Options): Promise<void> {
     [UPLOAD_URL, CONNECTION, `${CONNECTION}__blobServiceUri`].some((key) =>
       /https?:|AccountName/i.test(environment[key] ?? ''),
     );
+  const defaultUploads = isBilled ? DEFAULT_DAILY_UPLOADS : Infinity;
   const polled = camerasWithSource(chosen).map(([name, config]) =>
-    openCamera(name, config, setup, site, isBilled ? DEFAULT_DAILY_UPLOADS : Infinity),
+    openCamera(name, config, setup, site, defaultUploads),
   );
   const destination = await openDestination(project, stateFolder, options);
   const agentOptions = { destination, timezone: setup.timezone, log: terminal, nameTemplate: options.name };
 
   const interrupted = Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')]);
   try {
-    const stops = [await startListening(chosen, project, agentOptions), startAgent(polled, agentOptions)];
+    const stops = [await startListening(chosen, { ...site, defaultUploads }, agentOptions), startAgent(polled, agentOptions)];
     terminal.info(`Capturing from ${pluralize('camera', chosen.size, true)}. Stop with Ctrl+C.`);
     await interrupted;
     await Promise.all(stops.map((stop) => stop()));

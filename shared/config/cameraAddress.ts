@@ -1,7 +1,7 @@
 import type { Login } from '../protocols/digest/digest.js';
 import { ConfigError } from '../util/errors.js';
 import { takeLogin } from './addressLogin.js';
-import { encodeQueryValue, SNAPSHOT_PATHS } from './cameraPresets.js';
+import { encodeQueryValue, LARGER_QUERIES, ONVIF_PORTS, type Preset, SNAPSHOT_PATHS } from './cameraPresets.js';
 import type { CameraConfig } from './cameraSchema.js';
 import { describeProblem } from './problems.js';
 import { type Environment, expand } from './references.js';
@@ -11,6 +11,10 @@ export interface Address {
   /** The address, with its username and password taken out. */
   readonly url: URL;
   readonly login?: Login;
+  /** For a Bearer login. */
+  readonly token?: string;
+  /** A query that asks for a larger still, for a camera that gives a small one without. */
+  readonly largerQuery?: string;
   /** Where else a camera of its make may serve the same still. */
   readonly alternatives?: readonly URL[];
 }
@@ -42,8 +46,23 @@ export function resolveSource(camera: CameraConfig, environment: Environment): A
   const given = new URL(rest);
   // Discovery may have named another path for ONVIF.
   const hasOwnPath = !preset || (preset === 'onvif' && given.pathname !== '/');
+  const origins = hasScheme || !preset ? [given] : originsOf(given, preset);
   const [url = given, ...alternatives] = hasOwnPath
     ? []
-    : SNAPSHOT_PATHS[preset](channel, login).map((path) => new URL(path, given));
-  return { url, login, alternatives };
+    : origins.flatMap((origin) => SNAPSHOT_PATHS[preset](channel, login).map((path) => new URL(path, origin)));
+  return { url, login, token: tokenOf(camera, given, environment), alternatives, largerQuery: preset && LARGER_QUERIES[preset] };
+}
+
+/** Where a bare host may serve: by HTTP or else HTTPS and, for ONVIF, on the ports that makers use. */
+function originsOf(given: URL, preset: Preset): URL[] {
+  const ports = preset === 'onvif' && given.port === '' ? ONVIF_PORTS : [];
+  return [given, ...ports.map((port) => new URL(`http://${given.hostname}:${port}`)), new URL(`https://${given.host}`)];
+}
+
+function tokenOf({ token, preset }: CameraConfig, { protocol }: URL, environment: Environment): string | undefined {
+  if (token === undefined) return undefined;
+  if (!protocol.startsWith('http') || preset === 'onvif') throw new ConfigError('A token is for an http:// or https:// snapshot address only.');
+  const value = expand(token, environment).trim().replace(/^Bearer +/i, '');
+  if (!/^[!-~]+$/.test(value)) throw new ConfigError(describeProblem('token', 'one word in ASCII', value));
+  return value;
 }

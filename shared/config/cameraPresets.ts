@@ -32,3 +32,11 @@ const onvif: PathsOf = () => ['/onvif/device_service'];
 export const SNAPSHOT_PATHS = { hikvision, hilook: hikvision, dahua, amcrest: dahua, reolink, axis, onvif };
 export type Preset = keyof typeof SNAPSHOT_PATHS;
 export const PRESETS = Object.keys(SNAPSHOT_PATHS) as Preset[];
+
+/** After port 80: Tapo's, Reolink's, and those of many cheaper makes. */
+export const ONVIF_PORTS = [2020, 8000, 8080, 8899];
+
+const HIKVISION_SIZE = '?videoResolutionWidth=1920&videoResolutionHeight=1080';
+
+/** Hikvision's recorders give 704 x 576 unless asked for more. Its cameras give their full size, which asking would cut down. */
+export const LARGER_QUERIES: Partial<Record<Preset, string>> = { hikvision: HIKVISION_SIZE, hilook: HIKVISION_SIZE };

@@ -40,6 +40,8 @@ export const cameraSchema = block({
   channel: wholeNumber(1, 256).prefault('1').describe("A recorder's channel, for a preset."),
   username: text.optional().describe("The camera's login."),
   password: text.optional().describe("The camera's password. Write ${NAME} to keep it in the environment."),
+  token: text.optional().describe('For a Bearer login, as Home Assistant has. Write ${NAME} to keep it in the environment.'),
+  clips: flag.default(false).describe('In a folder, take stills from videos too. That needs ffmpeg.'),
   every: duration(100, DAY_MS).prefault('1s').describe('How often the capture agent takes a still.'),
   timeout: duration(SECOND_MS, 5 * MINUTE_MS)
     .optional()
@@ -48,9 +50,13 @@ export const cameraSchema = block({
     .meta({ type: ['integer', 'string'] })
     .optional()
     .describe('The most stills that the agent uploads in a day, or "none". Default: 2000.'),
-  push: block({ password: text.describe('What the camera logs in with, under its own name.') })
+  push: block({
+    username: text.optional().describe("What it logs in as. A recorder's channels share one. Default: the camera's name."),
+    password: text.describe('What it logs in with.'),
+    match: text.optional().describe("A pattern with * and ? for the whole FTP path, or an email's subject, body or attachment name."),
+  })
     .optional()
-    .describe('For a camera that sends its stills to the agent by FTP or email.'),
+    .describe('For a camera that sends its stills or clips to the agent by FTP or email.'),
   allowSelfSigned: flag.default(false).describe("Accept the camera's own TLS certificate."),
   onlyOnChange: flag.default(true).describe('Upload only the stills that show a change, and heartbeats.'),
   heartbeat: duration(SECOND_MS, DAY_MS).optional().describe('Upload a still this often even so. Default: 10m.'),

@@ -3,8 +3,8 @@ import { MINUTES_A_DAY } from '../domain/schedule.js';
 import { block, named } from './block.js';
 import { cameraSchema, dailyLimit, silentAfter } from './cameraSchema.js';
 import { channelSchema } from './channelSchema.js';
-import { detail, field, modelName } from './fields.js';
-import { listenAddress } from './listenAddress.js';
+import { detail, field, modelName, text } from './fields.js';
+import { listenAddress, portRange } from './listenAddress.js';
 import { location } from './location.js';
 import { modelOptionsSchema } from './modelOptionsSchema.js';
 import { type Rule, ruleSchema } from './ruleSchema.js';
@@ -34,7 +34,11 @@ export const configSchema = block({
   listen: block({
     ftp: listenAddress(2121).optional().describe('Such as 0.0.0.0:2121.'),
     smtp: listenAddress(2525).optional().describe('Such as 0.0.0.0:2525.'),
+    passivePorts: portRange.optional().describe("For FTP's data, such as 30000-30031. Default: any free port."),
+    certificate: text.optional().describe('A PEM file. With it, FTP offers explicit TLS, and mail STARTTLS.'),
+    key: text.optional().describe("The certificate's key, unless that is in the same file."),
   })
+    .refine(({ certificate, key }) => key === undefined || certificate !== undefined, { path: ['certificate'], error: 'the certificate of that key' })
     .prefault({})
     .describe('Where the capture agent takes the stills that cameras push. Default: nowhere.'),
   cameras: named(cameraSchema).prefault({}).describe('Cameras that need settings. Any other just uploads.'),

@@ -1,6 +1,7 @@
 import pluralize from 'pluralize';
 import { ANY_UPLOAD, findsParcelsByPixels, GROUPS, isWanted, MOTION, PARCEL_LABEL } from '../domain/labels.js';
-import { isSameName } from '../util/names.js';
+import { groupBy } from '../util/lists.js';
+import { foldName, isSameName } from '../util/names.js';
 import { suggest } from '../util/text.js';
 import { parseAddress } from './addresses.js';
 import { BUILT_IN_CHANNEL } from './channelSchema.js';
@@ -56,7 +57,18 @@ export function findContradictions(config: Config, modelLabels?: readonly string
       unknownNames(['cameras', name, key], 'zone', camera[key], [...camera.zones.keys()]),
     ),
   );
-  return [...ofCameras, ...ofRules];
+  return [...ofCameras, ...sharedLogins(config), ...ofRules];
+}
+
+/** Of two cameras with one login and one pattern, or none, the second would never get a picture. */
+function sharedLogins({ cameras }: Config): Problem[] {
+  const pushing = [...cameras].flatMap(([name, { push }]) => (push ? [{ name, ...push }] : []));
+  const groups = groupBy(pushing, ({ name, username = name, password, match }) => JSON.stringify([foldName(username), password, match]));
+  return [...groups.values()].flatMap(([first, ...others]) =>
+    others
+      .filter(({ username }) => (username ?? first.username) !== undefined)
+      .map(({ name }) => ({ path: ['cameras', name, 'push'], text: `"${first.name}" has the same login. Give each a "match" of its own.` })),
+  );
 }
 
 function unknownNames(

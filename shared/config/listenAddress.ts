@@ -19,3 +19,9 @@ export const listenAddress = (defaultPort: number): z.ZodType<ListenAddress, str
 
 /** Where the review page is opened to the network. */
 export const pageAddress = listenAddress(7070);
+
+export const portRange = field('a range of ports from 1024 up, such as 30000-30031', (text) => {
+  const [, from, to = from] = /^(\d+)(?:\s*(?:[-–:]|\.\.|to)\s*(\d+))?$/.exec(text) ?? [];
+  const [first, last] = [Number(from), Number(to)];
+  return first >= 1024 && first <= last && last <= 65_535 ? { first, last } : undefined;
+}).meta({ type: ['string', 'integer'] });

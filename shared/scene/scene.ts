@@ -75,6 +75,7 @@ export const historySchema = z.object({
   atMs: z.number(),
   flicker: bytesSchema,
   speckCells: z.number(),
+  calmSpeckCells: z.number().optional(),
   learntStills: z.number(),
 });
 

@@ -6,8 +6,10 @@ import { openForAnalysis } from '../../../shared/picture/openForAnalysis.js';
 import { readPictureFile } from '../../../shared/picture/pictureFiles.js';
 import { describeFileError } from '../../../shared/util/files.js';
 import type { Log } from '../../../shared/util/log.js';
-import { MINUTE_MS } from '../../../shared/util/time.js';
-import type { Source } from '../source.js';
+import { MINUTE_MS, SECOND_MS } from '../../../shared/util/time.js';
+import { hasClipName } from '../../clips/clipFormat.js';
+import { readClip } from '../../clips/readClip.js';
+import type { Source, Still } from '../source.js';
 import { Bookmark, type FolderFile } from './bookmark.js';
 import { isBackdated, isCopy, type Precedent, takenMsOf } from './oldFiles.js';
 import { type FoundFile, scanFolder, splitPattern } from './scanFolder.js';
@@ -15,20 +17,31 @@ import { type FoundFile, scanFolder, splitPattern } from './scanFolder.js';
 /** A file that is still not a whole picture after this long without a change never will be. */
 const ABANDONED_AFTER_MS = MINUTE_MS;
 
+/** Many kinds of video can be read while they are being written, so a clip must have stopped growing. */
+const CLIP_SETTLES_MS = 3 * SECOND_MS;
+
 export interface FolderOptions {
   readonly everyMs: number;
+  readonly takesClips: boolean;
   readonly log: Log;
   readonly bookmarkPath?: string;
 }
 
 /** Scans rather than subscribes, which works on network shares too. Files are never changed or removed. */
-export function folderSource(source: string, { everyMs, log, bookmarkPath }: FolderOptions): Source {
+export function folderSource(source: string, { everyMs, takesClips, log, bookmarkPath }: FolderOptions): Source {
   const { folder } = splitPattern(source);
-  const closed = new Set<string>();
-  function warnOnce(path: string): void {
-    if (!closed.has(path)) log.warn(`${path} cannot be opened, so it is passed over.`);
-    closed.add(path);
+  const said = new Set<string>();
+  function warnOnce(text: string): void {
+    if (!said.has(text)) log.warn(text);
+    said.add(text);
   }
+  const scanning = {
+    onClosed: (path: string) => warnOnce(`${path} cannot be opened, so it is passed over.`),
+    takesClip() {
+      if (!takesClips) warnOnce(`Videos in ${folder} are passed over. To take stills from them, set "clips: true".`);
+      return takesClips;
+    },
+  };
 
   return async function* (signal) {
     const bookmark = await Bookmark.open(bookmarkPath);
@@ -40,7 +53,7 @@ export function folderSource(source: string, { everyMs, log, bookmarkPath }: Fol
 
     for (;;) {
       const nowMs = performance.now();
-      const files = await scanFolder(source, warnOnce);
+      const files = await scanFolder(source, scanning);
       const scanMs = performance.now() - nowMs;
       const undone = files.filter((file) => !bookmark.isDone(file));
       const waiting = new Set(undone);
@@ -75,12 +88,21 @@ export function folderSource(source: string, { everyMs, log, bookmarkPath }: Fol
       }
 
       for (const file of ready.filter((one) => waiting.has(one))) {
-        const isAbandoned = nowMs - (waitingSinceMs.get(versionOf(file)) ?? nowMs) >= ABANDONED_AFTER_MS;
-        const outcome = await readStill(join(folder, file.name), isAbandoned).catch(describeFileError);
-        const takenMs = file.changedMs < startedMs ? file.writtenMs : takenMsOf(file);
-        if (typeof outcome !== 'string') yield { bytes: outcome, atMs: Math.floor(Math.min(takenMs, Date.now())) };
-        else if (!isAbandoned) continue;
-        else log.warn(`${join(folder, file.name)} is passed over. ${outcome}`);
+        const unchangedMs = nowMs - (waitingSinceMs.get(versionOf(file)) ?? nowMs);
+        if (hasClipName(file.name) && unchangedMs < CLIP_SETTLES_MS) continue;
+        const [path, isAbandoned] = [join(folder, file.name), unchangedMs >= ABANDONED_AFTER_MS];
+        const atMs = Math.floor(Math.min(file.changedMs < startedMs ? file.writtenMs : takenMsOf(file), Date.now()));
+        let stillCount = 0;
+        try {
+          for await (const still of hasClipName(path) ? readClip(path, atMs, signal) : readStill(path, atMs, isAbandoned)) {
+            yield still;
+            stillCount++;
+          }
+        } catch (error) {
+          signal.throwIfAborted();
+          if (stillCount === 0 && !isAbandoned) continue;
+          log.warn(`${path} is ${stillCount > 0 ? 'partly ' : ''}passed over. ${describeFileError(error)}`);
+        }
         await finish([file]);
       }
       waitingSinceMs = new Map([...waiting].map(versionOf).map((key) => [key, waitingSinceMs.get(key) ?? nowMs]));
@@ -92,9 +114,9 @@ export function folderSource(source: string, { everyMs, log, bookmarkPath }: Fol
 }
 
 /** Only decoding tells a whole file from one whose upload has stalled. One that will never be whole goes as it is. */
-async function readStill(path: string, isAbandoned: boolean): Promise<Buffer> {
+async function* readStill(path: string, atMs: number, isAbandoned: boolean): AsyncGenerator<Still> {
   const bytes = await readPictureFile(path);
   const { damage } = await openForAnalysis(bytes);
   if (damage && !isAbandoned) throw new PictureError(damage);
-  return bytes;
+  yield { bytes, atMs };
 }

@@ -4,6 +4,7 @@ import pMap from 'p-map';
 import { hasPictureName } from '../../../shared/picture/format.js';
 import { codeOf } from '../../../shared/util/errors.js';
 import { toBlobName } from '../../../shared/util/listFiles.js';
+import { hasClipName } from '../../clips/clipFormat.js';
 import { CameraError } from '../source.js';
 import type { FolderFile } from './bookmark.js';
 
@@ -20,8 +21,15 @@ export interface FoundFile extends FolderFile {
   readonly bytes: number;
 }
 
-/** The pictures that a source names, oldest first. `onClosed` hears of each folder within it that cannot be opened. */
-export async function scanFolder(source: string, onClosed?: (path: string) => void): Promise<FoundFile[]> {
+interface ScanOptions {
+  /** Hears of each folder within the source that cannot be opened. */
+  readonly onClosed?: (path: string) => void;
+  /** Is asked about each video. Default: none is taken. */
+  readonly takesClip?: () => boolean;
+}
+
+/** The pictures and clips that a source names, oldest first. */
+export async function scanFolder(source: string, { onClosed, takesClip }: ScanOptions = {}): Promise<FoundFile[]> {
   const { folder, pattern } = splitPattern(source);
   async function namesUnder(parent: string): Promise<string[]> {
     const entries = await readdir(join(folder, parent), { withFileTypes: true }).catch((error: unknown) => {
@@ -46,7 +54,7 @@ export async function scanFolder(source: string, onClosed?: (path: string) => vo
     return stats?.isFile() ? [{ name, changedMs: stats.ctimeMs, writtenMs: stats.mtimeMs, bytes: stats.size }] : [];
   };
   const pictures = (await namesUnder('')).filter(
-    (name) => hasPictureName(name) && (pattern?.test(toBlobName(name)) ?? true),
+    (name) => (pattern?.test(toBlobName(name)) ?? true) && (hasPictureName(name) || (hasClipName(name) && takesClip?.())),
   );
   const files = (await pMap(pictures, describe, { concurrency: 16 })).flat();
   return files.sort((a, b) => a.writtenMs - b.writtenMs || a.name.localeCompare(b.name));

@@ -2,7 +2,7 @@ import { PictureError } from '../../../shared/picture/limits.js';
 import { codeOf, messageOf } from '../../../shared/util/errors.js';
 import { formatDuration, SECOND_MS } from '../../../shared/util/time.js';
 import { LoginRefused } from '../devices.js';
-import { CameraError } from '../source.js';
+import { CameraError, Unreachable } from '../source.js';
 
 const TIMEOUT_MS = 10 * SECOND_MS;
 
@@ -17,7 +17,7 @@ export async function inTime<T>(
   const limit = new AbortController();
   const abort = (): void =>
     limit.abort(
-      new CameraError(
+      new Unreachable(
         `${host} sent no picture in ${formatDuration(timeoutMs)}. If it is only slow, raise its timeout.`,
       ),
     );
@@ -40,5 +40,5 @@ function explain(error: unknown, host: string): Error {
     ? new CameraError(
         `${host} has a certificate that is not trusted (${cause}). If it is its own, set allowSelfSigned.`,
       )
-    : new CameraError(`${host} cannot be reached (${cause}).`);
+    : new Unreachable(`${host} cannot be reached (${cause}).`);
 }

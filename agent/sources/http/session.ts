@@ -12,7 +12,7 @@ export class Session {
   private challenge?: DigestChallenge | 'basic';
   private nonceCount = 0;
 
-  constructor(private readonly login?: Login) {}
+  constructor(private readonly login?: Login, private readonly token?: string) {}
 
   async request(url: URL, options: RequestOptions): Promise<Reply> {
     for (let retries = 0; ; retries++) {
@@ -20,7 +20,8 @@ export class Session {
       const reply = await request(url, { ...options, authorization: this.sign(url, options) });
       if (reply.status !== 401) return reply;
       reply.close();
-      if (!this.login) throw new CameraError(`${url.host} asks for a login. Give a username and a password.`);
+      if (this.token !== undefined) throw new LoginRefused(url.host, false, 'the token');
+      if (!this.login) throw new CameraError(`${url.host} asks for a login. Give a username and a password, or a token.`);
 
       const offered = parseChallenges(reply.header('www-authenticate'));
       const digest = chooseDigest(offered);
@@ -40,6 +41,7 @@ export class Session {
 
   private sign(url: URL, { post }: RequestOptions): string | undefined {
     const { login, challenge } = this;
+    if (this.token !== undefined) return `Bearer ${this.token}`;
     if (!login || !challenge) return undefined;
     if (challenge === 'basic') return `Basic ${Buffer.from(`${login.username}:${login.password}`).toString('base64')}`;
     return signDigest(challenge, login, {

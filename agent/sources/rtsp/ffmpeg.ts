@@ -31,6 +31,8 @@ export function ffmpegInput({ url, login }: Address, isUdpOnly: boolean, banner:
   const options = [
     isUdpOnly ? 'rtsp_transport udp' : 'rtsp_flags prefer_tcp',
     'allowed_media_types video',
+    // Nearly every camera signs its own certificate. ffmpeg checks it from version 9 on, and could not before.
+    ...(url.protocol === 'rtsps:' ? ['tls_verify 0'] : []),
     // By default it studies the stream for seconds before the first frame.
     'probesize 32',
     'analyzeduration 0',

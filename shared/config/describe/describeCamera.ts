@@ -25,7 +25,7 @@ export function describeCamera(name: string, camera: CameraConfig): string[] {
   );
   const parts = [
     ...describeSource(camera),
-    push && 'pushes its stills',
+    push && `pushes as ${push.username ?? name}${push.match === undefined ? '' : ` what matches ${push.match}`}`,
     camera.onlyOnChange
       ? camera.heartbeat && `a heartbeat every ${formatDuration(camera.heartbeat)}`
       : 'every still is uploaded',
@@ -44,14 +44,15 @@ export function describeCamera(name: string, camera: CameraConfig): string[] {
 }
 
 function describeSource(camera: CameraConfig): unknown[] {
-  const { source, preset, channel, every, timeout, username, password, allowSelfSigned, push } = camera;
+  const { source, preset, channel, every, timeout, username, password, token, clips, allowSelfSigned, push } = camera;
   if (source === undefined) return [!push && 'uploads by itself'];
-  if (!isPolled(camera)) return [source.includes('@') ? 'a watched folder' : `the watched folder ${source}`];
+  if (!isPolled(camera)) return [source.includes('@') ? 'a watched folder' : `the watched folder ${source}`, clips && 'with its clips'];
   return [
     `a still every ${every < 1000 ? `${every} ms` : formatDuration(every)} from ${hostIn(source.includes('://') || !preset ? source : `http://${source}`)}`,
     preset && `as ${preset}`,
     channel > 1 && `channel ${channel}`,
     (username ?? password) && 'with a login',
+    token && 'with a token',
     timeout && `waiting ${formatDuration(timeout)} for it`,
     allowSelfSigned && 'accepting its own certificate',
   ];

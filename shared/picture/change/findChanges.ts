@@ -1,8 +1,8 @@
-import { clamp, scaleBox } from '../../domain/box.js';
+import { clamp, isInBox, scaleBox } from '../../domain/box.js';
 import type { Box } from '../../domain/detection.js';
 import { MINUTE_MS } from '../../util/time.js';
 import { isClockTick } from './clock.js';
-import { regionsOf } from './regions.js';
+import { type Region, regionsOf } from './regions.js';
 import { cellsOf, exposed, gainBetween, isSameSize, medianOf, type View } from './view.js';
 
 // The loops over cells are plain ones, since `map` on a typed array is several times slower and makes garbage.
@@ -18,6 +18,10 @@ const SOLIDS = [
   { side: 4, difference: 60 },
   { side: 8, difference: 25 },
 ];
+/** The same for a far smaller figure, once it keeps still. Leaves do not, and nor does traffic. */
+const STANDING = { columns: 2, rows: 4, difference: 20 };
+/** With more flicker than this on average, a place has leaves or traffic. */
+const RESTLESS_FLICKER = 3;
 /** A change covers this many cells, plus a multiple of the usual speck. The smallest walker a model finds covers 20. */
 const AREA = { least: 2, speckMultiple: 3, most: 22 };
 /** Flicker and specks are averages over about this many stills. */
@@ -38,6 +42,8 @@ export interface ChangeHistory {
   readonly flicker: Uint8Array;
   /** The usual size, in cells, of a still's largest speck: rain, snow, insects. */
   readonly speckCells: number;
+  /** The same, away from leaves and traffic, whose specks must not hide a visitor elsewhere. */
+  readonly calmSpeckCells?: number;
   readonly learntStills: number;
 }
 
@@ -64,18 +70,19 @@ export function findChanges(before: ChangeHistory | undefined, view: View, atMs:
   }
   const trust = Math.max(0, 1 - Math.abs(atMs - before.atMs) / FADES_AFTER_MS);
   const { marks, isMuffled } = markChanges(before, cells, trust);
+  const standing = markStanding(marks, before, cells);
   const regions = regionsOf(marks, cells.width).filter(({ box }) => !isClockTick(scaleBox(box, 2), view));
-  const leastCells = Math.min(AREA.least + AREA.speckMultiple * trust * before.speckCells, AREA.most);
+  const calm = regions.filter((region) => flickerIn(region, before) <= RESTLESS_FLICKER);
+  const { speckCells: usualSpeck, calmSpeckCells: usualCalmSpeck = usualSpeck } = before;
+  const leastCellsOf = (region: Region): number =>
+    Math.min(AREA.least + AREA.speckMultiple * trust * (calm.includes(region) ? usualCalmSpeck : usualSpeck), AREA.most);
   const changes = regions
-    .filter(({ cellCount }) => cellCount >= leastCells)
+    .filter((region) => region.cellCount >= leastCellsOf(region) || standing.some((at) => isInBox(at % cells.width, Math.floor(at / cells.width), region.box)))
     .map(({ box }) => scaleBox(box, 1 / cells.width, 1 / cells.height));
 
   const learntStills = Math.min(before.learntStills + 1, LEARNING_STILLS);
   const learn = (usual: number, now: number): number => trust * (usual + (now - usual) / learntStills);
-  const speckCells = regions.reduce(
-    (most, { cellCount }) => (cellCount < AREA.most ? Math.max(most, cellCount) : most),
-    0,
-  );
+  const speckCells = largestSpeckOf(regions);
   const steps = spread(differencesOf(before.last, cells), cells.width);
   const flicker = new Uint8Array(steps.length);
   for (let at = 0; at < flicker.length; at++) {
@@ -91,10 +98,43 @@ export function findChanges(before: ChangeHistory | undefined, view: View, atMs:
       last: cells,
       atMs,
       flicker,
-      speckCells: learn(before.speckCells, speckCells),
+      speckCells: learn(usualSpeck, speckCells),
+      calmSpeckCells: learn(usualCalmSpeck, largestSpeckOf(calm)),
       learntStills,
     },
   };
+}
+
+const largestSpeckOf = (regions: readonly Region[]): number =>
+  regions.reduce((most, { cellCount }) => (cellCount < AREA.most ? Math.max(most, cellCount) : most), 0);
+
+/** In grey levels. */
+function flickerIn({ box: [left, top, right, bottom] }: Region, { flicker, last: { width } }: ChangeHistory): number {
+  let sum = 0;
+  for (let y = top; y < bottom; y++) for (let x = left; x < right; x++) sum += flicker[y * width + x] ?? 0;
+  return sum / QUARTERS / ((right - left) * (bottom - top));
+}
+
+/** Marks the figures that have come since the last change and not moved since the last still. Returns a cell of each. */
+function markStanding(marks: Uint8Array, { reference, last }: ChangeHistory, cells: View): number[] {
+  if (reference.grey === last.grey) return [];
+  const { width, grey } = cells;
+  const { columns, rows, difference } = STANDING;
+  const [gain, lastGain] = [gainBetween(reference, cells), gainBetween(last, cells)];
+  const signAt = (at: number): number => {
+    const step = (grey[at] ?? NaN) - exposed(reference.grey[at] ?? 0, gain);
+    const isStill = Math.abs(step) > difference && Math.abs((grey[at] ?? 0) - exposed(last.grey[at] ?? 0, lastGain)) <= DIFFERENCE.least;
+    return isStill ? Math.sign(step) : 0;
+  };
+  const figure = Array.from({ length: columns * rows }, (_, nth) => (nth % columns) + width * Math.floor(nth / columns));
+  const corners: number[] = [];
+  for (let corner = 0; corner < grey.length; corner++) {
+    const sign = signAt(corner);
+    if (sign === 0 || (corner % width) + columns > width || !figure.every((offset) => signAt(corner + offset) === sign)) continue;
+    for (const offset of figure) marks[corner + offset] = 1;
+    corners.push(corner);
+  }
+  return corners;
 }
 
 /** The cells that have changed, and whether others would have but for their flicker. */

@@ -1,107 +1,136 @@
-// One client of an FTP server that only receives (RFC 959 and 2428). It has no files: every folder exists, and is empty.
+// One client of an FTP server that only receives (RFC 959, 2428 and 4217). It has no files: every folder exists, and is empty.
 import type { Socket } from 'node:net';
 import { posix } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { activeWay, type DataWay, passiveWay, plainAddress } from './dataConnection.js';
+import { type Client, parseCommand, secured } from '../textServer.js';
+import { activeWay, type DataWay, passiveWay, plainAddress, type PortRange } from './dataConnection.js';
 
-const MAX_LINE_LENGTH = 2000;
-const IDLE_MS = { stranger: 30_000, user: 300_000 };
-const WRONG_LOGIN = { waitMs: 1000, most: 3 };
-/** Some clients ask for the size of what they have just sent. */
-const REMEMBERED_SIZES = 50;
-
-/** Takes one file. The client is told of success only when this resolves, and else what it returns. */
-export type Receiver = (data: AsyncIterable<Buffer>) => Promise<'kept' | 'too large'>;
-/** Returns nothing for a wrong login. */
-export type LogIn = (username: string, password: string) => Receiver | undefined;
-
-const ANSWERS: Partial<Record<string, string>> = {
-  SYST: '215 UNIX Type: L8',
-  FEAT: '211-Features\r\n EPSV\r\n EPRT\r\n PASV\r\n SIZE\r\n UTF8\r\n211 End',
-  AUTH: '502 There is no TLS here.',
-  ...Object.fromEntries(['NOOP', 'OPTS', 'TYPE', 'MODE', 'STRU', 'ALLO', 'CLNT'].map((verb) => [verb, '200 OK.'])),
+const MAX_PATH_LENGTH = 2000;
+const LOGIN_ANSWERS = { right: '230 Logged in.', wrong: '530 Wrong name or password.', 'too many': '421 Too many wrong logins.' };
+const STORE_ANSWERS = {
+  kept: '226 Done.',
+  'too large': '552 The file is too large.',
+  'no start': '554 The start of this file is not here. Send all of it.',
 };
+const HARMLESS = ['NOOP', 'OPTS', 'TYPE', 'MODE', 'STRU', 'ALLO', 'CLNT', 'PBSZ', 'SITE'];
+
+export interface FtpUser {
+  /** Takes a file, or its part from `offset` on. The client is told of success only when this resolves. */
+  store(path: string, data: AsyncIterable<Buffer>, offset: number | 'end'): Promise<keyof typeof STORE_ANSWERS>;
+  /** The client has called this upload off. */
+  abort(path: string): Promise<void>;
+  rename(from: string, to: string): Promise<void>;
+  sizeOf(path: string): number | undefined;
+}
 
 export class FtpSession {
   private username = '';
-  private receiver?: Receiver;
-  private wrongCount = 0;
   private folder = '/';
   private way?: DataWay;
   private renaming = '';
-  private readonly sizes = new Map<string, number>();
+  private offset = 0;
+  private lastUpload = '';
+  private isDataSecure = false;
+  /** The next command is read during a transfer, since it may be ABOR. */
+  private nextLine?: Promise<string | undefined>;
 
   constructor(
-    private readonly socket: Socket,
-    private readonly logIn: LogIn,
+    private readonly client: Client<FtpUser>,
+    private readonly passivePorts?: PortRange,
   ) {}
 
   /** Ends when the client has gone. */
   async run(): Promise<void> {
-    const { socket } = this;
-    socket.setEncoding('utf8').setTimeout(IDLE_MS.stranger, () => socket.destroy());
-    socket.once('close', () => this.way?.close());
-    this.say('220 Ready.');
-    let pending = '';
-    for await (const text of socket as AsyncIterable<string>) {
-      const lines = (pending + text).split(/\r?\n/);
-      pending = lines.pop() ?? '';
-      if (pending.length > MAX_LINE_LENGTH) return;
-      for (const line of lines) {
-        const [, verb = '', argument = ''] = /^(\S*) ?(.*)$/s.exec(line) ?? [];
-        const answer = await this.answer(verb.toUpperCase(), argument);
-        await new Promise((resolve) => socket.write(`${answer}\r\n`, resolve));
-        if (/^[24]21/.test(answer)) return;
+    const { client } = this;
+    try {
+      await client.say('220 Ready.');
+      for (let line; (line = await client.whileIdle(this.nextLine ?? client.readLine())) !== undefined; ) {
+        this.nextLine = undefined;
+        const { verb, argument } = parseCommand(line);
+        const answer = await this.answer(verb, argument);
+        if (answer !== undefined) await client.say(answer);
+        if (/^[24]21/.test(answer ?? '')) return;
       }
+    } finally {
+      this.way?.close();
     }
   }
 
-  private say(answer: string): void {
-    this.socket.write(`${answer}\r\n`);
-  }
-
-  private async answer(verb: string, argument: string): Promise<string> {
-    if (verb === 'QUIT') return '221 Goodbye.';
-    if (verb === 'PASS') return this.checkPassword(argument);
-    if (verb !== 'USER')
-      return ANSWERS[verb] ?? (this.receiver ? this.serve(verb, argument, this.receiver) : '530 Log in first.');
-    [this.username, this.receiver] = [argument, undefined];
-    return '331 Send the password.';
-  }
-
-  private async checkPassword(password: string): Promise<string> {
-    this.receiver = this.logIn(this.username, password);
-    if (this.receiver) {
-      this.socket.setTimeout(IDLE_MS.user);
-      return '230 Logged in.';
+  private async answer(verb: string, argument: string): Promise<string | undefined> {
+    const { client } = this;
+    const { tls } = client.options;
+    if (HARMLESS.includes(verb)) return '200 OK.';
+    switch (verb) {
+      case 'QUIT':
+        return '221 Goodbye.';
+      case 'SYST':
+        return '215 UNIX Type: L8';
+      case 'FEAT':
+        return ['211-Features', ...(tls ? ['AUTH TLS', 'PBSZ', 'PROT'] : []), 'EPSV', 'EPRT', 'PASV', 'SIZE', 'UTF8'].join('\r\n ') + '\r\n211 End';
+      case 'AUTH':
+        return this.startTls();
+      case 'PROT':
+        this.isDataSecure = tls !== undefined && /^p/i.test(argument);
+        return this.isDataSecure || /^c/i.test(argument) ? '200 OK.' : '536 That is not done here.';
+      case 'USER':
+        this.username = argument;
+        return '331 Send the password.';
+      case 'PASS':
+        return LOGIN_ANSWERS[await client.logIn(this.username, argument)];
+      default:
+        if (client.user) return this.serve(verb, argument, client.user);
+        client.obstacle ??= 'no login';
+        return '530 Log in first.';
     }
-    await sleep(WRONG_LOGIN.waitMs);
-    return ++this.wrongCount < WRONG_LOGIN.most ? '530 Wrong name or password.' : '421 Too many wrong logins.';
   }
 
-  private async serve(verb: string, argument: string, receiver: Receiver): Promise<string> {
-    const path = posix.resolve(this.folder, argument).slice(0, MAX_LINE_LENGTH);
+  private async startTls(): Promise<string | undefined> {
+    const { client } = this;
+    if ('encrypted' in client.socket) return '503 TLS is on already.';
+    if (!client.options.tls) {
+      client.obstacle = 'wants TLS';
+      return '502 There is no TLS here.';
+    }
+    await client.say('234 Go on.');
+    await client.startTls(client.options.tls);
+    return undefined;
+  }
+
+  private async serve(verb: string, argument: string, user: FtpUser): Promise<string> {
+    const path = posix.resolve(this.folder, argument).slice(0, MAX_PATH_LENGTH);
     const quoted = (name: string): string => `"${name.replace(/\p{Cc}/gu, '').replaceAll('"', '""')}"`;
-    switch (verb.replace(/^X(?=PWD|CWD|MKD|RMD)/, '')) {
+    const { offset, lastUpload } = this;
+    this.lastUpload = '';
+    switch (verb.replace(/^X(?=PWD|CWD|CUP|MKD|RMD)/, '')) {
       case 'PWD':
         return `257 ${quoted(this.folder)}`;
       case 'MKD':
         return `257 ${quoted(path)}`;
       case 'CWD':
+        this.folder = path;
+        return '250 OK.';
+      case 'CUP':
       case 'CDUP':
-        this.folder = verb === 'CDUP' ? posix.dirname(this.folder) : path;
+        this.folder = posix.dirname(this.folder);
         return '250 OK.';
       case 'RNFR':
         this.renaming = path;
         return '350 Send the new name.';
       case 'RNTO':
-        this.remember(path, this.sizes.get(this.renaming) ?? 0);
-        return '250 OK.';
+        return user.rename(this.renaming, path).then(
+          () => '250 OK.',
+          () => '451 The file could not be kept.',
+        );
       case 'DELE':
       case 'RMD':
         return '250 OK.';
       case 'SIZE':
-        return this.sizes.has(path) ? `213 ${this.sizes.get(path) ?? 0}` : '550 There is no such file.';
+        return user.sizeOf(path) === undefined ? '550 There is no such file.' : `213 ${String(user.sizeOf(path))}`;
+      case 'REST':
+        this.offset = Number(/^\d{1,12}$/.exec(argument.trim())?.[0] ?? 0);
+        return /^\d{1,12}$/.test(argument.trim()) ? '350 Send the file.' : '501 That is no number.';
+      case 'ABOR':
+        await user.abort(lastUpload);
+        return '226 Aborted.';
       case 'PASV':
       case 'EPSV':
         return this.goPassive(verb);
@@ -110,15 +139,13 @@ export class FtpSession {
         return this.goActive(verb, argument);
       case 'LIST':
       case 'NLST':
+      case 'MLSD':
         return this.transfer((data) => new Promise((resolve) => data.end(() => resolve('226 Done.'))));
       case 'STOR':
       case 'STOU':
       case 'APPE':
-        return this.transfer(async (data) => {
-          if ((await receiver(data)) === 'too large') return '552 The file is too large.';
-          this.remember(path, data.bytesRead);
-          return '226 Done.';
-        });
+        [this.offset, this.lastUpload] = [0, path];
+        return this.transfer(async (data) => STORE_ANSWERS[await user.store(path, data, verb === 'APPE' ? 'end' : offset)]);
       case 'RETR':
       case 'MDTM':
         return '550 Nothing can be read back.';
@@ -128,41 +155,49 @@ export class FtpSession {
   }
 
   private async goPassive(verb: string): Promise<string> {
-    const address = plainAddress(this.socket.localAddress);
+    const { socket, options, user } = this.client;
+    const address = plainAddress(socket.localAddress);
     if (verb === 'PASV' && address.includes(':')) return '425 Use EPSV.';
     this.way?.close();
-    const { port } = (this.way = await passiveWay(this.socket));
-    if (this.socket.destroyed) this.way.close();
+    const way = (this.way = await passiveWay(socket, this.passivePorts));
+    if (!way) options.onFault('no data connection', user);
+    if (!way) return '425 No passive port is free.';
     return verb === 'EPSV'
-      ? `229 Entering Extended Passive Mode (|||${port}|)`
-      : `227 Entering Passive Mode (${address.replaceAll('.', ',')},${port >> 8},${port & 255})`;
+      ? `229 Entering Extended Passive Mode (|||${way.port}|)`
+      : `227 Entering Passive Mode (${address.replaceAll('.', ',')},${way.port >> 8},${way.port & 255})`;
   }
 
   private goActive(verb: string, argument: string): string {
     const [high = NaN, low = NaN] = argument.split(',').slice(4).map(Number);
     const port = verb === 'PORT' ? 256 * high + low : Number(argument.split(argument.charAt(0))[3]);
-    if (!(port >= 1024 && port <= 65_535)) return '501 That port will not do.';
+    if (!(Number.isInteger(port) && port >= 1024 && port <= 65_535)) return '501 That port will not do.';
     this.way?.close();
-    this.way = activeWay(this.socket, port);
+    this.way = activeWay(this.client.socket, port);
     return '200 OK.';
   }
 
   private async transfer(use: (data: Socket) => Promise<string>): Promise<string> {
-    const { way } = this;
+    const { way, client } = this;
+    const { tls } = client.options;
     if (!way) return '425 Send PASV or PORT first.';
-    this.say('150 Go on.');
+    await client.say('150 Go on.');
+    const aborting = new AbortController();
+    const nextLine = (this.nextLine = client.readLine());
+    void nextLine.then((line = '') => parseCommand(line).verb === 'ABOR' && aborting.abort());
+    let data: Socket | undefined;
+    aborting.signal.onabort = () => (data ? data.destroy(new Error('It was aborted.')) : way.close());
     try {
-      return await use(await way.open());
+      data = await way.open();
+      if (tls && this.isDataSecure) data = await secured(data, tls);
+      return await use(data);
     } catch {
-      return '451 The transfer failed.';
+      if (!data && !aborting.signal.aborted) client.options.onFault('no data connection', client.user);
+      return aborting.signal.aborted ? '426 The transfer was aborted.' : '451 The transfer failed.';
     } finally {
+      aborting.signal.onabort = null;
+      data?.destroy();
       way.close();
       this.way = undefined;
     }
-  }
-
-  private remember(path: string, bytes: number): void {
-    if (this.sizes.size >= REMEMBERED_SIZES) this.sizes.clear();
-    this.sizes.set(path, bytes);
   }
 }

@@ -20,6 +20,7 @@ const BASE = {
     webhook: { webhook: `https://hub.example/${SECRET}` },
     sip: { sip: 'sip:100@pbx.example' },
   },
+  listen: { certificate: 'a.pem' },
   rules: [{}],
 };
 const TEXT = 'other@example.org';
@@ -41,12 +42,15 @@ const SAMPLES: [Key[], Record<string, unknown>][] = [
     },
   ],
   [['modelOptions'], { layout: 'v8', task: 'pose', labelsFile: 'a.txt', inputSize: 320 }],
-  [['listen'], { ftp: 2121, smtp: 2525 }],
+  [['listen'], { ftp: 2121, smtp: 2525, passivePorts: '3000-3009', certificate: 'b.pem', key: 'a.key' }],
+  [['cameras', 'folder'], { clips: true }],
+  [['cameras', 'pushing', 'push'], { username: 'nvr', match: '*_01_*' }],
   [
     ['cameras', 'polled'],
     {
       ...LOGIN,
       source: `rtsp://me:${SECRET}@other.example/a?key=${SECRET}`,
+      token: SECRET,
       preset: 'axis',
       channel: 2,
       every: '5s',

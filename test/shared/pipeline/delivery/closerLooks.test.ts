@@ -69,7 +69,7 @@ describe('a closer look', () => {
   });
 
   it.skipIf(lacks('ntfy', 'mosquitto'))(
-    "replaces ntfy's notification and MQTT's picture, and gives a webhook nothing (needs both servers)",
+    "replaces ntfy's notification and MQTT's picture, and gives a webhook nothing (needs ntfy and Mosquitto)",
     async () => {
       const [ntfy, broker, posts] = [await startNtfy(), await startMosquitto(), [] as unknown[]];
       const hook = await serve(

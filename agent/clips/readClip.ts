@@ -1,0 +1,82 @@
+import { spawn } from 'node:child_process';
+import { open } from 'node:fs/promises';
+import { resolve } from 'node:path';
+import { buffer } from 'node:stream/consumers';
+import { MAX_PICTURE_PIXELS } from '../../shared/picture/limits.js';
+import { codeOf } from '../../shared/util/errors.js';
+import { formatBytes, oneLine } from '../../shared/util/text.js';
+import { formatDuration, MINUTE_MS, SECOND_MS } from '../../shared/util/time.js';
+import { JpegSplitter } from '../sources/jpegSplitter.js';
+import { CameraError, type Still } from '../sources/source.js';
+import { CLIP_HEAD_BYTES, clipFormatOf } from './clipFormat.js';
+
+export const CLIP_LIMITS = { bytes: 200e6, lengthMs: 10 * MINUTE_MS, deadlineMs: 10 * MINUTE_MS };
+/** A clip's own date is believed if it is this recent. An older one is more likely a wrong clock, or a wrong time zone. */
+const BELIEVED_MS = 15 * MINUTE_MS;
+const MAX_COMPLAINT_LENGTH = 20_000;
+
+export const CLIP_TOO_LARGE = `It is over the limit of ${formatBytes(CLIP_LIMITS.bytes)}. Make the camera's clips shorter, or use its sub-stream.`;
+
+/** A still for each second of a clip that was complete at `endMs`. What goes wrong is thrown after the stills before it. */
+export async function* readClip(path: string, endMs: number, stopping: AbortSignal): AsyncGenerator<Still> {
+  const input = await inputOf(path);
+  const signal = AbortSignal.any([stopping, AbortSignal.timeout(CLIP_LIMITS.deadlineMs)]);
+  const { lengthMs, createdMs } = await measure(input, signal);
+  const latestStartMs = endMs - lengthMs;
+  const startMs = createdMs <= latestStartMs && createdMs >= latestStartMs - BELIEVED_MS ? createdMs : latestStartMs;
+
+  const stills = ['-vf', 'fps=1:round=up:eof_action=pass', '-frames:v', String(CLIP_LIMITS.lengthMs / SECOND_MS)];
+  const jpegs = ['-threads', '1', '-c:v', 'mjpeg', '-pix_fmt', 'yuvj420p', '-q:v', '4', '-f', 'mjpeg', '-'];
+  const splitter = new JpegSplitter();
+  let count = 0;
+  for await (const chunk of ffmpeg([...input, ...stills, ...jpegs], signal))
+    for (const bytes of splitter.push(chunk)) yield { bytes, atMs: Math.floor(startMs) + SECOND_MS * count++ };
+  if (count === 0) throw new CameraError('ffmpeg finds no picture in it.');
+  if (lengthMs > CLIP_LIMITS.lengthMs + SECOND_MS)
+    throw new CameraError(`Only its first ${formatDuration(CLIP_LIMITS.lengthMs)} were looked at. Make the camera's clips shorter.`);
+}
+
+/** ffmpeg is told the format, since it would else follow a playlist to other files and hosts. */
+async function inputOf(path: string): Promise<string[]> {
+  const file = await open(path);
+  const [{ size }, { buffer: head }] = await Promise.all([file.stat(), file.read(Buffer.alloc(CLIP_HEAD_BYTES))]).finally(() => file.close());
+  if (size > CLIP_LIMITS.bytes) throw new CameraError(CLIP_TOO_LARGE);
+  const format = clipFormatOf(head);
+  if (!format) throw new CameraError('It is no video of a known kind.');
+  const limits = ['-protocol_whitelist', 'file', '-max_pixels', String(MAX_PICTURE_PIXELS), '-threads', '2'];
+  return [...limits, '-f', format, '-i', `file:${resolve(path)}`, '-map', '0:v:0'];
+}
+
+/** Reads through the clip without decoding it, since a bare stream does not say how long it is. */
+async function measure(input: readonly string[], signal: AbortSignal): Promise<{ lengthMs: number; createdMs: number }> {
+  let description = '';
+  const run = ffmpeg([...input, '-loglevel', 'info', '-nostats', '-progress', 'pipe:1', '-c', 'copy', '-f', 'null', '-'], signal, (text) => (description = text));
+  const progress = [...String(await buffer(run)).matchAll(/^out_time_us=(\d+)/gm)].at(-1)?.[1];
+  return {
+    lengthMs: Number(progress ?? 0) / 1000,
+    createdMs: Date.parse(/^ +creation_time *: (\S+)/m.exec(description)?.[1] ?? ''),
+  };
+}
+
+/** Gives what ffmpeg writes. `onLog` hears all of its log, once it has ended well. */
+async function* ffmpeg(args: readonly string[], signal: AbortSignal, onLog?: (text: string) => unknown): AsyncGenerator<Buffer> {
+  const child = spawn('ffmpeg', ['-nostdin', '-hide_banner', '-loglevel', 'error', ...args], {
+    signal,
+    killSignal: 'SIGKILL',
+    stdio: ['ignore', 'pipe', 'pipe'],
+  });
+  const ended = new Promise<unknown>((settle) => child.once('close', settle).on('error', settle));
+  let complaints = '';
+  child.stderr.setEncoding('utf8').on('data', (text: string) => (complaints = (complaints + text).slice(0, MAX_COMPLAINT_LENGTH)));
+  try {
+    yield* child.stdout as AsyncIterable<Buffer>;
+    const outcome = await ended;
+    if (outcome === 0) return void onLog?.(complaints);
+    if (codeOf(outcome) === 'ENOENT') throw new CameraError('Clips need ffmpeg, which is not on the PATH. Install it, or have the camera send pictures.');
+    if (signal.aborted) throw new CameraError(`ffmpeg had not finished with it after ${formatDuration(CLIP_LIMITS.deadlineMs)}.`);
+    const cause = complaints.replace(/\[[^\]]* @ \w+\] ?|file:\S+/g, '').trim().split('\n').at(-1) ?? '';
+    throw new CameraError(`ffmpeg cannot read it (${oneLine(cause)}).`);
+  } finally {
+    child.kill('SIGKILL');
+  }
+}

@@ -1,0 +1,63 @@
+import PostalMime from 'postal-mime';
+import { sniffFormat } from '../../shared/picture/format.js';
+import { uniqueBy } from '../../shared/util/lists.js';
+import { sha256 } from '../../shared/util/hash.js';
+import { clipFormatOf } from '../clips/clipFormat.js';
+import { JpegSplitter } from '../sources/jpegSplitter.js';
+
+export interface PushedEmail {
+  readonly subject: string;
+  readonly body: string;
+  /** Its pictures and clips. */
+  readonly files: readonly EmailFile[];
+}
+
+interface EmailFile {
+  readonly name?: string;
+  readonly bytes: Buffer;
+}
+
+/** Firmware gets MIME wrong in many ways, so the message itself is searched too, for what a parser takes for text. */
+export async function readEmail(message: Buffer): Promise<PushedEmail> {
+  const email = await PostalMime.parse(message).catch(() => undefined);
+  const text = message.toString('latin1');
+  const unencoded = new JpegSplitter().push(message).map((bytes) => ({ bytes }));
+  const attached = (email?.attachments ?? []).map(({ filename, content }) => ({
+    name: filename ?? undefined,
+    bytes: typeof content === 'string' ? Buffer.from(content) : Buffer.from(new Uint8Array(content)),
+  }));
+  const all: EmailFile[] = [
+    // The parser changes line ends within a JPEG that came unencoded.
+    ...attached.filter(({ bytes }) => unencoded.length === 0 || sniffFormat(bytes) !== 'jpeg'),
+    ...inBase64(text),
+    ...uuencoded(text),
+    ...unencoded,
+  ];
+  const files = all.filter(({ bytes }) => sniffFormat(bytes) ?? clipFormatOf(bytes));
+  return { subject: email?.subject ?? '', body: email?.text ?? email?.html ?? '', files: uniqueBy(files, ({ bytes }) => sha256(bytes)) };
+}
+
+/** Each run that begins a part's body, or a data: address. */
+const inBase64 = (text: string): EmailFile[] =>
+  [...text.matchAll(/(?<=\n\r?\n|;base64,)[A-Za-z\d+/]{16}[A-Za-z\d+/\r\n]*/g)].map(([run]) => ({ bytes: Buffer.from(run, 'base64') }));
+
+function uuencoded(text: string): EmailFile[] {
+  return text
+    .split(/^begin [0-7]{3,4} /m)
+    .slice(1)
+    .map((block) => {
+      const [name = '', ...lines] = block.split(/^end\b/m, 1)[0]?.split(/\r?\n/) ?? [];
+      return { name, bytes: Buffer.concat(lines.map(decodeLine)) };
+    });
+}
+
+/** The first character gives the number of bytes, and each of the others six bits. */
+function decodeLine(line: string): Buffer {
+  const bitsAt = (index: number): number => ((line.charCodeAt(index) || 32) - 32) & 63;
+  const bytes = Buffer.alloc(Math.min(bitsAt(0), line.length));
+  for (let at = 0; at < bytes.length; at++) {
+    const [index, shift] = [1 + 4 * Math.floor(at / 3) + (at % 3), 2 * (at % 3)];
+    bytes[at] = (bitsAt(index) << (2 + shift)) | (bitsAt(index + 1) >> (4 - shift));
+  }
+  return bytes;
+}

@@ -1,0 +1,26 @@
+import type { Log } from '../shared/util/log.js';
+import { DAY_MS } from '../shared/util/time.js';
+
+/** Keeps the log readable, and bounds the memory that a stranger can take. */
+const MOST_A_DAY = { ofOneSubject: 12, subjects: 200 };
+
+/** Says what was refused or passed over. A camera repeats itself all day, so each thing is said once a day. */
+export class Remarks {
+  private readonly saidBySubject = new Map<string, Set<string>>();
+  private sinceMs = Date.now();
+
+  constructor(private readonly log: Log) {}
+
+  /** Remarks with one `topic` count as the same, whatever file they name. */
+  say(subject: string, text: string, topic = text): void {
+    if (Math.abs(Date.now() - this.sinceMs) >= DAY_MS) {
+      this.saidBySubject.clear();
+      this.sinceMs = Date.now();
+    }
+    const said = this.saidBySubject.get(subject) ?? new Set();
+    const isFull = said.size >= MOST_A_DAY.ofOneSubject || (said.size === 0 && this.saidBySubject.size >= MOST_A_DAY.subjects);
+    if (said.has(topic) || isFull) return;
+    this.saidBySubject.set(subject, said.add(topic));
+    this.log.warn(`${subject}: ${text}`);
+  }
+}

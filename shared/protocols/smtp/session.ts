@@ -1,0 +1,120 @@
+// One client of a mail server that only receives (RFC 5321, 4954 and 3207). No mail goes on from here, so after a right
+// login neither addresses nor the order of commands matter, and both are taken as they come.
+import { type Client, parseCommand } from '../textServer.js';
+
+export interface SmtpUser {
+  /** The client is told of success only when this resolves. It is given nothing for a message over the limit. */
+  receive(message: Buffer | undefined): Promise<void>;
+}
+
+const LOGIN_ANSWERS = { right: '235 Logged in.', wrong: '535 Wrong name or password.', 'too many': '421 Too many wrong logins.' };
+
+export class SmtpSession {
+  private isSecure = false;
+
+  constructor(
+    private readonly client: Client<SmtpUser>,
+    private readonly mostBytes: number,
+  ) {}
+
+  /** Ends when the client has gone. */
+  async run(): Promise<void> {
+    const { client } = this;
+    await client.say('220 watchpost ESMTP');
+    for (let line; (line = await client.whileIdle(client.readLine())) !== undefined; ) {
+      // Some firmware sends a blank line after its message, and would take an answer to that for the next command's.
+      const answer = line.trim() === '' ? undefined : await this.answer(line);
+      if (answer !== undefined) await client.say(answer);
+      if (/^[24]21/.test(answer ?? '')) return;
+    }
+  }
+
+  private async answer(line: string): Promise<string | undefined> {
+    const { client } = this;
+    const { verb, argument } = parseCommand(line);
+    switch (verb) {
+      case 'EHLO':
+        return this.greeting();
+      case 'HELO':
+      case 'NOOP':
+      case 'RSET':
+        return '250 OK.';
+      case 'QUIT':
+        return '221 Goodbye.';
+      case 'STARTTLS':
+        return this.startTls();
+      case 'AUTH':
+        return this.logIn(argument);
+      case 'MAIL':
+      case 'RCPT':
+      case 'VRFY':
+      case 'DATA':
+        if (client.user) return verb === 'DATA' ? this.receive(client.user, line.endsWith('\r\n')) : '250 OK.';
+        client.obstacle ??= 'no login';
+        return '530 Log in first.';
+      default:
+        return '502 That is not done here.';
+    }
+  }
+
+  private greeting(): string {
+    const tls = this.client.options.tls && !this.isSecure ? ['STARTTLS'] : [];
+    // The form with "=" is from before the standard, and is all that old firmware knows.
+    const lines = ['watchpost', '8BITMIME', `SIZE ${this.mostBytes}`, ...tls, 'AUTH=PLAIN LOGIN'];
+    return `${lines.map((line) => `250-${line}\r\n`).join('')}250 AUTH PLAIN LOGIN`;
+  }
+
+  private async startTls(): Promise<string | undefined> {
+    const { client } = this;
+    if (this.isSecure) return '503 TLS is on already.';
+    if (!client.options.tls) {
+      client.obstacle = 'wants TLS';
+      return '502 There is no TLS here.';
+    }
+    await client.say('220 Go on.');
+    await client.startTls(client.options.tls);
+    this.isSecure = true;
+    return undefined;
+  }
+
+  private async logIn(argument: string): Promise<string> {
+    const { client } = this;
+    const [method = '', first] = argument.trim().split(/\s+/);
+    const decode = (text = ''): string => Buffer.from(text, 'base64').toString();
+    async function ask(question: string): Promise<string> {
+      await client.say(`334 ${Buffer.from(question).toString('base64')}`);
+      return decode(await client.readLine());
+    }
+    if (/^plain$/i.test(method)) {
+      const [username = '', password = ''] = (first ? decode(first) : await ask('')).replace(/\0+$/, '').split('\0').slice(-2);
+      return LOGIN_ANSWERS[await client.logIn(username, password)];
+    }
+    if (/^login$/i.test(method))
+      return LOGIN_ANSWERS[await client.logIn(first ? decode(first) : await ask('Username:'), await ask('Password:'))];
+    client.obstacle ??= 'no login';
+    return '504 Use PLAIN or LOGIN.';
+  }
+
+  /** A client that ends its commands with a bare line feed may end its message so too. */
+  private async receive(user: SmtpUser, usesCrLf: boolean): Promise<string | undefined> {
+    const { client } = this;
+    await client.say('354 Go on.');
+    const lines: Buffer[] = [];
+    let [length, isLineStart] = [0, true];
+    for (;;) {
+      const line = await client.readBytes(this.mostBytes);
+      if (!line) return void client.options.onFault('cut off', user);
+      const text = line.length <= 3 ? line.toString('latin1') : '';
+      if (text === '.\r\n' || (text === '.\n' && !usesCrLf)) break;
+      const isStuffed = isLineStart && line[0] === 0x2e;
+      if ((length += line.length) <= this.mostBytes) lines.push(isStuffed ? line.subarray(1) : line);
+      // A line feed by itself may be a byte of a picture.
+      isLineStart = !usesCrLf || line.at(-2) === 0x0d;
+    }
+    const isTooLarge = length > this.mostBytes;
+    return user.receive(isTooLarge ? undefined : Buffer.concat(lines)).then(
+      () => (isTooLarge ? '552 The message is too large.' : '250 OK.'),
+      () => '451 The pictures could not be kept.',
+    );
+  }
+}
