@@ -170,7 +170,7 @@ describe('a watched folder', () => {
     // Root may open anything, so the scan runs in a process that gives that up.
     const script = `const { scanFolder } = await import(${JSON.stringify(packagePath('dist/agent/sources/folder/scanFolder.js'))});
       process.chdir(${JSON.stringify(folder)}); if (process.getuid() === 0) process.setuid(65534);
-      console.log((await scanFolder('.', console.log)).map(({ name }) => name).join());`;
+      console.log((await scanFolder('.', { onClosed: console.log })).map(({ name }) => name).join());`;
     const printed = execFileSync(process.execPath, ['--input-type=module', '-e', script], { encoding: 'utf8' });
     for (const name of ['private', 'lost+found']) chmodSync(join(folder, name), 0o700);
     expect(printed).toBe('private\na.jpg\n');

@@ -1,7 +1,7 @@
 // One client of an FTP server that only receives (RFC 959, 2428 and 4217). It has no files: every folder exists, and is empty.
 import type { Socket } from 'node:net';
 import { posix } from 'node:path';
-import { type Client, parseCommand, secured } from '../textServer.js';
+import { type Client, type Fault, parseCommand, secured } from '../textServer.js';
 import { activeWay, type DataWay, passiveWay, plainAddress, type PortRange } from './dataConnection.js';
 
 const MAX_PATH_LENGTH = 2000;
@@ -185,13 +185,16 @@ export class FtpSession {
     const nextLine = (this.nextLine = client.readLine());
     void nextLine.then((line = '') => parseCommand(line).verb === 'ABOR' && aborting.abort());
     let data: Socket | undefined;
+    let fault: Fault | undefined = 'no data connection';
     aborting.signal.onabort = () => (data ? data.destroy(new Error('It was aborted.')) : way.close());
     try {
       data = await way.open();
+      fault = 'TLS failed';
       if (tls && this.isDataSecure) data = await secured(data, tls);
+      fault = undefined;
       return await use(data);
     } catch {
-      if (!data && !aborting.signal.aborted) client.options.onFault('no data connection', client.user);
+      if (fault && !aborting.signal.aborted) client.options.onFault(fault, client.user);
       return aborting.signal.aborted ? '426 The transfer was aborted.' : '451 The transfer failed.';
     } finally {
       aborting.signal.onabort = null;

@@ -46,8 +46,10 @@ export async function askForAddresses(device: URL, channel: number, post: Post, 
   const skewMs = await askForSkewMs(device, post);
   const call: Call = async (url, body) => parseXml(await post(url, envelope(body, login && securityHeader(login, Date.now() + skewMs))));
   async function askAt(serviceAddress: string | undefined, dialect: Dialect): Promise<MediaAddresses | undefined> {
-    for (const service of serviceAddress === undefined ? [device] : atDevice(serviceAddress, device)) {
-      const uris = await askForUris(service, channel, dialect, call);
+    for (const [nth, service] of (serviceAddress === undefined ? [device] : atDevice(serviceAddress, device)).entries()) {
+      const asking = askForUris(service, channel, dialect, call);
+      // The second address is a guess, and its failure says nothing of the device.
+      const uris = await (nth === 0 ? asking : asking.catch(() => []));
       // Some answer the question for a snapshot with a stream.
       const urls = uris.flatMap((uri) => atDevice(uri, device));
       const snapshots = urls.filter(({ protocol }) => protocol.startsWith('http'));

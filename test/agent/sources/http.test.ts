@@ -123,7 +123,8 @@ describe('logging in to a camera', () => {
       target.includes('StreamingProxy') ? ok(jpeg) : join('HTTP/1.1 400 x\r\n\r\n'),
     );
     await sourceOf({ source: recorder.host, preset: 'hikvision' }).take(3);
-    expect(recorder.requests).toHaveLength(4);
+    // One at the wrong address, one for a larger still, and the three.
+    expect(recorder.requests).toHaveLength(5);
   });
 
   it.each(['Gate@2026$x', "it's:a/b?c=d,e;(f)*!+"])('gives Reolink the password %s as it is', async (password) => {
@@ -133,6 +134,49 @@ describe('logging in to a camera', () => {
     expect(await sourceOf({ source: camera.host, preset: 'reolink', username: 'admin', password }).first()).toEqual(
       jpeg,
     );
+  });
+
+  it.each([
+    ['password wrong', -502],
+    ['invalid user', -27],
+    ['Login has been locked', -105],
+    ['login failed', -999],
+  ])('counts Reolink\'s "%s" towards the lock-out', async (detail, rspCode) => {
+    const camera = await mockCamera(() => ok(JSON.stringify([{ cmd: 'Snap', code: 1, error: { detail, rspCode } }], null, 3)));
+    const source = sourceOf({ source: camera.host, preset: 'reolink', ...LOGIN });
+    for (let tries = 0; tries < 8; tries++) await expect(source.first()).rejects.toThrow(/refused/);
+    expect(camera.requests).toHaveLength(3);
+  });
+
+  it('tries HTTPS for a bare host that has HTTP off, and never goes back from it', async () => {
+    const camera = await mockCamera(() => ok(jpeg), { isTls: true });
+    const settings = { source: camera.host, preset: 'reolink', ...LOGIN };
+    await expect(sourceOf(settings).first()).rejects.toThrow('allowSelfSigned');
+    expect(await sourceOf({ ...settings, allowSelfSigned: 'true' }).take(2)).toEqual([jpeg, jpeg]);
+    await expect(sourceOf({ ...settings, source: `http://${camera.host}` }).first()).rejects.toThrow('cannot be reached');
+  });
+
+  it.each([
+    ['a recorder that is asked for more', 704, 1920, 1920],
+    ['a camera at its full size', 2688, 1920, 2688],
+    ['a recorder that refuses the question', 704, 0, 704],
+  ])("takes Hikvision's largest still from %s", async (_, usualWidth, askedWidth, width) => {
+    const [usual, asked] = await Promise.all([usualWidth, askedWidth || 1].map((one) => sharp(jpeg).resize(one, 576).toBuffer()));
+    const camera = await mockCamera(({ target }) =>
+      !/videoResolutionWidth=\d+&videoResolutionHeight=\d+/.test(target) ? ok(usual!) : askedWidth ? ok(asked!) : join('HTTP/1.1 400 x\r\n\r\n'),
+    );
+    for (const bytes of await sourceOf({ source: camera.host, preset: 'hikvision' }).take(3))
+      expect(await sharp(bytes).metadata()).toMatchObject({ width });
+  });
+
+  it('sends a token as a Bearer login, and stops at a wrong one without quoting it', async () => {
+    const proxy = await mockCamera(({ authorization }) => (authorization === 'Bearer a.b-c' ? ok(jpeg) : unauthorised()));
+    const settings = { source: `${proxy.url}/api/camera_proxy/camera.garden`, token: '${TOKEN}' };
+    expect(await sourceOf(settings, { environment: { TOKEN: 'a.b-c\n' } }).first()).toEqual(jpeg);
+    const wrong = sourceOf(settings, { environment: { TOKEN: 'hunter2' } });
+    await expect(wrong.first()).rejects.toThrow(/^[\d.:]+ refused the login. Check the token.$/);
+    for (let tries = 0; tries < 5; tries++) await wrong.first().catch(() => undefined);
+    expect(proxy.requests).toHaveLength(4);
   });
 
   it('asks a recorder for one channel at a time', async () => {

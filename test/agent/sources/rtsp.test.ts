@@ -1,8 +1,11 @@
 import { execFileSync } from 'node:child_process';
+import { delimiter, join } from 'node:path';
 import sharp from 'sharp';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { startAgent } from '../../../agent/agent.js';
+import { packagePath } from '../../../shared/util/files.js';
 import { sourceOf } from '../../support/capture.js';
+import { certificate } from '../../support/certificate.js';
 import { runCli } from '../../support/cli.js';
 import { recordingLog } from '../../support/log.js';
 import { findProgram, startProgram } from '../../support/programs.js';
@@ -79,11 +82,14 @@ describe.skipIf(!findProgram('mediamtx') || !findProgram('ffmpeg'))(
   'RTSP from a real relay (needs MediaMTX and ffmpeg)',
   () => {
     async function relay(transport: string, ...flaws: string[]) {
-      const port = await freePort();
+      const [port, securePort] = [await freePort(), await freePort()];
       const rtp = 2 * (port >> 1);
       const folder = scratch({
         'mediamtx.yml': `{ rtspAddress: "127.0.0.1:${port}", rtpAddress: "127.0.0.1:${rtp}", rtcpAddress: "127.0.0.1:${rtp + 1}",
+        ${transport === 'tcp' ? `rtspEncryption: optional, rtspsAddress: "127.0.0.1:${securePort}",` : ''}
         rtspTransports: [${transport}], rtmp: no, hls: no, webrtc: no, srt: no, paths: { cam: {} } }`,
+        'server.crt': certificate.cert,
+        'server.key': certificate.key,
       });
       const server = startProgram(findProgram('mediamtx')!, [], folder);
       onTestFinished(() => server.stop());
@@ -102,8 +108,18 @@ describe.skipIf(!findProgram('mediamtx') || !findProgram('ffmpeg'))(
       ]);
       onTestFinished(() => camera.stop());
       await expect.poll(server.output).toContain('is publishing');
-      return { source, readerCount: () => server.output().match(/is reading from/g)?.length };
+      return { source, secureSource: `rtsps://127.0.0.1:${securePort}/cam`, readerCount: () => server.output().match(/is reading from/g)?.length };
     }
+
+    it.each([
+      ['the usual ffmpeg', ''],
+      ['one that checks certificates', packagePath('build/tools/conda-ffmpeg/bin')],
+    ])('works over TLS with %s', async (_, folder) => {
+      const { secureSource } = await relay('tcp');
+      if (folder) expect(execFileSync(join(folder, 'ffmpeg'), ['-version'], { encoding: 'utf8' })).toMatch(/version n?9\./);
+      const env = { PATH: [folder, process.env.PATH].filter(Boolean).join(delimiter) };
+      expect(await runCli(['snapshot', secureSource], { env })).toMatchObject({ code: 0, stdout: expect.stringContaining('320 x 240') });
+    });
 
     it('works when it offers only UDP', async () => {
       expect(await sourceOf({ source: (await relay('udp')).source }).take(3)).toHaveLength(3);

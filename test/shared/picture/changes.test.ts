@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import sharp from 'sharp';
 import { describe, expect, it } from 'vitest';
-import { sharedArea } from '../../../shared/domain/box.js';
+import { clamp, sharedArea } from '../../../shared/domain/box.js';
 import { openPicture } from '../../../shared/library.js';
 import { findChanges, firstHistory } from '../../../shared/picture/change/findChanges.js';
 import { type View, viewOf } from '../../../shared/picture/change/view.js';
@@ -91,5 +91,32 @@ describe('the learnt history', () => {
     expect(changed.slice(10, 30).filter(Boolean).length).toBeLessThanOrEqual(2);
     expect(changed[30]).toBe(true);
     expect(changed.slice(31)).toContain(true);
+  });
+
+  describe('of a crowded pavement', () => {
+    // Each is 8% of the picture's height.
+    const [width, height, pavementTop] = [5, 14, 100];
+    const figure = (left: number, top: number, step: number): Marks[number] => [clamp(left, 0, before.width - width), top, width, height, step];
+    const traffic = (second: number): Marks =>
+      Array.from({ length: 25 }, (_, nth) => figure((37 * nth + (9 + (nth % 4)) * second) % before.width, pavementTop + (nth % 3), nth % 2 ? 35 : -35));
+    let learnt = firstHistory(paint(before, traffic(0)), 0);
+    for (let second = 1; second < 120; second++) learnt = findChanges(learnt, paint(before, traffic(second)), 1000 * second).history;
+
+    it.each([
+      ['steps off it', (nth: number) => pavementTop + 8 * nth],
+      ['stops on it', () => pavementTop],
+    ])('lets through a visitor who %s', (_, topAt) => {
+      fc.assert(
+        fc.property(fc.integer({ min: 5, max: 300 }), fc.constantFrom(-70, -40, 40, 70), (left, step) => {
+          let history = learnt;
+          const isFound = [0, 1, 2, 3].map((nth) => {
+            const found = findChanges(history, paint(before, [...traffic(120 + nth), figure(left, topAt(nth), step)]), 1000 * (120 + nth));
+            history = found.history;
+            return found.changes.length > 0;
+          });
+          expect(isFound).toContain(true);
+        }),
+      );
+    });
   });
 });

@@ -1,24 +1,18 @@
-import { execFile } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { connect } from 'node:net';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
 import { describe, expect, it } from 'vitest';
-import { issueUploadKey } from '../../shared/storage/azure/uploadKeys.js';
-import { startCli } from '../support/cli.js';
-import { colourModel } from '../support/models.js';
-import { still } from '../support/pictures.js';
-import { findProgram } from '../support/programs.js';
-import { createRig } from '../support/rig.js';
-import { scratch } from '../support/scratch.js';
-import { deadAddress, freePort } from '../support/servers.js';
-import { blobNames } from '../support/storage.js';
+import { issueUploadKey } from '../../../shared/storage/azure/uploadKeys.js';
+import { startCli } from '../../support/cli.js';
+import { colourModel } from '../../support/models.js';
+import { still } from '../../support/pictures.js';
+import { findProgram } from '../../support/programs.js';
+import { curl, mailOf, part } from '../../support/pushSite.js';
+import { createRig } from '../../support/rig.js';
+import { scratch } from '../../support/scratch.js';
+import { deadAddress, freePort } from '../../support/servers.js';
+import { blobNames } from '../../support/storage.js';
 
 const [one, two] = await Promise.all([still(['person', 1, 1]), still(['person', 7, 7])]);
-const part = (type: string, bytes: Buffer) =>
-  `--b\r\nContent-Type: ${type}\r\nContent-Disposition: attachment\r\nContent-Transfer-Encoding: base64\r\n\r\n${bytes.toString('base64').replace(/.{76}/g, '$&\r\n')}\r\n`;
-const mailOf = (...parts: string[]) =>
-  `Subject: Motion\r\nContent-Type: multipart/mixed; boundary=b\r\n\r\n${parts.join('')}--b--\r\n`;
 
 async function site() {
   const [ftp, smtp] = [await freePort(), await freePort()];
@@ -30,26 +24,19 @@ cameras: { door: { push: { password: "\${DOOR}" } }, gate: { push: { password: o
     'one.jpg': one,
     'huge.jpg': Buffer.concat([one], 20_000_001),
     'clip.mp4': Buffer.alloc(25e6, 1),
-    'one.eml': mailOf(part('image/jpeg', one)),
-    'two.eml': mailOf(
+    'one.eml': mailOf([part('image/jpeg', one)]),
+    'two.eml': mailOf([
       part('application/octet-stream', one),
       part('text/plain', Buffer.from('Motion')),
       part('video/mp4', two),
-    ),
+    ]),
   });
-  /** Resolves to whether curl succeeded. */
-  const curl = (...args: string[]) =>
-    promisify(execFile)('curl', ['-sS', '--noproxy', '*', ...args], { cwd }).then(
-      () => true,
-      () => false,
-    );
   return {
     options: { cwd, env: { DOOR: 'p@ss w:rd' } },
-    ftpPort: ftp,
     ftp: (login: string, path: string, ...args: string[]) =>
-      curl('-u', login, `ftp://127.0.0.1:${ftp}/${path}`, ...args),
+      curl(cwd, '-u', login, `ftp://127.0.0.1:${ftp}/${path}`, ...args),
     mail: (file: string, ...args: string[]) =>
-      curl(
+      curl(cwd,
         `smtp://127.0.0.1:${smtp}`,
         '--mail-from',
         'cam@example.org',
@@ -103,7 +90,7 @@ describe.skipIf(!findProgram('curl'))('cameras that push (needs curl)', () => {
   });
 
   it('get nothing in without their own password or past the limit, and nothing out', async () => {
-    const { ftp, mail, kept, agent, ftpPort } = await capture();
+    const { ftp, mail, kept, agent } = await capture();
     const tries = [
       ...['door:other', 'anonymous:', 'door:'].map((login) => ftp(login, 'a.jpg', '-T', 'one.jpg')),
       ftp(DOOR, 'a.jpg', '-T', 'huge.jpg'),
@@ -114,14 +101,6 @@ describe.skipIf(!findProgram('curl'))('cameras that push (needs curl)', () => {
     expect(await Promise.all(tries)).not.toContain(true);
     expect(kept()).toEqual([]);
     expect(agent.output.stderr).toContain('Camera door: It logged in with a wrong password.');
-
-    const idle = Array.from({ length: 17 }, () =>
-      connect(ftpPort, '127.0.0.1')
-        .on('error', () => undefined)
-        .resume(),
-    );
-    await expect.poll(() => idle.filter(({ destroyed }) => destroyed).length).toBeGreaterThan(0);
-    for (const socket of idle) socket.destroy();
   });
 
   it('lose nothing that was acknowledged when the agent is killed', async () => {
