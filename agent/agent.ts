@@ -44,13 +44,29 @@ export function openCamera(
   try {
     if (!canNameFolder(name)) throw new ConfigError('Its name cannot be the name of a folder.');
     const { source, folder } = openSource(name, config, site);
-    return { name, source, gate: gateOf(name, config, setup, site.stateFolder, folder === undefined || config.clips ? defaultUploads : Infinity) };
+    return {
+      name,
+      source,
+      gate: gateOf(
+        name,
+        config,
+        setup,
+        site.stateFolder,
+        folder === undefined || config.clips ? defaultUploads : Infinity,
+      ),
+    };
   } catch (error) {
     throw new ConfigError(`Camera ${oneLine(name)}: ${messageOf(error)}`);
   }
 }
 
-export function gateOf(name: string, config: CameraConfig, setup: Setup, stateFolder?: string, defaultUploads = Infinity): GateOptions {
+export function gateOf(
+  name: string,
+  config: CameraConfig,
+  setup: Setup,
+  stateFolder?: string,
+  defaultUploads = Infinity,
+): GateOptions {
   const uploads = config.dailyUploads ?? (config.onlyOnChange ? defaultUploads : Infinity);
   const countPath = stateFolder && join(stateFolder, `uploads-${shortHash(name)}.json`);
   const ration = uploads < Infinity ? new Ration(uploads, setup.timezone, countPath) : undefined;

@@ -18,7 +18,8 @@ export class Remarks {
       this.sinceMs = Date.now();
     }
     const said = this.saidBySubject.get(subject) ?? new Set();
-    const isFull = said.size >= MOST_A_DAY.ofOneSubject || (said.size === 0 && this.saidBySubject.size >= MOST_A_DAY.subjects);
+    const isFull =
+      said.size >= MOST_A_DAY.ofOneSubject || (said.size === 0 && this.saidBySubject.size >= MOST_A_DAY.subjects);
     if (said.has(topic) || isFull) return;
     this.saidBySubject.set(subject, said.add(topic));
     this.log.warn(`${subject}: ${text}`);

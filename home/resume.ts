@@ -1,9 +1,8 @@
-import { messageIdOf } from '../shared/domain/message.js';
 import { readCameraState } from '../shared/pipeline/cameraState.js';
 import { flushOutbox } from '../shared/pipeline/delivery/outbox.js';
 import type { Context } from '../shared/pipeline/services.js';
 import { deliverySchema } from '../shared/storage/formats.js';
-import { deliveryIdOf, QUEUES } from '../shared/storage/names.js';
+import { idOfDelivery, QUEUES } from '../shared/storage/names.js';
 import { toIso } from '../shared/util/time.js';
 import type { EmbeddedStorage } from './storage/embeddedStorage.js';
 import { UPLOADS_AT_ONCE } from './triggers.js';
@@ -19,8 +18,7 @@ export async function releaseClaims({ store, nowMs }: Context, storage: Embedded
   for (const queued of deliveries.peekAll()) {
     const { data: delivery } = deliverySchema.safeParse(queued.body);
     if (!delivery) continue;
-    const id = deliveryIdOf(messageIdOf(delivery.message), delivery.channel);
-    const receipt = (await store.readReceipt(id).catch(() => undefined))?.value;
+    const receipt = (await store.readReceipt(idOfDelivery(delivery)).catch(() => undefined))?.value;
     if (receipt?.nextAttemptAt !== undefined) await store.writeReceipt({ ...receipt, nextAttemptAt: toIso(nowMs()) });
     deliveries.putBack(queued, queued.tries);
   }

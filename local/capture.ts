@@ -72,9 +72,11 @@ export function captureTo(
         }
       });
       const options = { timezone: setup.timezone, log, onTrouble };
-      const stopListening = await startListening(setup.cameras, { ...project, stateFolder }, { ...options, destination: pushed }).catch(
-        (error: unknown) => refuse('Listening for cameras', error),
-      );
+      const stopListening = await startListening(
+        setup.cameras,
+        { ...project, stateFolder },
+        { ...options, destination: pushed },
+      ).catch((error: unknown) => refuse('Listening for cameras', error));
       const stopPolling = startAgent(cameras, { ...options, destination: polled, onStill });
       if (cameras.length > 0) log.info(`Capturing from ${listOf(cameras.map(({ name }) => name))}.`);
       stopAgent = async () => {

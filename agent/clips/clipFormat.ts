@@ -22,4 +22,5 @@ export function clipFormatOf(bytes: Buffer): string | undefined {
   return SIGNATURES.find(([, signature]) => signature.test(head))?.[0];
 }
 
-export const hasClipName = (name: string): boolean => /\.(mp4|m4v|mov|mkv|webm|avi|asf|flv|dav|m?ts|mpe?g|h?26[45]|hevc)$/i.test(name);
+export const hasClipName = (name: string): boolean =>
+  /\.(mp4|m4v|mov|mkv|webm|avi|asf|flv|dav|m?ts|mpe?g|h?26[45]|hevc)$/i.test(name);

@@ -33,13 +33,18 @@ export async function* readClip(path: string, endMs: number, stopping: AbortSign
     for (const bytes of splitter.push(chunk)) yield { bytes, atMs: Math.floor(startMs) + SECOND_MS * count++ };
   if (count === 0) throw new CameraError('ffmpeg finds no picture in it.');
   if (lengthMs > CLIP_LIMITS.lengthMs + SECOND_MS)
-    throw new CameraError(`Only its first ${formatDuration(CLIP_LIMITS.lengthMs)} were looked at. Make the camera's clips shorter.`);
+    throw new CameraError(
+      `Only its first ${formatDuration(CLIP_LIMITS.lengthMs)} were looked at. Make the camera's clips shorter.`,
+    );
 }
 
 /** ffmpeg is told the format, since it would else follow a playlist to other files and hosts. */
 async function inputOf(path: string): Promise<string[]> {
   const file = await open(path);
-  const [{ size }, { buffer: head }] = await Promise.all([file.stat(), file.read(Buffer.alloc(CLIP_HEAD_BYTES))]).finally(() => file.close());
+  const [{ size }, { buffer: head }] = await Promise.all([
+    file.stat(),
+    file.read(Buffer.alloc(CLIP_HEAD_BYTES)),
+  ]).finally(() => file.close());
   if (size > CLIP_LIMITS.bytes) throw new CameraError(CLIP_TOO_LARGE);
   const format = clipFormatOf(head);
   if (!format) throw new CameraError('It is no video of a known kind.');
@@ -48,9 +53,16 @@ async function inputOf(path: string): Promise<string[]> {
 }
 
 /** Reads through the clip without decoding it, since a bare stream does not say how long it is. */
-async function measure(input: readonly string[], signal: AbortSignal): Promise<{ lengthMs: number; createdMs: number }> {
+async function measure(
+  input: readonly string[],
+  signal: AbortSignal,
+): Promise<{ lengthMs: number; createdMs: number }> {
   let description = '';
-  const run = ffmpeg([...input, '-loglevel', 'info', '-nostats', '-progress', 'pipe:1', '-c', 'copy', '-f', 'null', '-'], signal, (text) => (description = text));
+  const run = ffmpeg(
+    [...input, '-loglevel', 'info', '-nostats', '-progress', 'pipe:1', '-c', 'copy', '-f', 'null', '-'],
+    signal,
+    (text) => (description = text),
+  );
   const progress = [...String(await buffer(run)).matchAll(/^out_time_us=(\d+)/gm)].at(-1)?.[1];
   return {
     lengthMs: Number(progress ?? 0) / 1000,
@@ -59,7 +71,11 @@ async function measure(input: readonly string[], signal: AbortSignal): Promise<{
 }
 
 /** Gives what ffmpeg writes. `onLog` hears all of its log, once it has ended well. */
-async function* ffmpeg(args: readonly string[], signal: AbortSignal, onLog?: (text: string) => unknown): AsyncGenerator<Buffer> {
+async function* ffmpeg(
+  args: readonly string[],
+  signal: AbortSignal,
+  onLog?: (text: string) => unknown,
+): AsyncGenerator<Buffer> {
   const child = spawn('ffmpeg', ['-nostdin', '-hide_banner', '-loglevel', 'error', ...args], {
     signal,
     killSignal: 'SIGKILL',
@@ -67,14 +83,25 @@ async function* ffmpeg(args: readonly string[], signal: AbortSignal, onLog?: (te
   });
   const ended = new Promise<unknown>((settle) => child.once('close', settle).on('error', settle));
   let complaints = '';
-  child.stderr.setEncoding('utf8').on('data', (text: string) => (complaints = (complaints + text).slice(0, MAX_COMPLAINT_LENGTH)));
+  child.stderr
+    .setEncoding('utf8')
+    .on('data', (text: string) => (complaints = (complaints + text).slice(0, MAX_COMPLAINT_LENGTH)));
   try {
     yield* child.stdout as AsyncIterable<Buffer>;
     const outcome = await ended;
     if (outcome === 0) return void onLog?.(complaints);
-    if (codeOf(outcome) === 'ENOENT') throw new CameraError('Clips need ffmpeg, which is not on the PATH. Install it, or have the camera send pictures.');
-    if (signal.aborted) throw new CameraError(`ffmpeg had not finished with it after ${formatDuration(CLIP_LIMITS.deadlineMs)}.`);
-    const cause = complaints.replace(/\[[^\]]* @ \w+\] ?|file:\S+/g, '').trim().split('\n').at(-1) ?? '';
+    if (codeOf(outcome) === 'ENOENT')
+      throw new CameraError(
+        'Clips need ffmpeg, which is not on the PATH. Install it, or have the camera send pictures.',
+      );
+    if (signal.aborted)
+      throw new CameraError(`ffmpeg had not finished with it after ${formatDuration(CLIP_LIMITS.deadlineMs)}.`);
+    const cause =
+      complaints
+        .replace(/\[[^\]]* @ \w+\] ?|file:\S+/g, '')
+        .trim()
+        .split('\n')
+        .at(-1) ?? '';
     throw new CameraError(`ffmpeg cannot read it (${oneLine(cause)}).`);
   } finally {
     child.kill('SIGKILL');

@@ -25,7 +25,9 @@ export class Account {
 
   /** `texts` are what a file is known by, the most telling first. */
   cameraFor(texts: readonly string[]): PushCamera | undefined {
-    const matched = texts.flatMap((text) => this.routes.filter(({ match }) => match !== undefined && isMatch(match, text)));
+    const matched = texts.flatMap((text) =>
+      this.routes.filter(({ match }) => match !== undefined && isMatch(match, text)),
+    );
     return (matched[0] ?? this.routes.find(({ match }) => match === undefined))?.camera;
   }
 
@@ -40,7 +42,10 @@ export class Account {
   }
 
   sayTooLarge(name: string, { kind }: PushedFile): void {
-    const cause = kind === 'picture' ? `It is over the limit of ${formatBytes(PUSH_LIMITS.bytes)}. Lower the camera's resolution.` : CLIP_TOO_LARGE;
+    const cause =
+      kind === 'picture'
+        ? `It is over the limit of ${formatBytes(PUSH_LIMITS.bytes)}. Lower the camera's resolution.`
+        : CLIP_TOO_LARGE;
     this.say(`${oneLine(name)} was refused. ${cause}`, cause);
   }
 }

@@ -3,7 +3,8 @@ import { PUSH_LIMITS } from './serve.js';
 
 /** What a client did, and what its owner can change. */
 export const FAULTS: Readonly<Record<Fault | 'refused' | 'closed', string>> = {
-  'no login': 'It tried to send without a login. In the camera, turn on the login, with its name and its push.password.',
+  'no login':
+    'It tried to send without a login. In the camera, turn on the login, with its name and its push.password.',
   'wants TLS':
     'It asked for TLS, and left without logging in. In the camera, turn TLS off, or choose explicit TLS or STARTTLS and set listen.certificate and listen.key.',
   'TLS failed': 'It broke off the TLS handshake. Have it trust listen.certificate, or turn TLS off in the camera.',

@@ -59,7 +59,10 @@ export class FtpUploads implements FtpUser {
     if (!file) return;
     await file.discard();
     this.sizes.delete(path);
-    this.account.say(`It aborted its upload of ${oneLine(path)}, which is not kept. If that goes on, check its network.`, 'aborted');
+    this.account.say(
+      `It aborted its upload of ${oneLine(path)}, which is not kept. If that goes on, check its network.`,
+      'aborted',
+    );
   }
 
   async rename(from: string, to: string): Promise<void> {
@@ -82,7 +85,10 @@ export class FtpUploads implements FtpUser {
     const { account } = this;
     if (file.kind === 'other') {
       const cause = 'is neither a picture nor a clip, and is dropped. A test file is no fault.';
-      return account.say(`${oneLine(path)} ${cause} For anything else, have the camera send JPEG or MP4.`, `other ${posix.extname(path).slice(0, 8)}`);
+      return account.say(
+        `${oneLine(path)} ${cause} For anything else, have the camera send JPEG or MP4.`,
+        `other ${posix.extname(path).slice(0, 8)}`,
+      );
     }
     const camera = account.cameraFor([path, path.slice(1)]);
     if (!camera) {
@@ -103,7 +109,10 @@ export class FtpUploads implements FtpUser {
   /** Half a picture may still show a visitor. */
   private async takeAsItIs(path: string, file: PushedFile): Promise<void> {
     if (file.kind === 'picture' && file.isCutShort)
-      this.account.say(`Only a part of ${oneLine(path)} came, which is kept as it is. If that goes on, check its network.`, 'cut short');
+      this.account.say(
+        `Only a part of ${oneLine(path)} came, which is kept as it is. If that goes on, check its network.`,
+        'cut short',
+      );
     await this.take(path, file);
   }
 
@@ -132,4 +141,5 @@ export class FtpUploads implements FtpUser {
   }
 }
 
-const hasFinalName = (path: string): boolean => (hasPictureName(path) || hasClipName(path)) && !/te?mp[^/]*$/i.test(path);
+const hasFinalName = (path: string): boolean =>
+  (hasPictureName(path) || hasClipName(path)) && !/te?mp[^/]*$/i.test(path);

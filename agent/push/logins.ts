@@ -25,12 +25,23 @@ export class Logins {
 
   logIn(username: string, password: string, from: string): Account | undefined {
     // Some cameras take only a whole email address as the name.
-    const named = this.accounts.filter(({ login }) => [username, username.replace(/@.*/, '')].some((name) => isSameName(name, login.username)));
+    const named = this.accounts.filter(({ login }) =>
+      [username, username.replace(/@.*/, '')].some((name) => isSameName(name, login.username)),
+    );
     const account = named.find(({ login }) => isSameSecret(password, login.password))?.account;
     if (account) this.lastAddresses.set(account, from);
     // The name is not quoted, since people put a password in its field.
-    else if (named.length === 0) this.sayOf(from, `A login named no camera that has "push". Use ${listOf(this.accounts.map(({ login }) => login.username), 'disjunction')}.`);
-    else for (const { camera } of named.flatMap((one) => one.account.routes)) camera.trouble.report('It logged in with a wrong password.');
+    else if (named.length === 0)
+      this.sayOf(
+        from,
+        `A login named no camera that has "push". Use ${listOf(
+          this.accounts.map(({ login }) => login.username),
+          'disjunction',
+        )}.`,
+      );
+    else
+      for (const { camera } of named.flatMap((one) => one.account.routes))
+        camera.trouble.report('It logged in with a wrong password.');
     return account;
   }
 
@@ -38,6 +49,9 @@ export class Logins {
   sayOf(from: string, text: string): void {
     const known = [...this.lastAddresses].filter(([, address]) => address === from).map(([account]) => account);
     const [only, ...others] = known.length > 0 ? known : this.accounts.map(({ account }) => account);
-    this.remarks.say(`The device at ${from}${only && others.length === 0 ? `, which may be ${only.subject.replace('C', 'c')}` : ''}`, text);
+    this.remarks.say(
+      `The device at ${from}${only && others.length === 0 ? `, which may be ${only.subject.replace('C', 'c')}` : ''}`,
+      text,
+    );
   }
 }

@@ -14,7 +14,10 @@ export class MailUploads implements SmtpUser {
 
   async receive(message: Buffer | undefined): Promise<void> {
     const { account } = this;
-    if (!message) return account.say(`An email over the limit of ${formatBytes(PUSH_LIMITS.bytes)} was refused. Have it attach less.`);
+    if (!message)
+      return account.say(
+        `An email over the limit of ${formatBytes(PUSH_LIMITS.bytes)} was refused. Have it attach less.`,
+      );
     const { subject, body, files } = await (await import('./readEmail.js')).readEmail(message);
     if (files.length === 0) {
       const which = account.cameraFor([subject, body])?.subject ?? account.subject;

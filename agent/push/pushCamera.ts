@@ -59,7 +59,10 @@ export class PushCamera {
   /** For a clip that was acknowledged before the last stop. A failure to keep its stills is reported as any other. */
   resumeClip(path: string, endMs: number): void {
     const name = 'from before the last stop';
-    this.takeClip(path, endMs, name).then((cause) => cause !== undefined && this.sayOfClip(name, cause), () => undefined);
+    this.takeClip(path, endMs, name).then(
+      (cause) => cause !== undefined && this.sayOfClip(name, cause),
+      () => undefined,
+    );
   }
 
   /** The file stays for the next start if its stills could not be kept, or the agent is stopping. */

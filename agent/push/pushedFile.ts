@@ -34,12 +34,14 @@ export class PushedFile {
   /** Returns false as soon as it is over its limit. */
   async append(data: AsyncIterable<Buffer> | Iterable<Buffer>): Promise<boolean> {
     for await (const chunk of data) {
-      if (this.length < CLIP_HEAD_BYTES) this.head = Buffer.concat([this.head, chunk], Math.min(this.length + chunk.length, CLIP_HEAD_BYTES));
+      if (this.length < CLIP_HEAD_BYTES)
+        this.head = Buffer.concat([this.head, chunk], Math.min(this.length + chunk.length, CLIP_HEAD_BYTES));
       this.length += chunk.length;
       const { kind } = this;
       if (this.length > (kind === 'picture' ? PUSH_LIMITS.bytes : CLIP_LIMITS.bytes)) return false;
       this.chunks.push(chunk);
-      if (kind === 'clip') await appendFile((this.clipPath ??= await this.clips.newPath()), Buffer.concat(this.chunks.splice(0)));
+      if (kind === 'clip')
+        await appendFile((this.clipPath ??= await this.clips.newPath()), Buffer.concat(this.chunks.splice(0)));
       else if (kind === 'other' && this.length >= CLIP_HEAD_BYTES) this.chunks = [];
     }
     return true;

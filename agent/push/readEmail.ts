@@ -34,12 +34,18 @@ export async function readEmail(message: Buffer): Promise<PushedEmail> {
     ...unencoded,
   ];
   const files = all.filter(({ bytes }) => sniffFormat(bytes) ?? clipFormatOf(bytes));
-  return { subject: email?.subject ?? '', body: email?.text ?? email?.html ?? '', files: uniqueBy(files, ({ bytes }) => sha256(bytes)) };
+  return {
+    subject: email?.subject ?? '',
+    body: email?.text ?? email?.html ?? '',
+    files: uniqueBy(files, ({ bytes }) => sha256(bytes)),
+  };
 }
 
 /** Each run that begins a part's body, or a data: address. */
 const inBase64 = (text: string): EmailFile[] =>
-  [...text.matchAll(/(?<=\n\r?\n|;base64,)[A-Za-z\d+/]{16}[A-Za-z\d+/\r\n]*/g)].map(([run]) => ({ bytes: Buffer.from(run, 'base64') }));
+  [...text.matchAll(/(?<=\n\r?\n|;base64,)[A-Za-z\d+/]{16}[A-Za-z\d+/\r\n]*/g)].map(([run]) => ({
+    bytes: Buffer.from(run, 'base64'),
+  }));
 
 function uuencoded(text: string): EmailFile[] {
   return text

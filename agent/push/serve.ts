@@ -36,7 +36,9 @@ export async function serve({ key, address: { host, port }, open, onFull }: List
       .filter(([client]) => !client.user || client.idleSinceMs < Infinity)
       .sort(
         ([a, fromA], [b, fromB]) =>
-          Number(a.user !== undefined) - Number(b.user !== undefined) || of(fromB).length - of(fromA).length || a.idleSinceMs - b.idleSinceMs,
+          Number(a.user !== undefined) - Number(b.user !== undefined) ||
+          of(fromB).length - of(fromA).length ||
+          a.idleSinceMs - b.idleSinceMs,
       );
     onFull(idlest?.[1] ?? from, idlest ? 'closed' : 'refused');
     idlest?.[0].socket.destroy();

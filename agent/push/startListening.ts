@@ -28,22 +28,43 @@ interface Site extends Pick<Project, 'setup' | 'environment' | 'configPath'> {
 }
 
 /** Takes what these cameras push, by whatever `listen` names. Returns how to stop. */
-export async function startListening(cameras: ReadonlyMap<string, CameraConfig>, site: Site, options: AgentOptions): Promise<() => Promise<void>> {
+export async function startListening(
+  cameras: ReadonlyMap<string, CameraConfig>,
+  site: Site,
+  options: AgentOptions,
+): Promise<() => Promise<void>> {
   const { listen } = site.setup;
   const [remarks, clips] = [new Remarks(options.log), new ClipFolder(join(site.stateFolder, 'clips'))];
   const all = [...cameras].flatMap(([name, config]): Login[] => {
     if (!config.push) return [];
-    if (!canNameFolder(name)) throw new ConfigError(`Camera ${oneLine(name)}: Its name cannot be the name of a folder.`);
+    if (!canNameFolder(name))
+      throw new ConfigError(`Camera ${oneLine(name)}: Its name cannot be the name of a folder.`);
     const { username, password, match } = config.push;
-    const camera = new PushCamera(name, gateOf(name, config, site.setup, site.stateFolder, site.defaultUploads), clips, remarks, options);
-    return [{ camera, match, username: username === undefined ? name : expand(username, site.environment), password: expand(password, site.environment) }];
+    const camera = new PushCamera(
+      name,
+      gateOf(name, config, site.setup, site.stateFolder, site.defaultUploads),
+      clips,
+      remarks,
+      options,
+    );
+    return [
+      {
+        camera,
+        match,
+        username: username === undefined ? name : expand(username, site.environment),
+        password: expand(password, site.environment),
+      },
+    ];
   });
   if (all.length === 0) return () => Promise.resolve();
   const logins = new Logins(all, remarks);
   const tls = await tlsOf(site);
   const ftpUploads = new Map(logins.accounts.map(({ account }) => [account, new FtpUploads(account, clips)]));
 
-  function optionsFor<User extends { account: Account }>(from: string, userOf: (account: Account) => User | undefined): ServerOptions<User> {
+  function optionsFor<User extends { account: Account }>(
+    from: string,
+    userOf: (account: Account) => User | undefined,
+  ): ServerOptions<User> {
     return {
       tls,
       logIn(username, password) {
@@ -55,11 +76,17 @@ export async function startListening(cameras: ReadonlyMap<string, CameraConfig>,
   }
   const sessions: Record<'ftp' | 'smtp', Listener['open']> = {
     ftp(socket, from) {
-      const client = new Client(socket, optionsFor(from, (account) => ftpUploads.get(account)));
+      const client = new Client(
+        socket,
+        optionsFor(from, (account) => ftpUploads.get(account)),
+      );
       return { client, run: () => new FtpSession(client, listen.passivePorts).run() };
     },
     smtp(socket, from) {
-      const client = new Client(socket, optionsFor(from, (account) => new MailUploads(account, clips)));
+      const client = new Client(
+        socket,
+        optionsFor(from, (account) => new MailUploads(account, clips)),
+      );
       return { client, run: () => new SmtpSession(client, PUSH_LIMITS.bytes).run() };
     },
   };
@@ -79,7 +106,8 @@ export async function startListening(cameras: ReadonlyMap<string, CameraConfig>,
     await stop();
     throw error;
   }
-  for (const { camera: name, path, endMs } of leftOver) all.find(({ camera }) => camera.name === name)?.camera.resumeClip(path, endMs);
+  for (const { camera: name, path, endMs } of leftOver)
+    all.find(({ camera }) => camera.name === name)?.camera.resumeClip(path, endMs);
   return stop;
 }
 
@@ -87,9 +115,15 @@ export async function startListening(cameras: ReadonlyMap<string, CameraConfig>,
 async function tlsOf({ setup: { listen }, configPath }: Site): Promise<SecureContext | undefined> {
   if (listen.certificate === undefined) return undefined;
   try {
-    const [cert, key] = await Promise.all([listen.certificate, listen.key ?? listen.certificate].map((path) => readFile(resolve(dirname(configPath), path))));
+    const [cert, key] = await Promise.all(
+      [listen.certificate, listen.key ?? listen.certificate].map((path) =>
+        readFile(resolve(dirname(configPath), path)),
+      ),
+    );
     return createSecureContext({ cert, key, minVersion: 'TLSv1', ciphers: 'DEFAULT@SECLEVEL=0' });
   } catch (error) {
-    throw new ConfigError(`listen.certificate and listen.key must be PEM files of one pair (${oneLine(messageOf(error))}).`);
+    throw new ConfigError(
+      `listen.certificate and listen.key must be PEM files of one pair (${oneLine(messageOf(error))}).`,
+    );
   }
 }

@@ -17,16 +17,27 @@ const MAX_REPLY_BYTES = 2e6;
 const SNAPSHOTS = { tries: 3, waitMs: SECOND_MS / 2, tryAgainMs: 10 * MINUTE_MS };
 
 /** Asks the camera where its stills are each time that it starts, and takes its stream while it serves none. */
-export function onvifSource(address: Address, camera: CameraConfig, devices: Devices, warn: (text: string) => void): Source {
+export function onvifSource(
+  address: Address,
+  camera: CameraConfig,
+  devices: Devices,
+  warn: (text: string) => void,
+): Source {
   const { login } = address;
   let services = [address.url, ...(address.alternatives ?? [])];
 
   async function post(session: Session, url: URL, body: string, signal: AbortSignal): Promise<string> {
-    const options = { post: { type: 'application/soap+xml; charset=utf-8', body }, allowSelfSigned: camera.allowSelfSigned, signal };
+    const options = {
+      post: { type: 'application/soap+xml; charset=utf-8', body },
+      allowSelfSigned: camera.allowSelfSigned,
+      signal,
+    };
     const text = await readText(await session.request(url, options), /Envelope>\s*$/, MAX_REPLY_BYTES);
     const isRefusal = /NotAuthorized|FailedAuthentication/.test(text) && !body.includes('GetSystemDateAndTime');
     if (!isRefusal) return text;
-    throw login ? new LoginRefused(url.host) : new CameraError(`${url.host} asks for a login. Give a username and a password.`);
+    throw login
+      ? new LoginRefused(url.host)
+      : new CameraError(`${url.host} asks for a login. Give a username and a password.`);
   }
 
   /** Makers choose their own ports, and once one has answered no other is tried. */
@@ -34,7 +45,8 @@ export function onvifSource(address: Address, camera: CameraConfig, devices: Dev
     const failures: unknown[] = [];
     for (const service of services) {
       const session = new Session(login);
-      const ask = (url: URL, body: string): Promise<string> => inTime(url.host, stopping, (signal) => post(session, url, body, signal), camera.timeout);
+      const ask = (url: URL, body: string): Promise<string> =>
+        inTime(url.host, stopping, (signal) => post(session, url, body, signal), camera.timeout);
       try {
         const found = await askForAddresses(service, camera.channel, ask, login);
         if (!found) continue;
@@ -50,19 +62,28 @@ export function onvifSource(address: Address, camera: CameraConfig, devices: Dev
   }
 
   return async function* (stopping) {
-    const { snapshots: [url, ...alternatives], stream } = await devices.at(address.url).use(address, () => findAddresses(stopping));
+    const {
+      snapshots: [url, ...alternatives],
+      stream,
+    } = await devices.at(address.url).use(address, () => findAddresses(stopping));
     const snapshots = url && httpSource({ url, alternatives, login }, camera, devices.at(url));
     if (snapshots && !stream) yield* snapshots(stopping);
     if (!stream)
-      throw new CameraError(`${address.url.host} names no picture for channel ${camera.channel} by ONVIF. Turn ONVIF on in its settings, and check the port.`);
+      throw new CameraError(
+        `${address.url.host} names no picture for channel ${camera.channel} by ONVIF. Turn ONVIF on in its settings, and check the port.`,
+      );
 
     const failure = snapshots && (await firstFailure(snapshots, stopping, SNAPSHOTS.tries));
-    if (failure) warn(`Its snapshots fail, so its stream is used, which takes more processor time. They are tried again every ten minutes. ${messageOf(failure)}`);
+    if (failure)
+      warn(
+        `Its snapshots fail, so its stream is used, which takes more processor time. They are tried again every ten minutes. ${messageOf(failure)}`,
+      );
     if (failure ?? !snapshots) {
       let triedMs = performance.now();
       for await (const still of rtspSource({ url: stream, login }, camera, devices.at(stream))(stopping)) {
         yield still;
-        if (!snapshots || failure instanceof LoginRefused || performance.now() - triedMs < SNAPSHOTS.tryAgainMs) continue;
+        if (!snapshots || failure instanceof LoginRefused || performance.now() - triedMs < SNAPSHOTS.tryAgainMs)
+          continue;
         triedMs = performance.now();
         if (!(await firstFailure(snapshots, stopping, 1))) break;
       }

@@ -26,10 +26,14 @@ export function openSource(name: string, camera: CameraConfig, site: Site): { so
   if (typeof address === 'string') {
     const folder = resolve(dirname(configPath), address);
     const bookmarkPath = stateFolder && join(stateFolder, `bookmark-${shortHash(name, folder)}.json`);
-    return { source: folderSource(folder, { everyMs: camera.every, takesClips: camera.clips, log, bookmarkPath }), folder };
+    return {
+      source: folderSource(folder, { everyMs: camera.every, takesClips: camera.clips, log, bookmarkPath }),
+      folder,
+    };
   }
   const remarks = new Remarks(log);
-  if (camera.preset === 'onvif') return { source: onvifSource(address, camera, devices, (text) => remarks.say(`Camera ${name}`, text)) };
+  if (camera.preset === 'onvif')
+    return { source: onvifSource(address, camera, devices, (text) => remarks.say(`Camera ${name}`, text)) };
   const device = devices.at(address.url);
   const isRtsp = address.url.protocol.startsWith('rtsp');
   return { source: isRtsp ? rtspSource(address, camera, device) : httpSource(address, camera, device) };

@@ -77,7 +77,10 @@ async function capture(options: Options): Promise<void> {
 
   const interrupted = Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')]);
   try {
-    const stops = [await startListening(chosen, { ...site, defaultUploads }, agentOptions), startAgent(polled, agentOptions)];
+    const stops = [
+      await startListening(chosen, { ...site, defaultUploads }, agentOptions),
+      startAgent(polled, agentOptions),
+    ];
     terminal.info(`Capturing from ${pluralize('camera', chosen.size, true)}. Stop with Ctrl+C.`);
     await interrupted;
     await Promise.all(stops.map((stop) => stop()));

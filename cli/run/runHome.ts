@@ -8,6 +8,7 @@ import { flushOutboxes, releaseClaims } from '../../home/resume.js';
 import { homeRoutes } from '../../home/routes.js';
 import { startCapture } from '../../home/startCapture.js';
 import { DATABASE_FILE, EmbeddedStorage } from '../../home/storage/embeddedStorage.js';
+import { takeCommands } from '../../home/takeCommands.js';
 import { takeOver } from '../../home/takeOver/takeOver.js';
 import { startTriggers } from '../../home/triggers.js';
 import { watchDisk } from '../../home/watchDisk.js';
@@ -87,6 +88,7 @@ async function start(options: StackOptions, onStop: (cleanUp: CleanUp) => void):
   const context: Context = {
     ...servicesOver(storage, Object.assign(environment, own), terminal),
     troubles: rememberTroubles(),
+    takesCommands: true,
     originFor: linkOrigins(project.settings.WATCHPOST_PUBLIC_URL ?? shared?.url ?? server.url, !isMailReal),
     log: terminal,
   };
@@ -117,11 +119,15 @@ async function start(options: StackOptions, onStop: (cleanUp: CleanUp) => void):
   const dropFolder = join(dataFolder, 'drop');
   const dropWatcher = await watchDropFolder(dropFolder, store, terminal);
   onStop(() => dropWatcher.close());
-  const follow = (changed: typeof project): Promise<void> => {
+  let stopTakingCommands = (): unknown => undefined;
+  onStop(() => stopTakingCommands());
+  const follow = async (changed: typeof project): Promise<void> => {
     // A channel that is added may need a secret that was added with it.
     Object.assign(environment, { ...changed.environment, ...environment });
     context.setups.expire();
-    return capture.follow(changed);
+    await stopTakingCommands();
+    stopTakingCommands = takeCommands(context, storage, changed.setup);
+    await capture.follow(changed);
   };
   onStop(await followConfig(current, options, store, { follow }));
 

@@ -11,7 +11,6 @@ export const UNBUNDLED = [
   'onnxruntime-node',
   'rrule-temporal',
   'sharp',
-  'windows-iana',
 ];
 
 /** zod's messages in some fifty languages are half of its code, and the app uses none of them. */

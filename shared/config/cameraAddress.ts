@@ -50,7 +50,13 @@ export function resolveSource(camera: CameraConfig, environment: Environment): A
   const [url = given, ...alternatives] = hasOwnPath
     ? []
     : origins.flatMap((origin) => SNAPSHOT_PATHS[preset](channel, login).map((path) => new URL(path, origin)));
-  return { url, login, token: tokenOf(camera, given, environment), alternatives, largerQuery: preset && LARGER_QUERIES[preset] };
+  return {
+    url,
+    login,
+    token: tokenOf(camera, given, environment),
+    alternatives,
+    largerQuery: preset && LARGER_QUERIES[preset],
+  };
 }
 
 /** Where a bare host may serve: by HTTP or else HTTPS and, for ONVIF, on the ports that makers use. */
@@ -61,8 +67,11 @@ function originsOf(given: URL, preset: Preset): URL[] {
 
 function tokenOf({ token, preset }: CameraConfig, { protocol }: URL, environment: Environment): string | undefined {
   if (token === undefined) return undefined;
-  if (!protocol.startsWith('http') || preset === 'onvif') throw new ConfigError('A token is for an http:// or https:// snapshot address only.');
-  const value = expand(token, environment).trim().replace(/^Bearer +/i, '');
+  if (!protocol.startsWith('http') || preset === 'onvif')
+    throw new ConfigError('A token is for an http:// or https:// snapshot address only.');
+  const value = expand(token, environment)
+    .trim()
+    .replace(/^Bearer +/i, '');
   if (!/^[!-~]+$/.test(value)) throw new ConfigError(describeProblem('token', 'one word in ASCII', value));
   return value;
 }

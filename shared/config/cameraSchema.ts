@@ -40,7 +40,9 @@ export const cameraSchema = block({
   channel: wholeNumber(1, 256).prefault('1').describe("A recorder's channel, for a preset."),
   username: text.optional().describe("The camera's login."),
   password: text.optional().describe("The camera's password. Write ${NAME} to keep it in the environment."),
-  token: text.optional().describe('For a Bearer login, as Home Assistant has. Write ${NAME} to keep it in the environment.'),
+  token: text
+    .optional()
+    .describe('For a Bearer login, as Home Assistant has. Write ${NAME} to keep it in the environment.'),
   clips: flag.default(false).describe('In a folder, take stills from videos too. That needs ffmpeg.'),
   every: duration(100, DAY_MS).prefault('1s').describe('How often the capture agent takes a still.'),
   timeout: duration(SECOND_MS, 5 * MINUTE_MS)
@@ -51,9 +53,13 @@ export const cameraSchema = block({
     .optional()
     .describe('The most stills that the agent uploads in a day, or "none". Default: 2000.'),
   push: block({
-    username: text.optional().describe("What it logs in as. A recorder's channels share one. Default: the camera's name."),
+    username: text
+      .optional()
+      .describe("What it logs in as. A recorder's channels share one. Default: the camera's name."),
     password: text.describe('What it logs in with.'),
-    match: text.optional().describe("A pattern with * and ? for the whole FTP path, or an email's subject, body or attachment name."),
+    match: text
+      .optional()
+      .describe("A pattern with * and ? for the whole FTP path, or an email's subject, body or attachment name."),
   })
     .optional()
     .describe('For a camera that sends its stills or clips to the agent by FTP or email.'),

@@ -57,6 +57,7 @@ const mqttChannel = block({
   username: text.optional().describe('The login, unless it is in the address.'),
   password: text.optional().describe('Its password.'),
   allowSelfSigned: flag.default(false).describe("Accept the broker's own TLS certificate."),
+  control: flag.default(false).describe('Under "run", take arm, disarm and snooze from the broker.'),
 });
 
 const KINDS = ['email', 'ntfy', 'mqtt', 'webhook', 'sip'];

@@ -38,7 +38,10 @@ export const configSchema = block({
     certificate: text.optional().describe('A PEM file. With it, FTP offers explicit TLS, and mail STARTTLS.'),
     key: text.optional().describe("The certificate's key, unless that is in the same file."),
   })
-    .refine(({ certificate, key }) => key === undefined || certificate !== undefined, { path: ['certificate'], error: 'the certificate of that key' })
+    .refine(({ certificate, key }) => key === undefined || certificate !== undefined, {
+      path: ['certificate'],
+      error: 'the certificate of that key',
+    })
     .prefault({})
     .describe('Where the capture agent takes the stills that cameras push. Default: nowhere.'),
   cameras: named(cameraSchema).prefault({}).describe('Cameras that need settings. Any other just uploads.'),

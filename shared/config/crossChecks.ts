@@ -63,11 +63,16 @@ export function findContradictions(config: Config, modelLabels?: readonly string
 /** Of two cameras with one login and one pattern, or none, the second would never get a picture. */
 function sharedLogins({ cameras }: Config): Problem[] {
   const pushing = [...cameras].flatMap(([name, { push }]) => (push ? [{ name, ...push }] : []));
-  const groups = groupBy(pushing, ({ name, username = name, password, match }) => JSON.stringify([foldName(username), password, match]));
+  const groups = groupBy(pushing, ({ name, username = name, password, match }) =>
+    JSON.stringify([foldName(username), password, match]),
+  );
   return [...groups.values()].flatMap(([first, ...others]) =>
     others
       .filter(({ username }) => (username ?? first.username) !== undefined)
-      .map(({ name }) => ({ path: ['cameras', name, 'push'], text: `"${first.name}" has the same login. Give each a "match" of its own.` })),
+      .map(({ name }) => ({
+        path: ['cameras', name, 'push'],
+        text: `"${first.name}" has the same login. Give each a "match" of its own.`,
+      })),
   );
 }
 

@@ -1,4 +1,4 @@
-import { createRequire } from 'node:module';
+import cldr from 'cldr-core/supplemental/windowsZones.json' with { type: 'json' };
 import { IANAZone } from 'luxon';
 import { z } from 'zod';
 import { listOf } from '../util/text.js';
@@ -47,13 +47,13 @@ function fromOffset(text: string): string | undefined {
   return IANAZone.isValidZone(zone) ? zone : undefined;
 }
 
-/** "W. Europe Standard Time", by the CLDR's table. That is large, and so is loaded only now. */
+/** "W. Europe Standard Time", by the CLDR's table. */
 function fromWindows(text: string): string | undefined {
-  const { WINDOWS_TO_IANA_MAP } = createRequire(import.meta.url)('windows-iana') as typeof import('windows-iana');
   const fold = (name: string): string => name.toLowerCase().replace(/standard|daylight|summer|time|[\s.]/g, '');
-  return WINDOWS_TO_IANA_MAP.find(
-    ({ windowsName, territory }) => territory === '001' && fold(windowsName) === fold(text),
-  )?.iana[0];
+  // Territory 001 is the whole world, whose entry names the zone's chief city.
+  return cldr.supplemental.windowsZones.mapTimezones.find(
+    ({ mapZone }) => mapZone._territory === '001' && fold(mapZone._other) === fold(text),
+  )?.mapZone._type;
 }
 
 /** The zone of "London", or of one of "Amsterdam, Berlin, Bern". */

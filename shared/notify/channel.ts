@@ -1,6 +1,8 @@
 import type { Environment } from '../config/references.js';
 import type { Box } from '../domain/detection.js';
 import type { Message } from '../domain/message.js';
+import { messageOf } from '../util/errors.js';
+import { shortHash } from '../util/hash.js';
 import type { Links } from './links.js';
 
 export interface ChannelContext {
@@ -12,6 +14,8 @@ export interface ChannelContext {
     kind: 'annotated' | 'thumbnail' | 'closeup',
     box?: Box,
   ) => Promise<Buffer | undefined>;
+  /** A camera's name as its first upload had it. */
+  readonly firstSpellingOf?: (camera: string) => Promise<string | undefined>;
 }
 
 /** One try at one message on one channel. */
@@ -22,12 +26,19 @@ export interface Attempt {
   readonly links?: Links;
   /** A picture that the message should show has expired or been deleted. */
   readonly isPictureGone?: boolean;
+  /** The receiver has lately refused a picture. */
+  readonly refusesPictures?: boolean;
+  /** What earlier tries got through. See `Parts`. */
+  readonly acceptedParts?: readonly string[];
+  /** The owner has asked for it, to see that the channel works. */
+  readonly isTest?: boolean;
 }
 
 export interface Accepted {
   /** The receiver's own name for the message. */
   readonly reference?: string;
   readonly remark?: string;
+  readonly hasRefusedPicture?: boolean;
 }
 
 export interface Channel {
@@ -35,14 +46,45 @@ export interface Channel {
   send(message: Message, attempt: Attempt): Promise<Accepted>;
 }
 
+/** Whether a failed send is worth trying again and, if so, what the next try should know. */
+export type Retry =
+  false | { readonly notBeforeMs?: number; readonly isQuota?: boolean; readonly acceptedParts?: readonly string[] };
+
 /** A send that failed, in words the owner can act on. Any other error counts as worth retrying. */
 export class SendError extends Error {
   override name = 'SendError';
 
   constructor(
     message: string,
-    readonly retry: false | { readonly notBeforeMs?: number },
+    readonly retry: Retry,
   ) {
     super(message);
+  }
+}
+
+export const retryOf = (error: unknown): Retry => (error instanceof SendError ? error.retry : {});
+
+/** The recipients or topics that a message has reached, over all its tries, so that none gets it twice. */
+export class Parts {
+  private readonly hashes: Set<string>;
+
+  constructor({ acceptedParts }: Pick<Attempt, 'acceptedParts'>) {
+    this.hashes = new Set(acceptedParts);
+  }
+
+  has(name: string): boolean {
+    return this.hashes.has(shortHash(name));
+  }
+
+  add(name: string): void {
+    this.hashes.add(shortHash(name));
+  }
+
+  /** The failure, with what the next try is to leave out. */
+  noteIn(error: unknown): unknown {
+    const retry = retryOf(error);
+    return retry && this.hashes.size > 0
+      ? new SendError(messageOf(error), { ...retry, acceptedParts: [...this.hashes] })
+      : error;
   }
 }

@@ -1,12 +1,19 @@
-import { ANY_UPLOAD, tally } from '../domain/labels.js';
-import { type Alert, MAX_LISTED, type Shown } from '../domain/message.js';
+import pluralize from 'pluralize';
+import { ANY_UPLOAD, isPerson, tally } from '../domain/labels.js';
+import { type Alert, MAX_LISTED, type Message, type Notice, picturedEventsOf, type Shown } from '../domain/message.js';
+import { paths } from '../domain/reviewPaths.js';
 import { closerLookIdOf, type DueCloserLook } from '../rules/closerLooks.js';
 import type { ChannelAlert } from '../rules/judge.js';
 import type { FollowUp } from '../rules/memory.js';
 import type { Observation } from '../rules/observation.js';
 import { type Arrival, hasOwnBox } from '../scene/arrival.js';
+import { uniqueBy } from '../util/lists.js';
 import { oneLine } from '../util/text.js';
 import { toIso } from '../util/time.js';
+import { summary } from './wording.js';
+
+/** These come to about 3 MB, which any mailbox takes. */
+const MAX_THUMBNAILS = 100;
 
 // What is decided becomes a message. Counts list people first, so a list that is cut short loses them last.
 
@@ -59,6 +66,26 @@ export function composeCloserLook(camera: string, { alertId, rules, told, better
     rules: namesOf(rules),
     heldBack: [],
     closerLook: { id: closerLookIdOf(alertId), alertId, person: toShown(arrival) },
+  };
+}
+
+/** One email in place of all that waited, oldest first. It is too long for the queue, and is sent at once. */
+export function composeBacklog(id: string, messages: readonly Message[], timezone: string, nowMs: number): Notice {
+  const lineOf = (message: Message): string => summary(message, timezone, nowMs);
+  const alerts = messages.filter((message) => message.kind === 'alert');
+  const peopleIn = ({ sightings }: Alert): number => Number(sightings.some(({ label }) => isPerson(label)));
+  const pictures = alerts.flatMap((alert) => picturedEventsOf(alert).map((eventId) => ({ eventId, alert })));
+  const shown = uniqueBy(pictures, ({ eventId }) => eventId).sort((a, b) => peopleIn(b.alert) - peopleIn(a.alert));
+  return {
+    kind: 'notice',
+    id,
+    at: toIso(nowMs),
+    title: `${pluralize(alerts.length === messages.length ? 'alert' : 'message', messages.length, true)} from while email was failing`,
+    paragraphs: messages.map((message) =>
+      [`${lineOf(message)}.`, ...(message.kind === 'notice' ? message.paragraphs : [])].join(' '),
+    ),
+    thumbnails: shown.slice(0, MAX_THUMBNAILS).map(({ eventId, alert }) => ({ eventId, caption: lineOf(alert) })),
+    path: paths.timeline(),
   };
 }
 

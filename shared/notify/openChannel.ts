@@ -7,7 +7,8 @@ import { suggest } from '../util/text.js';
 import type { Channel, ChannelContext } from './channel.js';
 
 /** Loads a channel's code only when it is used. */
-export async function openChannel(name: string, { channels }: Config, context: ChannelContext): Promise<Channel> {
+export async function openChannel(name: string, site: Config, context: ChannelContext): Promise<Channel> {
+  const { channels } = site;
   const config = lookUp(channels, name) ?? (parseAddress(name) && { kind: 'email' as const, email: [name] });
   if (!config && !isSameName(name, BUILT_IN_CHANNEL)) {
     throw new ConfigError(`There is no channel "${name}". ${suggest(name, [BUILT_IN_CHANNEL, ...channels.keys()])}`);
@@ -16,7 +17,7 @@ export async function openChannel(name: string, { channels }: Config, context: C
     case 'ntfy':
       return (await import('./ntfy/ntfyChannel.js')).ntfyChannel(config, context);
     case 'mqtt':
-      return (await import('./mqtt/mqttChannel.js')).mqttChannel(config, context);
+      return (await import('./mqtt/mqttChannel.js')).mqttChannel(config, context, site);
     case 'sip':
       return (await import('./sip/sipChannel.js')).sipChannel(config, context);
     case 'webhook':

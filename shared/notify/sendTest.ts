@@ -17,5 +17,8 @@ export async function sendTest(channelName: string, setup: Setup, environment: E
   const channel = await openForTest(channelName, setup, environment);
   const [id, now] = [`test-${randomUUID()}`, new Date()];
   const wording = { title: 'Test from Watchpost', paragraphs: ['Alerts sent through this channel will reach you.'] };
-  return channel.send({ kind: 'notice', id, at: now.toISOString(), ...wording }, { id, nowMs: now.getTime() });
+  return channel.send(
+    { kind: 'notice', id, at: now.toISOString(), ...wording },
+    { id, nowMs: now.getTime(), isTest: true },
+  );
 }

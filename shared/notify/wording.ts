@@ -53,6 +53,17 @@ export function warningOf(message: Message, { isPictureGone }: Attempt): string 
   return sentences.filter(Boolean).join(' ') || undefined;
 }
 
+/** What goes under the summary, where there is room for a few sentences. */
+export function textOf(message: Message, timezone: string, attempt: Attempt): string {
+  const details =
+    message.kind === 'notice'
+      ? message.paragraphs
+      : [
+          `${message.followUp ? describeArrivals(message.followUp.arrivals, timezone) : fullTime(message.at, timezone)}.`,
+        ];
+  return [warningOf(message, attempt), ...details].filter(Boolean).join(' ');
+}
+
 /** "2 people at 21:04:10 and a car at 21:04:30" */
 export function describeArrivals(arrivals: readonly Shown[], timezone: string): string {
   const each = [...groupBy(arrivals, ({ at }) => localTime(at, timezone).toFormat('HH:mm:ss'))].map(

@@ -23,6 +23,8 @@ export interface Services {
   readonly originFor: (channel: string, setup: Setup) => string | undefined;
   /** The still that was last taken of a camera, where the process that serves the page also captures. */
   readonly presentStillOf?: (camera: string) => Buffer | undefined;
+  /** The process stays connected to the brokers that have `control: true`. */
+  readonly takesCommands?: boolean;
   readonly nowMs: () => number;
 }
 

@@ -57,7 +57,7 @@ export class Client<User> {
   /** With its line end. Of a longer line than `mostBytes`, the part that has come. Nothing once the client has gone. */
   async readBytes(mostBytes: number): Promise<Buffer | undefined> {
     const pieces: Buffer[] = [];
-    for (let length = 0; length <= mostBytes; ) {
+    for (let length = 0; length <= mostBytes;) {
       const chunk = this.held.length > 0 ? this.held : (await this.chunks.next().catch(() => undefined))?.value;
       if (!chunk) return undefined;
       const piece = chunk.subarray(0, chunk.indexOf('\n') + 1 || chunk.length);

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { isSameName } from '../util/names.js';
-import { DAY_MS, SECOND_MS } from '../util/time.js';
+import { DAY_MS, HOUR_MS, SECOND_MS } from '../util/time.js';
 
 /** A time without alerts. With no camera it is for all of them, and with no end it is a disarming. It is stored. */
 export const pauseSchema = z.object({
@@ -69,6 +69,12 @@ export function withPause(pauses: readonly Pause[], wanted: Pick<Pause, 'camera'
   const replaced = pauses.find((pause) => endMsOf(pause) > nowMs && isFor(pause, wanted.camera));
   const kept = pauses.filter((pause) => pause !== replaced && endMsOf(pause) > nowMs - KEEP_ENDED_MS);
   return [...kept, { ...wanted, sinceMs: replaced?.sinceMs ?? wholeSeconds(nowMs) }];
+}
+
+/** The hour that a link or a button gives. It never shortens what the owner has set. */
+export function withShortSnooze(pauses: readonly Pause[], camera: string | undefined, nowMs: number): readonly Pause[] {
+  const [running, untilMs] = [pauseOf(pauses, camera, nowMs), nowMs + HOUR_MS];
+  return running && endMsOf(running) >= untilMs ? pauses : withPause(pauses, { camera, untilMs }, nowMs);
 }
 
 /** Arming all cameras ends every pause. */

@@ -1,10 +1,13 @@
 import type { Pause } from '../rules/pauses.js';
 import { shortHash } from '../util/hash.js';
+import { foldName } from '../util/names.js';
 import { fileNameOf } from '../util/paths.js';
 import { Documents } from './documents.js';
 import {
   type AlertsWithoutVisit,
   alertsWithoutVisitSchema,
+  type ChannelState,
+  channelStateSchema,
   type Pauses,
   pausesSchema,
   presenceSchema,
@@ -29,6 +32,7 @@ export interface StoredConfig extends Versioned<Buffer> {
   readonly editedFrom?: string;
 }
 
+const channelKeyOf = (channel: string): string => `channels/${shortHash(foldName(channel))}`;
 const modelBlobName = (path: string): string => `models/${fileNameOf(path)}`;
 
 /** What the owner has set (watchpost.yaml, their own models, pauses, what they have seen) and the timer's own notes. */
@@ -37,6 +41,7 @@ export class ConfigStore {
   private readonly seen: Documents<Seen>;
   private readonly sweep: Documents<Sweep>;
   private readonly alertsWithoutVisit: Documents<AlertsWithoutVisit>;
+  private readonly channels: Documents<ChannelState>;
   private readonly presences: Documents<StoredPresence>;
 
   constructor(private readonly container: Container) {
@@ -44,6 +49,7 @@ export class ConfigStore {
     this.seen = new Documents(container, seenSchema);
     this.sweep = new Documents(container, sweepSchema);
     this.alertsWithoutVisit = new Documents(container, alertsWithoutVisitSchema);
+    this.channels = new Documents(container, channelStateSchema);
     this.presences = new Documents(container, presenceSchema);
   }
 
@@ -114,6 +120,19 @@ export class ConfigStore {
 
   async writeDropped(name: string, version: string): Promise<void> {
     await this.container.write(`dropped/${shortHash(name)}`, Buffer.from(version), 'text/plain');
+  }
+
+  readChannel(channel: string): Promise<Versioned<ChannelState> | undefined> {
+    return this.channels.read(channelKeyOf(channel));
+  }
+
+  /** Returns false if someone else wrote first. */
+  async writeChannel(channel: string, state: ChannelState, ifUnchanged: Unchanged): Promise<boolean> {
+    return (await this.channels.write(channelKeyOf(channel), state, { ifUnchanged })) !== undefined;
+  }
+
+  updateChannel(channel: string, change: (state: ChannelState) => ChannelState): Promise<void> {
+    return this.channels.update(channelKeyOf(channel), (stored = { version: 1, waiting: [] }) => change(stored));
   }
 
   async readPresenceTag(address: string): Promise<string | undefined> {

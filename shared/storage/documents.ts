@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { parseJson } from '../util/text.js';
 import {
   type BlobFacts,
   type Container,
@@ -76,11 +77,3 @@ export class Documents<T> {
 
 export const summaryOf = <S>({ metadata }: Pick<BlobFacts, 'metadata'>, schema: z.ZodType<S>): S | undefined =>
   schema.safeParse(parseJson(Buffer.from(metadata?.summary ?? '', 'base64').toString())).data;
-
-function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return text;
-  }
-}

@@ -81,6 +81,21 @@ export const missedUploadSchema = z.object({ version: z.literal(1), analyse: z.s
 /** Also on the delivery queue: the visit `keep` was kept while it was under way, and may have more stills by now. */
 export const keepAgainSchema = z.object({ version: z.literal(1), keep: z.string() });
 
+/** Also on the delivery queue: a camera has been armed, disarmed or snoozed, which MQTT brokers are to hear. */
+export const statusChangeSchema = z.object({ version: z.literal(1), show: z.literal('status') });
+
+/** What is remembered of a channel that has pushed back. */
+export const channelStateSchema = z.object({
+  version: z.literal(1),
+  /** When the owner was last told that it is failing. */
+  reportedAtMs: z.number().optional(),
+  pictureRefusedAtMs: z.number().optional(),
+  /** The deliveries by email that are to be tried again. */
+  waiting: z.array(z.object({ id: z.string(), sinceMs: z.number() })),
+  /** No run may send them as one before this time. */
+  nextAttemptMs: z.number().optional(),
+});
+
 /** When release 1 raised its alerts, which have no visits. */
 export const alertsWithoutVisitSchema = z.object({
   version: z.literal(1),
@@ -122,6 +137,8 @@ export const receiptSchema = z.object({
   /** A random id of the run that holds the claim, by which it knows its own write if storage's answer is lost. */
   sender: z.string().optional(),
   reference: z.string().optional(),
+  /** Hashes of the recipients or topics that earlier attempts reached. */
+  acceptedParts: z.array(z.string()).readonly().optional(),
   /** What the channel said of the last attempt. */
   detail: z.string().optional(),
   /** The failure before the last, if it was another. It is often the real cause. */
@@ -192,6 +209,8 @@ export type Delivery = z.infer<typeof deliverySchema>;
 export type MissedUpload = z.infer<typeof missedUploadSchema>;
 export type KeepAgain = z.infer<typeof keepAgainSchema>;
 export type AlertsWithoutVisit = z.infer<typeof alertsWithoutVisitSchema>;
+export type StatusChange = z.infer<typeof statusChangeSchema>;
+export type ChannelState = z.infer<typeof channelStateSchema>;
 export type Sweep = z.infer<typeof sweepSchema>;
 export type WakeUp = z.infer<typeof wakeUpSchema>;
 export type StoredVisit = z.infer<typeof storedVisitSchema>;

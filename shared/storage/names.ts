@@ -1,3 +1,4 @@
+import { type Message, messageIdOf } from '../domain/message.js';
 import { shortHash } from '../util/hash.js';
 import { foldCase } from '../util/names.js';
 
@@ -70,6 +71,9 @@ export const uploadKeyOf = ({ name, bytes }: { name: string; bytes: number }): s
 /** Names one message on one channel. Receivers get to see it, so it does not spell the channel out. */
 export const deliveryIdOf = (messageId: string, channel: string): string =>
   `${messageId}.${shortHash(foldCase(channel)).slice(0, 12)}`;
+
+export const idOfDelivery = ({ message, channel }: { message: Message; channel: string }): string =>
+  deliveryIdOf(messageIdOf(message), channel);
 
 /** Blob metadata that says when a picture was taken, in ISO 8601. */
 export const CAPTURE_TIME_METADATA = 'capturedat';

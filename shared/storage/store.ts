@@ -1,5 +1,4 @@
 import { isWorthShowing, peopleFirst } from '../domain/labels.js';
-import { messageIdOf } from '../domain/message.js';
 import { dueMsOf } from '../rules/memory.js';
 import { bestOf } from '../scene/visit.js';
 import { shortHash } from '../util/hash.js';
@@ -25,7 +24,7 @@ import {
 import { Inbox } from './inbox.js';
 import { KeptStore } from './keptStore.js';
 import { migrateCameraState } from './migrations/migrateCameraState.js';
-import { CONTAINERS, deliveryIdOf, QUEUES, uploadKeyOf } from './names.js';
+import { CONTAINERS, idOfDelivery, QUEUES, uploadKeyOf } from './names.js';
 import { PictureStore } from './pictureStore.js';
 import {
   everyPage,
@@ -122,8 +121,7 @@ export class Store {
   }
 
   writeReceipt(receipt: Receipt, ifUnchanged?: Unchanged): Promise<string | undefined> {
-    const { message, channel } = receipt.delivery;
-    return this.receipts.write(deliveryIdOf(messageIdOf(message), channel), receipt, { ifUnchanged });
+    return this.receipts.write(idOfDelivery(receipt.delivery), receipt, { ifUnchanged });
   }
 
   async readCamera(camera: string): Promise<Versioned<CameraState> | undefined> {

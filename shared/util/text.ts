@@ -7,10 +7,10 @@ export function oneLine(text: string, maxLength = 200): string {
   return characters.length > maxLength ? `${characters.slice(0, maxLength - 1).join('')}…` : characters.join('');
 }
 
-/** "a, b and c" */
 /** Making a formatter takes far longer than using one. */
 const listFormats: Partial<Record<Intl.ListFormatType, Intl.ListFormat>> = {};
 
+/** "a, b and c" */
 export function listOf(items: readonly string[], type: 'conjunction' | 'disjunction' = 'conjunction'): string {
   return (listFormats[type] ??= new Intl.ListFormat('en-GB', { type })).format(items);
 }
@@ -26,6 +26,15 @@ export function formatBytes(bytes: number): string {
 
 export function formatPercent(share: number): string {
   return `${Math.round(share * 100)}%`;
+}
+
+/** What is not JSON comes back as it is, for a schema to refuse. */
+export function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return text;
+  }
 }
 
 /** The known word that this one may be a slip for. Letter case and punctuation do not count. */

@@ -104,7 +104,8 @@ it.skipIf(!succeeds('script', '--version'))(
       ...camera('front door'),
       ['Its username', ''],
       ['Its password', 'one'],
-      ['Where alerts go', 'ana@example.org'],
+      ['Where alerts go', 'ana@hotmail.com'],
+      ['The mail server', 'smtp-mail.outlook.com'],
       ['The mail server', '127.0.0.1'],
       ['Its port', String(smtp.port)],
       ["The mailbox's username", 'ana@home'],
@@ -114,6 +115,7 @@ it.skipIf(!succeeds('script', '--version'))(
     ]);
     expect([first.code, logins]).toEqual([0, [{ username: 'ana@home', password: LOGIN.password }]]);
     expect(first.screen).toContain('ana@home');
+    expect(first.screen.match(/take no password/g)).toHaveLength(2);
     expect(first.screen).not.toContain(LOGIN.password);
     const before = readFileSync(join(cwd, 'watchpost.yaml'), 'utf8');
 

@@ -41,7 +41,7 @@ export async function startMailpit(...flags: string[]) {
   return { ...server, port, mails };
 }
 
-export async function startNtfy({ takesPictures = true } = {}) {
+export async function startNtfy({ takesPictures = true, flags = [] as string[] } = {}) {
   const port = await freePort();
   const url = `http://127.0.0.1:${port}`;
   const args = [
@@ -52,6 +52,7 @@ export async function startNtfy({ takesPictures = true } = {}) {
     url,
     '--cache-file',
     join(scratch(), 'cache.db'),
+    ...flags,
   ];
   const server = await startServer('ntfy', takesPictures ? [...args, '--attachment-cache-dir', scratch()] : args, port);
   const messages = async () =>
@@ -67,12 +68,12 @@ export async function startMosquitto(moreConfig = 'allow_anonymous true') {
   const folder = scratch({ conf: `user ${userInfo().username}\nlistener ${port} 127.0.0.1\n${moreConfig}\n` });
   const server = await startServer('mosquitto', ['-c', join(folder, 'conf')], port);
   const url = `mqtt://127.0.0.1:${port}`;
-  /** The latest payload of each topic, from now on and as retained. */
+  /** The latest payload of each topic, from now on and as retained. `heard` has the topic of every message. */
   async function subscribe() {
-    const latest = new Map<string, Buffer>();
+    const latest = Object.assign(new Map<string, Buffer>(), { heard: [] as string[] });
     const client = await connectAsync(url, { reconnectPeriod: 0 });
     onTestFinished(() => client.endAsync(true));
-    await client.on('message', (topic, payload) => latest.set(topic, payload)).subscribeAsync('#');
+    await client.on('message', (topic, payload) => latest.set(topic, payload).heard.push(topic)).subscribeAsync('#');
     return latest;
   }
   return { ...server, url, port, subscribe };

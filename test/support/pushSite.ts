@@ -37,7 +37,9 @@ export function makeClip(name: string, stills: Buffer[], options: string[] = [],
 export function rawClient(port: number) {
   const socket = connect(port, '127.0.0.1').on('error', () => undefined);
   onTestFinished(() => void socket.destroy());
-  const lines = createInterface({ input: socket }).on('error', () => undefined)[Symbol.asyncIterator]();
+  const lines = createInterface({ input: socket })
+    .on('error', () => undefined)
+    [Symbol.asyncIterator]();
   /** The last line of the next answer, or nothing once the server has hung up. */
   async function hear(): Promise<string> {
     const { value = '' } = await lines.next().catch(() => ({ value: '' }));
@@ -65,7 +67,12 @@ export function rawClient(port: number) {
 }
 
 /** The agent's listeners, in this process. */
-export async function pushSite({ cameras = 'door: { push: { password: pw } }', listen = '', files = {}, stateFolder = scratch() } = {}) {
+export async function pushSite({
+  cameras = 'door: { push: { password: pw } }',
+  listen = '',
+  files = {},
+  stateFolder = scratch(),
+} = {}) {
   const [ftpPort, smtpPort] = [await freePort(), await freePort()];
   const yaml = `listen: { ftp: "127.0.0.1:${ftpPort}", smtp: "127.0.0.1:${smtpPort}", ${listen} }\ncameras: { ${cameras} }`;
   const cwd = scratch({ 'watchpost.yaml': yaml, ...files });
@@ -75,7 +82,11 @@ export async function pushSite({ cameras = 'door: { push: { password: pw } }', l
     keep: (camera: string, still: NamedStill) => Promise.resolve(void kept.push({ ...still, camera })),
     stop: () => Promise.resolve(),
   };
-  const stopListening = await startListening(project.setup.cameras, { ...project, stateFolder }, { destination, log, timezone: 'UTC' });
+  const stopListening = await startListening(
+    project.setup.cameras,
+    { ...project, stateFolder },
+    { destination, log, timezone: 'UTC' },
+  );
   let stopping: Promise<void> | undefined;
   const stop = () => (stopping ??= stopListening());
   onTestFinished(stop);
@@ -96,15 +107,24 @@ export async function pushSite({ cameras = 'door: { push: { password: pw } }', l
     log,
     stop,
     pictures: () => kept.map(({ bytes }) => bytes),
-    ftp: (path: string, file: string, ...args: string[]) => curl(cwd, '-u', 'door:pw', `ftp://127.0.0.1:${ftpPort}/${path}`, '-T', file, ...args),
-    mail: (file: string, ...args: string[]) => curl(cwd, `smtp://127.0.0.1:${smtpPort}`, '--mail-rcpt', 'a@example.org', '-T', file, ...args),
+    ftp: (path: string, file: string, ...args: string[]) =>
+      curl(cwd, '-u', 'door:pw', `ftp://127.0.0.1:${ftpPort}/${path}`, '-T', file, ...args),
+    mail: (file: string, ...args: string[]) =>
+      curl(cwd, `smtp://127.0.0.1:${smtpPort}`, '--mail-rcpt', 'a@example.org', '-T', file, ...args),
     rawFtp: (username = 'door') => loggedIn(ftpPort, `USER ${username}`, 'PASS pw'),
     rawMail,
     /** Resolves to the code of the final answer. */
     async sendMail(message: string | Buffer, login?: string) {
       const client = await rawMail(login);
       await client.ask('DATA');
-      client.socket.write(Buffer.from(Buffer.from(message).toString('latin1').replace(/(^|\r\n)\./g, '$1..'), 'latin1'));
+      client.socket.write(
+        Buffer.from(
+          Buffer.from(message)
+            .toString('latin1')
+            .replace(/(^|\r\n)\./g, '$1..'),
+          'latin1',
+        ),
+      );
       return (await client.ask('\r\n.').finally(() => client.socket.destroy())).slice(0, 3);
     },
   };

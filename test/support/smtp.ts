@@ -17,4 +17,4 @@ export async function startSmtpServer(options: SMTPServerOptions) {
   return { port: (socket.address() as AddressInfo).port, close: () => server.close() };
 }
 
-export const refusal = (responseCode: number) => Object.assign(new Error('Simulated'), { responseCode });
+export const refusal = (responseCode: number, text = 'Simulated') => Object.assign(new Error(text), { responseCode });

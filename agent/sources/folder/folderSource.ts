@@ -94,7 +94,9 @@ export function folderSource(source: string, { everyMs, takesClips, log, bookmar
         const atMs = Math.floor(Math.min(file.changedMs < startedMs ? file.writtenMs : takenMsOf(file), Date.now()));
         let stillCount = 0;
         try {
-          for await (const still of hasClipName(path) ? readClip(path, atMs, signal) : readStill(path, atMs, isAbandoned)) {
+          for await (const still of hasClipName(path)
+            ? readClip(path, atMs, signal)
+            : readStill(path, atMs, isAbandoned)) {
             yield still;
             stillCount++;
           }

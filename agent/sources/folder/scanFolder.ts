@@ -54,7 +54,8 @@ export async function scanFolder(source: string, { onClosed, takesClip }: ScanOp
     return stats?.isFile() ? [{ name, changedMs: stats.ctimeMs, writtenMs: stats.mtimeMs, bytes: stats.size }] : [];
   };
   const pictures = (await namesUnder('')).filter(
-    (name) => (pattern?.test(toBlobName(name)) ?? true) && (hasPictureName(name) || (hasClipName(name) && takesClip?.())),
+    (name) =>
+      (pattern?.test(toBlobName(name)) ?? true) && (hasPictureName(name) || (hasClipName(name) && takesClip?.())),
   );
   const files = (await pMap(pictures, describe, { concurrency: 16 })).flat();
   return files.sort((a, b) => a.writtenMs - b.writtenMs || a.name.localeCompare(b.name));

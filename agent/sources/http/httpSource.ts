@@ -46,16 +46,23 @@ export function httpSource(address: Address, camera: CameraConfig, device: Devic
     throw new CameraError(`${answer}, and points to ${next.protocol}//${next.host}. Give that address itself.`);
   }
 
-  const fetchInTime = (url: URL, stopping: AbortSignal): Promise<Buffer> => inTime(url.host, stopping, (signal) => fetchStill(url, signal), timeout);
+  const fetchInTime = (url: URL, stopping: AbortSignal): Promise<Buffer> =>
+    inTime(url.host, stopping, (signal) => fetchStill(url, signal), timeout);
 
   /** Asks once for a larger still, if the first is small. From then on, the address is whichever gave the larger. */
   async function largest(url: URL, bytes: Buffer, stopping: AbortSignal): Promise<{ url: URL; bytes: Buffer }> {
-    const widthOf = (picture: Buffer): Promise<number> => openPicture(picture).then(({ width }) => width, () => 0);
+    const widthOf = (picture: Buffer): Promise<number> =>
+      openPicture(picture).then(
+        ({ width }) => width,
+        () => 0,
+      );
     const query = largerQuery;
     largerQuery = undefined;
     if (query === undefined || (await widthOf(bytes)) > SMALL_WIDTH) return { url, bytes };
     const larger = await fetchInTime(new URL(query, url), stopping).catch(() => bytes);
-    return (await widthOf(larger)) > (await widthOf(bytes)) ? { url: new URL(query, url), bytes: larger } : { url, bytes };
+    return (await widthOf(larger)) > (await widthOf(bytes))
+      ? { url: new URL(query, url), bytes: larger }
+      : { url, bytes };
   }
 
   async function fetchFromAny(stopping: AbortSignal): Promise<Buffer> {

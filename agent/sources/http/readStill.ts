@@ -10,7 +10,8 @@ import type { Reply } from './lenientHttp.js';
 /** How long to wait for more from a camera that has sent what it announced and keeps the connection open. */
 const LINGER_MS = SECOND_MS;
 /** How Reolink and Foscam say, with status 200, that the login is wrong or locked. Reolink's codes differ by firmware. */
-const REFUSAL = /"rspCode"\s*:\s*-(6|7|27|105|502)\b|"detail"\s*:\s*"[^"]*(login|password|user|locked)|<result>-[23]<\/result>/i;
+const REFUSAL =
+  /"rspCode"\s*:\s*-(6|7|27|105|502)\b|"detail"\s*:\s*"[^"]*(login|password|user|locked)|<result>-[23]<\/result>/i;
 
 /** The one picture in a reply, or the first of an MJPEG stream. */
 export async function readStill(reply: Reply, host: string): Promise<Buffer> {

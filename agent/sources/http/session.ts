@@ -12,7 +12,10 @@ export class Session {
   private challenge?: DigestChallenge | 'basic';
   private nonceCount = 0;
 
-  constructor(private readonly login?: Login, private readonly token?: string) {}
+  constructor(
+    private readonly login?: Login,
+    private readonly token?: string,
+  ) {}
 
   async request(url: URL, options: RequestOptions): Promise<Reply> {
     for (let retries = 0; ; retries++) {
@@ -21,7 +24,8 @@ export class Session {
       if (reply.status !== 401) return reply;
       reply.close();
       if (this.token !== undefined) throw new LoginRefused(url.host, false, 'the token');
-      if (!this.login) throw new CameraError(`${url.host} asks for a login. Give a username and a password, or a token.`);
+      if (!this.login)
+        throw new CameraError(`${url.host} asks for a login. Give a username and a password, or a token.`);
 
       const offered = parseChallenges(reply.header('www-authenticate'));
       const digest = chooseDigest(offered);

@@ -46,7 +46,8 @@ export function describeCamera(name: string, camera: CameraConfig): string[] {
 function describeSource(camera: CameraConfig): unknown[] {
   const { source, preset, channel, every, timeout, username, password, token, clips, allowSelfSigned, push } = camera;
   if (source === undefined) return [!push && 'uploads by itself'];
-  if (!isPolled(camera)) return [source.includes('@') ? 'a watched folder' : `the watched folder ${source}`, clips && 'with its clips'];
+  if (!isPolled(camera))
+    return [source.includes('@') ? 'a watched folder' : `the watched folder ${source}`, clips && 'with its clips'];
   return [
     `a still every ${every < 1000 ? `${every} ms` : formatDuration(every)} from ${hostIn(source.includes('://') || !preset ? source : `http://${source}`)}`,
     preset && `as ${preset}`,

@@ -28,7 +28,11 @@ function partsOf(channel: ChannelConfig): unknown[] {
         `waiting ${formatDuration(channel.timeout)} for an answer`,
       ];
     case 'mqtt':
-      return [`MQTT at ${hostIn(channel.mqtt)}`, ...loginOf(channel)];
+      return [
+        `MQTT at ${hostIn(channel.mqtt)}`,
+        ...loginOf(channel),
+        channel.control && 'which may arm and disarm under "run"',
+      ];
     case 'sip':
       return [
         `${channel.mode === 'ring' ? 'rings' : 'a text to'} ${listOf(channel.sip)}`,

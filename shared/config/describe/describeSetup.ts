@@ -54,8 +54,12 @@ function describeSite(setup: Setup): string[] {
     `Unless a camera says otherwise: ${limits.join(', ')}.`,
     summaryAt === undefined ? 'There is no daily summary.' : `A summary is sent at ${formatClock(summaryAt)}.`,
     ...listeners,
-    ...(listen.passivePorts ? [`FTP's passive ports are ${listen.passivePorts.first} to ${listen.passivePorts.last}.`] : []),
-    ...(listen.certificate ? [`Cameras are offered TLS, with ${listOf(unique([listen.certificate, listen.key]))}.`] : []),
+    ...(listen.passivePorts
+      ? [`FTP's passive ports are ${listen.passivePorts.first} to ${listen.passivePorts.last}.`]
+      : []),
+    ...(listen.certificate
+      ? [`Cameras are offered TLS, with ${listOf(unique([listen.certificate, listen.key]))}.`]
+      : []),
     ...(location ? [`The sun's times are those at ${location.latitude}, ${location.longitude}.`] : []),
     `Times are in ${timezone.replace(/^Etc\/.*|^UTC.+/, 'a fixed zone')}: ${describeOffsets(timezone)}.`,
   ];

@@ -19,7 +19,9 @@ function doubtOfSource(camera: CameraConfig): string | undefined {
   const { source, preset, username, password, token } = camera;
   if (source === undefined) return preset && 'it has a preset but no source, so no stills are taken.';
   // A ${NAME} may be set only on site. A digit can stand in for any part of an address.
-  const standIns = Object.fromEntries(referencesIn([source, username, password, token].join(' ')).map((name) => [name, '1']));
+  const standIns = Object.fromEntries(
+    referencesIn([source, username, password, token].join(' ')).map((name) => [name, '1']),
+  );
   try {
     if (typeof resolveSource(camera, standIns) !== 'string') return undefined;
   } catch (error) {

@@ -3,7 +3,7 @@ import { isSmtp, readEmailSettings } from '../../config/settings.js';
 import type { Message } from '../../domain/message.js';
 import { shortHash } from '../../util/hash.js';
 import { foldName } from '../../util/names.js';
-import type { Channel, ChannelContext } from '../channel.js';
+import { type Channel, type ChannelContext, Parts } from '../channel.js';
 import { localTime } from '../wording.js';
 import { composeContent } from './content.js';
 import type { Email } from './email.js';
@@ -54,7 +54,7 @@ export function emailChannel(config: EmailChannelConfig | undefined, context: Ch
           })),
       };
       return isSmtp(settings)
-        ? (await import('./smtp.js')).sendBySmtp(settings, email)
+        ? (await import('./smtp.js')).sendBySmtp(settings, email, new Parts(attempt))
         : (await import('./sendGrid.js')).sendThroughSendGrid(settings, email);
     },
   };

@@ -98,7 +98,7 @@ function explainRefusal(
   if ((status === 401 || status === 403) && /credits|exceeded|messaging limit|quota/i.test(details))
     return new SendError(
       `${answer} The account's sending allowance is used up. Wait for it to reset, or change the plan.`,
-      {},
+      { isQuota: true },
     );
   return new SendError(`${answer} ${adviceFor(status, settings)}`, false);
 }

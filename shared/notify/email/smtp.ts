@@ -5,12 +5,12 @@ import { z } from 'zod';
 import type { Address } from '../../config/addresses.js';
 import { hostOf, type Server } from '../../config/addressLogin.js';
 import type { SmtpSettings } from '../../config/settings.js';
-import { messageOf } from '../../util/errors.js';
-import { listOf, oneLine } from '../../util/text.js';
+import { listOf } from '../../util/text.js';
 import { formatDuration, SECOND_MS } from '../../util/time.js';
 import { withTimeout } from '../../util/timeout.js';
-import { type Accepted, SendError } from '../channel.js';
+import type { Accepted, Parts } from '../channel.js';
 import type { Email } from './email.js';
+import { explainSmtp, portOf } from './explainSmtp.js';
 
 const SILENCE_MS = 20 * SECOND_MS;
 /** For the whole exchange, which must end within a sender's claim. */
@@ -18,19 +18,23 @@ const TIMEOUT_MS = 60 * SECOND_MS;
 
 const sentSchema = z.object({
   messageId: z.string(),
+  accepted: z.array(z.string()),
   rejected: z.array(z.string()),
   rejectedErrors: z.array(z.unknown()).default([]),
 });
-const failureSchema = z.object({ code: z.string().optional(), responseCode: z.number().optional() }).catch({});
 
-const portOf = ({ port, protocol }: URL): number => Number(port) || (protocol === 'smtps:' ? 465 : 587);
-
-export async function sendBySmtp(settings: SmtpSettings, email: Email): Promise<Accepted> {
+/** `reached` has the recipients who got it on an earlier try. */
+export async function sendBySmtp(settings: SmtpSettings, email: Email, reached: Parts): Promise<Accepted> {
   const { to, cc, bcc, deliveryId, subject, headers, text, html, pictures } = email;
   const { WATCHPOST_SMTP_URL: server, WATCHPOST_EMAIL_FROM: from } = settings;
   const named = ({ email: address, name = '' }: Address): { address: string; name: string } => ({ address, name });
+  const owed = [...to, ...cc, ...bcc]
+    .map(({ email: address }) => address)
+    .filter((address) => !reached.has(address.toLowerCase()));
+  if (owed.length === 0) return {};
   const sent = await withServer(server, (transport): Promise<unknown> =>
     transport.sendMail({
+      envelope: { from: from.email, to: owed },
       from: named({ name: 'Watchpost', ...from }),
       to: to.map(named),
       cc: cc.map(named),
@@ -50,11 +54,11 @@ export async function sendBySmtp(settings: SmtpSettings, email: Email): Promise<
       })),
     }),
   );
-  const { messageId, rejected, rejectedErrors } = sentSchema.parse(sent);
-  // A repeat for some is better than nothing for one, so a recipient who was only put off has it all sent again.
-  const refusals = rejectedErrors.map((error) => explain(error, server));
+  const { messageId, accepted, rejected, rejectedErrors } = sentSchema.parse(sent);
+  for (const address of accepted) reached.add(address.toLowerCase());
+  const refusals = rejectedErrors.map((error) => explainSmtp(error, server));
   const putOff = refusals.find(({ retry }) => retry);
-  if (putOff) throw putOff;
+  if (putOff) throw reached.noteIn(putOff);
   return {
     reference: messageId,
     remark: refusals[0] && `It did not go to ${listOf(rejected)}. ${refusals[0].message}`,
@@ -77,7 +81,7 @@ async function withServer<T>(server: Server, use: (transport: ReturnType<typeof 
       `no end after ${formatDuration(TIMEOUT_MS)}`,
     );
   } catch (error) {
-    throw explain(error, server);
+    throw explainSmtp(error, server);
   } finally {
     socket.destroy();
   }
@@ -99,21 +103,4 @@ function open({ url, login }: Server, connection: Socket): ReturnType<typeof cre
     greetingTimeout: SILENCE_MS,
     socketTimeout: SILENCE_MS,
   });
-}
-
-function explain(error: unknown, { url, login }: Server): SendError {
-  const { code, responseCode } = failureSchema.parse(error);
-  const said = oneLine(
-    login?.password ? messageOf(error).replaceAll(login.password, '[password]') : messageOf(error),
-    300,
-  );
-  if (responseCode === undefined) {
-    const advice = portOf(url) === 25 ? ' Azure and most home lines block port 25: use 587 or 465.' : '';
-    return new SendError(`${url.host} cannot be reached (${said}).${advice}`, {});
-  }
-  const advice = {
-    EAUTH: ' Check the login in WATCHPOST_SMTP_URL. Most mailboxes want an app password.',
-    ETLS: ' It offers no TLS, without which a login is not sent.',
-  }[code ?? ''];
-  return new SendError(`${url.host} refused (${said}).${advice ?? ''}`, responseCode < 500 && {});
 }

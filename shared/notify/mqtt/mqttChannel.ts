@@ -1,78 +1,130 @@
 import type { MqttChannelConfig } from '../../config/channelSchema.js';
-import { kindOf, MOTION } from '../../domain/labels.js';
-import { type Alert, hasPicture, picturedEventsOf } from '../../domain/message.js';
-import { unique } from '../../util/lists.js';
-import { MINUTE_MS } from '../../util/time.js';
-import type { Attempt, Channel, ChannelContext } from '../channel.js';
+import type { Config } from '../../config/configSchema.js';
+import { type Alert, hasPicture, type Message, picturedEventsOf } from '../../domain/message.js';
+import { unique, uniqueBy } from '../../util/lists.js';
+import { foldName, isSameName } from '../../util/names.js';
+import { type Accepted, type Attempt, type Channel, type ChannelContext, Parts } from '../channel.js';
 import { payloadOf } from '../webhook/payload.js';
-import { summary, warningOf } from '../wording.js';
-import { type Publication, publishAll } from './broker.js';
-import { discoveryOf, statusOf, topicOf } from './homeAssistant.js';
+import { Broker, type Publication } from './broker.js';
+import { eventsOf, isFresh } from './events.js';
+import { controlsOf, discoveryOf, occupancyOf, stateOf, topicOf } from './homeAssistant.js';
 
-/** A later alert says nothing of how its camera is now. */
-const FRESH_MS = 5 * MINUTE_MS;
+/** For a broker that refuses a picture without stating its limit. */
+const SMALL_PICTURE_BYTES = 20_000;
 
-export function mqttChannel(
-  config: MqttChannelConfig,
-  { environment, timezone, loadPicture }: ChannelContext,
-): Channel {
-  /** The picture comes before the events, so that an automation which one of them starts finds it. */
-  async function publicationsOf(alert: Alert, attempt: Attempt): Promise<Publication[]> {
-    const { camera, at } = alert;
-    const [eventId] = picturedEventsOf(alert);
-    const jpeg = eventId === undefined ? undefined : await loadPicture(eventId, 'annotated');
-    const picture = jpeg ? [{ topic: topicOf(camera, 'picture'), payload: jpeg, retain: true }] : [];
-    // A closer look is no arrival, so it must start no automation.
-    if (alert.closerLook) return picture;
-    const events = eventsOf(alert, timezone, attempt);
-    return [
-      ...discoveryOf(
-        camera,
-        events.map(({ kind }) => kind),
-      ),
-      ...(hasPicture(alert) && attempt.nowMs - Date.parse(at) < FRESH_MS ? [statusOf(camera, true)] : []),
-      ...picture,
-      ...events.map(({ kind, event }) => ({
-        topic: topicOf(camera, 'event', kind),
-        payload: JSON.stringify(event),
-        retain: false,
-      })),
-    ];
-  }
+/** `when` tells apart the events of one kind, which share a topic. */
+type Part = Publication & { readonly when?: string };
 
+export function mqttChannel(config: MqttChannelConfig, context: ChannelContext, site: Config): Channel {
   return {
     async send(message, attempt) {
-      const topic = message.kind === 'alert' ? topicOf(message.camera, 'alert') : 'watchpost/notice';
-      const whole = { topic, payload: JSON.stringify(payloadOf(message, timezone, attempt)), retain: false };
-      await publishAll(config, environment, [
-        ...(message.kind === 'alert' ? await publicationsOf(message, attempt) : []),
-        ...(message.kind === 'alert' && message.closerLook ? [] : [whole]),
-      ]);
-      return {};
+      const broker = new Broker(config, context.environment);
+      const sending = new Sending(broker, attempt, context, site);
+      try {
+        const remark = attempt.isTest ? await sending.announce(config.control) : undefined;
+        return { remark, ...(await sending.send(message)) };
+      } catch (error) {
+        throw sending.parts.noteIn(error);
+      } finally {
+        await broker.close();
+      }
     },
   };
 }
 
-/** One for each kind of thing and what it did. An alert that names nothing, such as of a bare upload, is motion. */
-function eventsOf(alert: Alert, timezone: string, attempt: Attempt): { kind: string; event: object }[] {
-  const sightings = alert.sightings.length > 0 ? alert.sightings : [{ label: MOTION, count: 1, when: undefined }];
-  const seen = sightings.map(({ label, count, when = 'arrives' }) => ({ label, count, when, kind: kindOf(label) }));
-  return unique(seen.map(({ kind }) => kind)).flatMap((kind) => {
-    const ofKind = seen.filter((one) => one.kind === kind);
-    return unique(ofKind.map(({ when }) => when)).map((verb) => {
-      const alike = ofKind.filter(({ when }) => when === verb);
-      const event = {
-        event_type: verb,
-        id: attempt.id,
-        at: alert.at,
-        summary: summary(alert, timezone, attempt.nowMs),
-        labels: alike.map(({ label }) => label),
-        count: alike.reduce((sum, { count }) => sum + count, 0),
-        followUp: alert.followUp !== undefined,
-        viewUrl: attempt.links?.view,
-        warning: warningOf(alert, attempt),
-      };
-      return { kind, event };
-    });
-  });
+/** One try at one message, which is many to the broker. What an earlier try got through is not published again. */
+class Sending {
+  readonly parts: Parts;
+
+  constructor(
+    private readonly broker: Broker,
+    private readonly attempt: Attempt,
+    private readonly context: ChannelContext,
+    private readonly site: Config,
+  ) {
+    this.parts = new Parts(attempt);
+  }
+
+  async send(message: Message): Promise<Accepted> {
+    const { attempt, context } = this;
+    const whole = { payload: JSON.stringify(payloadOf(message, context.timezone, attempt)), retain: false };
+    if (message.kind === 'notice') return this.publish([{ topic: 'watchpost/notice', ...whole }]).then(() => ({}));
+
+    const camera = await this.spellingOf(message.camera);
+    // A closer look is no arrival, so it must start no automation.
+    if (message.closerLook) return this.publishPicture(camera, message);
+    const [events, isNews] = [eventsOf(message, context.timezone, attempt), isFresh(message, attempt.nowMs)];
+    const presentKinds = unique(events.map(({ kind, when }) => (isNews && when !== 'leaves' ? kind : undefined)));
+    await this.publish([
+      ...discoveryOf(
+        camera,
+        this.site,
+        events.map(({ kind }) => kind),
+      ),
+      ...(isNews && hasPicture(message) ? [stateOf(camera, 'working', true)] : []),
+    ]);
+    // The picture comes before the events, so that an automation which one of them starts finds it.
+    const accepted = await this.publishPicture(camera, message);
+    await this.publish([
+      ...presentKinds.map((kind) => occupancyOf(camera, kind)),
+      ...events.map(({ kind, when, event }) => ({
+        topic: topicOf(camera, 'event', kind),
+        payload: JSON.stringify(event),
+        retain: false,
+        when,
+      })),
+      { topic: topicOf(camera, 'alert'), ...whole },
+    ]);
+    return accepted;
+  }
+
+  /** Has Home Assistant discover the cameras that the file names. Returns what the owner should know. */
+  async announce(takesCommands: boolean): Promise<string | undefined> {
+    const { site } = this;
+    const cameras = uniqueBy([...site.cameras.keys()], foldName);
+    const controls = [undefined, ...cameras].flatMap((camera) => controlsOf(camera, takesCommands));
+    await this.publish([
+      ...cameras.flatMap((camera) => discoveryOf(camera, site)),
+      ...controls.filter(({ payload }) => payload),
+    ]);
+    return cameras.length > 0
+      ? undefined
+      : 'The configuration names no camera, so each is announced only after its first upload.';
+  }
+
+  private publish(all: readonly Part[]): Promise<void> {
+    const nameOf = ({ topic, when = '' }: Part): string => `${topic} ${when}`;
+    return this.broker.publish(
+      all.filter((part) => !this.parts.has(nameOf(part))),
+      (part) => this.parts.add(nameOf(part)),
+    );
+  }
+
+  /** The events must go even if no picture does. */
+  private async publishPicture(camera: string, alert: Alert): Promise<Accepted> {
+    const [topic, [eventId]] = [topicOf(camera, 'picture'), picturedEventsOf(alert)];
+    const jpeg = eventId === undefined ? undefined : await this.context.loadPicture(eventId, 'annotated');
+    if (!jpeg) return {};
+    const { shrinkToFit } = await import('../../picture/thumbnail.js');
+    for (const shrunkBytes of [Infinity, SMALL_PICTURE_BYTES]) {
+      const payload = await shrinkToFit(jpeg, Math.min(shrunkBytes, await this.broker.mostBytesOf(topic)));
+      const isTaken =
+        payload &&
+        (await this.publish([{ topic, payload, retain: true }]).then(
+          () => true,
+          () => false,
+        ));
+      if (isTaken) return {};
+    }
+    return { remark: 'The broker did not take the picture.' };
+  }
+
+  /** Topics mind letter case, and a camera's uploads may not. */
+  private async spellingOf(camera: string): Promise<string> {
+    return (
+      [...this.site.cameras.keys()].find((name) => isSameName(name, camera)) ??
+      (await this.context.firstSpellingOf?.(camera)) ??
+      camera
+    );
+  }
 }

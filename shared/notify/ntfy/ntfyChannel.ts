@@ -1,20 +1,22 @@
 import { z } from 'zod';
 import { accessToken, type NtfyChannelConfig, ntfyTopic } from '../../config/channelSchema.js';
 import { expandAs } from '../../config/references.js';
-import { type Message, messageIdOf, picturedEventsOf } from '../../domain/message.js';
+import { messageIdOf, picturedEventsOf } from '../../domain/message.js';
 import { oneLine } from '../../util/text.js';
 import { SECOND_MS } from '../../util/time.js';
-import type { Attempt, Channel, ChannelContext } from '../channel.js';
-import { basicAuthorization, explainRefusal, post } from '../post.js';
-import { describeArrivals, fullTime, summary, warningOf } from '../wording.js';
+import type { Channel, ChannelContext } from '../channel.js';
+import { type Answer, basicAuthorization, explainRefusal, post } from '../post.js';
+import { summary, textOf } from '../wording.js';
 
 const TIMEOUT_MS = 20 * SECOND_MS;
 const DEFAULT_PRIORITY = 3;
 /** In characters, of which any thousand fit the 4,096 bytes that ntfy allows a message. */
 const MAX_TEXT_LENGTH = 900;
+/** ntfy's own code, which only attachments count towards. */
+const BANDWIDTH_USED_UP = 42_905;
 const PICTURE_REFUSED = 'The ntfy server did not take the picture.';
 
-const answerSchema = z.object({ id: z.string().optional(), error: z.string().optional() }).catch({});
+const answerSchema = z.object({ id: z.string().optional(), code: z.number().optional() }).catch({});
 
 /** A header holds only ASCII, and ntfy reads RFC 2047's form of anything else. */
 const encoded = (text: string): string =>
@@ -48,39 +50,35 @@ export function ntfyChannel(
         ...(snooze && { 'X-Actions': JSON.stringify([snooze]) }),
         ...(authorization && { Authorization: authorization }),
       };
-      const text = textOf(message, timezone, attempt);
+      const text = oneLine(textOf(message, timezone, attempt), MAX_TEXT_LENGTH);
       const [eventId] = picturedEventsOf(message);
       const jpeg = eventId === undefined ? undefined : await loadPicture(eventId, 'annotated');
       const pictured =
-        jpeg &&
-        (await post(
-          url,
-          { ...headers, 'X-Message': encoded(text), 'X-Filename': 'still.jpg' },
-          new Uint8Array(jpeg),
-          TIMEOUT_MS,
-        ));
+        jpeg && !attempt.refusesPictures
+          ? await post(
+              url,
+              { ...headers, 'X-Message': encoded(text), 'X-Filename': 'still.jpg' },
+              new Uint8Array(jpeg),
+              TIMEOUT_MS,
+            )
+          : undefined;
       // A server may have attachments turned off, or no room left for them. The alert must go all the same.
-      const remark = pictured && [400, 413].includes(pictured.status) ? PICTURE_REFUSED : undefined;
-      const response =
-        pictured && !remark ? pictured : await post(url, headers, `${text} ${remark ?? ''}`.trim(), TIMEOUT_MS);
-      const { id, error } = answerSchema.parse(await response.json().catch(() => undefined));
-      if (response.ok) return { reference: id, remark };
+      const hasRefusedPicture = pictured !== undefined && isRefusalOfPicture(pictured);
+      const remark = jpeg && (!pictured || hasRefusedPicture) ? PICTURE_REFUSED : undefined;
+      const linked = remark && links?.picture && { 'X-Attach': links.picture, 'X-Filename': 'still.jpg' };
+      const answer =
+        pictured && !remark
+          ? pictured
+          : await post(url, { ...headers, ...linked }, `${text} ${remark ?? ''}`.trim(), TIMEOUT_MS);
+      if (answer.ok) return { reference: answerSchema.parse(answer.json).id, remark, hasRefusedPicture };
       throw explainRefusal(
-        response,
-        url.host,
+        answer,
+        { url, secrets: [token, login?.password], advice: 'Check the topic and the token.' },
         nowMs,
-        `${error ? `It says: ${oneLine(error)}. ` : ''}Check the topic and the token.`,
       );
     },
   };
 }
 
-function textOf(message: Message, timezone: string, attempt: Attempt): string {
-  const details =
-    message.kind === 'notice'
-      ? message.paragraphs
-      : [
-          `${message.followUp ? describeArrivals(message.followUp.arrivals, timezone) : fullTime(message.at, timezone)}.`,
-        ];
-  return oneLine([warningOf(message, attempt), ...details].filter(Boolean).join(' '), MAX_TEXT_LENGTH);
-}
+const isRefusalOfPicture = ({ status, json }: Answer): boolean =>
+  [400, 413].includes(status) || answerSchema.parse(json).code === BANDWIDTH_USED_UP;

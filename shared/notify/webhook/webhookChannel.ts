@@ -3,12 +3,20 @@ import { Webhook } from 'standardwebhooks';
 import { type WebhookChannelConfig, webhookSecret } from '../../config/channelSchema.js';
 import { httpUrl } from '../../config/fields.js';
 import { expandAs } from '../../config/references.js';
+import { type Message, picturedEventsOf } from '../../domain/message.js';
 import { SECOND_MS } from '../../util/time.js';
-import type { Channel, ChannelContext } from '../channel.js';
+import type { Attempt, Channel, ChannelContext } from '../channel.js';
 import { basicAuthorization, explainRefusal, post } from '../post.js';
+import { discordFormOf, isDiscord } from './discord.js';
 import { payloadOf } from './payload.js';
 
-export function webhookChannel(config: WebhookChannelConfig, { environment, timezone }: ChannelContext): Channel {
+const HOME_ASSISTANT_DOUBT =
+  'That is no proof: Home Assistant answers 200 to an unknown webhook id too. See that its automation ran.';
+
+export function webhookChannel(
+  config: WebhookChannelConfig,
+  { environment, timezone, loadPicture }: ChannelContext,
+): Channel {
   const url = new URL(expandAs(httpUrl, 'webhook', config.webhook, environment));
   const secret =
     config.secret === undefined ? undefined : expandAs(webhookSecret, 'secret', config.secret, environment);
@@ -18,19 +26,42 @@ export function webhookChannel(config: WebhookChannelConfig, { environment, time
   };
   url.username = url.password = '';
 
+  const authorization = login ? basicAuthorization(login) : undefined;
+  const asked = {
+    url,
+    secrets: [login ? login.password : undefined, authorization],
+    advice: 'Check the address and the secret.',
+  };
+  // Without this, Discord says yes before it has tried.
+  if (isDiscord(url)) url.searchParams.set('wait', 'true');
+
+  async function requestOf(
+    message: Message,
+    attempt: Attempt,
+  ): Promise<{ headers: Record<string, string>; body: string | FormData }> {
+    if (isDiscord(url)) {
+      const [eventId] = picturedEventsOf(message);
+      const jpeg = eventId === undefined ? undefined : await loadPicture(eventId, 'annotated');
+      return { headers: {}, body: discordFormOf(message, jpeg, timezone, attempt) };
+    }
+    const body = JSON.stringify(payloadOf(message, timezone, attempt));
+    return {
+      headers: { 'Content-Type': 'application/json', ...standardHeaders(attempt.id, attempt.nowMs, body, secret) },
+      body,
+    };
+  }
+
   return {
     async send(message, attempt) {
-      const { id, nowMs } = attempt;
-      const body = JSON.stringify(payloadOf(message, timezone, attempt));
-      const headers = {
-        'Content-Type': 'application/json',
-        ...(login && { Authorization: basicAuthorization(login) }),
-        ...standardHeaders(id, nowMs, body, secret),
-      };
-      const response = await post(url, headers, body, config.timeout);
-      await response.body?.cancel().catch(() => undefined);
-      if (!response.ok) throw explainRefusal(response, url.host, nowMs, 'Check the address and the secret.');
-      return {};
+      const { headers, body } = await requestOf(message, attempt);
+      const answer = await post(
+        url,
+        { ...headers, ...(authorization && { Authorization: authorization }) },
+        body,
+        config.timeout,
+      );
+      if (!answer.ok) throw explainRefusal(answer, asked, attempt.nowMs);
+      return attempt.isTest && url.pathname.includes('/api/webhook/') ? { remark: HOME_ASSISTANT_DOUBT } : {};
     },
   };
 }

@@ -75,9 +75,16 @@ export function findChanges(before: ChangeHistory | undefined, view: View, atMs:
   const calm = regions.filter((region) => flickerIn(region, before) <= RESTLESS_FLICKER);
   const { speckCells: usualSpeck, calmSpeckCells: usualCalmSpeck = usualSpeck } = before;
   const leastCellsOf = (region: Region): number =>
-    Math.min(AREA.least + AREA.speckMultiple * trust * (calm.includes(region) ? usualCalmSpeck : usualSpeck), AREA.most);
+    Math.min(
+      AREA.least + AREA.speckMultiple * trust * (calm.includes(region) ? usualCalmSpeck : usualSpeck),
+      AREA.most,
+    );
   const changes = regions
-    .filter((region) => region.cellCount >= leastCellsOf(region) || standing.some((at) => isInBox(at % cells.width, Math.floor(at / cells.width), region.box)))
+    .filter(
+      (region) =>
+        region.cellCount >= leastCellsOf(region) ||
+        standing.some((at) => isInBox(at % cells.width, Math.floor(at / cells.width), region.box)),
+    )
     .map(({ box }) => scaleBox(box, 1 / cells.width, 1 / cells.height));
 
   const learntStills = Math.min(before.learntStills + 1, LEARNING_STILLS);
@@ -123,14 +130,20 @@ function markStanding(marks: Uint8Array, { reference, last }: ChangeHistory, cel
   const [gain, lastGain] = [gainBetween(reference, cells), gainBetween(last, cells)];
   const signAt = (at: number): number => {
     const step = (grey[at] ?? NaN) - exposed(reference.grey[at] ?? 0, gain);
-    const isStill = Math.abs(step) > difference && Math.abs((grey[at] ?? 0) - exposed(last.grey[at] ?? 0, lastGain)) <= DIFFERENCE.least;
+    const isStill =
+      Math.abs(step) > difference &&
+      Math.abs((grey[at] ?? 0) - exposed(last.grey[at] ?? 0, lastGain)) <= DIFFERENCE.least;
     return isStill ? Math.sign(step) : 0;
   };
-  const figure = Array.from({ length: columns * rows }, (_, nth) => (nth % columns) + width * Math.floor(nth / columns));
+  const figure = Array.from(
+    { length: columns * rows },
+    (_, nth) => (nth % columns) + width * Math.floor(nth / columns),
+  );
   const corners: number[] = [];
   for (let corner = 0; corner < grey.length; corner++) {
     const sign = signAt(corner);
-    if (sign === 0 || (corner % width) + columns > width || !figure.every((offset) => signAt(corner + offset) === sign)) continue;
+    if (sign === 0 || (corner % width) + columns > width || !figure.every((offset) => signAt(corner + offset) === sign))
+      continue;
     for (const offset of figure) marks[corner + offset] = 1;
     corners.push(corner);
   }

@@ -1,22 +1,19 @@
 import { randomUUID } from 'node:crypto';
 import pRetry from 'p-retry';
 import { isEmail } from '../../config/setup.js';
-import { type Message, messageIdOf, picturedEventsOf } from '../../domain/message.js';
-import { type ChannelContext, SendError } from '../../notify/channel.js';
-import { linksTo } from '../../notify/links.js';
-import { openChannel } from '../../notify/openChannel.js';
+import { retryOf } from '../../notify/channel.js';
 import { headline } from '../../notify/wording.js';
 import { withdrawAlert } from '../../rules/cooldowns.js';
 import type { Delivery, Receipt } from '../../storage/formats.js';
-import { deliveryIdOf } from '../../storage/names.js';
+import { idOfDelivery } from '../../storage/names.js';
 import { messageOf } from '../../util/errors.js';
 import { formatDuration, MINUTE_MS, SECOND_MS, toIso } from '../../util/time.js';
 import { updateCamera } from '../cameraState.js';
 import type { Context } from '../services.js';
-import { RETRY_FOR_MS, retryDelayMs } from './retrySchedule.js';
-
-/** How long a sender has a delivery to itself. Longer than any channel takes to time out. */
-export const CLAIM_MS = 2 * MINUTE_MS;
+import { addToBacklog } from './backlog.js';
+import { reportChannel } from './reportChannel.js';
+import { CLAIM_MS, isOutOfTime, retryDelayMs } from './retrySchedule.js';
+import { sendThrough } from './sendThrough.js';
 
 /** Sends, unless that is done, not yet due or in other hands. Returns when to look again, if at all. */
 export async function attemptDelivery(
@@ -41,7 +38,7 @@ async function claim(
   sender: string,
   isLikelyFirst: boolean,
 ): Promise<Receipt> {
-  const id = deliveryIdOf(messageIdOf(delivery.message), delivery.channel);
+  const id = idOfDelivery(delivery);
   // A first attempt finds no receipt, and the conditional write shows if there is one after all.
   for (let mustRead = !isLikelyFirst; ; mustRead = true) {
     const stored = mustRead ? await store.readReceipt(id) : undefined;
@@ -59,59 +56,58 @@ async function claim(
       nextAttemptAt: toIso(nowMs() + CLAIM_MS),
       sender,
       detail: stored?.value.detail,
+      acceptedParts: stored?.value.acceptedParts,
     };
     if (await store.writeReceipt(claimed, { etag: stored?.etag })) return claimed;
   }
 }
 
 async function send(context: Context, receipt: Receipt): Promise<Partial<Receipt>> {
-  const { store, log, environment, settings, troubles, nowMs } = context;
-  const { channel: name, message, withheld } = receipt.delivery;
-  const what = `"${headline(message)}" to ${name}`;
+  const { log } = context;
+  const { withheld } = receipt.delivery;
   if (withheld !== undefined) {
-    log.info(`Did not send ${what}, since ${withheld}.`);
+    log.info(`Did not send ${describe(receipt)}, since ${withheld}.`);
     return { state: 'withheld', detail: `It was not sent, since ${withheld} before it was due.` };
   }
   try {
-    const setup = await context.setups.current(log);
-    const loadPicture: ChannelContext['loadPicture'] = async (eventId, kind, box) => {
-      const { PICTURE_MAKERS } = await import('../pictures.js');
-      return PICTURE_MAKERS[kind](context, eventId, box);
-    };
-    const channel = await openChannel(name, setup, { environment, timezone: setup.timezone, loadPicture });
-    const links = linksTo(message, settings, context.originFor(name, setup), nowMs());
-    const { reference, remark } = await channel.send(message, {
-      id: deliveryIdOf(messageIdOf(message), name),
-      links,
-      isPictureGone: await lacksPicture(context, message),
-      nowMs: nowMs(),
-    });
-    log.info(`Sent ${what}. ${remark ?? ''}`.trim());
-    troubles.note(`Channel ${name}`);
+    const { reference, remark } = await sendThrough(context, receipt);
+    log.info(`Sent ${describe(receipt)}. ${remark ?? ''}`.trim());
     return { state: 'sent', reference, detail: remark };
   } catch (error) {
-    const detail = messageOf(error);
-    troubles.note(`Channel ${name}`, detail);
-    const retry = error instanceof SendError ? error.retry : {};
-    if (retry && nowMs() - Date.parse(receipt.firstAttemptAt) < RETRY_FOR_MS) {
-      const delayMs = retryDelayMs(receipt.attempts, (retry.notBeforeMs ?? 0) - nowMs());
-      // A hiccup is a warning. Anything longer is an error, which Azure's own alert reports.
-      log[delayMs < MINUTE_MS ? 'warn' : 'error'](
-        `Could not send ${what}. ${detail} Trying again in ${formatDuration(delayMs)}.`,
-      );
-      return { state: 'retrying', detail, nextAttemptAt: toIso(nowMs() + delayMs) };
-    }
-    log.error(`Could not send ${what}. ${detail} It is kept, but will not be tried again by itself.`);
-    // The poison queue emails the owner, which is pointless when it is email that was refused.
-    if (retry || !isEmail(await context.setups.current(log), name)) await store.failedDeliveries.add(receipt.delivery);
-    return { state: 'failed', detail, earlierDetail: receipt.detail === detail ? undefined : receipt.detail };
+    return dealWithFailure(context, receipt, error);
   }
 }
 
-async function lacksPicture(context: Context, message: Message): Promise<boolean> {
-  const check = async (eventId: string): Promise<boolean> =>
-    (await import('../pictures.js')).isPictureGone(context, eventId);
-  return (await Promise.all(picturedEventsOf(message).map(check))).includes(true);
+const describe = ({ delivery: { message, channel } }: Receipt): string => `"${headline(message)}" to ${channel}`;
+
+async function dealWithFailure(context: Context, receipt: Receipt, error: unknown): Promise<Partial<Receipt>> {
+  const { store, setups, log, nowMs } = context;
+  const [detail, retry] = [messageOf(error), retryOf(error)];
+  const acceptedParts = (retry ? retry.acceptedParts : undefined) ?? receipt.acceptedParts;
+  if (!retry || isOutOfTime(receipt, retry, nowMs())) {
+    log.error(`Could not send ${describe(receipt)}. ${detail} It is kept, but will not be tried again by itself.`);
+    await (retry ? store.failedDeliveries.add(receipt.delivery) : reportChannel(context, receipt, detail, retry));
+    return {
+      state: 'failed',
+      detail,
+      earlierDetail: receipt.detail === detail ? undefined : receipt.detail,
+      acceptedParts,
+    };
+  }
+
+  const delayMs = retryDelayMs(receipt.attempts, (retry.notBeforeMs ?? 0) - nowMs());
+  // A hiccup is a warning. Anything longer is an error, which Azure's own alert reports.
+  log[delayMs < MINUTE_MS ? 'warn' : 'error'](
+    `Could not send ${describe(receipt)}. ${detail} Trying again in ${formatDuration(delayMs)}.`,
+  );
+  try {
+    if (isEmail(await setups.current(log), receipt.delivery.channel)) await addToBacklog(context, receipt);
+    await reportChannel(context, receipt, detail, retry);
+  } catch (storageError) {
+    // The next try does both again.
+    log.warn(`That failure could not be noted: ${messageOf(storageError)}`);
+  }
+  return { state: 'retrying', detail, nextAttemptAt: toIso(nowMs() + delayMs), acceptedParts };
 }
 
 /** Tries for longer than the storage client would, since a delivery with no receipt is sent again. */

@@ -1,10 +1,17 @@
-import { deliverySchema, keepAgainSchema, missedUploadSchema, wakeUpSchema } from '../../storage/formats.js';
+import {
+  deliverySchema,
+  keepAgainSchema,
+  missedUploadSchema,
+  statusChangeSchema,
+  wakeUpSchema,
+} from '../../storage/formats.js';
 import type { Context } from '../services.js';
+import { showStatus } from '../upkeep/showStatus.js';
 import { attemptAndReschedule } from './dispatch.js';
 import { finishDueWork } from './finishDueWork.js';
 import { setWakeUp } from './outbox.js';
 
-/** Handles a message from the delivery queue: a delivery to attempt, a camera's wake-up, a missed upload or a kept visit. */
+/** Handles a message from the delivery queue, which carries all work that is put off. storage/formats.ts lists the kinds. */
 export async function deliverFromQueue(context: Context, queueMessage: unknown): Promise<void> {
   const { data: delivery } = deliverySchema.safeParse(queueMessage);
   const { data: wakeUp } = wakeUpSchema.safeParse(queueMessage);
@@ -13,6 +20,7 @@ export async function deliverFromQueue(context: Context, queueMessage: unknown):
   if (delivery) await attemptAndReschedule(context, delivery);
   else if (missed) await (await import('../analysis/analyzeStored.js')).analyzeStored(context, missed.analyse);
   else if (kept) await (await import('../review/keepVisit.js')).keepRestOfVisit(context, kept.keep);
+  else if (statusChangeSchema.safeParse(queueMessage).success) await showStatus(context);
   else if (!wakeUp) await context.store.failedDeliveries.add(queueMessage);
   else if (wakeUp.atMs > context.nowMs()) await setWakeUp(context, wakeUp.wake, wakeUp.atMs);
   else await finishDueWork(context, wakeUp.wake);

@@ -3,7 +3,9 @@ import type { Delivery } from '../../storage/formats.js';
 import type { Store } from '../../storage/store.js';
 import { messageOf } from '../../util/errors.js';
 import type { Context } from '../services.js';
-import { attemptDelivery, CLAIM_MS } from './attemptDelivery.js';
+import { attemptDelivery } from './attemptDelivery.js';
+import { sendBacklog } from './backlog.js';
+import { CLAIM_MS } from './retrySchedule.js';
 
 /**
  * A send can hang, and its run then holds one of the instance's four places for pictures. So it goes by the queue once
@@ -48,6 +50,10 @@ async function sendAtOnce(context: Context, delivery: Delivery): Promise<void> {
 
 /** The host's own retries come at a fixed interval, so a growing delay takes a new message each time. */
 export async function attemptAndReschedule(context: Context, delivery: Delivery, isLikelyFirst = false): Promise<void> {
-  const nextAttemptMs = await attemptDelivery(context, delivery, isLikelyFirst);
+  const { setups, log } = context;
+  const mayBeInBacklog = !isLikelyFirst && isEmail(await setups.current(log), delivery.channel);
+  const nextAttemptMs =
+    (mayBeInBacklog ? await sendBacklog(context, delivery) : undefined) ??
+    (await attemptDelivery(context, delivery, isLikelyFirst));
   if (nextAttemptMs !== undefined) await context.store.deliveries.add(delivery, nextAttemptMs - context.nowMs());
 }

@@ -18,7 +18,7 @@ export function noticeId(topic: string, ...occasion: readonly (string | number)[
   return `${topic}-${shortHash(...occasion.map(String))}`;
 }
 
-export function toOwner(notice: NoticeDraft, { ownerChannels }: Setup): Delivery[] {
+export function toOwner(notice: NoticeDraft, { ownerChannels }: Pick<Setup, 'ownerChannels'>): Delivery[] {
   return ownerChannels.map((channel) => ({ version: 1, channel, message: { kind: 'notice', ...notice } }));
 }
 

@@ -1,6 +1,12 @@
-import { HOUR_MS, SECOND_MS } from '../../util/time.js';
+import type { Retry } from '../../notify/channel.js';
+import type { Receipt } from '../../storage/formats.js';
+import { HOUR_MS, MINUTE_MS, SECOND_MS } from '../../util/time.js';
 
-export const RETRY_FOR_MS = 24 * HOUR_MS;
+/** How long a sender has a delivery to itself. Longer than any channel takes to time out. */
+export const CLAIM_MS = 2 * MINUTE_MS;
+
+/** A daily quota may take a whole day to come back. */
+const RETRY_FOR_MS = { usual: 24 * HOUR_MS, quota: 72 * HOUR_MS };
 
 const FIRST_DELAY_MS = 5 * SECOND_MS;
 const MAX_DELAY_MS = HOUR_MS;
@@ -9,3 +15,9 @@ const MAX_DELAY_MS = HOUR_MS;
 export function retryDelayMs(failedAttempts: number, askedForMs = 0): number {
   return Math.min(Math.max(FIRST_DELAY_MS * 2 ** (failedAttempts - 1), askedForMs), MAX_DELAY_MS);
 }
+
+export const isOutOfTime = (
+  { firstAttemptAt }: Pick<Receipt, 'firstAttemptAt'>,
+  retry: Retry,
+  nowMs: number,
+): boolean => !retry || nowMs - Date.parse(firstAttemptAt) >= RETRY_FOR_MS[retry.isQuota ? 'quota' : 'usual'];

@@ -1,6 +1,6 @@
 import pMap from 'p-map';
 import type { Setup } from '../../config/setup.js';
-import { conditionOf, NEW_HEALTH } from '../../rules/health.js';
+import { conditionOf } from '../../rules/health.js';
 import { namesNotIn } from '../../util/names.js';
 import { updateCamera } from '../cameraState.js';
 import { finishDueWork } from '../delivery/finishDueWork.js';
@@ -46,7 +46,7 @@ export async function checkCameras(context: Context, tendStorage = sweepInbox): 
     // So that the review page need not.
     () => periodOfAlertsWithoutVisit(store),
     () => showPresence(context, setup, known),
-    () => showStatus(context, setup, [...known, ...unheardOf.map((camera) => ({ camera, health: NEW_HEALTH }))]),
+    () => showStatus(context, known),
   ];
   // One camera's trouble does not keep the others from being checked.
   await pMap(chores, (chore) => chore(), { concurrency: CAMERAS_AT_ONCE, stopOnError: false });

@@ -1,15 +1,15 @@
 import { z } from 'zod';
-import { messageIdOf } from '../../domain/message.js';
 import { summary } from '../../notify/wording.js';
 import { explainStorageError } from '../../storage/errors.js';
-import { deliverySchema, missedUploadSchema, wakeUpSchema } from '../../storage/formats.js';
-import { cameraOf, CONTAINERS, deliveryIdOf, QUEUES } from '../../storage/names.js';
+import { deliverySchema, missedUploadSchema, statusChangeSchema, wakeUpSchema } from '../../storage/formats.js';
+import { cameraOf, CONTAINERS, idOfDelivery, QUEUES } from '../../storage/names.js';
 import type { Store } from '../../storage/store.js';
 import { oneLine } from '../../util/text.js';
 import { HOUR_MS } from '../../util/time.js';
 import { dispatch } from '../delivery/dispatch.js';
 import { noticeId, toOwner } from '../delivery/notices.js';
 import { describeReceipt } from '../delivery/receipts.js';
+import { channelsToHearOf } from '../delivery/reportChannel.js';
 import type { Context } from '../services.js';
 
 // A poison queue has no poison queue of its own, so these accept any message. They throw only when storage is down.
@@ -43,8 +43,8 @@ async function tryOnceMore(context: Context, name: string): Promise<boolean> {
 /** A delivery that ran out of retries, or a message that is not a delivery at all. */
 export async function reportFailedDelivery(context: Context, queueMessage: unknown): Promise<void> {
   const { store, log, nowMs } = context;
-  // A lost wake-up loses nothing, since the timer also sends follow-ups.
-  if (wakeUpSchema.safeParse(queueMessage).success) return;
+  // The timer also sends follow-ups and the cameras' state, so these two lose nothing.
+  if ([wakeUpSchema, statusChangeSchema].some((schema) => schema.safeParse(queueMessage).success)) return;
   const { data: missed } = missedUploadSchema.safeParse(queueMessage);
   if (missed) return reportFailedUpload(context, { BlobName: missed.analyse });
   const { data: delivery } = deliverySchema.safeParse(queueMessage);
@@ -55,7 +55,7 @@ export async function reportFailedDelivery(context: Context, queueMessage: unkno
   }
 
   const { message, channel } = delivery;
-  const deliveryId = deliveryIdOf(messageIdOf(message), channel);
+  const deliveryId = idOfDelivery(delivery);
   // An unreadable receipt may be the very reason the message is here.
   const receipt = (await store.readReceipt(deliveryId).catch(() => undefined))?.value;
   if (receipt?.state === 'sent') return;
@@ -72,6 +72,7 @@ export async function reportFailedDelivery(context: Context, queueMessage: unkno
   await report(context, `${CONTAINERS.receipts}/${deliveryId}.json`, {
     // A failed notice gets no notice of its own, which could fail in turn without end.
     title: message.kind === 'alert' ? `An alert could not be sent to ${oneLine(channel, 60)}` : undefined,
+    failingChannel: channel,
     account:
       `Watchpost gave up on sending "${summary(message, timezone, nowMs())}". ${(receipt && describeReceipt(receipt)) ?? ''}`.trim(),
   });
@@ -84,7 +85,7 @@ function keepEvidence({ store, nowMs }: Context, queue: string, message: unknown
 async function report(
   context: Context,
   evidence: string,
-  { title, account }: { title?: string; account: string },
+  { title, account, failingChannel }: { title?: string; account: string; failingChannel?: string },
 ): Promise<void> {
   const at = new Date(context.nowMs()).toISOString();
   context.log.error(`${account} The evidence is in ${evidence}.`);
@@ -95,5 +96,10 @@ async function report(
     account,
     `The evidence is in storage as ${evidence}, and the cause is in the function app's log. More failures like it in the same hour are kept there too, without an email.`,
   ];
-  await dispatch(context, toOwner({ id, at, title, paragraphs }, await context.setups.current(context.log)));
+  const setup = await context.setups.current(context.log);
+  const others = failingChannel === undefined ? [] : channelsToHearOf(failingChannel, setup);
+  await dispatch(
+    context,
+    toOwner({ id, at, title, paragraphs }, others.length > 0 ? { ownerChannels: others } : setup),
+  );
 }

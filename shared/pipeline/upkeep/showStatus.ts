@@ -1,28 +1,55 @@
 import pMap from 'p-map';
+import type { MqttChannelConfig } from '../../config/channelSchema.js';
 import type { Setup } from '../../config/setup.js';
-import { conditionOf } from '../../rules/health.js';
+import { conditionOf, NEW_HEALTH } from '../../rules/health.js';
+import { pauseOf } from '../../rules/pauses.js';
 import type { CameraSummary } from '../../storage/formats.js';
 import { messageOf } from '../../util/errors.js';
+import { uniqueBy } from '../../util/lists.js';
+import { foldName, isSameName } from '../../util/names.js';
+import { readPauses } from '../readPauses.js';
 import type { Context } from '../services.js';
 
-/** Tells each MQTT broker which cameras there are, and which of them work. A failure waits for the next round. */
-export async function showStatus(
-  context: Context,
-  setup: Setup,
-  known: readonly Pick<CameraSummary, 'camera' | 'health'>[],
-): Promise<void> {
-  const { log, environment, nowMs } = context;
-  const brokers = [...setup.channels].flatMap(([name, config]) => (config.kind === 'mqtt' ? [{ name, config }] : []));
-  if (known.length === 0) return;
-  await pMap(brokers, async ({ name, config }) => {
-    const { publishAll } = await import('../../notify/mqtt/broker.js');
-    const { discoveryOf, statusOf } = await import('../../notify/mqtt/homeAssistant.js');
-    const publications = known.flatMap(({ camera, health }) => [
-      ...discoveryOf(camera),
-      statusOf(camera, health.lastUploadMs !== undefined && conditionOf(camera, health, setup, nowMs()) === 'working'),
-    ]);
-    await publishAll(config, environment, publications).catch((error: unknown) =>
-      log.warn(`Could not publish the state of the cameras to ${name}. ${messageOf(error)}`),
-    );
+export const brokersOf = ({ channels }: Setup): { name: string; config: MqttChannelConfig }[] =>
+  [...channels].flatMap(([name, config]) => (config.kind === 'mqtt' ? [{ name, config }] : []));
+
+/** As the configuration spells each, or else its first upload. */
+export const cameraNamesOf = (setup: Setup, known: readonly CameraSummary[]): string[] =>
+  uniqueBy([...setup.cameras.keys(), ...known.map(({ camera }) => camera)], foldName);
+
+/** Tells each MQTT broker which cameras there are, and which work and are armed. A failure waits for the next round. */
+export async function showStatus(context: Context, listed?: readonly CameraSummary[]): Promise<void> {
+  const { store, setups, log, environment, takesCommands = false, nowMs } = context;
+  const setup = await setups.current(log);
+  if (brokersOf(setup).length === 0) return;
+  const { Broker } = await import('../../notify/mqtt/broker.js');
+  const { controlsOf, discoveryOf, stateOf } = await import('../../notify/mqtt/homeAssistant.js');
+  const known = listed ?? (await store.listCameras());
+  const cameras = cameraNamesOf(setup, known);
+  const cameraStates = cameras.flatMap((camera) => {
+    const health = known.find((one) => isSameName(one.camera, camera))?.health ?? NEW_HEALTH;
+    const isWorking = health.lastUploadMs !== undefined && conditionOf(camera, health, setup, nowMs()) === 'working';
+    return [...discoveryOf(camera, setup), stateOf(camera, 'working', isWorking)];
   });
+
+  async function showTo(config: MqttChannelConfig): Promise<void> {
+    const broker = new Broker(config, environment);
+    try {
+      const targets = [undefined, ...cameras];
+      await broker.publish([
+        ...cameraStates,
+        ...targets.flatMap((camera) => controlsOf(camera, takesCommands && config.control)),
+      ]);
+      // Read last, so that a slow broker does not get an older state after a newer one.
+      const pauses = await readPauses(context);
+      await broker.publish(targets.map((camera) => stateOf(camera, 'armed', !pauseOf(pauses, camera, nowMs()))));
+    } finally {
+      await broker.close();
+    }
+  }
+  await pMap(brokersOf(setup), ({ name, config }) =>
+    showTo(config).catch((error: unknown) =>
+      log.warn(`Could not publish the state of the cameras to ${name}. ${messageOf(error)}`),
+    ),
+  );
 }

@@ -18,13 +18,17 @@ export interface PortRange {
 }
 
 /** Passive mode: the client connects to a port of ours. Nothing if no port of the range is free. */
-export async function passiveWay(control: Socket, range?: PortRange): Promise<(DataWay & { readonly port: number }) | undefined> {
+export async function passiveWay(
+  control: Socket,
+  range?: PortRange,
+): Promise<(DataWay & { readonly port: number }) | undefined> {
   const server = createServer();
   const closed = new AbortController();
   let data: Socket | undefined;
   server.on('connection', (socket) => {
     socket.on('error', () => undefined);
-    if (data || plainAddress(socket.remoteAddress) !== plainAddress(control.remoteAddress)) return void socket.destroy();
+    if (data || plainAddress(socket.remoteAddress) !== plainAddress(control.remoteAddress))
+      return void socket.destroy();
     data = socket;
     server.close().emit('client');
   });
@@ -32,7 +36,8 @@ export async function passiveWay(control: Socket, range?: PortRange): Promise<(D
   return {
     port: (server.address() as AddressInfo).port,
     async open() {
-      while (!data) await once(server, 'client', { signal: AbortSignal.any([closed.signal, AbortSignal.timeout(TIMEOUT_MS)]) });
+      while (!data)
+        await once(server, 'client', { signal: AbortSignal.any([closed.signal, AbortSignal.timeout(TIMEOUT_MS)]) });
       return withDeadline(data);
     },
     close() {
@@ -44,7 +49,11 @@ export async function passiveWay(control: Socket, range?: PortRange): Promise<(D
 }
 
 /** Begins at a random port, so that a late connection for one transfer seldom meets the next. */
-async function listenWithin(server: Server, host: string, { first, last }: PortRange = { first: 0, last: 0 }): Promise<boolean> {
+async function listenWithin(
+  server: Server,
+  host: string,
+  { first, last }: PortRange = { first: 0, last: 0 },
+): Promise<boolean> {
   const count = last - first + 1;
   const start = randomInt(count);
   for (let nth = 0; nth < count; nth++) {
@@ -62,7 +71,10 @@ export function activeWay(control: Socket, port: number): DataWay {
       data = withDeadline(
         connect({ host: plainAddress(control.remoteAddress), port, localAddress: plainAddress(control.localAddress) }),
       );
-      await once(data.on('error', () => undefined), 'connect');
+      await once(
+        data.on('error', () => undefined),
+        'connect',
+      );
       return data;
     },
     close: () => data?.destroy(new Error('It was closed.')),

@@ -5,7 +5,11 @@ import { type Client, type Fault, parseCommand, secured } from '../textServer.js
 import { activeWay, type DataWay, passiveWay, plainAddress, type PortRange } from './dataConnection.js';
 
 const MAX_PATH_LENGTH = 2000;
-const LOGIN_ANSWERS = { right: '230 Logged in.', wrong: '530 Wrong name or password.', 'too many': '421 Too many wrong logins.' };
+const LOGIN_ANSWERS = {
+  right: '230 Logged in.',
+  wrong: '530 Wrong name or password.',
+  'too many': '421 Too many wrong logins.',
+};
 const STORE_ANSWERS = {
   kept: '226 Done.',
   'too large': '552 The file is too large.',
@@ -43,7 +47,7 @@ export class FtpSession {
     const { client } = this;
     try {
       await client.say('220 Ready.');
-      for (let line; (line = await client.whileIdle(this.nextLine ?? client.readLine())) !== undefined; ) {
+      for (let line; (line = await client.whileIdle(this.nextLine ?? client.readLine())) !== undefined;) {
         this.nextLine = undefined;
         const { verb, argument } = parseCommand(line);
         const answer = await this.answer(verb, argument);
@@ -65,7 +69,11 @@ export class FtpSession {
       case 'SYST':
         return '215 UNIX Type: L8';
       case 'FEAT':
-        return ['211-Features', ...(tls ? ['AUTH TLS', 'PBSZ', 'PROT'] : []), 'EPSV', 'EPRT', 'PASV', 'SIZE', 'UTF8'].join('\r\n ') + '\r\n211 End';
+        return (
+          ['211-Features', ...(tls ? ['AUTH TLS', 'PBSZ', 'PROT'] : []), 'EPSV', 'EPRT', 'PASV', 'SIZE', 'UTF8'].join(
+            '\r\n ',
+          ) + '\r\n211 End'
+        );
       case 'AUTH':
         return this.startTls();
       case 'PROT':
@@ -145,7 +153,9 @@ export class FtpSession {
       case 'STOU':
       case 'APPE':
         [this.offset, this.lastUpload] = [0, path];
-        return this.transfer(async (data) => STORE_ANSWERS[await user.store(path, data, verb === 'APPE' ? 'end' : offset)]);
+        return this.transfer(
+          async (data) => STORE_ANSWERS[await user.store(path, data, verb === 'APPE' ? 'end' : offset)],
+        );
       case 'RETR':
       case 'MDTM':
         return '550 Nothing can be read back.';

@@ -42,11 +42,20 @@ const SECOND_DIALECT: Dialect = {
 };
 
 /** Asks a device for the addresses of its `channel`th video source, counted from 1. Nothing if it does not speak ONVIF. */
-export async function askForAddresses(device: URL, channel: number, post: Post, login?: Login): Promise<MediaAddresses | undefined> {
+export async function askForAddresses(
+  device: URL,
+  channel: number,
+  post: Post,
+  login?: Login,
+): Promise<MediaAddresses | undefined> {
   const skewMs = await askForSkewMs(device, post);
-  const call: Call = async (url, body) => parseXml(await post(url, envelope(body, login && securityHeader(login, Date.now() + skewMs))));
+  const call: Call = async (url, body) =>
+    parseXml(await post(url, envelope(body, login && securityHeader(login, Date.now() + skewMs))));
   async function askAt(serviceAddress: string | undefined, dialect: Dialect): Promise<MediaAddresses | undefined> {
-    for (const [nth, service] of (serviceAddress === undefined ? [device] : atDevice(serviceAddress, device)).entries()) {
+    for (const [nth, service] of (serviceAddress === undefined
+      ? [device]
+      : atDevice(serviceAddress, device)
+    ).entries()) {
       const asking = askForUris(service, channel, dialect, call);
       // The second address is a guess, and its failure says nothing of the device.
       const uris = await (nth === 0 ? asking : asking.catch(() => []));
@@ -63,7 +72,10 @@ export async function askForAddresses(device: URL, channel: number, post: Post, 
   const first = await askAt(textAt(capabilities, 'Media', 'XAddr'), FIRST_DIALECT);
   if (first) return first;
   // A camera that only has H.265 names its profiles in Media2 alone.
-  const services = findAll(await call(device, `<GetServices ${DEVICE}><IncludeCapability>false</IncludeCapability></GetServices>`), 'Service');
+  const services = findAll(
+    await call(device, `<GetServices ${DEVICE}><IncludeCapability>false</IncludeCapability></GetServices>`),
+    'Service',
+  );
   const media2 = services.find((service) => textAt(service, 'Namespace') === MEDIA_2_NAMESPACE);
   return (await askAt(textAt(media2, 'XAddr'), SECOND_DIALECT)) ?? { snapshots: [] };
 }
@@ -76,7 +88,8 @@ async function askForUris(service: URL, channel: number, dialect: Dialect, call:
   const token: unknown = typeof profile === 'object' && profile !== null && 'token' in profile && profile.token;
   if (typeof token !== 'string') return [];
   const uris: (string | undefined)[] = [];
-  for (const body of dialect.uris(`<ProfileToken>${escapeXml(token)}</ProfileToken>`)) uris.push(textAt(await call(service, body), 'Uri'));
+  for (const body of dialect.uris(`<ProfileToken>${escapeXml(token)}</ProfileToken>`))
+    uris.push(textAt(await call(service, body), 'Uri'));
   return unique(uris);
 }
 

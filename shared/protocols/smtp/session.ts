@@ -7,7 +7,11 @@ export interface SmtpUser {
   receive(message: Buffer | undefined): Promise<void>;
 }
 
-const LOGIN_ANSWERS = { right: '235 Logged in.', wrong: '535 Wrong name or password.', 'too many': '421 Too many wrong logins.' };
+const LOGIN_ANSWERS = {
+  right: '235 Logged in.',
+  wrong: '535 Wrong name or password.',
+  'too many': '421 Too many wrong logins.',
+};
 
 export class SmtpSession {
   private isSecure = false;
@@ -21,7 +25,7 @@ export class SmtpSession {
   async run(): Promise<void> {
     const { client } = this;
     await client.say('220 watchpost ESMTP');
-    for (let line; (line = await client.whileIdle(client.readLine())) !== undefined; ) {
+    for (let line; (line = await client.whileIdle(client.readLine())) !== undefined;) {
       // Some firmware sends a blank line after its message, and would take an answer to that for the next command's.
       const answer = line.trim() === '' ? undefined : await this.answer(line);
       if (answer !== undefined) await client.say(answer);
@@ -86,7 +90,10 @@ export class SmtpSession {
       return decode(await client.readLine());
     }
     if (/^plain$/i.test(method)) {
-      const [username = '', password = ''] = (first ? decode(first) : await ask('')).replace(/\0+$/, '').split('\0').slice(-2);
+      const [username = '', password = ''] = (first ? decode(first) : await ask(''))
+        .replace(/\0+$/, '')
+        .split('\0')
+        .slice(-2);
       return LOGIN_ANSWERS[await client.logIn(username, password)];
     }
     if (/^login$/i.test(method))

@@ -2,8 +2,9 @@ import { Hono } from 'hono';
 import { block } from '../../config/block.js';
 import { duration, name, text } from '../../config/fields.js';
 import { paths } from '../../domain/reviewPaths.js';
-import { type Pause, pauseOf, withoutPause, withPause } from '../../rules/pauses.js';
-import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../util/time.js';
+import { changePauses } from '../../pipeline/changePauses.js';
+import { type Pause, pauseOf, withoutPause, withPause, withShortSnooze } from '../../rules/pauses.js';
+import { DAY_MS, MINUTE_MS } from '../../util/time.js';
 import { ownerOnly, refuseEntry } from '../access.js';
 import { findCamera, readCameras, stateOf, toSiteJson } from '../cameras.js';
 import { snoozePage } from '../pages/snooze.js';
@@ -40,15 +41,7 @@ export const pauseRoutes = new Hono<Web>()
   })
   .post('/review/snooze', async (exchange) => {
     const camera = cameraOfLink(exchange);
-    const nowMs = exchange.env.nowMs();
-    const untilMs = nowMs + HOUR_MS;
-    await exchange.env.store.config.updatePauses((pauses) => {
-      const running = pauseOf(pauses, camera, nowMs);
-      // A link never shortens what the owner has set.
-      return running && (running.untilMs ?? Infinity) >= untilMs
-        ? pauses
-        : withPause(pauses, { camera, untilMs }, nowMs);
-    });
+    await changePauses(exchange.env, (pauses) => withShortSnooze(pauses, camera, exchange.env.nowMs()));
     return goTo(exchange, paths.snoozeLink(exchange.req.query('token') ?? ''));
   });
 
@@ -66,6 +59,6 @@ async function change(
   // A camera named in the address would otherwise be overlooked, and every camera silenced.
   if (Object.keys(exchange.req.query()).length > 0) refuse(400, 'This route takes its values in the body.');
   const camera = target.camera && findCamera(await readCameras(env), target.camera).name;
-  await env.store.config.updatePauses((pauses) => edit(pauses, camera, env.nowMs()));
+  await changePauses(env, (pauses) => edit(pauses, camera, env.nowMs()));
   return wantsPage(exchange) ? goTo(exchange, target.back) : exchange.json(toSiteJson(await readCameras(env)));
 }

@@ -25,13 +25,16 @@ async function stillsIn(path: string, endMs = Date.now()) {
 }
 
 describe.skipIf(!findProgram('ffmpeg') || !findProgram('curl'))('a clip (needs ffmpeg and curl)', () => {
-  it.each(['mp4', 'mkv', 'avi', 'ts', 'flv', 'h264'])('in %s, under any name, gives a still a second through the gate', async (kind) => {
-    const { ftp, kept, log, stateFolder } = await pushSite();
-    expect(await ftp('a.tmp', makeClip(`a.${kind}`, VISIT))).toBe(true);
-    expect([secondsOf(kept), log.lines]).toEqual([[0, 3, 4, 5], []]);
-    expect(Date.now() - kept[0]!.atMs).toBeGreaterThan(7000);
-    expect(readdirSync(join(stateFolder, 'clips'))).toEqual([]);
-  });
+  it.each(['mp4', 'mkv', 'avi', 'ts', 'flv', 'h264'])(
+    'in %s, under any name, gives a still a second through the gate',
+    async (kind) => {
+      const { ftp, kept, log, stateFolder } = await pushSite();
+      expect(await ftp('a.tmp', makeClip(`a.${kind}`, VISIT))).toBe(true);
+      expect([secondsOf(kept), log.lines]).toEqual([[0, 3, 4, 5], []]);
+      expect(Date.now() - kept[0]!.atMs).toBeGreaterThan(7000);
+      expect(readdirSync(join(stateFolder, 'clips'))).toEqual([]);
+    },
+  );
 
   it('may come in an email, or in two parts', async () => {
     const { sendMail, rawFtp, kept } = await pushSite();
@@ -50,7 +53,10 @@ describe.skipIf(!findProgram('ffmpeg') || !findProgram('curl'))('a clip (needs f
     [-600, 8],
   ])('that says it began %i s ago is dated %i s back', async (saidS, believedS) => {
     const endMs = Date.UTC(2026, 5, 16, 12);
-    const clip = makeClip('a.mp4', VISIT, ['-metadata', `creation_time=${new Date(endMs - 1000 * saidS).toISOString()}`]);
+    const clip = makeClip('a.mp4', VISIT, [
+      '-metadata',
+      `creation_time=${new Date(endMs - 1000 * saidS).toISOString()}`,
+    ]);
     expect((endMs - (await stillsIn(clip, endMs))[0]!.atMs) / 1000).toBeCloseTo(believedS, 0);
   });
 
@@ -69,7 +75,9 @@ describe.skipIf(!findProgram('ffmpeg') || !findProgram('curl'))('a clip (needs f
     vi.stubEnv('PATH', '');
     onTestFinished(() => void vi.unstubAllEnvs());
     await client.upload('STOR b.mp4', clip);
-    expect(log.text()).toMatch(/door: The clip \/a.mp4 .*ffmpeg cannot read it.*\n.*door: The clip \/b.mp4 .*Clips need ffmpeg/);
+    expect(log.text()).toMatch(
+      /door: The clip \/a.mp4 .*ffmpeg cannot read it.*\n.*door: The clip \/b.mp4 .*Clips need ffmpeg/,
+    );
   });
 
   it('is held to the limits on size, length and time', async () => {
@@ -77,7 +85,9 @@ describe.skipIf(!findProgram('ffmpeg') || !findProgram('curl'))('a clip (needs f
     await expect(stillsIn(long)).rejects.toThrow('Only its first 10');
     const { deadlineMs } = CLIP_LIMITS;
     CLIP_LIMITS.deadlineMs = 1;
-    await expect(stillsIn(long).finally(() => Object.assign(CLIP_LIMITS, { deadlineMs }))).rejects.toThrow('had not finished');
+    await expect(stillsIn(long).finally(() => Object.assign(CLIP_LIMITS, { deadlineMs }))).rejects.toThrow(
+      'had not finished',
+    );
     truncateSync(long, CLIP_LIMITS.bytes + 1);
     await expect(stillsIn(long)).rejects.toThrow('over the limit of 200');
   });
@@ -85,28 +95,45 @@ describe.skipIf(!findProgram('ffmpeg') || !findProgram('curl'))('a clip (needs f
   it('cannot lead ffmpeg to another file or to the network', async () => {
     const onRequest = vi.fn((_, response) => response.end());
     const [other, url] = [makeClip('other.ts', VISIT), await serve(onRequest)];
-    for (const list of [`ffconcat version 1.0\nfile ${other}\n`, ...[other, `${url}/a.ts`].map((path) => `#EXTM3U\n#EXT-X-TARGETDURATION:8\n#EXTINF:8,\n${path}\n#EXT-X-ENDLIST\n`)])
+    for (const list of [
+      `ffconcat version 1.0\nfile ${other}\n`,
+      ...[other, `${url}/a.ts`].map(
+        (path) => `#EXTM3U\n#EXT-X-TARGETDURATION:8\n#EXTINF:8,\n${path}\n#EXT-X-ENDLIST\n`,
+      ),
+    ])
       for (const head of ['', '\0\0\0\bftyp', 'FLV\n'])
-        await expect(stillsIn(join(scratch({ 'a.m3u8': head + list }), 'a.m3u8'))).rejects.toThrow(/no video|cannot read/);
+        await expect(stillsIn(join(scratch({ 'a.m3u8': head + list }), 'a.m3u8'))).rejects.toThrow(
+          /no video|cannot read/,
+        );
     expect(onRequest).not.toHaveBeenCalled();
   });
 
   it('in a watched folder is taken with "clips: true", and reported without', async () => {
-    const [source, log] = [scratch({ 'day/a.mp4': readFileSync(makeClip('a.mp4', VISIT)), 'b.jpg': empty }), recordingLog()];
+    const [source, log] = [
+      scratch({ 'day/a.mp4': readFileSync(makeClip('a.mp4', VISIT)), 'b.jpg': empty }),
+      recordingLog(),
+    ];
     expect(await sourceOf({ source, clips: 'true' }).take(9)).toHaveLength(9);
     expect(await sourceOf({ source }, { log }).first()).toEqual(empty);
     expect(log.lines).toEqual([expect.stringContaining('"clips: true"')]);
   });
 
-  it.skipIf(!hasReference)('of a real porch, pushed to watchpost run, becomes one alert (needs the reference data)', async () => {
-    const port = await freePort();
-    const cwd = scratch({ 'watchpost.yaml': `listen: { ftp: "127.0.0.1:${port}" }\ncameras: { porch: { push: { password: pw } } }` });
-    const run = await startRun({ cwd, env: { WATCHPOST_MODELS_DIR: referencePath('models') } });
-    const clip = makeClip('porch.mp4', stillsOf('porch'), ['-vf', 'scale=trunc(iw/2)*2:trunc(ih/2)*2'], 2);
-    expect(await curl(cwd, '-u', 'porch:pw', `ftp://127.0.0.1:${port}/`, '-T', clip)).toBe(true);
-    await expect.poll(async () => (await run.get('/api/events')).events.length, { timeout: 60_000 }).toBe(6);
-    const mail = join(cwd, '.watchpost', 'mail');
-    await expect.poll(() => existsSync(mail) && run.output.stdout + run.output.stderr).toContain('Sent "A person at porch"');
-    expect((run.output.stdout + run.output.stderr).match(/Sent "A.*/g)).toHaveLength(1);
-  });
+  it.skipIf(!hasReference)(
+    'of a real porch, pushed to watchpost run, becomes one alert (needs the reference data)',
+    async () => {
+      const port = await freePort();
+      const cwd = scratch({
+        'watchpost.yaml': `listen: { ftp: "127.0.0.1:${port}" }\ncameras: { porch: { push: { password: pw } } }`,
+      });
+      const run = await startRun({ cwd, env: { WATCHPOST_MODELS_DIR: referencePath('models') } });
+      const clip = makeClip('porch.mp4', stillsOf('porch'), ['-vf', 'scale=trunc(iw/2)*2:trunc(ih/2)*2'], 2);
+      expect(await curl(cwd, '-u', 'porch:pw', `ftp://127.0.0.1:${port}/`, '-T', clip)).toBe(true);
+      await expect.poll(async () => (await run.get('/api/events')).events.length, { timeout: 60_000 }).toBe(6);
+      const mail = join(cwd, '.watchpost', 'mail');
+      await expect
+        .poll(() => existsSync(mail) && run.output.stdout + run.output.stderr)
+        .toContain('Sent "A person at porch"');
+      expect((run.output.stdout + run.output.stderr).match(/Sent "A.*/g)).toHaveLength(1);
+    },
+  );
 });

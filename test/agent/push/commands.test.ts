@@ -36,7 +36,8 @@ cameras: { door: { push: { password: "\${DOOR}" } }, gate: { push: { password: o
     ftp: (login: string, path: string, ...args: string[]) =>
       curl(cwd, '-u', login, `ftp://127.0.0.1:${ftp}/${path}`, ...args),
     mail: (file: string, ...args: string[]) =>
-      curl(cwd,
+      curl(
+        cwd,
         `smtp://127.0.0.1:${smtp}`,
         '--mail-from',
         'cam@example.org',

@@ -11,7 +11,8 @@ import { pushSite, rawClient } from '../../support/pushSite.js';
 import { freePort } from '../../support/servers.js';
 
 const one = await still(['person', 1, 1]);
-const channel = (name: string, match: string) => `${name}: { push: { username: nvr, password: pw, match: "${match}" } }`;
+const channel = (name: string, match: string) =>
+  `${name}: { push: { username: nvr, password: pw, match: "${match}" } }`;
 
 describe("a recorder's channels", () => {
   const cameras = [channel('drive', '*_01_*'), channel('garden', '/ch2/*.jpg')].join();
@@ -35,7 +36,11 @@ describe("a recorder's channels", () => {
     for (const time of [120_000, 120_001, 130_512])
       for (const number of ['03', '04']) await client.upload(`STOR nvr_${number}_${time}.jpg`, one);
     expect(kept).toEqual([]);
-    expect(log.lines).toEqual(['03', '04'].map((number) => expect.stringMatching(`drive and garden: "/nvr_${number}_120000.jpg" matches no camera.*push.match`)));
+    expect(log.lines).toEqual(
+      ['03', '04'].map((number) =>
+        expect.stringMatching(`drive and garden: "/nvr_${number}_120000.jpg" matches no camera.*push.match`),
+      ),
+    );
   });
 
   it('are matched as a regular expression would, with only * and ? special', () => {
@@ -51,17 +56,23 @@ describe("a recorder's channels", () => {
 });
 
 describe('an upload by FTP', () => {
-  it.each([1, 70, 900, one.length - 1])('is joined from parts that are cut at byte %i, on one connection or two', async (cut) => {
-    const { rawFtp, pictures, log } = await pushSite();
-    const [first, second] = [await rawFtp(), await rawFtp()];
-    expect(await first.ask('REST 0')).toMatch(/^350/);
-    const answers = [await first.upload('STOR a.jpg', one.subarray(0, cut)), await first.upload('APPE a.jpg', one.subarray(cut))];
-    answers.push(await first.upload('STOR b.jpg', one.subarray(0, cut)));
-    expect(await second.ask('SIZE b.jpg')).toBe(`213 ${cut}`);
-    await second.ask(`REST ${cut}`);
-    answers.push(await second.upload('STOR b.jpg', one.subarray(cut)));
-    expect([answers, pictures(), log.lines]).toEqual([Array(4).fill('226'), [one, one], []]);
-  });
+  it.each([1, 70, 900, one.length - 1])(
+    'is joined from parts that are cut at byte %i, on one connection or two',
+    async (cut) => {
+      const { rawFtp, pictures, log } = await pushSite();
+      const [first, second] = [await rawFtp(), await rawFtp()];
+      expect(await first.ask('REST 0')).toMatch(/^350/);
+      const answers = [
+        await first.upload('STOR a.jpg', one.subarray(0, cut)),
+        await first.upload('APPE a.jpg', one.subarray(cut)),
+      ];
+      answers.push(await first.upload('STOR b.jpg', one.subarray(0, cut)));
+      expect(await second.ask('SIZE b.jpg')).toBe(`213 ${cut}`);
+      await second.ask(`REST ${cut}`);
+      answers.push(await second.upload('STOR b.jpg', one.subarray(cut)));
+      expect([answers, pictures(), log.lines]).toEqual([Array(4).fill('226'), [one, one], []]);
+    },
+  );
 
   it('whose start never came is refused, and one whose end never comes is kept as it is', async () => {
     const { rawFtp, pictures, log, stop } = await pushSite();
@@ -81,7 +92,10 @@ describe('an upload by FTP', () => {
     data.write(one.subarray(0, 2000));
     if (order === 'after') await once(data.resume().end(), 'close');
     client.socket.write(Buffer.from('\xff\xf4\xff\xf2ABOR\r\n', 'latin1'));
-    expect([await client.hear(), await client.hear()]).toEqual([expect.stringMatching(order === 'before' ? /^426/ : /^[24]26/), '226 Aborted.']);
+    expect([await client.hear(), await client.hear()]).toEqual([
+      expect.stringMatching(order === 'before' ? /^426/ : /^[24]26/),
+      '226 Aborted.',
+    ]);
     await client.upload('STOR b.jpg', one);
     await stop();
     expect(pictures()).toEqual([one]);
@@ -102,7 +116,8 @@ describe('an upload by FTP', () => {
 
   it.each(['strangers', 'cameras'])('gets through while idle %s hold every place', async (who) => {
     const { rawFtp, ftpPort, pictures, log } = await pushSite();
-    for (let count = 0; count < 20; count++) await (who === 'cameras' ? await rawFtp() : rawClient(ftpPort)).ask('NOOP');
+    for (let count = 0; count < 20; count++)
+      await (who === 'cameras' ? await rawFtp() : rawClient(ftpPort)).ask('NOOP');
     expect([await (await rawFtp()).upload('STOR a.jpg', one), pictures()]).toEqual(['226', [one]]);
     expect(log.lines).toEqual([expect.stringMatching(/camera door: An idle connection was closed/)]);
   });
@@ -144,34 +159,64 @@ describe.skipIf(!findProgram('curl'))('TLS for FTP (needs curl)', () => {
     const { rawFtp, log } = await pushSite({ listen: 'certificate: cert.pem, key: key.pem', files });
     const client = await rawFtp();
     await client.ask('PROT P');
-    expect([await client.upload('STOR a.jpg', one), log.text()]).toEqual(['451', expect.stringContaining('door: It broke off the TLS handshake')]);
+    expect([await client.upload('STOR a.jpg', one), log.text()]).toEqual([
+      '451',
+      expect.stringContaining('door: It broke off the TLS handshake'),
+    ]);
   });
 
   it('is not offered otherwise, and the owner is told of a camera that insists', async () => {
     const { ftp, log } = await pushSite({ files });
-    expect([await ftp('a.jpg', 'one.jpg', '--ssl'), await ftp('a.jpg', 'one.jpg', '--ssl-reqd')]).toEqual([true, false]);
-    await expect.poll(() => log.lines).toEqual([expect.stringMatching(/camera door: It asked for TLS.*listen.certificate/)]);
+    expect([await ftp('a.jpg', 'one.jpg', '--ssl'), await ftp('a.jpg', 'one.jpg', '--ssl-reqd')]).toEqual([
+      true,
+      false,
+    ]);
+    await expect
+      .poll(() => log.lines)
+      .toEqual([expect.stringMatching(/camera door: It asked for TLS.*listen.certificate/)]);
   });
 });
 
 it('takes any commands without a crash, a hang or a file', async () => {
   const { rawFtp, ftpPort, cwd, stateFolder, pictures } = await pushSite();
   // PORT and EPRT are left out, since the server would then connect to a port that this test does not own.
-  const verbs = 'USER CWD CDUP MKD PWD RNFR RNTO SIZE REST ABOR EPSV PASV STOR APPE STOU LIST RETR DELE AUTH PROT FEAT TYPE XCUP'.split(' ');
+  const verbs =
+    'USER CWD CDUP MKD PWD RNFR RNTO SIZE REST ABOR EPSV PASV STOR APPE STOU LIST RETR DELE AUTH PROT FEAT TYPE XCUP'.split(
+      ' ',
+    );
   const argument = fc.oneof(
     fc.string({ unit: 'binary' }),
-    fc.constantFrom('../../../escape.jpg', `${cwd}/escape.jpg`, '-1', '9'.repeat(30), '..\\..', '__proto__', 'a'.repeat(2500)),
+    fc.constantFrom(
+      '../../../escape.jpg',
+      `${cwd}/escape.jpg`,
+      '-1',
+      '9'.repeat(30),
+      '..\\..',
+      '__proto__',
+      'a'.repeat(2500),
+    ),
   );
   const line = fc.oneof(
-    { weight: 5, arbitrary: fc.tuple(fc.constantFrom(...verbs), argument).map((words) => Buffer.from(`${words.join(' ')}\r\n`)) },
+    {
+      weight: 5,
+      arbitrary: fc.tuple(fc.constantFrom(...verbs), argument).map((words) => Buffer.from(`${words.join(' ')}\r\n`)),
+    },
     fc.uint8Array().map((bytes) => Buffer.from(bytes)),
   );
   await fc.assert(
     fc.asyncProperty(fc.boolean(), fc.array(line, { maxLength: 12 }), async (isLoggedIn, lines) => {
       const client = isLoggedIn ? await rawFtp() : rawClient(ftpPort);
       // ABOR ends a transfer that waits for its data connection.
-      client.socket.end(Buffer.concat(lines.flatMap((bytes) => (/^(ST|AP|LI)/.test(String(bytes)) ? [Buffer.from('\r\n'), Buffer.from(String(bytes).replace(/\n(?=.)/gs, '')), Buffer.from('ABOR\r\n')] : bytes))));
-      for (let answer; (answer = await client.hear()); ) expect(answer).toMatch(/^[1-5]\d\d /);
+      client.socket.end(
+        Buffer.concat(
+          lines.flatMap((bytes) =>
+            /^(ST|AP|LI)/.test(String(bytes))
+              ? [Buffer.from('\r\n'), Buffer.from(String(bytes).replace(/\n(?=.)/gs, '')), Buffer.from('ABOR\r\n')]
+              : bytes,
+          ),
+        ),
+      );
+      for (let answer; (answer = await client.hear());) expect(answer).toMatch(/^[1-5]\d\d /);
     }),
     { numRuns: 300 },
   );

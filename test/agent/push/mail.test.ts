@@ -26,7 +26,11 @@ const ODD_MAILS = {
   uuencoded: `Subject: Motion\r\n\r\nAlarm\r\n${uuencode(one)}`,
   'typed as text': mailOf([part('text/plain', one).replace('Content-Disposition: attachment\r\n', '')]),
   'the whole body': `Content-Transfer-Encoding: base64\r\n\r\n${one.toString('base64')}`,
-  unencoded: join('Content-Type: multipart/mixed; boundary=b\r\n\r\n--b\r\nContent-Type: image/jpeg\r\n\r\n', one, '\r\n--b--'),
+  unencoded: join(
+    'Content-Type: multipart/mixed; boundary=b\r\n\r\n--b\r\nContent-Type: image/jpeg\r\n\r\n',
+    one,
+    '\r\n--b--',
+  ),
   'under another boundary': mail.replace('boundary=b', 'boundary=c'),
   'within HTML': `Content-Type: text/html\r\n\r\n<img src="data:image/jpeg;base64,${one.toString('base64')}">`,
 };
@@ -39,7 +43,9 @@ describe("a camera's email", () => {
 
   it("goes to a recorder's channel by its attachment's name, its subject or its body", async () => {
     const channels = { drive: '*D1*', garden: '*channel 2*' };
-    const cameras = Object.entries(channels).map(([name, match]) => `${name}: { push: { username: nvr, password: pw, match: "${match}" } }`);
+    const cameras = Object.entries(channels).map(
+      ([name, match]) => `${name}: { push: { username: nvr, password: pw, match: "${match}" } }`,
+    );
     const { sendMail, kept, log } = await pushSite({ cameras: cameras.join() });
     const body = '--b\r\nContent-Type: text/plain\r\n\r\nEvent: motion\r\nChannel 2\r\nEnd\r\n';
     for (const message of [
@@ -55,11 +61,19 @@ describe("a camera's email", () => {
 
   it('is reported once if it has no picture, is too large, or comes with no login', async () => {
     const { sendMail, smtpPort, log } = await pushSite();
-    expect([await sendMail('Subject: 1\r\n\r\nA'), await sendMail('Subject: 2\r\n\r\nB'), await sendMail(Buffer.alloc(20_000_001, 'a'))]).toEqual(['250', '250', '552']);
+    expect([
+      await sendMail('Subject: 1\r\n\r\nA'),
+      await sendMail('Subject: 2\r\n\r\nB'),
+      await sendMail(Buffer.alloc(20_000_001, 'a')),
+    ]).toEqual(['250', '250', '552']);
     for (let count = 0; count < 2; count++) {
       const client = rawClient(smtpPort);
       await client.hear();
-      expect([await client.ask('MAIL FROM:<a@example.org>'), await client.ask('QUIT'), await client.hear()]).toEqual(['530 Log in first.', '221 Goodbye.', '']);
+      expect([await client.ask('MAIL FROM:<a@example.org>'), await client.ask('QUIT'), await client.hear()]).toEqual([
+        '530 Log in first.',
+        '221 Goodbye.',
+        '',
+      ]);
     }
     expect(log.lines).toEqual([
       expect.stringMatching(/Camera door: An email had no picture.*attach a picture/),
@@ -68,42 +82,73 @@ describe("a camera's email", () => {
     ]);
   });
 
-  it.each(['\r\n', '\n'])('is taken from firmware that waits for no answer, and ends its lines with %j', async (end) => {
-    const { smtpPort, pictures } = await pushSite();
-    const client = rawClient(smtpPort);
-    const lines = ['EHLO', 'auth login', btoa('door'), btoa('pw'), 'MAIL FROM: Front door', 'RCPT TO:owner', 'RCPT TO:<>', 'DATA', `${mail}.`, '', 'QUIT', ''];
-    client.socket.end(lines.join('\r\n').replaceAll('\r\n', end));
-    const codes = [];
-    for (let answer; (answer = await client.hear()); ) codes.push(Number(answer.slice(0, 3)));
-    expect([codes, pictures()]).toEqual([[220, 250, 334, 334, 235, 250, 250, 250, 354, 250, 221], [one]]);
-  });
+  it.each(['\r\n', '\n'])(
+    'is taken from firmware that waits for no answer, and ends its lines with %j',
+    async (end) => {
+      const { smtpPort, pictures } = await pushSite();
+      const client = rawClient(smtpPort);
+      const lines = [
+        'EHLO',
+        'auth login',
+        btoa('door'),
+        btoa('pw'),
+        'MAIL FROM: Front door',
+        'RCPT TO:owner',
+        'RCPT TO:<>',
+        'DATA',
+        `${mail}.`,
+        '',
+        'QUIT',
+        '',
+      ];
+      client.socket.end(lines.join('\r\n').replaceAll('\r\n', end));
+      const codes = [];
+      for (let answer; (answer = await client.hear());) codes.push(Number(answer.slice(0, 3)));
+      expect([codes, pictures()]).toEqual([[220, 250, 334, 334, 235, 250, 250, 250, 354, 250, 221], [one]]);
+    },
+  );
 
   it('gets three wrong logins on a connection, as FTP does', async () => {
     const client = rawClient((await pushSite()).smtpPort);
     await client.hear();
     const answers = [];
-    for (let count = 0; count < 4; count++) answers.push((await client.ask(`AUTH PLAIN ${btoa('\0door\0no')}`)).slice(0, 3));
+    for (let count = 0; count < 4; count++)
+      answers.push((await client.ask(`AUTH PLAIN ${btoa('\0door\0no')}`)).slice(0, 3));
     expect(answers).toEqual(['535', '535', '421', '']);
   });
 
-  it.skipIf(!findProgram('curl')).each([true, false])('may use STARTTLS only if that is configured: %s (needs curl)', async (isConfigured) => {
-    const files = { 'one.eml': mail, 'both.pem': `${certificate.key}\n${certificate.cert}` };
-    const site = await pushSite({ listen: isConfigured ? 'certificate: both.pem' : '', files });
-    const send = (...flags: string[]) => site.mail('one.eml', '-u', 'door:pw', '--cacert', 'both.pem', ...flags);
-    expect([await send('--ssl-reqd'), await send()]).toEqual([isConfigured, true]);
-    expect(site.pictures()).toEqual(isConfigured ? [one, one] : [one]);
-  });
+  it.skipIf(!findProgram('curl')).each([true, false])(
+    'may use STARTTLS only if that is configured: %s (needs curl)',
+    async (isConfigured) => {
+      const files = { 'one.eml': mail, 'both.pem': `${certificate.key}\n${certificate.cert}` };
+      const site = await pushSite({ listen: isConfigured ? 'certificate: both.pem' : '', files });
+      const send = (...flags: string[]) => site.mail('one.eml', '-u', 'door:pw', '--cacert', 'both.pem', ...flags);
+      expect([await send('--ssl-reqd'), await send()]).toEqual([isConfigured, true]);
+      expect(site.pictures()).toEqual(isConfigured ? [one, one] : [one]);
+    },
+  );
 
   it('may be damaged in any way without a crash, a hang or a file', async () => {
     const { sendMail, cwd, stateFolder, pictures } = await pushSite();
     const insertion = fc.oneof(
       fc.uint8Array().map((bytes) => Buffer.from(bytes)),
-      fc.constantFrom('\r\n--b\r\n', '\r\n\r\n', '\r\nbegin 644 ../../escape\r\n', `; filename="${cwd}/escape"`, '=?x?B?', 'Content-Type: message/rfc822\r\n\r\n'.repeat(300), 'Content-Type: multipart/mixed; boundary=b\r\n\r\n--b\r\n'.repeat(300)),
+      fc.constantFrom(
+        '\r\n--b\r\n',
+        '\r\n\r\n',
+        '\r\nbegin 644 ../../escape\r\n',
+        `; filename="${cwd}/escape"`,
+        '=?x?B?',
+        'Content-Type: message/rfc822\r\n\r\n'.repeat(300),
+        'Content-Type: multipart/mixed; boundary=b\r\n\r\n--b\r\n'.repeat(300),
+      ),
     );
     const edits = fc.array(fc.tuple(fc.oneof(fc.nat(200), fc.nat(9000)), fc.nat(60), insertion), { maxLength: 5 });
     await fc.assert(
       fc.asyncProperty(fc.constantFrom(mail, ...Object.values(ODD_MAILS)), edits, async (whole, all) => {
-        const damaged = all.reduce((bytes, [at, count, added]) => join(bytes.subarray(0, at), added, bytes.subarray(at + count)), join(whole));
+        const damaged = all.reduce(
+          (bytes, [at, count, added]) => join(bytes.subarray(0, at), added, bytes.subarray(at + count)),
+          join(whole),
+        );
         expect(await sendMail(damaged)).toBe('250');
       }),
     );

@@ -142,7 +142,9 @@ describe('logging in to a camera', () => {
     ['Login has been locked', -105],
     ['login failed', -999],
   ])('counts Reolink\'s "%s" towards the lock-out', async (detail, rspCode) => {
-    const camera = await mockCamera(() => ok(JSON.stringify([{ cmd: 'Snap', code: 1, error: { detail, rspCode } }], null, 3)));
+    const camera = await mockCamera(() =>
+      ok(JSON.stringify([{ cmd: 'Snap', code: 1, error: { detail, rspCode } }], null, 3)),
+    );
     const source = sourceOf({ source: camera.host, preset: 'reolink', ...LOGIN });
     for (let tries = 0; tries < 8; tries++) await expect(source.first()).rejects.toThrow(/refused/);
     expect(camera.requests).toHaveLength(3);
@@ -153,7 +155,9 @@ describe('logging in to a camera', () => {
     const settings = { source: camera.host, preset: 'reolink', ...LOGIN };
     await expect(sourceOf(settings).first()).rejects.toThrow('allowSelfSigned');
     expect(await sourceOf({ ...settings, allowSelfSigned: 'true' }).take(2)).toEqual([jpeg, jpeg]);
-    await expect(sourceOf({ ...settings, source: `http://${camera.host}` }).first()).rejects.toThrow('cannot be reached');
+    await expect(sourceOf({ ...settings, source: `http://${camera.host}` }).first()).rejects.toThrow(
+      'cannot be reached',
+    );
   });
 
   it.each([
@@ -161,16 +165,24 @@ describe('logging in to a camera', () => {
     ['a camera at its full size', 2688, 1920, 2688],
     ['a recorder that refuses the question', 704, 0, 704],
   ])("takes Hikvision's largest still from %s", async (_, usualWidth, askedWidth, width) => {
-    const [usual, asked] = await Promise.all([usualWidth, askedWidth || 1].map((one) => sharp(jpeg).resize(one, 576).toBuffer()));
+    const [usual, asked] = await Promise.all(
+      [usualWidth, askedWidth || 1].map((one) => sharp(jpeg).resize(one, 576).toBuffer()),
+    );
     const camera = await mockCamera(({ target }) =>
-      !/videoResolutionWidth=\d+&videoResolutionHeight=\d+/.test(target) ? ok(usual!) : askedWidth ? ok(asked!) : join('HTTP/1.1 400 x\r\n\r\n'),
+      !/videoResolutionWidth=\d+&videoResolutionHeight=\d+/.test(target)
+        ? ok(usual!)
+        : askedWidth
+          ? ok(asked!)
+          : join('HTTP/1.1 400 x\r\n\r\n'),
     );
     for (const bytes of await sourceOf({ source: camera.host, preset: 'hikvision' }).take(3))
       expect(await sharp(bytes).metadata()).toMatchObject({ width });
   });
 
   it('sends a token as a Bearer login, and stops at a wrong one without quoting it', async () => {
-    const proxy = await mockCamera(({ authorization }) => (authorization === 'Bearer a.b-c' ? ok(jpeg) : unauthorised()));
+    const proxy = await mockCamera(({ authorization }) =>
+      authorization === 'Bearer a.b-c' ? ok(jpeg) : unauthorised(),
+    );
     const settings = { source: `${proxy.url}/api/camera_proxy/camera.garden`, token: '${TOKEN}' };
     expect(await sourceOf(settings, { environment: { TOKEN: 'a.b-c\n' } }).first()).toEqual(jpeg);
     const wrong = sourceOf(settings, { environment: { TOKEN: 'hunter2' } });

@@ -20,7 +20,12 @@ const deadPort = await freePort();
 const CLOCK_MS = Date.UTC(2001, 1, 3, 4, 5, 6);
 
 /** A recorder with two sources and a clock of 2001, which checks WS-Security by the standard's formula. */
-async function onvifCamera(snapshotUri: (origin: string, token: string) => string, login = LOGIN, streamUri = '', hasOnlyMedia2 = false) {
+async function onvifCamera(
+  snapshotUri: (origin: string, token: string) => string,
+  login = LOGIN,
+  streamUri = '',
+  hasOnlyMedia2 = false,
+) {
   const origin: string = await serve((request, response) => {
     if (request.method === 'GET')
       return void response.writeHead(request.url === '/still?p=b1&x=1' ? 200 : 404).end(jpeg);
@@ -44,8 +49,11 @@ async function onvifCamera(snapshotUri: (origin: string, token: string) => strin
       if (xml.includes('GetCapabilities'))
         return answer(`<t:Media><t:XAddr>http://inner.invalid:${deadPort}/onvif/media</t:XAddr></t:Media>`);
       if (xml.includes('GetServices'))
-        return answer(`<t:Service><t:Namespace>${MEDIA_2}</t:Namespace><t:XAddr>${origin}/onvif/media2</t:XAddr></t:Service>`);
-      if (request.url !== (hasOnlyMedia2 ? '/onvif/media2' : '/onvif/media') || xml.includes(MEDIA_2) !== hasOnlyMedia2) return answer('<e:Fault/>', 400);
+        return answer(
+          `<t:Service><t:Namespace>${MEDIA_2}</t:Namespace><t:XAddr>${origin}/onvif/media2</t:XAddr></t:Service>`,
+        );
+      if (request.url !== (hasOnlyMedia2 ? '/onvif/media2' : '/onvif/media') || xml.includes(MEDIA_2) !== hasOnlyMedia2)
+        return answer('<e:Fault/>', 400);
       if (xml.includes('GetProfiles')) return answer(profile('a1', 'A') + profile('a2', 'A') + profile('b1', 'B'));
       return answer(
         `<t:MediaUri><t:Uri>${xml.includes('GetSnapshotUri') ? snapshotUri(origin, value('ProfileToken')) : streamUri}</t:Uri></t:MediaUri>`,
@@ -74,11 +82,16 @@ describe('an ONVIF camera with a wrong clock', () => {
   it("keeps the snapshot's own port when it is given by a host name", async () => {
     const snapshots = await mockCamera(() => ok(jpeg));
     const settings = await onvifCamera(() => `${snapshots.url}/snapshot.sh`);
-    expect(await sourceOf({ ...settings, source: settings.source.replace('127.0.0.1', 'localhost') }).take(2)).toEqual([jpeg, jpeg]);
+    expect(await sourceOf({ ...settings, source: settings.source.replace('127.0.0.1', 'localhost') }).take(2)).toEqual([
+      jpeg,
+      jpeg,
+    ]);
   });
 
   it.each([1, 2])('keeps to snapshots when the first %i fail', async (failureCount) => {
-    const snapshots = await mockCamera(() => (snapshots.requests.length > failureCount ? ok(jpeg) : Buffer.from('HTTP/1.1 503 x\r\n\r\n')));
+    const snapshots = await mockCamera(() =>
+      snapshots.requests.length > failureCount ? ok(jpeg) : Buffer.from('HTTP/1.1 503 x\r\n\r\n'),
+    );
     const settings = await onvifCamera(() => snapshots.url, LOGIN, `rtsp://127.0.0.1:${await freePort()}/`);
     expect(await sourceOf(settings).take(2)).toEqual([jpeg, jpeg]);
   });
@@ -95,7 +108,9 @@ describe('an ONVIF camera with a wrong clock', () => {
       const log = recordingLog();
       for (const settings of cameras)
         expect(await sharp(await sourceOf(settings, { log }).first()).metadata()).toMatchObject({ width: 640 });
-      expect(log.lines).toEqual([expect.stringMatching(/Camera drive: Its snapshots fail, so its stream is used.*404/)]);
+      expect(log.lines).toEqual([
+        expect.stringMatching(/Camera drive: Its snapshots fail, so its stream is used.*404/),
+      ]);
     },
   );
 });
@@ -106,7 +121,18 @@ it.skipIf(!hasNamespaces).each([2020, 8000])('a bare host is found on port %i (n
   const answer = `<Envelope><Profiles token="a"/><Uri>http://127.0.0.1:${port}/still</Uri></Envelope>`;
   const script = `require('node:http').createServer((request, response) => response.end(request.method === 'GET' ? require('node:fs').readFileSync('a.jpg') : '${answer}'))
     .listen(${port}, () => require('node:child_process').spawn(process.execPath, [process.argv[1], 'snapshot', '127.0.0.1', '--preset', 'onvif'], { stdio: 'inherit' }).on('close', process.exit));`;
-  const args = ['--map-root-user', '--net', 'sh', '-c', 'ip link set lo up && exec "$@"', 'sh', process.execPath, '-e', script, packagePath('dist/cli/main.js')];
+  const args = [
+    '--map-root-user',
+    '--net',
+    'sh',
+    '-c',
+    'ip link set lo up && exec "$@"',
+    'sh',
+    process.execPath,
+    '-e',
+    script,
+    packagePath('dist/cli/main.js'),
+  ];
   expect(execFileSync('unshare', args, { cwd: scratch({ 'a.jpg': jpeg }), encoding: 'utf8' })).toContain('640 x 640');
 });
 

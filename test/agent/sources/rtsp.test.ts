@@ -108,7 +108,11 @@ describe.skipIf(!findProgram('mediamtx') || !findProgram('ffmpeg'))(
       ]);
       onTestFinished(() => camera.stop());
       await expect.poll(server.output).toContain('is publishing');
-      return { source, secureSource: `rtsps://127.0.0.1:${securePort}/cam`, readerCount: () => server.output().match(/is reading from/g)?.length };
+      return {
+        source,
+        secureSource: `rtsps://127.0.0.1:${securePort}/cam`,
+        readerCount: () => server.output().match(/is reading from/g)?.length,
+      };
     }
 
     it.each([
@@ -116,9 +120,13 @@ describe.skipIf(!findProgram('mediamtx') || !findProgram('ffmpeg'))(
       ['one that checks certificates', packagePath('build/tools/conda-ffmpeg/bin')],
     ])('works over TLS with %s', async (_, folder) => {
       const { secureSource } = await relay('tcp');
-      if (folder) expect(execFileSync(join(folder, 'ffmpeg'), ['-version'], { encoding: 'utf8' })).toMatch(/version n?9\./);
+      if (folder)
+        expect(execFileSync(join(folder, 'ffmpeg'), ['-version'], { encoding: 'utf8' })).toMatch(/version n?9\./);
       const env = { PATH: [folder, process.env.PATH].filter(Boolean).join(delimiter) };
-      expect(await runCli(['snapshot', secureSource], { env })).toMatchObject({ code: 0, stdout: expect.stringContaining('320 x 240') });
+      expect(await runCli(['snapshot', secureSource], { env })).toMatchObject({
+        code: 0,
+        stdout: expect.stringContaining('320 x 240'),
+      });
     });
 
     it('works when it offers only UDP', async () => {

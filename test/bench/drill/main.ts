@@ -82,6 +82,19 @@ async function cutStorage() {
   }
 }
 
+/** The mailbox takes nothing from its third email on, until it has turned ten away. */
+async function useUpQuota() {
+  const refusedCount = () =>
+    (world.tally['SMTP: over its quota'] ?? 0) + (world.tally['SendGrid: over its quota'] ?? 0);
+  await until('three emails', () => world.accepted.length >= 3, 300_000);
+  world.isOverQuota = true;
+  await until('ten refusals', () => refusedCount() >= 10 && world.tally['SMTP: over its quota'], 120_000).catch(
+    () => undefined,
+  );
+  world.isOverQuota = false;
+  hold('emails refused for the quota', refusedCount(), { atLeast: 1 });
+}
+
 /** The timer's rounds come sooner than on Azure, to spare the drill their wait. */
 async function runTimer() {
   await fetch(`${hosts[0].url}/admin/functions/checkCameras`, { method: 'POST' }).catch(() => undefined);
@@ -98,7 +111,7 @@ async function isSettled() {
 
 const startedMs = Date.now();
 const timer = setInterval(() => void runTimer(), TIMER_EVERY_MS);
-await Promise.all([uploadAll().finally(() => (world.isStormy = false)), killHosts(), cutStorage()]);
+await Promise.all([uploadAll().finally(() => (world.isStormy = false)), killHosts(), cutStorage(), useUpQuota()]);
 // Long enough for one more round to find the last upload, had its event been dropped.
 await sleep(2 * TIMER_EVERY_MS + 5000);
 clearInterval(timer);

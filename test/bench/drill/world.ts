@@ -29,6 +29,7 @@ export interface Acceptance {
 export class World {
   isStormy = true;
   isStorageDown = false;
+  isOverQuota = false;
   readonly accepted: Acceptance[] = [];
   readonly tally: Record<string, number> = {};
   private readonly storageLuck: Random;
@@ -89,6 +90,8 @@ export class World {
 
   private async onSmtpMail(raw: Buffer, own: Acceptance[], done: (error?: Error) => void) {
     const { messageId = '', subject = '', text = '', attachments } = await PostalMime.parse(raw);
+    if (this.isOverQuota)
+      return (this.count('SMTP: over its quota'), done(refusal(550, '5.4.5 Daily user sending limit exceeded.')));
     const fault = this.isStormy ? draw(this.mailLuck, SMTP_FAULTS) : undefined;
     this.count(`SMTP: ${fault ?? 'accepted'}`);
     const deliveryId = messageId.slice(1).replace(/@.*/, '');
@@ -106,6 +109,11 @@ export class World {
 
   private async onMail(request: Request, own: Acceptance[]) {
     const { personalizations, subject, content, attachments } = JSON.parse(await request.text());
+    if (this.isOverQuota)
+      return (
+        this.count('SendGrid: over its quota'),
+        Response.json({ errors: [{ message: 'Maximum credits exceeded' }] }, { status: 401 })
+      );
     const fault = this.isStormy ? draw(this.mailLuck, SENDGRID_FAULTS) : undefined;
     this.count(`SendGrid: ${fault ?? 'accepted'}`);
     if (fault === '429' || fault === '500') return Response.json({ errors: [] }, { status: Number(fault) });

@@ -92,7 +92,7 @@ const SAMPLES: [Key[], Record<string, unknown>][] = [
   ],
   [['channels', 'email'], { email: TEXT, cc: TEXT, bcc: TEXT, subject: TEXT, body: TEXT }],
   [['channels', 'ntfy'], { ntfy: 'https://other.example/a', token: SECRET, priority: 5 }],
-  [['channels', 'mqtt'], { ...LOGIN, mqtt: 'mqtt://other.example' }],
+  [['channels', 'mqtt'], { ...LOGIN, mqtt: 'mqtt://other.example', control: true }],
   [['channels', 'webhook'], { webhook: 'https://other.example', secret: SECRET.repeat(4), timeout: '5s' }],
   [
     ['channels', 'sip'],

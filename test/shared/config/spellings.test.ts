@@ -137,6 +137,8 @@ it.each([
     'rules: [{ zoneTest: bottom-center }]',
     'rules: [{ zoneTest: Bottom_Center }]',
   ],
+  ['timezone: Asia/Bishkek', 'timezone: Central Asia Standard Time'],
+  ['timezone: America/Mazatlan', 'timezone: Mountain Standard Time (Mexico)'],
   ['timezone: Europe/Berlin', 'timezone: W. Europe Standard Time', 'timezone: (UTC+01:00) Berlin, Bern'],
   ['timezone: America/New_York', 'timezone: America/New York', 'timezone: Eastern Time'],
   [

@@ -64,7 +64,7 @@ describe.skipIf(lacks('mailpit', 'ntfy', 'mosquitto'))(
       const [person, picture, working] = ['Person', 'Latest picture', 'Working'].map((name) =>
         configs.find((config) => config.name === name),
       );
-      expect(new Set(configs.map(({ unique_id }) => unique_id)).size).toBe(6);
+      expect(new Set(configs.map(({ unique_id }) => unique_id)).size).toBe(10);
       expect(configs.every(({ device }) => device.name === CAMERA)).toBe(true);
       const event = JSON.parse(String(topics.get(person.state_topic)));
       expect([event.summary, person.event_types.includes(event.event_type)]).toEqual([subject, true]);

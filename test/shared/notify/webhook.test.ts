@@ -1,5 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http';
-import { text } from 'node:stream/consumers';
+import { buffer, text } from 'node:stream/consumers';
 import pMap from 'p-map';
 import { Webhook } from 'standardwebhooks';
 import { describe, expect, it } from 'vitest';
@@ -13,7 +13,7 @@ import { scratch } from '../../support/scratch.js';
 import { startSendGrid } from '../../support/sendGrid.js';
 import { deadAddress, serve } from '../../support/servers.js';
 import { mockSipServer } from '../../support/sip/mockServer.js';
-import { ACCESS_KEY } from '../../support/web.js';
+import { ACCESS_KEY, createWebRig } from '../../support/web.js';
 
 const SECRET = `whsec_${Buffer.from('twenty-four bytes or so.').toString('base64')}`;
 
@@ -112,7 +112,52 @@ describe('a webhook', () => {
   });
 });
 
+describe("a receiver's reason", () => {
+  it.each([
+    ['application/json', '{"message": "Unknown\\nchannel", "code": 10003}', 'answered 400 "Unknown channel".'],
+    [
+      'text/html',
+      '<html><head><title>x</title></head><body><pre>Cannot POST /hook/hunter2</pre>',
+      '"Cannot POST /hook/…".',
+    ],
+    ['text/plain', `\u001b[2J${'x'.repeat(1e6)}`, `"[2J${'x'.repeat(196)}…".`],
+  ])('in %s is shown as one short line, with no secret', async (type, body, shown) => {
+    const url = await serve((_, response) => response.writeHead(400, { 'Content-Type': type }).end(body));
+    await expect(sendThrough({ webhook: `${url}/hook/hunter2` })).rejects.toThrow(shown);
+  });
+});
+
+it('a Discord address gets the picture as a file, with mentions off and names as text', async () => {
+  const posts: { url?: string; form: FormData }[] = [];
+  const url = await serve((request, response) => {
+    void buffer(request).then(async (body) => {
+      const form = await new Response(new Uint8Array(body), {
+        headers: { 'Content-Type': request.headers['content-type']! },
+      }).formData();
+      response.end(String(posts.push({ url: request.url, form })));
+    });
+  });
+  const path = '/api/webhooks/123456789012345678/a-b_c?thread_id=1';
+  const rig = await createWebRig({ yaml: `channels: { chat: { webhook: "${url}${path}" } }` });
+  const { id } = await rig.visit('@everyone *x*');
+  expect(posts).toMatchObject([{ url: `${path}&wait=true` }]);
+  expect(JSON.parse(posts[0]!.form.get('payload_json') as string)).toEqual({
+    content: expect.stringMatching(/^\*\*A person at @everyone \\\*x\\\*, 21:14\*\*\n.*\n\[View\]\(<https:/),
+    allowed_mentions: { parse: [] },
+  });
+  expect(Buffer.from(await (posts[0]!.form.get('files[0]') as Blob).arrayBuffer())).toEqual(
+    await annotatedPictureOf(rig.context, id),
+  );
+});
+
 describe('watchpost test-alert', () => {
+  it("does not take Home Assistant's 200 for proof", async () => {
+    const cwd = scratch({
+      'watchpost.yaml': `channels: { home: { webhook: "${(await receiver()).url}/api/webhook/abc" } }`,
+    });
+    expect((await callCli(['test-alert', 'home'], { cwd })).stdout).toContain('no proof');
+  });
+
   it('sends through each kind of channel, and tells a failure from a mistake', async () => {
     const [hook, sendGrid] = await Promise.all([receiver(), startSendGrid()]);
     const phone = await mockSipServer(({ reply, method }) => method !== 'ACK' && reply('200 OK'));

@@ -96,11 +96,20 @@ describe('the learnt history', () => {
   describe('of a crowded pavement', () => {
     // Each is 8% of the picture's height.
     const [width, height, pavementTop] = [5, 14, 100];
-    const figure = (left: number, top: number, step: number): Marks[number] => [clamp(left, 0, before.width - width), top, width, height, step];
+    const figure = (left: number, top: number, step: number): Marks[number] => [
+      clamp(left, 0, before.width - width),
+      top,
+      width,
+      height,
+      step,
+    ];
     const traffic = (second: number): Marks =>
-      Array.from({ length: 25 }, (_, nth) => figure((37 * nth + (9 + (nth % 4)) * second) % before.width, pavementTop + (nth % 3), nth % 2 ? 35 : -35));
+      Array.from({ length: 25 }, (_, nth) =>
+        figure((37 * nth + (9 + (nth % 4)) * second) % before.width, pavementTop + (nth % 3), nth % 2 ? 35 : -35),
+      );
     let learnt = firstHistory(paint(before, traffic(0)), 0);
-    for (let second = 1; second < 120; second++) learnt = findChanges(learnt, paint(before, traffic(second)), 1000 * second).history;
+    for (let second = 1; second < 120; second++)
+      learnt = findChanges(learnt, paint(before, traffic(second)), 1000 * second).history;
 
     it.each([
       ['steps off it', (nth: number) => pavementTop + 8 * nth],
@@ -110,7 +119,11 @@ describe('the learnt history', () => {
         fc.property(fc.integer({ min: 5, max: 300 }), fc.constantFrom(-70, -40, 40, 70), (left, step) => {
           let history = learnt;
           const isFound = [0, 1, 2, 3].map((nth) => {
-            const found = findChanges(history, paint(before, [...traffic(120 + nth), figure(left, topAt(nth), step)]), 1000 * (120 + nth));
+            const found = findChanges(
+              history,
+              paint(before, [...traffic(120 + nth), figure(left, topAt(nth), step)]),
+              1000 * (120 + nth),
+            );
             history = found.history;
             return found.changes.length > 0;
           });

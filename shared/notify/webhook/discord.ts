@@ -1,0 +1,38 @@
+import type { Message } from '../../domain/message.js';
+import { oneLine } from '../../util/text.js';
+import type { Attempt } from '../channel.js';
+import { summary, textOf } from '../wording.js';
+
+/** Discord allows 2,000 characters. Escaping may double these two, and the links take the rest. */
+const MAX_LENGTHS = { summary: 200, text: 400 };
+
+/** Its address with /slack at the end takes the usual JSON. A proxy is known by the length of Discord's ids. */
+export function isDiscord({ hostname, pathname }: URL): boolean {
+  const [, id] = /^\/api(?:\/v\d+)?\/webhooks\/(\d+)\/[\w-]+\/?$/.exec(pathname) ?? [];
+  return id !== undefined && (id.length >= 17 || /(^|\.)discord(app)?\.com$/.test(hostname));
+}
+
+export function discordFormOf(
+  message: Message,
+  jpeg: Buffer | undefined,
+  timezone: string,
+  attempt: Attempt,
+): FormData {
+  const { links, nowMs } = attempt;
+  // The angle brackets keep Discord from fetching a link for a preview.
+  const buttons = [links && `[View](<${links.view}>)`, links?.snooze && `[Snooze 1 hour](<${links.snooze}>)`];
+  const lines = [
+    `**${withoutMarkdown(oneLine(summary(message, timezone, nowMs), MAX_LENGTHS.summary))}**`,
+    withoutMarkdown(oneLine(textOf(message, timezone, attempt), MAX_LENGTHS.text)),
+    buttons.filter(Boolean).join(' · '),
+  ];
+  const form = new FormData();
+  form.set(
+    'payload_json',
+    JSON.stringify({ content: lines.filter(Boolean).join('\n'), allowed_mentions: { parse: [] } }),
+  );
+  if (jpeg) form.set('files[0]', new Blob([new Uint8Array(jpeg)], { type: 'image/jpeg' }), 'still.jpg');
+  return form;
+}
+
+const withoutMarkdown = (text: string): string => text.replace(/[\\*_~`|<>#[\]]|^-/g, '\\$&');
