@@ -4,8 +4,8 @@ import { orDefault } from 'main.bicep'
 
 // Values are read from azd's environment as they are, so quotes, backslashes and line breaks survive.
 
-// The secrets that channels in watchpost.yaml refer to. Provisioning adds those that are missing here.
-param secrets = {}
+// The secrets that channels in watchpost.yaml refer to, as beforeProvision.ts packs them.
+param secrets = json(orDefault(base64ToString(readEnvironmentVariable('WATCHPOST_PACKED_SECRETS', '')), '{}'))
 
 param environmentName = readEnvironmentVariable('AZURE_ENV_NAME', 'watchpost')
 param location = readEnvironmentVariable('AZURE_LOCATION', '')

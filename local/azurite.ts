@@ -54,5 +54,6 @@ async function launch(folder: string | undefined, environment: Environment, firs
       if (blob && queue && table) resolve({ blob, queue, table });
     });
   });
-  return { endpoints, stop: () => stopChild(child) };
+  // Azurite takes long to close many accounts, and without a folder it has nothing to save.
+  return { endpoints, stop: () => stopChild(child, folder ? undefined : 0) };
 }

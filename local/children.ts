@@ -17,9 +17,9 @@ export function forkScript(script: string, args: readonly string[], env: Environ
 }
 
 /** Children stop when their channel closes, which works on Windows and when the parent is killed. */
-export async function stopChild(child: ChildProcess): Promise<void> {
+export async function stopChild(child: ChildProcess, killAfterMs = STOP_TIMEOUT_MS): Promise<void> {
   if (child.exitCode !== null || child.signalCode !== null) return;
-  const timer = setTimeout(() => child.kill('SIGKILL'), STOP_TIMEOUT_MS);
+  const timer = setTimeout(() => child.kill('SIGKILL'), killAfterMs);
   const exit = once(child, 'exit');
   if (child.connected) child.disconnect();
   await exit;

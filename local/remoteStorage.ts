@@ -12,7 +12,7 @@ export interface StorageAddress {
   readonly token: string;
 }
 
-export type ContainerMethod = Exclude<keyof Container, 'name'>;
+export type ContainerMethod = Exclude<keyof Container, 'name' | 'listFolders'>;
 
 /** It is sent as `v8.serialize` writes it, and so is the result. */
 export interface StorageCall {

@@ -10,6 +10,15 @@ export type Arm = <T>(method: string, path: string, answer: z.ZodType<T>, body?:
 
 const errorSchema = z.object({ error: z.object({ message: z.string() }) });
 
+export class ArmError extends Error {
+  constructor(
+    readonly status: number,
+    detail: string,
+  ) {
+    super(`Azure answered ${status}. ${oneLine(detail, 500)}`.trim());
+  }
+}
+
 export function createArm(
   environment: Environment,
   baseUrl = 'https://management.azure.com',
@@ -31,6 +40,6 @@ export function createArm(
     if (response.ok) return answer.parse(json);
     // Event Grid's complaints quote the webhook's address, key included.
     const detail = errorSchema.safeParse(json).data?.error.message.replace(/code=[^\s&"']+/g, 'code=[key]') ?? '';
-    throw new Error(`Azure answered ${response.status}. ${oneLine(detail, 500)}`.trim());
+    throw new ArmError(response.status, detail);
   };
 }

@@ -66,6 +66,8 @@ async function list(options: Options): Promise<void> {
 
 async function revoke(name: string, options: Options): Promise<void> {
   const { revokeUploadKey } = await import('../../shared/storage/azure/uploadKeys.js');
+  if (options.azure)
+    await (await import('../azure/keepUploadKeys.js')).forgetUploadKey(name, await loadEnvironment(options));
   await revokeUploadKey(await openInbox(options), name);
   terminal.info(`The upload key "${name}" stops working within 30 s.`);
 }

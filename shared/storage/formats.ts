@@ -110,6 +110,12 @@ export const sweepSchema = z.object({
   passStartedMs: z.number().optional(),
   /** Where this pass goes on. */
   marker: z.string().optional(),
+  /** This pass has met an upload that is not named as the agent's are. */
+  hasOtherNames: z.boolean().optional(),
+  /** No pass begins before this time. */
+  nextPassMs: z.number().optional(),
+  /** By folder, the time of the agent's latest still that has been looked at. */
+  latest: z.record(z.string(), z.number()).optional(),
   /** Uploads that had no event and were queued or passed over, each with its time. */
   settled: z.record(z.string(), z.number()),
 });

@@ -1,7 +1,7 @@
 import { sniffFormat } from '../picture/format.js';
 import { MAX_PICTURE_BYTES } from '../picture/limits.js';
 import { readUploadMetadata } from './names.js';
-import type { BlobFacts, Container, Page, StoredBlob, WriteOptions } from './storage.js';
+import type { BlobFacts, Container, ListOptions, Page, StoredBlob, WriteOptions } from './storage.js';
 
 /** Enough of a file to tell a picture from anything else. */
 const HEAD_BYTES = 64;
@@ -55,9 +55,14 @@ export class Inbox {
   }
 
   /** Up to 5,000 uploads, in name order. */
-  async list(marker?: string): Promise<Page<ListedUpload>> {
-    const page = await this.container.list({ marker });
+  async list(options?: ListOptions): Promise<Page<ListedUpload>> {
+    const page = await this.container.list(options);
     return { ...page, items: page.items.map((blob) => ({ ...uploadFactsOf(blob), bytes: blob.bytes })) };
+  }
+
+  /** Each with its closing slash. */
+  async listFolders(): Promise<string[]> {
+    return (await this.container.listFolders?.()) ?? [];
   }
 
   async readHead({ name, bytes }: Pick<ListedUpload, 'name' | 'bytes'>): Promise<Buffer> {

@@ -53,6 +53,8 @@ export interface Container {
   describe(name: string): Promise<BlobFacts | undefined>;
   /** In name order. */
   list(options?: ListOptions): Promise<Page<BlobFacts>>;
+  /** Those at the top, among the first 5,000 entries. Only a store that can miss an upload needs this. */
+  listFolders?(): Promise<string[]>;
   /** Returns the new ETag, or undefined if someone else wrote first. */
   write(name: string, bytes: Buffer, contentType: string, options?: WriteOptions): Promise<string | undefined>;
   delete(name: string): Promise<void>;

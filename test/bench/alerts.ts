@@ -5,8 +5,9 @@ import { pathToFileURL } from 'node:url';
 import pMap from 'p-map';
 import sharp, { type Sharp } from 'sharp';
 import { readReferenceJson, referencePath } from '../support/reference.js';
+import { buildRelease } from './builds.js';
 import { temporaryFolder } from './processes.js';
-import { hold } from './targets.js';
+import { aim, hold } from './targets.js';
 
 interface Case {
   scene: string;
@@ -65,18 +66,18 @@ const sumOf = (names: string[], ...kinds: string[]) =>
 const GOALS = { general: { missed: 5, repeated: 3, false: 1 }, home: { missed: 1, repeated: 6, false: 2 } };
 for (const [set, goals] of Object.entries(GOALS)) {
   const both = [`${set}, tuned on`, `${set}, set aside`];
-  for (const [kind, atMost] of Object.entries(goals)) hold(`${set}: ${kind}`, sumOf(both, kind), { atMost });
+  for (const [kind, atMost] of Object.entries(goals)) aim(`${set}: ${kind}`, sumOf(both, kind), { atMost });
   const moreMissed = sumOf([`${set}, through the agent`], 'missed') - sumOf(both, 'missed');
-  hold(`${set}: more missed through the agent`, moreMissed, { atMost: 0 });
+  aim(`${set}: more missed through the agent`, moreMissed, { atMost: 0 });
 }
 const [plain, gated] = [['general, tuned on', 'general, set aside'], rows['general, through the agent']];
-hold('general: late', sumOf(plain, 'late'), { atMost: 1 });
-hold('general: messages', sumOf(plain, 'messages'), { atMost: 62 });
-hold('share of the quiet stills that the agent uploads', gated.quietUploaded / gated.quietStills, { atMost: 0.2 });
+aim('general: late', sumOf(plain, 'late'), { atMost: 1 });
+aim('general: messages', sumOf(plain, 'messages'), { atMost: 62 });
+aim('share of the quiet stills that the agent uploads', gated.quietUploaded / gated.quietStills, { atMost: 0.2 });
 const errorsOf = (names: string[]) => sumOf(names, 'missed', 'late', 'repeated', 'false');
 for (const name of ['mirrored', 'at three quarters'])
-  hold(`more errors ${name}`, errorsOf([name]) - errorsOf(plain), { atMost: 3 });
-hold('missed in poor pictures', sumOf(['at half the contrast', 'without colour', 'blurred'], 'missed'), { atMost: 35 });
+  aim(`more errors ${name}`, errorsOf([name]) - errorsOf(plain), { atMost: 3 });
+aim('missed in poor pictures', sumOf(['at half the contrast', 'without colour', 'blurred'], 'missed'), { atMost: 35 });
 
 async function thatAlert(some: Case[], folderOf: (scene: string) => string) {
   const totals = await pMap(some, (one) => score([one], folderOf, []), { concurrency: 2 });
@@ -87,7 +88,22 @@ const showsPeople = ({ labels, ranges }: Case) =>
 const upright = await thatAlert([...cases, ...homeCases].filter(showsPeople), original);
 for (const degrees of [55, -55, 90, -90]) {
   const { length } = await thatAlert(upright, await altered((image) => image.rotate(degrees), upright));
-  hold(`share that alert turned by ${degrees} degrees, ${length} of ${upright.length}`, length / upright.length, {
+  aim(`share that alert turned by ${degrees} degrees, ${length} of ${upright.length}`, length / upright.length, {
     atLeast: 0.9,
   });
+}
+
+// The scorer runs the command of the folder that it is in.
+process.chdir(buildRelease().source);
+for (const [set, some] of Object.entries({ general: cases, home: homeCases })) {
+  const before = await score(some, original, []);
+  // A late alert is better than none, so it counts together with those.
+  for (const kinds of [['missed'], ['missed', 'late'], ['repeated'], ['false']]) {
+    const atMost = kinds.reduce((sum, kind) => sum + before[kind], 0);
+    hold(
+      `${set}: ${kinds.join(' or ')}, against the last release`,
+      sumOf([`${set}, tuned on`, `${set}, set aside`], ...kinds),
+      { atMost },
+    );
+  }
 }

@@ -6,14 +6,14 @@ import { packagePath } from '../../shared/util/files.js';
 const run = (command: string, cwd = packagePath()) =>
   execSync(command, { cwd, stdio: ['ignore', 'ignore', 'inherit'] });
 
-const RELEASE_COMMITS = { 1: '77b0701', 2: 'bc8891e' };
+const LAST_RELEASE = { number: 2, commit: 'bc8891e' };
 
-/** A release, built from this repository's history with its own packages. It is kept for the next run. */
-export function buildRelease(number: keyof typeof RELEASE_COMMITS) {
-  const folder = packagePath('build', `release-${number}`);
+/** The last release, built from this repository's history with its own packages. It is kept for the next run. */
+export function buildRelease() {
+  const folder = packagePath('build', `release-${LAST_RELEASE.number}`);
   if (!existsSync(join(folder, 'build', 'watchpost.zip'))) {
     mkdirSync(folder, { recursive: true });
-    run(`git archive ${RELEASE_COMMITS[number]} | tar -x -C "${folder}"`);
+    run(`git archive ${LAST_RELEASE.commit} | tar -x -C "${folder}"`);
     run('npm ci --ignore-scripts --no-audit --no-fund && npm run package', folder);
   }
   return { source: folder, deployed: join(folder, 'build', 'package') };

@@ -1,4 +1,4 @@
-// The agent on one core, with 16 HTTP cameras at one 1080p still a second, uploading to Azurite. Beside release 1.
+// The agent on one core, with 16 HTTP cameras at one 1080p still a second, uploading to Azurite. Beside the last release.
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import sharp from 'sharp';
@@ -10,7 +10,7 @@ import { buildRelease } from './builds.js';
 import { cpuSeconds, residentMB, rounded, timeMs } from './measure.js';
 import { CLI, temporaryFolder } from './processes.js';
 import { STILLS } from './stills.js';
-import { hold } from './targets.js';
+import { aim, holdToRelease } from './targets.js';
 
 const [CAMERA_COUNT, DURATION_S] = [16, 40];
 
@@ -26,8 +26,9 @@ const scenes = {
 async function measure(picture: (count: number) => Buffer, cli: string) {
   const cameras = await Promise.all(Array.from({ length: CAMERA_COUNT }, () => startCamera(picture)));
   const taken = () => cameras.reduce((sum, camera) => sum + camera.count(), 0);
-  const unlimited = cli === CLI && { dailyUploads: 'none' };
-  const config = Object.fromEntries(cameras.map(({ url }, index) => [`camera${index}`, { source: url, ...unlimited }]));
+  const config = Object.fromEntries(
+    cameras.map(({ url }, index) => [`camera${index}`, { source: url, dailyUploads: 'none' }]),
+  );
   const agent = startCapture(temporaryFolder(), config, [], { WATCHPOST_UPLOAD_URL }, cli);
   await until('every camera', () => cameras.every((camera) => camera.count() > 3));
   const before = { taken: taken(), uploaded: agent.arrivals.length, cpu: cpuSeconds(agent.pid) };
@@ -42,14 +43,14 @@ async function measure(picture: (count: number) => Buffer, cli: string) {
   return figures;
 }
 
-const oldCli = join(buildRelease(1).source, 'dist/cli/main.js');
+const oldCli = join(buildRelease().source, 'dist/cli/main.js');
 for (const [name, picture] of Object.entries(scenes)) {
   const [old, now] = [await measure(picture, oldCli), await measure(picture, CLI)];
   console.log(name);
-  console.table({ now: rounded(now), 'release 1': rounded(old) });
-  hold('stills a second', Math.round(now.stillsPerS), { atLeast: CAMERA_COUNT });
-  hold("processor time, over release 1's", now.coreShare / old.coreShare, { atMost: 1 });
-  hold("peak memory, over release 1's", now.peakMB / old.peakMB, { atMost: 1 });
+  console.table({ now: rounded(now), 'last release': rounded(old) });
+  aim('stills a second', Math.round(now.stillsPerS), { atLeast: CAMERA_COUNT });
+  holdToRelease('processor time', now.coreShare, old.coreShare);
+  holdToRelease('peak memory', now.peakMB, old.peakMB);
 }
 await stack.stop();
 process.exit();

@@ -4,10 +4,10 @@ import { buildPackage, buildRelease, installNode22 } from './builds.js';
 import { cpuSeconds, median, rounded } from './measure.js';
 import { startSite } from './site.js';
 import { STILLS } from './stills.js';
-import { hold } from './targets.js';
+import { holdToRelease } from './targets.js';
 
 const ROUNDS = 15;
-const packages = { now: buildPackage(), old: buildRelease(1).deployed };
+const packages = { now: buildPackage(), old: buildRelease().deployed };
 // Hosts are started with the Node at this path.
 process.execPath = installNode22();
 
@@ -28,5 +28,5 @@ const [now, old] = (['now', 'old'] as const).map((name) => ({
   cpuMs: median(rounds.map((round) => round[name].cpuMs)),
   fromTriggerMs: median(rounds.map((round) => round[name].latencyMs)),
 }));
-console.table({ now: rounded(now!), 'release 1': rounded(old!) });
-hold("processor time of a cold start, over release 1's", now!.cpuMs / old!.cpuMs, { atMost: 0.55 });
+console.table({ now: rounded(now!), 'last release': rounded(old!) });
+holdToRelease('processor time of a cold start', now!.cpuMs, old!.cpuMs);

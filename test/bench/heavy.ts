@@ -1,13 +1,13 @@
-// The worker's memory when eight files near the size limit come at once, beside release 1's.
+// The worker's memory when eight files near the size limit come at once, beside the last release's.
 import { randomBytes } from 'node:crypto';
 import sharp from 'sharp';
 import { buildRelease } from './builds.js';
 import { residentMB } from './measure.js';
 import { AS_ON_AZURE, startSite } from './site.js';
-import { hold } from './targets.js';
+import { aim, holdToRelease } from './targets.js';
 
-/** What an instance of 2,048 MB has left beside Azure's own host. */
-const ROOM_MB = 1500;
+/** What an instance of 2,048 MB has left beside Azure's own host, which takes 1,100 MB for such files. */
+const ROOM_MB = 950;
 
 const noise = (width: number, height: number) =>
   sharp(randomBytes(3 * width * height), { raw: { width, height, channels: 3 } });
@@ -25,11 +25,7 @@ async function peakMB(bytes: Buffer, appFolder?: string) {
 }
 
 for (const [kind, bytes] of Object.entries(files)) {
-  const [now, old] = [await peakMB(bytes), await peakMB(bytes, buildRelease(1).source)];
-  hold(
-    `peak memory on eight of ${kind} of ${Math.round(bytes.length / 1e6)} MB (release 1: ${Math.round(old)} MB)`,
-    now,
-    { atMost: ROOM_MB },
-    'MB',
-  );
+  const [now, old] = [await peakMB(bytes), await peakMB(bytes, buildRelease().source)];
+  aim(`peak memory on eight of ${kind} of ${Math.round(bytes.length / 1e6)} MB`, now, { atMost: ROOM_MB }, 'MB');
+  holdToRelease('the same', now, old);
 }

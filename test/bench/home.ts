@@ -19,7 +19,7 @@ import { cpuSeconds, median, processorMs, residentMB, rounded, timeMs } from './
 import { CLI, temporaryFolder } from './processes.js';
 import { runAtHome } from './runAtHome.js';
 import { STILLS, withoutPerson, withPasserBy } from './stills.js';
-import { hold } from './targets.js';
+import { aim } from './targets.js';
 
 const REST_MS = 60_000;
 const ACCESS_KEY = 'the-key-of-the-benchmark';
@@ -60,15 +60,15 @@ function diskBytesOf({ cwd }: Site) {
 }
 
 const [small, large] = [await siteWith(600), await siteWith(60_000)];
-hold('the disk over the bytes uploaded, at 600 stills', diskBytesOf(small) / small.uploadedBytes, { atMost: 3 });
-hold('the same at 60,000', diskBytesOf(large) / large.uploadedBytes, { atMost: 1.5 });
+aim('the disk over the bytes uploaded, at 600 stills', diskBytesOf(small) / small.uploadedBytes, { atMost: 3 });
+aim('the same at 60,000', diskBytesOf(large) / large.uploadedBytes, { atMost: 1.5 });
 
 /** The two sites take turns, so that they share any noise. */
 async function compare(name: string, rounds: number, work: (site: Site, round: number) => Promise<number>) {
   const times = new Map([small, large].map((site) => [site, [] as number[]]));
   for (let round = 0; round < rounds; round++) for (const [site, own] of times) own.push(await work(site, round));
   const [few, many] = [median(times.get(small)!), median(times.get(large)!)];
-  hold(`${name} at 60,000 stills over 600 (${Math.round(many)} and ${Math.round(few)} ms)`, many / few, {
+  aim(`${name} at 60,000 stills over 600 (${Math.round(many)} and ${Math.round(few)} ms)`, many / few, {
     atMost: 1.5,
   });
 }
@@ -118,7 +118,7 @@ for (let nth = 0; nth < 20; nth++) {
   stillCosts.push((1000 * (cpuSeconds(large.run.child.pid!) - before)) / sequence.length);
 }
 console.log('Milliseconds of processor time:', rounded({ still: median(stillCosts), baseline: median(baselines) }));
-hold('an average 1080p still over the baseline', median(stillCosts) / median(baselines), { atMost: 2 });
+aim('an average 1080p still over the baseline', median(stillCosts) / median(baselines), { atMost: 2 });
 
 // The agent alone, on the same cameras at the same time, is what capture costs.
 writeFileSync(join(large.cwd, 'watchpost.yaml'), `cameras: { drive: ${source}, yard: ${source} }`);
@@ -134,13 +134,13 @@ await sleep(REST_MS);
 const percentOf = (name: keyof typeof pids) => (100_000 * (cpuSeconds(pids[name]) - before[name])) / REST_MS;
 const percents = { run: percentOf('run'), capture: percentOf('capture') };
 console.log('Per cent of a core at rest:', rounded(percents));
-hold('per cent of a core beyond capture', percents.run - percents.capture, { atMost: 1 });
-hold('memory at rest as a service, after all that', residentMB(pids.run), { atMost: 250 }, 'MB');
+aim('per cent of a core beyond capture', percents.run - percents.capture, { atMost: 1 });
+aim('memory at rest as a service, after all that', residentMB(pids.run), { atMost: 250 }, 'MB');
 agent.kill();
 await large.run.stop();
 
 const plain = runAtHome({ cwd: large.cwd, env: byHand });
 await sleep(REST_MS);
-hold('memory at rest a minute after a start by hand', residentMB(plain.child.pid), { atMost: 250 }, 'MB');
+aim('memory at rest a minute after a start by hand', residentMB(plain.child.pid), { atMost: 250 }, 'MB');
 await plain.stop();
 process.exit();

@@ -5,7 +5,7 @@ import { pathToFileURL } from 'node:url';
 import { packagePath } from '../../shared/util/files.js';
 import { buildRelease } from './builds.js';
 import { medianTimesMs, rounded } from './measure.js';
-import { hold } from './targets.js';
+import { aim, holdToRelease } from './targets.js';
 
 const [WIDTH, HEIGHT] = [326, 184];
 const SCENES = { 'parked cars': { label: 'car', step: 0 }, 'walking people': { label: 'person', step: 2 } };
@@ -71,7 +71,7 @@ const THEN = {
   track: ['rules/follow', 'follow'] as [string, string],
   history: 'background',
 };
-const { source } = buildRelease(2);
+const { source } = buildRelease();
 for (const [name, scene] of Object.entries(SCENES)) {
   const times = await medianTimesMs(30, {
     '100': await contender(packagePath(), NOW, 100, scene),
@@ -79,6 +79,6 @@ for (const [name, scene] of Object.entries(SCENES)) {
     '100 in release 2': await contender(source, THEN, 100, scene),
   });
   console.log(`Milliseconds for so many ${name}:`, rounded(times));
-  hold(`300 ${name} over 100`, times['300'] / times['100'], { atMost: 4 });
-  hold(`100 ${name} over release 2`, times['100'] / times['100 in release 2'], { atMost: 1 });
+  aim(`300 ${name} over 100`, times['300'] / times['100'], { atMost: 4 });
+  holdToRelease(`100 ${name}`, times['100'], times['100 in release 2']);
 }

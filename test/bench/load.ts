@@ -7,7 +7,7 @@ import { numbered } from '../support/pictures.js';
 import { cpuSeconds, median, percentile, residentMB, rounded } from './measure.js';
 import { startSite } from './site.js';
 import { STILLS, withoutPerson } from './stills.js';
-import { hold } from './targets.js';
+import { aim } from './targets.js';
 
 const [WARM_UP_COUNT, ROUND_STILLS, SHARED_ROUNDS] = [100, 20, 5];
 
@@ -93,6 +93,6 @@ for (let round = 0; round < SHARED_ROUNDS; round++) for (const site of sites) aw
 const results = await Promise.all(sites.map((site) => site.finish()));
 console.table(results.map(rounded));
 const [least, most] = [results[0]!, results[3]!];
-hold('p95 from trigger to email accepted', Math.max(...results.map((row) => row.triggerP95Ms)), { atMost: 500 }, 'ms');
-hold('processor time a still, at ten times the stills and cameras', most.cpuMs / least.cpuMs, { atMost: 1.1 });
-hold('memory, likewise', most.rssMB / least.rssMB, { atMost: 1.1 });
+aim('p95 from trigger to email accepted', Math.max(...results.map((row) => row.triggerP95Ms)), { atMost: 500 }, 'ms');
+aim('processor time a still, at ten times the stills and cameras', most.cpuMs / least.cpuMs, { atMost: 1.1 });
+aim('memory, likewise', most.rssMB / least.rssMB, { atMost: 1.1 });

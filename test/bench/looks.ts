@@ -11,7 +11,7 @@ import { readReference, readReferenceJson, stillsOf } from '../support/reference
 import { buildRelease } from './builds.js';
 import { median, processorMs, rounded } from './measure.js';
 import { STILLS, withPasserBy } from './stills.js';
-import { hold } from './targets.js';
+import { aim, holdToRelease, SECOND_LOOKS } from './targets.js';
 
 const model = readReference('models/yolox_nano.onnx');
 
@@ -28,7 +28,7 @@ async function camerasOf(source: string) {
     return (bytes: Buffer, atMs: number) => processorMs(() => replay({ camera: 'a', name: 'a.jpg', bytes, atMs }));
   };
 }
-const [now, release2] = [await camerasOf(packagePath()), await camerasOf(buildRelease(2).source)];
+const [now, release2] = [await camerasOf(packagePath()), await camerasOf(buildRelease().source)];
 
 /** The two take turns, so that they share any noise. */
 async function costsOf(stills: Buffer[], intervalMs: number) {
@@ -50,14 +50,12 @@ for (const [scene, interval] of new Map(cases.map((one) => [one.scene, one.inter
   for (const name of ['now', 'release2'] as const) totals[name] += costs[name].reduce((sum, cost) => sum + cost);
 }
 console.log('Milliseconds for all sequences:', rounded(totals));
-hold('all sequences over release 2', totals.now / totals.release2, { atMost: 2 });
+holdToRelease('all sequences', totals.now, totals.release2, SECOND_LOOKS);
 
 const empty = STILLS['1080p'];
 const crossing = await Promise.all(Array.from({ length: 12 }, (_, step) => withPasserBy(empty, 100 + 140 * step)));
 const walker = await costsOf(Array.from({ length: 4 }, () => [...crossing, ...crossing.toReversed()]).flat(), 1000);
-hold('a 1080p still that the first look explains, over release 2', median(walker.now) / median(walker.release2), {
-  atMost: 1.1,
-});
+holdToRelease('a 1080p still that the first look explains', median(walker.now), median(walker.release2));
 
 // Many small shapes that are nobody use up every look, and need the largest decode.
 let cluttered: Buffer = empty;
@@ -81,4 +79,4 @@ for (let round = 0; round < 20; round++) {
 }
 assert(median(costliest) > 2 * median(walker.now), 'The shapes were given no second looks.');
 console.log('Milliseconds:', rounded({ costliest: median(costliest), baseline: median(baseline) }));
-hold('the costliest 1080p still over the baseline', median(costliest) / median(baseline), { atMost: 20 });
+aim('the costliest 1080p still over the baseline', median(costliest) / median(baseline), { atMost: 20 });

@@ -19,6 +19,7 @@ const PARTS: Record<string, string> = {
   heavy: '0,1',
   load: '0,1',
   review: '0,1',
+  sweep: '0,1',
   home: '0,1',
   // The cameras and storage run here, and the agent on core 0.
   rtsp: '1',

@@ -9,7 +9,7 @@ import { until } from '../support/until.js';
 import { startCapture } from './agent.js';
 import { median, timeMs } from './measure.js';
 import { temporaryFolder } from './processes.js';
-import { hold } from './targets.js';
+import { aim } from './targets.js';
 
 const [KEYFRAME_EVERY_S, TRIES, SUSTAINED_S] = [2, 10, 30];
 
@@ -39,7 +39,7 @@ try {
   for (const [name, { middle, worst }] of Object.entries({ "ffmpeg's default flags": usual, Watchpost: tuned })) {
     console.log(`first still with ${name}: median ${middle.toFixed(2)} s, worst ${worst.toFixed(2)} s`);
   }
-  hold(`worst of ${TRIES} first stills`, tuned.worst, { atMost: KEYFRAME_EVERY_S + 0.7 }, 's');
+  aim(`worst of ${TRIES} first stills`, tuned.worst, { atMost: KEYFRAME_EVERY_S + 0.7 }, 's');
 
   const drive = { source: server.url, ...RTSP_LOGIN, every: '100ms', onlyOnChange: false };
   const agent = startCapture(temporaryFolder(), { drive }, ['--out', 'stills']);
@@ -49,7 +49,7 @@ try {
   // The window's edges fall between stills, which is worth 0.03 a second.
   const rate = Number(((agent.arrivals.length - before) / seconds).toFixed(1));
   await agent.stop();
-  hold(`stills a second from one 720p stream, over ${SUSTAINED_S} s`, rate, { atLeast: 10 });
+  aim(`stills a second from one 720p stream, over ${SUSTAINED_S} s`, rate, { atLeast: 10 });
 } finally {
   await Promise.all([viewer.stop(), server.stop()]);
 }

@@ -6,7 +6,7 @@ import { loadDetector } from '../../shared/library.js';
 import { startReplay } from '../../shared/pipeline/analysis/replay.js';
 import { medianTimesMs } from './measure.js';
 import { STILLS, withPasserBy } from './stills.js';
-import { hold } from './targets.js';
+import { aim } from './targets.js';
 
 const detector = await loadDetector('yolox-nano', { threads: 1 });
 const empty = STILLS['1080p'];
@@ -30,7 +30,7 @@ const { unchanged, analysed } = await medianTimesMs(80, {
   unchanged: camera([empty], 'unchanged'),
   analysed: camera(crossing, 'analysed'),
 });
-hold(
+aim(
   `an unchanged still over an analysed one (${unchanged.toFixed(1)} and ${analysed.toFixed(1)} ms)`,
   unchanged / analysed,
   { atMost: 0.6 },

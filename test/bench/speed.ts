@@ -11,7 +11,7 @@ import { jpegClaiming } from '../support/pictures.js';
 import { readReference } from '../support/reference.js';
 import { medianTimesMs } from './measure.js';
 import { STILLS } from './stills.js';
-import { hold } from './targets.js';
+import { aim } from './targets.js';
 
 const SQUARE = { width: 416, height: 416 };
 const bytes = readReference('models/yolox_nano.onnx');
@@ -58,8 +58,8 @@ for (const [name, jpeg] of Object.entries(STILLS)) {
 }
 console.log('Median milliseconds, and `standard` as a ratio:');
 console.table(table);
-hold('a 1080p still over the floor', ratioAt1080p, { atMost: 1.05 });
+aim('a 1080p still over the floor', ratioAt1080p, { atMost: 1.05 });
 
 const oversized = await jpegClaiming(20_000, 20_000);
 const { refusal } = await medianTimesMs(20, { refusal: () => openPicture(oversized).catch(String) });
-hold('refusing 400 megapixels', refusal, { atMost: 10 }, 'ms');
+aim('refusing 400 megapixels', refusal, { atMost: 10 }, 'ms');

@@ -1,9 +1,33 @@
-/** Prints a figure beside its target. A miss makes the run end with status 1. */
-export function hold(name: string, value: number, target: { atMost: number } | { atLeast: number }, unit = '') {
-  const [isMet, wanted] =
-    'atMost' in target
-      ? [value <= target.atMost, `at most ${Number(target.atMost.toPrecision(3))}`]
-      : [value >= target.atLeast, `at least ${target.atLeast}`];
-  console.log(`${isMet ? 'ok  ' : 'MISS'}  ${name}: ${Number(value.toPrecision(3))}${unit && ` ${unit}`} (${wanted})`);
-  if (!isMet) process.exitCode = 1;
+type Target = { atMost: number } | { atLeast: number };
+
+/** How much two builds that take turns in one run may differ by chance. */
+const NOISE = 1.15;
+
+const short = (value: number) => Number(value.toPrecision(3));
+
+function report(name: string, value: number, target: Target, unit: string, missed: string) {
+  const [limit, isMet] =
+    'atMost' in target ? [target.atMost, value <= target.atMost] : [target.atLeast, value >= target.atLeast];
+  const wanted = `${'atMost' in target ? 'at most' : 'at least'} ${short(limit)}`;
+  const distance = `${short(Math.abs(value - limit))} ${isMet ? 'to spare' : 'to go'}`;
+  console.log(`${isMet ? 'ok  ' : missed}  ${name}: ${short(value)}${unit && ` ${unit}`} (${wanted}, ${distance})`);
+  return isMet;
 }
+
+/** Prints a figure beside its goal, with the distance between them. A miss fails nothing. */
+export function aim(name: string, value: number, goal: Target, unit = '') {
+  report(name, value, goal, unit, 'goal');
+}
+
+/** Prints a figure that must hold. If it does not, the run ends with status 1. */
+export function hold(name: string, value: number, limit: Target, unit = '') {
+  if (!report(name, value, limit, unit, 'FAIL')) process.exitCode = 1;
+}
+
+/** For a time or a size, measured in this run for both. `allowance` is what second looks may multiply it by. */
+export function holdToRelease(name: string, now: number, release: number, allowance = 1) {
+  hold(`${name}, over the last release's`, now / release, { atMost: NOISE * allowance });
+}
+
+/** Second looks may double the processor time of stills that show a change. */
+export const SECOND_LOOKS = 2;

@@ -6,7 +6,7 @@ import { createInterface } from 'node:readline';
 import { median, medianTimesMs } from './measure.js';
 import { CLI, onCores, runOnCores, temporaryFolder } from './processes.js';
 import { STILLS } from './stills.js';
-import { hold } from './targets.js';
+import { aim } from './targets.js';
 
 const [STILL_COUNT, WARM_UP_COUNT, ROUNDS] = [300, 60, 3];
 
@@ -32,5 +32,5 @@ for (const [name, jpeg] of Object.entries(STILLS)) {
   console.log(
     `${name}: ${one.toFixed(1)} stills a second on one core, ${two.toFixed(1)} on two; cold start to answer ${cold.toFixed(0)} ms`,
   );
-  if (name === '1080p') hold('two cores over one', two / one, { atLeast: 1.7 });
+  if (name === '1080p') aim('two cores over one', two / one, { atLeast: 1.7 });
 }

@@ -1,4 +1,4 @@
-// What the whole function costs, host and all, beside the floor and release 1. Each camera sends ten 1080p stills, a
+// What the whole function costs, host and all, beside the floor and the last release. Each camera sends ten 1080p stills, a
 // second apart: two calm, six of a person crossing, and two calm. The contenders take turns, so they share any noise.
 import assert from 'node:assert';
 import { InferenceSession, Tensor } from 'onnxruntime-node';
@@ -10,7 +10,7 @@ import { buildRelease } from './builds.js';
 import { cpuSeconds, residentMB, rounded } from './measure.js';
 import { AS_ON_AZURE, startSite } from './site.js';
 import { STILLS, withoutPerson, withPasserBy } from './stills.js';
-import { hold } from './targets.js';
+import { aim, hold, holdToRelease, SECOND_LOOKS } from './targets.js';
 
 const [WARM_UP_CAMERAS, CAMERAS] = [5, 20];
 const calm = await withoutPerson(STILLS['1080p']);
@@ -39,7 +39,7 @@ async function play(site: Awaited<ReturnType<typeof startSite>>, camera: number)
   return { cpuMs: (1000 * (cpuSeconds(site.pid) - cpuBefore)) / mix.length, requests };
 }
 
-const sites = { now: await startSite(), old: await startSite(buildRelease(1).source) };
+const sites = { now: await startSite(), old: await startSite(buildRelease().source) };
 const rounds: ({ floorMs: number } & Record<'now' | 'old', Awaited<ReturnType<typeof play>>>)[] = [];
 for (let camera = 0; camera < WARM_UP_CAMERAS + CAMERAS; camera++) {
   rounds.push({ floorMs: await floorMs(), now: await play(sites.now, camera), old: await play(sites.old, camera) });
@@ -67,15 +67,19 @@ const [now, old] = [await figuresOf('now'), await figuresOf('old')];
 await Promise.all([sites.now.stop(), sites.old.stop()]);
 
 console.log(`The floor is ${floor.toFixed(1)} ms. For a still, then storage requests by its kind, then for a visit:`);
-console.table({ now: rounded(now), 'release 1': rounded(old) });
-hold('processor time for a still, over the floor', now.overFloor, { atMost: 2.5 });
-hold('storage requests for an unchanged still', now.unchanged, { atMost: 2 });
-hold('for a changed one', now.changed, { atMost: 4 });
-hold('for an alert', now.alert, { atMost: 11 });
-hold("bytes stored for a visit, over release 1's", now.storedKB / old.storedKB, { atMost: 1 / 3 });
-hold('peak memory', now.peakMB, { atMost: 300 }, 'MB');
+console.table({ now: rounded(now), 'last release': rounded(old) });
+aim('processor time for a still, over the floor', now.overFloor, { atMost: 2.5 });
+aim('storage requests for an unchanged still', now.unchanged, { atMost: 2 });
+aim('for a changed one', now.changed, { atMost: 4 });
+aim('for an alert', now.alert, { atMost: 11 });
+holdToRelease('processor time', now.cpuMs, old.cpuMs, SECOND_LOOKS);
+holdToRelease('bytes stored', now.storedKB, old.storedKB);
+holdToRelease('peak memory', now.peakMB, old.peakMB);
+for (const kind of ['unchanged', 'changed', 'alert'] as const)
+  hold(`requests, ${kind}, beyond the last release's`, now[kind] - old[kind], { atMost: 0 });
+aim('peak memory', now.peakMB, { atMost: 300 }, 'MB');
 
 const bare = await startSite(undefined, undefined, AS_ON_AZURE);
 for (let camera = 0; camera < rounds.length; camera++) await play(bare, camera);
-hold('peak memory without MALLOC_ARENA_MAX, as on Azure', residentMB(bare.pid, 'VmHWM'), { atMost: 300 }, 'MB');
+aim('peak memory without MALLOC_ARENA_MAX, as on Azure', residentMB(bare.pid, 'VmHWM'), { atMost: 300 }, 'MB');
 await bare.stop();

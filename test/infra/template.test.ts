@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { cpSync, readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
@@ -8,6 +8,7 @@ import { subscriptionProperties } from '../../cli/azure/subscription.js';
 import { SETTING_NAMES } from '../../shared/config/settings.js';
 import { CONNECTION, CONTAINERS, DEAD_LETTER_CONTAINER, QUEUES } from '../../shared/storage/names.js';
 import { packagePath } from '../../shared/util/files.js';
+import { AZD, parametersFrom, runHook } from '../support/azd.js';
 import { DEPLOYMENT } from '../support/deployment.js';
 import { createRig } from '../support/rig.js';
 import { scratch } from '../support/scratch.js';
@@ -20,26 +21,17 @@ const read = (path: string) => readFileSync(packagePath(path), 'utf8');
 const ownNames = (text: string) => [...new Set(text.match(/\b(WATCHPOST|SENDGRID)_[A-Z_]+/g))].sort();
 const compile = (path: string) => spawnSync(process.env.BICEP!, ['build', path, '--stdout'], { encoding: 'utf8' });
 
-function parametersFrom(folder: string, env: object) {
-  const args = ['build-params', join(folder, 'main.bicepparam'), '--stdout'];
-  const { stdout, stderr } = spawnSync(process.env.BICEP!, args, { encoding: 'utf8', env: { ...process.env, ...env } });
-  expect(stderr).toBe('');
-  return JSON.parse(JSON.parse(stdout).parametersJson).parameters;
-}
-
-const runHook = (name: string, cwd: string, env = {}) =>
-  spawnSync(process.execPath, [packagePath(`dist/infra/${name}.js`)], { cwd, env, encoding: 'utf8' });
-const AZD = { SENDGRID_API_KEY: 'SG.a', WATCHPOST_EMAIL_FROM: 'a@example.org', WATCHPOST_EMAIL_TO: 'b@example.org' };
-
-it('azd is new enough, and its hooks speak of the code to confirm and of a sender that cannot work', () => {
+it('azd is new enough, and its hooks speak of the code to confirm and of a sender that cannot work', async () => {
   const { requiredVersions, hooks } = parse(read('azure.yaml'));
   expect(requiredVersions.azd).toBe('>= 1.23.5');
   expect(hooks.postprovision.posix).toMatchObject({
     run: expect.stringContaining('afterProvision'),
     interactive: true,
   });
-  expect(runHook('afterProvision', scratch()).stderr).toContain('within 30 minutes');
-  expect(runHook('beforeProvision', scratch(), { ...AZD, WATCHPOST_EMAIL_FROM: 'ana@yahoo.co.uk' })).toMatchObject({
+  expect((await runHook('afterProvision', scratch())).stderr).toContain('within 30 minutes');
+  expect(
+    await runHook('beforeProvision', scratch(), { ...AZD, WATCHPOST_EMAIL_FROM: 'ana@yahoo.co.uk' }),
+  ).toMatchObject({
     status: 2,
     stderr: expect.stringContaining('your own domain'),
   });
@@ -98,27 +90,6 @@ describe.skipIf(!process.env.BICEP)('the compiled template (needs Bicep)', () =>
     expect(parameters.instanceMemoryMB.value).toBe(2048);
     const [service] = Object.keys(parse(read('azure.yaml')).services);
     expect(resource('app', 'Microsoft.Web/sites').tags).toContain(`'azd-service-name', '${service}'`);
-  });
-
-  it("passes any text as it is, and carries over the secrets of release 1's file and of the channels", () => {
-    const cwd = scratch({ 'watchpost.yaml': 'channels: { chat: { webhook: "${CHAT_URL}" } }' });
-    cpSync(packagePath('infra'), join(cwd, 'infra'), { recursive: true });
-    const secrets = { value: { SIP_PASSWORD: '${PBX}', LOGIN: "it's:${PBX}" } };
-    writeFileSync(join(cwd, 'infra/main.parameters.json'), JSON.stringify({ parameters: { secrets } }));
-    const env = {
-      ...AZD,
-      WATCHPOST_EMAIL_FROM: '"Front door" <a@example.org>',
-      WATCHPOST_EMAIL_BODY: 'One\nTwo',
-      PBX: 'a\\tb"',
-      CHAT_URL: 'https://chat.example/1',
-    };
-    expect(runHook('beforeProvision', cwd, AZD).stderr).toContain('CHAT_URL is not set');
-    expect([runHook('beforeProvision', cwd, env).status, runHook('beforeProvision', cwd, env).status]).toEqual([2, 0]);
-    expect(parametersFrom(join(cwd, 'infra'), env)).toMatchObject({
-      emailFrom: { value: env.WATCHPOST_EMAIL_FROM },
-      settings: { value: { WATCHPOST_EMAIL_BODY: 'One\nTwo' } },
-      secrets: { value: { SIP_PASSWORD: env.PBX, LOGIN: `it's:${env.PBX}`, CHAT_URL: env.CHAT_URL } },
-    });
   });
 
   it('warms the instances that take the webhook, refers to secrets by version, and gives SFTP a key', () => {

@@ -8,6 +8,7 @@ import { describe, expect, it } from 'vitest';
 import { Bookmark } from '../../agent/sources/folder/bookmark.js';
 import { Spool } from '../../agent/spool/spool.js';
 import { deliverFromQueue } from '../../shared/pipeline/delivery/deliverFromQueue.js';
+import { checkCameras } from '../../shared/pipeline/upkeep/checkCameras.js';
 import { packagePath } from '../../shared/util/files.js';
 import { HOUR_MS, MINUTE_MS } from '../../shared/util/time.js';
 import { recordingLog } from '../support/log.js';
@@ -55,6 +56,35 @@ describe('a site that release 1 left', () => {
     }
   });
 
+  it('has a close-up of each alert', async () => {
+    const rig = await upgrade();
+    for (const { id } of (await rig.get('/api/events?alert=true')).events)
+      expect(
+        await sharp(await (await rig.request(`/api/events/${id}/closeup.jpg`)).arrayBuffer()).metadata(),
+      ).toMatchObject({ format: 'jpeg' });
+  });
+
+  it('has none of its uploads queued again by the first round of the timer', async () => {
+    const rig = await upgrade();
+    const { container } = rig.store.inbox;
+    const [list, events] = [container.list.bind(container), await rig.events()];
+    // Storage dates a blob when it is copied, so the listing is given the true times.
+    container.list = async (options) => ({
+      items: (await list(options)).items.map((blob) => ({
+        ...blob,
+        writtenAtMs: Date.parse(events.find(({ upload }) => upload.name === blob.name)!.at),
+      })),
+    });
+    rig.clock.nowMs += 5 * MINUTE_MS;
+    await checkCameras(rig.context);
+    expect(rig.log.text()).not.toContain('no event');
+  });
+
+  it('keeps to its configuration, with no error', async () => {
+    const { context, log } = await upgrade();
+    expect([[...(await context.setups.current(log)).cameras.keys()], log.lines]).toEqual([['yard', 'drive'], []]);
+  });
+
   it('shows its alerts on the timeline, though they have no visit', async () => {
     const rig = await upgrade();
     const page = await (await rig.request('/api/review')).text();
@@ -77,7 +107,7 @@ describe('a site that release 1 left', () => {
     await deliverFromQueue(rig.context, JSON.parse(atob(textOf('queue-message.txt'))));
     expect(rig.sendGrid.subjects()).toEqual(['A car at yard, 21:15']);
     expect(rig.sendGrid.text()).toContain('Held back: A person since the last alert');
-    expect(rig.sendGrid.body().attachments).toHaveLength(1);
+    expect(rig.sendGrid.body().attachments).toHaveLength(2);
   });
 
   it.each([1000, HOUR_MS])('knows its parked cars %i ms later, and keeps its snooze', async (laterMs) => {

@@ -5,14 +5,15 @@ import type { Setup } from '../../config/setup.js';
 import { hasPictureName, sniffFormat } from '../../picture/format.js';
 import { wantsEveryUpload } from '../../rules/filters.js';
 import { everyPage, type Page } from '../../storage/storage.js';
-import type { MissedUpload } from '../../storage/formats.js';
+import type { MissedUpload, Sweep } from '../../storage/formats.js';
 import type { ListedUpload } from '../../storage/inbox.js';
 import { cameraOf, eventPrefixOfHour, uploadKeyOf } from '../../storage/names.js';
 import type { Store } from '../../storage/store.js';
-import { unique } from '../../util/lists.js';
-import { HOUR_MS, SECOND_MS, toIso } from '../../util/time.js';
+import { unique, uniqueBy } from '../../util/lists.js';
+import { DAY_MS, HOUR_MS, SECOND_MS, toIso } from '../../util/time.js';
 import { captureTimeMsOf } from '../analysis/identify.js';
 import type { Context } from '../services.js';
+import { listRecentUploads, readAgentName, withLatestTimes } from './recentUploads.js';
 
 /** Each page lists up to 5,000 uploads. */
 const PAGES_PER_ROUND = 2;
@@ -21,24 +22,30 @@ const MAX_SETTLED_PER_ROUND = 1000;
 const GRACE_MS = 30 * SECOND_MS;
 /** A pass looks back this far before the one before it, since a renamed file keeps the time of its upload. */
 const OVERLAP_MS = HOUR_MS;
+/** A large inbox to which only the agent has lately written is left alone between passes, which are most of the timer's cost. */
+const REST = { forMs: 3 * HOUR_MS, leastUploads: 1000, afterOtherNameMs: 7 * DAY_MS };
 const REQUESTS_AT_ONCE = 8;
 
 const versionOf = (upload: ListedUpload): string => `${uploadKeyOf(upload)}-${upload.uploadedAtMs / SECOND_MS}`;
 
 /**
  * Queues the uploads that have no event: their trigger was lost, they were renamed or too large, or their instance
- * died. Each round does a bounded part of a pass through the inbox, and the next goes on from there.
+ * died. Each round looks at the agent's recent uploads, and does a bounded part of a pass through the whole inbox.
  */
 export async function sweepInbox(context: Context, setup: Setup): Promise<void> {
   const { store, log } = context;
   const nowMs = context.nowMs();
-  const before = await store.config.readSweep();
-  const { sinceMs = nowMs - OVERLAP_MS, passStartedMs = nowMs, settled = {} } = before ?? {};
-  const { items, marker } = await listSome(store, before?.marker);
-  const open = items.filter(
-    (upload) =>
-      upload.uploadedAtMs >= sinceMs && upload.uploadedAtMs <= nowMs - GRACE_MS && !(versionOf(upload) in settled),
+  const before: Sweep = (await store.config.readSweep()) ?? { version: 1, sinceMs: nowMs - OVERLAP_MS, settled: {} };
+  const { sinceMs, settled, latest = {}, nextPassMs = 0 } = before;
+  const walked =
+    nowMs < nextPassMs && nextPassMs <= nowMs + REST.forMs ? undefined : await listSome(store, before.marker);
+  const isWhole = walked !== undefined && before.marker === undefined && walked.marker === undefined;
+  const recent = isWhole ? [] : await listRecentUploads(store.inbox, latest, nowMs);
+
+  const listed = uniqueBy([...recent, ...(walked?.items ?? [])], ({ name }) => name).filter(
+    ({ uploadedAtMs }) => uploadedAtMs <= nowMs - GRACE_MS,
   );
+  const open = listed.filter((upload) => upload.uploadedAtMs >= sinceMs && !(versionOf(upload) in settled));
   const missing = (await withoutEvent(store, open)).sort((a, b) => captureTimeMsOf(a) - captureTimeMsOf(b));
   const taken = missing.slice(0, MAX_SETTLED_PER_ROUND);
 
@@ -48,22 +55,32 @@ export async function sweepInbox(context: Context, setup: Setup): Promise<void> 
   if (due.length > 0)
     log.warn(`Found ${pluralize('upload', due.length, true)} with no event, now queued for analysis.`);
 
-  const progress =
+  const after =
     taken.length < missing.length
-      ? { sinceMs, passStartedMs, marker: before?.marker }
-      : marker === undefined
-        ? { sinceMs: passStartedMs - OVERLAP_MS }
-        : { sinceMs, passStartedMs, marker };
+      ? { ...before, passStartedMs: walked && (before.passStartedMs ?? nowMs) }
+      : { ...(walked ? progressAfter(before, walked, nowMs) : before), latest: withLatestTimes(latest, listed, nowMs) };
   const entries = [
     ...Object.entries(settled),
     ...taken.map((upload) => [versionOf(upload), upload.uploadedAtMs] as const),
   ];
-  const recent = Object.fromEntries(entries.filter(([, atMs]) => atMs >= progress.sinceMs));
-  await store.config.writeSweep({ version: 1, ...progress, settled: recent });
+  await store.config.writeSweep({
+    ...after,
+    settled: Object.fromEntries(entries.filter(([, atMs]) => atMs >= after.sinceMs)),
+  });
+}
+
+function progressAfter(before: Sweep, { items, marker }: Page<ListedUpload>, nowMs: number): Omit<Sweep, 'settled'> {
+  const { version, sinceMs, passStartedMs = nowMs } = before;
+  const hasOtherNames =
+    before.hasOtherNames === true ||
+    items.some(({ name, uploadedAtMs }) => !readAgentName(name) && nowMs - uploadedAtMs < REST.afterOtherNameMs);
+  if (marker !== undefined) return { version, sinceMs, passStartedMs, marker, hasOtherNames };
+  const mayRest = !hasOtherNames && (before.marker !== undefined || items.length >= REST.leastUploads);
+  return { version, sinceMs: passStartedMs - OVERLAP_MS, nextPassMs: mayRest ? nowMs + REST.forMs : undefined };
 }
 
 async function listSome(store: Store, from?: string, pageCount = PAGES_PER_ROUND): Promise<Page<ListedUpload>> {
-  const page = await store.inbox.list(from);
+  const page = await store.inbox.list({ marker: from });
   if (page.marker === undefined || pageCount === 1) return page;
   const rest = await listSome(store, page.marker, pageCount - 1);
   return { ...rest, items: [...page.items, ...rest.items] };
@@ -74,11 +91,17 @@ async function withoutEvent(store: Store, uploads: readonly ListedUpload[]): Pro
   const recorded = new Set<string>();
   const readHour = async (prefix: string): Promise<void> => {
     for await (const events of everyPage((options) => store.listEvents({ ...options, prefix })))
-      for (const { at, uploadKey = '' } of events) recorded.add(at + uploadKey);
+      for (const { id, at, uploadKey } of events) recorded.add(at + (uploadKey ?? (await readUploadKey(store, id))));
   };
   const hours = unique(uploads.map((upload) => eventPrefixOfHour(captureTimeMsOf(upload))));
   await pMap(hours, readHour, { concurrency: REQUESTS_AT_ONCE });
   return uploads.filter((upload) => !recorded.has(toIso(captureTimeMsOf(upload)) + uploadKeyOf(upload)));
+}
+
+/** Release 1 left it out of an event's summary. */
+async function readUploadKey(store: Store, eventId: string): Promise<string> {
+  const event = await store.readEvent(eventId);
+  return event ? uploadKeyOf(event.upload) : '';
 }
 
 /** Videos and side files get no event, unless a rule wants every upload. */

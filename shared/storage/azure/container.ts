@@ -60,6 +60,11 @@ export class AzureContainer implements Container {
     return { items, marker: continuationToken === '' ? undefined : continuationToken };
   }
 
+  async listFolders(): Promise<string[]> {
+    const first = await this.ask(() => this.client.listBlobsByHierarchy('/').byPage().next());
+    return first.done ? [] : (first.value.segment.blobPrefixes ?? []).map(({ name }) => name);
+  }
+
   async write(
     name: string,
     bytes: Buffer,

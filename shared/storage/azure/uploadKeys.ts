@@ -7,12 +7,12 @@ import { HOUR_MS } from '../../util/time.js';
 // An upload key is a signed address that refers to a stored access policy on the inbox. Removing the policy revokes it.
 
 /** Azure's limit on policies for one container. */
-const MAX_KEYS = 5;
+export const MAX_KEYS = 5;
 const CREATE_AND_WRITE = 'cw';
 
-const nameOf = ({ id }: SignedIdentifier): string => id.replace(/\.\w+$/, '');
+export const nameOf = ({ id }: Pick<SignedIdentifier, 'id'>): string => id.replace(/\.\w+$/, '');
 
-async function readPolicies(inbox: ContainerClient): Promise<SignedIdentifier[]> {
+export async function readPolicies(inbox: ContainerClient): Promise<SignedIdentifier[]> {
   return (await inbox.getAccessPolicy()).signedIdentifiers;
 }
 

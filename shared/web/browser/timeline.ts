@@ -3,6 +3,8 @@ import { byId } from './byId.js';
 
 /** Every request is billed on Azure, so this is slow, and stops while the tab is hidden. */
 const REFRESH_MS = 60_000;
+/** A page that nobody has touched for so many refreshes makes only one in five. */
+const IDLE = { afterCount: 10, oneIn: 5 };
 const [FRAME_MS, MAX_FRAMES] = [450, 12];
 
 const visits = byId('visits', HTMLElement);
@@ -53,6 +55,11 @@ async function refresh(): Promise<void> {
 }
 
 if ('live' in visits.dataset) {
-  setInterval(() => void refresh(), REFRESH_MS);
+  let idleCount = 0;
+  setInterval(() => {
+    if (++idleCount <= IDLE.afterCount || idleCount % IDLE.oneIn === 0) void refresh();
+  }, REFRESH_MS);
+  for (const type of ['pointermove', 'pointerdown', 'keydown', 'visibilitychange'])
+    document.addEventListener(type, () => (idleCount = 0));
   document.onvisibilitychange = () => void refresh();
 }

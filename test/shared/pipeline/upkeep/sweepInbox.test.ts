@@ -1,10 +1,11 @@
-import { expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { analyzeStored } from '../../../../shared/pipeline/analysis/analyzeStored.js';
 import { deliverFromQueue } from '../../../../shared/pipeline/delivery/deliverFromQueue.js';
 import { checkCameras } from '../../../../shared/pipeline/upkeep/checkCameras.js';
 import { reportFailedUpload } from '../../../../shared/pipeline/upkeep/poisonQueues.js';
+import { toTimestamp } from '../../../../shared/storage/names.js';
 import { shortHash } from '../../../../shared/util/hash.js';
-import { MINUTE_MS } from '../../../../shared/util/time.js';
+import { HOUR_MS, MINUTE_MS } from '../../../../shared/util/time.js';
 import { numbered, still } from '../../../support/pictures.js';
 import { createRig, type Rig } from '../../../support/rig.js';
 import { blobNames } from '../../../support/storage.js';
@@ -62,6 +63,59 @@ it('goes on through a large inbox where the round before stopped', async () => {
   for (const camera of 'abcde') await rig.put(`${camera}/1.jpg`, visitor);
   const rounds = [await round(rig, 1), await round(rig, 6), await round(rig, 11), await round(rig, 16)];
   expect(rounds.map((names) => names.map(([camera]) => camera).join(''))).toEqual(['ab', 'cd', 'e', '']);
+});
+
+describe("in a large inbox, the agent's lost upload", () => {
+  const nameAt = (camera: string, agoMs: number) => `${camera}/${toTimestamp(Date.now() - agoMs)}.jpg`;
+
+  /** Its pass takes two uploads a round, and so needs four rounds to get past the first camera. */
+  async function largeInbox() {
+    const rig = await createRig();
+    const { container } = rig.store.inbox;
+    const list = container.list.bind(container);
+    const walk = vi.fn((options) => list({ ...options, pageSize: 1 }));
+    container.list = (options) => (options?.prefix ? list(options) : walk(options));
+    const seen = async (name: string) => (await rig.put(name, visitor), analyzeStored(rig.context, name));
+    rig.clock.nowMs = Date.now();
+    for (let hours = 0; hours < 8; hours++) await seen(nameAt('a', hours * HOUR_MS));
+    return { rig, walk, seen };
+  }
+
+  it('is found in one round, also from a new camera, and once', async () => {
+    const { rig } = await largeInbox();
+    const lost = [nameAt('a', 1000), nameAt('z New', 0), nameAt('zz', 5 * MINUTE_MS)];
+    for (const name of lost) await rig.put(name, visitor);
+    expect([await round(rig), await round(rig, 6)]).toEqual([lost, []]);
+  });
+
+  it('is found in one round when it comes hours late from the spool', async () => {
+    const { rig, seen } = await largeInbox();
+    await seen(nameAt('z', 5 * HOUR_MS));
+    for (let count = 0; count < 5; count++) expect(await round(rig, 1 + count)).toEqual([]);
+    const lost = [4, 3, 2].map((hours) => nameAt('z', hours * HOUR_MS));
+    for (const name of lost) await rig.put(name, visitor);
+    expect(await round(rig, 6)).toEqual(lost);
+  });
+
+  it.each([
+    ['only the agent uploads', [], 0],
+    ['another uploads too', ['b/1.jpg'], 2],
+  ])('costs no pass in the next round if %s', async (_, others, listCount) => {
+    const { rig, walk, seen } = await largeInbox();
+    for (const name of others) await seen(name);
+    for (let count = 0; count < 4 + others.length; count++) await round(rig, 1 + count);
+    walk.mockClear();
+    await round(rig, 10);
+    expect(walk).toHaveBeenCalledTimes(listCount);
+    await rig.put('0/renamed.jpg', visitor);
+    expect([
+      ...(await round(rig, 200)),
+      ...(await round(rig, 201)),
+      ...(await round(rig, 202)),
+      ...(await round(rig, 203)),
+      ...(await round(rig, 204)),
+    ]).toEqual(['0/renamed.jpg']);
+  });
 });
 
 it('leaves alone an old upload, whose event may have expired', async () => {
