@@ -1,5 +1,5 @@
-/** From the top down. A folder imports only from floors below its own, and never from another on the same floor. */
-const FLOORS = [
+/** From the top down. A folder imports only from layers below its own, and never from another on the same layer. */
+const LAYERS = [
   ['infra'],
   ['cli'],
   ['home'],
@@ -19,17 +19,17 @@ const FLOORS = [
 const inAny = (folders) => `^(${folders.join('|')})/`;
 const packages = (...names) => `(^|/)node_modules/(${names.join('|')})/`;
 
-const floorRules = FLOORS.flatMap((floor, index) =>
-  floor.map((folder) => ({
-    name: `${folder} imports only from lower floors`,
+const layerRules = LAYERS.flatMap((layer, index) =>
+  layer.map((folder) => ({
+    name: `${folder} imports only from lower layers`,
     from: { path: inAny([folder]) },
-    to: { path: inAny(FLOORS.slice(0, index + 1).flat()), pathNot: inAny([folder]) },
+    to: { path: inAny(LAYERS.slice(0, index + 1).flat()), pathNot: inAny([folder]) },
   })),
 );
 
 const rules = [
-  ...floorRules,
-  { name: 'every folder has a floor', from: { pathNot: [inAny(FLOORS.flat()), '^shared/library\\.ts$'] }, to: {} },
+  ...layerRules,
+  { name: 'every folder has a layer', from: { pathNot: [inAny(LAYERS.flat()), '^shared/library\\.ts$'] }, to: {} },
   { name: 'imports form no circle', from: {}, to: { circular: true } },
   {
     name: 'the agent runs without the model runtime, Azurite and SendGrid',

@@ -12,7 +12,7 @@ model: yolox-nano
 #     password: ${DRIVE_PASSWORD} # with DRIVE_PASSWORD=... in .env
 #     silentAfter: 30m
 #     zones:
-#       gate: [[0, 0.4], [0.6, 0.4], [0.6, 1], [0, 1]]
+#       path: [[0, 0.4], [0.6, 0.4], [0.6, 1], [0, 1]]
 
 # Without channels, alerts go to WATCHPOST_EMAIL_TO.
 # channels:
@@ -22,5 +22,5 @@ model: yolox-nano
 rules:
   - name: people and vehicles
     labels: [person, vehicle]
-    # zones: [gate]
+    # zones: [path]
     # schedule: [mon-fri 22:00-06:00, sat-sun]

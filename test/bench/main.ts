@@ -13,6 +13,7 @@ const PARTS: Record<string, string> = {
   memory: '0,1',
   accuracy: '0,1',
   alerts: '0,1',
+  visits: '0,1',
   simulation: '0,1',
   whole: '0,1',
   cold: '0,1',

@@ -1,4 +1,4 @@
-// One still on one core, beside the floor and the usual recipe. The contenders take turns, so they share any noise.
+// One still on one core, beside the baseline and the usual recipe. The contenders take turns, so they share any noise.
 import { InferenceSession, Tensor } from 'onnxruntime-node';
 import sharp from 'sharp';
 import { openPicture } from '../../shared/picture/openPicture.js';
@@ -36,7 +36,7 @@ for (const [name, jpeg] of Object.entries(STILLS)) {
     planes: () => toPlanes(pixels, frame, yolox.input),
     model: () => session.run(planes, frame.input),
     standard: () => detector.detect(jpeg),
-    floor: async () => {
+    baseline: async () => {
       await sharp(jpeg).resize(416, 416, { fit: 'inside' }).raw().toBuffer();
       await runBare(blank);
     },
@@ -50,15 +50,15 @@ for (const [name, jpeg] of Object.entries(STILLS)) {
     exact: () => detector.detect(jpeg, { detail: 'exact' }),
     high: () => detector.detect(jpeg, { detail: 'high' }),
   });
-  const ratios = { '/floor': times.standard / times.floor, '/recipe': times.standard / times.recipe };
-  if (name === '1080p') ratioAt1080p = ratios['/floor'];
+  const ratios = { '/baseline': times.standard / times.baseline, '/recipe': times.standard / times.recipe };
+  if (name === '1080p') ratioAt1080p = ratios['/baseline'];
   table[name] = Object.fromEntries(
     Object.entries({ ...times, ...ratios, ...slowTimes }).map(([key, value]) => [key, Number(value.toPrecision(3))]),
   );
 }
 console.log('Median milliseconds, and `standard` as a ratio:');
 console.table(table);
-aim('a 1080p still over the floor', ratioAt1080p, { atMost: 1.05 });
+aim('a 1080p still over the baseline', ratioAt1080p, { atMost: 1.05 });
 
 const oversized = await jpegClaiming(20_000, 20_000);
 const { refusal } = await medianTimesMs(20, { refusal: () => openPicture(oversized).catch(String) });

@@ -1,4 +1,4 @@
-// What the whole function costs, host and all, beside the floor and the last release. Each camera sends ten 1080p stills, a
+// What the whole function costs, host and all, beside the baseline and the last release. Each camera sends ten 1080p stills, a
 // second apart: two calm, six of a person crossing, and two calm. The contenders take turns, so they share any noise.
 import assert from 'node:assert';
 import { InferenceSession, Tensor } from 'onnxruntime-node';
@@ -19,7 +19,7 @@ const mix = [calm, calm, ...crossing, calm, calm];
 
 const session = await InferenceSession.create(readReference('models/yolox_nano.onnx'), { intraOpNumThreads: 1 });
 const images = new Tensor('float32', new Float32Array(3 * 416 * 416).fill(114), [1, 3, 416, 416]);
-async function floorMs() {
+async function baselineMs() {
   const before = process.cpuUsage();
   for (const jpeg of mix) {
     await sharp(jpeg).resize(416, 416, { fit: 'inside' }).raw().toBuffer();
@@ -40,14 +40,18 @@ async function play(site: Awaited<ReturnType<typeof startSite>>, camera: number)
 }
 
 const sites = { now: await startSite(), old: await startSite(buildRelease().source) };
-const rounds: ({ floorMs: number } & Record<'now' | 'old', Awaited<ReturnType<typeof play>>>)[] = [];
+const rounds: ({ baselineMs: number } & Record<'now' | 'old', Awaited<ReturnType<typeof play>>>)[] = [];
 for (let camera = 0; camera < WARM_UP_CAMERAS + CAMERAS; camera++) {
-  rounds.push({ floorMs: await floorMs(), now: await play(sites.now, camera), old: await play(sites.old, camera) });
+  rounds.push({
+    baselineMs: await baselineMs(),
+    now: await play(sites.now, camera),
+    old: await play(sites.old, camera),
+  });
 }
 assert.equal(sites.now.emails.length, 2 * rounds.length, 'a notice and an alert for each camera');
 const measured = rounds.slice(WARM_UP_CAMERAS);
 const mean = (values: number[]) => values.reduce((sum, value) => sum + value) / values.length;
-const floor = mean(measured.map((round) => round.floorMs));
+const baseline = mean(measured.map((round) => round.baselineMs));
 
 async function figuresOf(name: keyof typeof sites) {
   const most = (...stills: number[]) =>
@@ -55,7 +59,7 @@ async function figuresOf(name: keyof typeof sites) {
   const cpuMs = mean(measured.map((round) => round[name].cpuMs));
   return {
     cpuMs,
-    overFloor: cpuMs / floor,
+    overBaseline: cpuMs / baseline,
     unchanged: most(1, 9),
     changed: most(3, 4, 5, 6, 7, 8),
     alert: most(2),
@@ -66,9 +70,11 @@ async function figuresOf(name: keyof typeof sites) {
 const [now, old] = [await figuresOf('now'), await figuresOf('old')];
 await Promise.all([sites.now.stop(), sites.old.stop()]);
 
-console.log(`The floor is ${floor.toFixed(1)} ms. For a still, then storage requests by its kind, then for a visit:`);
+console.log(
+  `The baseline is ${baseline.toFixed(1)} ms. For a still, then storage requests by its kind, then for a visit:`,
+);
 console.table({ now: rounded(now), 'last release': rounded(old) });
-aim('processor time for a still, over the floor', now.overFloor, { atMost: 2.5 });
+aim('processor time for a still, over the baseline', now.overBaseline, { atMost: 2.5 });
 aim('storage requests for an unchanged still', now.unchanged, { atMost: 2 });
 aim('for a changed one', now.changed, { atMost: 4 });
 aim('for an alert', now.alert, { atMost: 11 });
