@@ -41,17 +41,21 @@ export function takeCommands(context: Context, storage: EmbeddedStorage, setup: 
       // A broker marks a message as retained only when it hands over an old one.
       if (retain) return log.warn(`${subject}: the retained command on ${oneLine(topic)} is ignored.`);
       inTurn(() => obey(context, topic, payload.toString().trim()))
-        .then((deed) => (storage.confirmSaved(), log.info(`${subject}: ${deed}`)))
+        .then((deed) => {
+          storage.confirmSaved();
+          log.info(`${subject}: ${deed}`);
+        })
         .catch((error: unknown) => log.warn(`${subject}: ${messageOf(error)}`));
     }
 
     const { Broker } = await import('../shared/notify/mqtt/broker.js');
     while (!signal.aborted) {
-      let close = (): unknown => undefined;
+      let close = (): void => undefined;
       try {
         const broker = new Broker(config, environment);
         const { client, lost } = await broker.open();
-        signal.addEventListener('abort', (close = () => broker.close()));
+        close = () => void broker.close();
+        signal.addEventListener('abort', close);
         signal.throwIfAborted();
         // At QoS 0, and with a new session each time, the broker neither repeats a command nor keeps one for later.
         await Promise.race([client.on('message', onCommand).subscribeAsync(COMMAND_TOPICS, { qos: 0 }), lost]);
@@ -62,7 +66,7 @@ export function takeCommands(context: Context, storage: EmbeddedStorage, setup: 
         trouble.report(`Commands are not heard meanwhile: ${messageOf(error)}`);
       } finally {
         signal.removeEventListener('abort', close);
-        await close();
+        close();
       }
       await trouble.backOff(signal);
     }

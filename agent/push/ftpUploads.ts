@@ -85,16 +85,18 @@ export class FtpUploads implements FtpUser {
     const { account } = this;
     if (file.kind === 'other') {
       const cause = 'is neither a picture nor a clip, and is dropped. A test file is no fault.';
-      return account.say(
+      account.say(
         `${oneLine(path)} ${cause} For anything else, have the camera send JPEG or MP4.`,
         `other ${posix.extname(path).slice(0, 8)}`,
       );
+      return;
     }
     const camera = account.cameraFor([path, path.slice(1)]);
     if (!camera) {
       // A file under its final name is reported at once.
       if (hasFinalName(path)) account.sayUnmatched(path);
-      return this.wait(path, file, () => (account.sayUnmatched(path), file.discard()));
+      this.wait(path, file, () => (account.sayUnmatched(path), file.discard()));
+      return;
     }
     const cause = await camera.take(file, path).catch(async (error: unknown) => {
       await file.discard();

@@ -14,20 +14,22 @@ export class MailUploads implements SmtpUser {
 
   async receive(message: Buffer | undefined): Promise<void> {
     const { account } = this;
-    if (!message)
-      return account.say(
-        `An email over the limit of ${formatBytes(PUSH_LIMITS.bytes)} was refused. Have it attach less.`,
-      );
+    if (!message) {
+      account.say(`An email over the limit of ${formatBytes(PUSH_LIMITS.bytes)} was refused. Have it attach less.`);
+      return;
+    }
     const { subject, body, files } = await (await import('./readEmail.js')).readEmail(message);
     if (files.length === 0) {
       const which = account.cameraFor([subject, body])?.subject ?? account.subject;
       const advice = 'A test email is no fault. Otherwise, turn on its setting to attach a picture.';
-      return account.say(`An email had no picture ("${oneLine(subject, 80)}"). ${advice}`, `no picture ${which}`);
+      account.say(`An email had no picture ("${oneLine(subject, 80)}"). ${advice}`, `no picture ${which}`);
     }
     for (const { name, bytes } of files) {
       const camera = account.cameraFor([name ?? '', subject, body].filter(Boolean));
-      if (!camera) account.sayUnmatched([subject, name].filter(Boolean).join(': '));
-      if (!camera) continue;
+      if (!camera) {
+        account.sayUnmatched([subject, name].filter(Boolean).join(': '));
+        continue;
+      }
       const file = new PushedFile(this.clips);
       try {
         await file.append([bytes]);

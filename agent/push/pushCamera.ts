@@ -44,7 +44,7 @@ export class PushCamera {
   async take(file: PushedFile, fileName: string): Promise<string | undefined> {
     const { clipPath } = file;
     // The camera has chosen a picture itself, so no gate thins those.
-    if (clipPath === undefined) return void (await this.keep({ bytes: file.bytes, atMs: Date.now() }));
+    if (clipPath === undefined) return this.keep({ bytes: file.bytes, atMs: Date.now() }).then(() => undefined);
     const endMs = Date.now();
     const path = this.clips.wholePath(this.name, endMs);
     const handle = await open(clipPath, 'r+');

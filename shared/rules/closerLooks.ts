@@ -21,8 +21,8 @@ const LEAST_PLAIN_LENGTH = 0.15;
 const FAR_BETTER = 3;
 /** Someone who comes nearer gives better pictures yet. This is shorter than the gap that ends a visit. */
 const WAIT_MS = 30 * SECOND_MS;
-/** Bounds a camera's state where a rule has no cooldown. */
-const MAX_WAITING = 20;
+/** These bound a camera's state where a rule has no cooldown, or a crowd comes at once. */
+const [MAX_WAITING, MAX_PEOPLE_OF_ONE] = [20, 10];
 
 export type DueCloserLook = CloserLook & Required<Pick<CloserLook, 'better'>>;
 
@@ -52,7 +52,9 @@ export function closerLooksAfter(
     channel,
     alertId: observation.eventId,
     rules: uniqueBy(own, ({ rule }) => rule).map(({ rule }) => rule.name),
-    told: own.map(({ candidate }) => toArrival(observation, candidate)),
+    told: uniqueBy(own, ({ candidate }) => candidate)
+      .slice(0, MAX_PEOPLE_OF_ONE)
+      .map(({ candidate }) => toArrival(observation, candidate)),
     lastSeenMs: observation.atMs,
   }));
   const updated = before

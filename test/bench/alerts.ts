@@ -99,7 +99,7 @@ for (const [set, some] of Object.entries({ general: cases, home: homeCases })) {
   const before = await score(some, original, []);
   // A late alert is better than none, so it counts together with those.
   for (const kinds of [['missed'], ['missed', 'late'], ['repeated'], ['false']]) {
-    const atMost = kinds.reduce((sum, kind) => sum + before[kind], 0);
+    const atMost = kinds.reduce((sum, kind) => sum + Number(before[kind]), 0);
     hold(
       `${set}: ${kinds.join(' or ')}, against the last release`,
       sumOf([`${set}, tuned on`, `${set}, set aside`], ...kinds),

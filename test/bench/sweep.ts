@@ -62,7 +62,7 @@ async function measure(fileCount: number) {
     deliveries: { add: ({ analyse }: { analyse: string }) => queued.push(analyse) },
   });
 
-  const rounds = [];
+  const rounds: { cpuMs: number; listCount: number; isFound: boolean }[] = [];
   for (; rounds.length < ROUNDS; nowMs += 5 * MINUTE_MS) {
     const lost = fileAt(CAMERA_COUNT - 1 - (rounds.length % CAMERA_COUNT), nowMs - MINUTE_MS);
     files.push(lost);

@@ -85,7 +85,7 @@ for (const { name, isMissing, build, start } of HOSTS) {
 
     it('runs the timer', async () => {
       const site = await startSite(`{ timezone: UTC, summaryAt: "${toIso(Date.now() - 3_600_000).slice(11, 16)}" }`);
-      await expect.poll(site.sendGrid.subjects).toEqual(['Daily summary: no alerts']);
+      await expect.poll(site.sendGrid.subjects).toEqual(['Daily summary: no visits']);
     });
   });
 }

@@ -37,9 +37,8 @@ export function makeClip(name: string, stills: Buffer[], options: string[] = [],
 export function rawClient(port: number) {
   const socket = connect(port, '127.0.0.1').on('error', () => undefined);
   onTestFinished(() => void socket.destroy());
-  const lines = createInterface({ input: socket })
-    .on('error', () => undefined)
-    [Symbol.asyncIterator]();
+  const reader = createInterface({ input: socket }).on('error', () => undefined);
+  const lines = reader[Symbol.asyncIterator]();
   /** The last line of the next answer, or nothing once the server has hung up. */
   async function hear(): Promise<string> {
     const { value = '' } = await lines.next().catch(() => ({ value: '' }));
@@ -114,7 +113,7 @@ export async function pushSite({
     rawFtp: (username = 'door') => loggedIn(ftpPort, `USER ${username}`, 'PASS pw'),
     rawMail,
     /** Resolves to the code of the final answer. */
-    async sendMail(message: string | Buffer, login?: string) {
+    sendMail: async (message: string | Buffer, login?: string) => {
       const client = await rawMail(login);
       await client.ask('DATA');
       client.socket.write(

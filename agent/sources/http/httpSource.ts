@@ -17,6 +17,12 @@ const SMALL_WIDTH = 960;
 /** How Hikvision says that it took the login, and has nothing at this address. */
 const NOT_OF_THE_LOGIN = /<subStatusCode>(?!\w*(lock|auth|password|user))/i;
 
+const widthOf = (picture: Buffer): Promise<number> =>
+  openPicture(picture).then(
+    ({ width }) => width,
+    () => 0,
+  );
+
 export function httpSource(address: Address, camera: CameraConfig, device: Device): Source {
   const { every: everyMs, timeout, allowSelfSigned } = camera;
   const session = new Session(address.login, address.token);
@@ -49,30 +55,25 @@ export function httpSource(address: Address, camera: CameraConfig, device: Devic
   const fetchInTime = (url: URL, stopping: AbortSignal): Promise<Buffer> =>
     inTime(url.host, stopping, (signal) => fetchStill(url, signal), timeout);
 
-  /** Asks once for a larger still, if the first is small. From then on, the address is whichever gave the larger. */
-  async function largest(url: URL, bytes: Buffer, stopping: AbortSignal): Promise<{ url: URL; bytes: Buffer }> {
-    const widthOf = (picture: Buffer): Promise<number> =>
-      openPicture(picture).then(
-        ({ width }) => width,
-        () => 0,
-      );
+  /** Asks once for a larger still, if the first is small. One that is no larger is simply the next still. */
+  async function largest(url: URL, bytes: Buffer, stopping: AbortSignal): Promise<{ url: URL; stills: Buffer[] }> {
     const query = largerQuery;
     largerQuery = undefined;
-    if (query === undefined || (await widthOf(bytes)) > SMALL_WIDTH) return { url, bytes };
-    const larger = await fetchInTime(new URL(query, url), stopping).catch(() => bytes);
-    return (await widthOf(larger)) > (await widthOf(bytes))
-      ? { url: new URL(query, url), bytes: larger }
-      : { url, bytes };
+    if (query === undefined || (await widthOf(bytes)) > SMALL_WIDTH) return { url, stills: [bytes] };
+    const second = await fetchInTime(new URL(query, url), stopping).catch(() => undefined);
+    if (second && (await widthOf(second)) > (await widthOf(bytes)))
+      return { url: new URL(query, url), stills: [second] };
+    return { url, stills: second ? [bytes, second] : [bytes] };
   }
 
-  async function fetchFromAny(stopping: AbortSignal): Promise<Buffer> {
+  async function fetchFromAny(stopping: AbortSignal): Promise<Buffer[]> {
     const [failures, silentOrigins]: [unknown[], string[]] = [[], []];
     for (const url of urls) {
       if (silentOrigins.includes(url.origin)) continue;
       try {
         const best = await largest(url, await fetchInTime(url, stopping), stopping);
         urls = unique([best.url, ...urls.filter(({ origin }) => origin === url.origin)]);
-        return best.bytes;
+        return best.stills;
       } catch (error) {
         // A login in the query may be refused for its spelling. Each try counts, so the next spelling waits its turn.
         if (error instanceof LoginRefused && url.searchParams.has('password'))
@@ -87,8 +88,7 @@ export function httpSource(address: Address, camera: CameraConfig, device: Devic
 
   return async function* (signal) {
     for (let dueMs = performance.now(); ;) {
-      const bytes = await device.use(address, () => fetchFromAny(signal));
-      yield { bytes, atMs: Date.now() };
+      for (const bytes of await device.use(address, () => fetchFromAny(signal))) yield { bytes, atMs: Date.now() };
       // After a slow poll the next waits its full turn, so that a struggling camera gets no burst.
       dueMs = Math.max(dueMs + everyMs, performance.now());
       await sleep(Math.max(0, dueMs - performance.now()), undefined, { signal });

@@ -11,6 +11,7 @@ import { formatDuration, MINUTE_MS, SECOND_MS, toIso } from '../../util/time.js'
 import { updateCamera } from '../cameraState.js';
 import type { Context } from '../services.js';
 import { addToBacklog } from './backlog.js';
+import { describeReceipt } from './receipts.js';
 import { reportChannel } from './reportChannel.js';
 import { CLAIM_MS, isOutOfTime, retryDelayMs } from './retrySchedule.js';
 import { sendThrough } from './sendThrough.js';
@@ -86,13 +87,10 @@ async function dealWithFailure(context: Context, receipt: Receipt, error: unknow
   const acceptedParts = (retry ? retry.acceptedParts : undefined) ?? receipt.acceptedParts;
   if (!retry || isOutOfTime(receipt, retry, nowMs())) {
     log.error(`Could not send ${describe(receipt)}. ${detail} It is kept, but will not be tried again by itself.`);
-    await (retry ? store.failedDeliveries.add(receipt.delivery) : reportChannel(context, receipt, detail, retry));
-    return {
-      state: 'failed',
-      detail,
-      earlierDetail: receipt.detail === detail ? undefined : receipt.detail,
-      acceptedParts,
-    };
+    const failure = { detail, earlierDetail: receipt.detail === detail ? undefined : receipt.detail };
+    if (retry) await store.failedDeliveries.add(receipt.delivery);
+    else await reportChannel(context, receipt, describeReceipt(failure) ?? detail, retry);
+    return { state: 'failed', ...failure, acceptedParts };
   }
 
   const delayMs = retryDelayMs(receipt.attempts, (retry.notBeforeMs ?? 0) - nowMs());

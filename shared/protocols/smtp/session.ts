@@ -110,7 +110,10 @@ export class SmtpSession {
     let [length, isLineStart] = [0, true];
     for (;;) {
       const line = await client.readBytes(this.mostBytes);
-      if (!line) return void client.options.onFault('cut off', user);
+      if (!line) {
+        client.options.onFault('cut off', user);
+        return undefined;
+      }
       const text = line.length <= 3 ? line.toString('latin1') : '';
       if (text === '.\r\n' || (text === '.\n' && !usesCrLf)) break;
       const isStuffed = isLineStart && line[0] === 0x2e;

@@ -44,7 +44,7 @@ describe("a recorder's channels", () => {
   });
 
   it('are matched as a regular expression would, with only * and ? special', () => {
-    const text = (signs: string) => fc.string({ unit: fc.constantFrom(...signs), maxLength: 8 });
+    const text = (signs: string) => fc.string({ unit: fc.constantFrom(...signs.split('')), maxLength: 8 });
     fc.assert(
       fc.property(text('aB/.[*?'), text('Ab/.['), (pattern, path) => {
         const expression = pattern.replace(/[.[]/g, '\\$&').replaceAll('?', '.').replaceAll('*', '.*');

@@ -123,8 +123,7 @@ describe('logging in to a camera', () => {
       target.includes('StreamingProxy') ? ok(jpeg) : join('HTTP/1.1 400 x\r\n\r\n'),
     );
     await sourceOf({ source: recorder.host, preset: 'hikvision' }).take(3);
-    // One at the wrong address, one for a larger still, and the three.
-    expect(recorder.requests).toHaveLength(5);
+    expect(recorder.requests).toHaveLength(4);
   });
 
   it.each(['Gate@2026$x', "it's:a/b?c=d,e;(f)*!+"])('gives Reolink the password %s as it is', async (password) => {

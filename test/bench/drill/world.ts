@@ -90,8 +90,11 @@ export class World {
 
   private async onSmtpMail(raw: Buffer, own: Acceptance[], done: (error?: Error) => void) {
     const { messageId = '', subject = '', text = '', attachments } = await PostalMime.parse(raw);
-    if (this.isOverQuota)
-      return (this.count('SMTP: over its quota'), done(refusal(550, '5.4.5 Daily user sending limit exceeded.')));
+    if (this.isOverQuota) {
+      this.count('SMTP: over its quota');
+      done(refusal(550, '5.4.5 Daily user sending limit exceeded.'));
+      return;
+    }
     const fault = this.isStormy ? draw(this.mailLuck, SMTP_FAULTS) : undefined;
     this.count(`SMTP: ${fault ?? 'accepted'}`);
     const deliveryId = messageId.slice(1).replace(/@.*/, '');

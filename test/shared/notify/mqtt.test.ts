@@ -38,8 +38,9 @@ describe.skipIf(lacks('mosquitto'))('MQTT (needs Mosquitto)', () => {
     'max_qos 0',
     'max_inflight_messages 1',
   ])('keeps to "%s", with a picture and one event', async (limit) => {
-    const { upload, events, store, topics } = await site(limit);
-    await upload('drive/a.jpg', sceneStill(['person', 1, 1]));
+    const rig = await site(limit);
+    const { events, store, topics } = rig;
+    await rig.upload('drive/a.jpg', sceneStill(['person', 1, 1]));
     expect((await store.readReceipt(deliveryIdOf((await events())[0]!.id, 'home')))!.value).toMatchObject({
       state: 'sent',
       attempts: 1,

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { parseConfig } from '../../../shared/config/parseConfig.js';
-import { reportFailedDelivery } from '../../../shared/pipeline/upkeep/poisonQueues.js';
+import { deliverFromQueue } from '../../../shared/pipeline/delivery/deliverFromQueue.js';
 import { sendThrough } from '../../support/channels.js';
 import { still } from '../../support/pictures.js';
 import { createRig } from '../../support/rig.js';
@@ -127,8 +127,8 @@ describe('a SIP channel', () => {
     await rig.upload('drive/a.jpg', still(['person', 1, 1]));
     const { id } = (await rig.events())[0]!;
     for (let waitedMs = 0; waitedMs <= 300_000;) waitedMs += await rig.retry(id, 'desk');
-    const [poisoned] = (await rig.account.queues.getQueueClient('deliveries-poison').peekMessages()).peekedMessageItems;
-    await reportFailedDelivery(rig.context, JSON.parse(atob(poisoned!.messageText)));
+    const [notice] = (await rig.account.queues.getQueueClient('deliveries').peekMessages()).peekedMessageItems;
+    await deliverFromQueue(rig.context, JSON.parse(atob(notice!.messageText)));
     expect(rig.sendGrid.subjects()[1]).toBe('An alert could not be sent to desk');
     expect(rig.sendGrid.text()).toMatch(/The ring was dropped.* Before that: .*ECONNREFUSED/);
   });

@@ -68,7 +68,9 @@ it.each([
     WATCHPOST_SMTP_URL: `smtp://ana:secret@127.0.0.1:${server.port}`,
     WATCHPOST_EMAIL_FROM: 'a@example.org',
   };
-  const error = await sendThrough({ email: 'ana@example.org' }, { environment }).catch((caught) => caught);
+  const error = (await sendThrough({ email: 'ana@example.org' }, { environment }).catch(
+    (caught: unknown) => caught,
+  )) as { retry?: unknown };
   expect([error, Boolean(error.retry)]).toMatchObject([outcome, Boolean(outcome.retry)]);
 });
 

@@ -83,7 +83,7 @@ describe('a parcel rule', () => {
       close: () => Promise.resolve(),
     });
     const [empty] = await passing([], CARTON);
-    await camera.show(0, empty!);
+    await camera.show(0, empty);
     const own = await camera.seeAs(() => [{ label: 'parcel', confidence: 0.9, box: [128, 128, 192, 192] }], 600, [
       'car',
       2,

@@ -57,7 +57,7 @@ describe('what format version 1 stored', () => {
     await deliverFromQueue(rig.context, JSON.parse(atob(textOf('queue-message.txt'))));
     await checkCameras(rig.context);
     expect(rig.sendGrid.subjects()).toEqual(['A person at Drive, 21:14', 'A person at Drive, 21:24']);
-    expect(rig.sendGrid.body().attachments).toHaveLength(1);
+    expect(rig.sendGrid.body().attachments).toHaveLength(2);
 
     await rig.upload('drive/4.jpg', still(['car', 7, 7]));
     await rig.upload('shed/1.jpg', still(['person', 1, 1]));

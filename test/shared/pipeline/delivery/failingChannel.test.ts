@@ -14,7 +14,7 @@ const QUOTA = refusal(550, '5.4.5 Daily user sending limit exceeded.');
 
 /** A mailbox and a webhook that can each be made to fail, and a queue that keeps to the rig's clock. */
 async function site({ channels = '', to = 'ana@example.org' } = {}) {
-  const faults = { mail: (_: Buffer): Error | undefined => undefined, recipient: '', hook: 200 };
+  const faults = { mail: (() => undefined) as (raw: Buffer) => Error | undefined, recipient: '', hook: 200 };
   const [mails, posts] = [
     [] as (Awaited<ReturnType<typeof PostalMime.parse>> & { envelope: string[] })[],
     [] as { type: string; text: string; data: { id: string } }[],
