@@ -54,7 +54,8 @@ export function closerLooksAfter(
     rules: uniqueBy(own, ({ rule }) => rule).map(({ rule }) => rule.name),
     told: uniqueBy(own, ({ candidate }) => candidate)
       .slice(0, MAX_PEOPLE_OF_ONE)
-      .map(({ candidate }) => toArrival(observation, candidate)),
+      .map(({ candidate }) => toArrival(observation, candidate))
+      .map((arrival) => ({ thing: arrival.thing, atMs: arrival.atMs, clarity: clarityOf(arrival) })),
     lastSeenMs: observation.atMs,
   }));
   const updated = before
@@ -79,7 +80,7 @@ function withStill(look: CloserLook, still: TrackedStill): CloserLook {
     if (!told) continue;
     lastSeenMs = Math.max(lastSeenMs, observation.atMs);
     const arrival = toArrival(observation, candidate);
-    const leastClarity = Math.max(FAR_BETTER * clarityOf(told), better ? clarityOf(better.arrival) : 0);
+    const leastClarity = Math.max(FAR_BETTER * told.clarity, better ? clarityOf(better.arrival) : 0);
     if (!isPoor(candidate, still) && clarityOf(arrival) > leastClarity)
       better = { arrival, file: observation.file, dueMs: better?.dueMs ?? observation.atMs + WAIT_MS };
   }

@@ -44,7 +44,7 @@ const closerLookSchema = z.object({
   alertId: z.string(),
   rules: z.array(z.string()),
   /** The people whom it showed poorly, and when one of them was last seen. */
-  told: z.array(arrivalSchema),
+  told: z.array(z.object({ thing: z.number().optional(), atMs: z.number(), clarity: z.number() })),
   lastSeenMs: z.number(),
   /** Once there is a far better picture: the best so far, when it goes, and any follow-up that carries it. */
   better: z

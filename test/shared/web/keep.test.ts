@@ -72,7 +72,7 @@ it('does not list the stills again and again for the last page of visits', async
   await rig.request('/api/review');
   let listings = 0;
   const listEvents = rig.store.listEvents.bind(rig.store);
-  rig.store.listEvents = (...args) => (listings++, listEvents.apply(rig.store, args));
+  rig.store.listEvents = (...args) => (listings++, listEvents(...args));
   expect((await rig.request('/api/review')).status).toBe(200);
   expect(listings).toBe(0);
 });
