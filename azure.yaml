@@ -16,8 +16,8 @@ services:
         windows: { shell: pwsh, run: npm run package }
 hooks:
   preprovision:
-    posix: { shell: sh, run: node dist/infra/beforeProvision.js }
-    windows: { shell: pwsh, run: node dist/infra/beforeProvision.js }
+    posix: { shell: sh, run: node dist/infra/beforeProvision.js, interactive: true }
+    windows: { shell: pwsh, run: node dist/infra/beforeProvision.js, interactive: true }
   postprovision:
     posix: { shell: sh, run: node dist/infra/afterProvision.js, interactive: true }
     windows: { shell: pwsh, run: node dist/infra/afterProvision.js, interactive: true }

@@ -5,6 +5,7 @@ import { createArm } from '../cli/azure/arm.js';
 import { saveUploadKeys } from '../cli/azure/keepUploadKeys.js';
 import { PACKED_SECRETS, packSecrets, refuseVaultAddresses } from '../cli/azure/secrets.js';
 import { runScript } from '../cli/runScript.js';
+import { terminal } from '../cli/terminal.js';
 import { type Project, readProject } from '../shared/config/project.js';
 import { isSmtp, readEmailSettings } from '../shared/config/settings.js';
 import { resolveRecipients } from '../shared/notify/email/recipients.js';
@@ -42,7 +43,9 @@ await runScript(async () => {
       throw new Error(`"azd env set ${PACKED_SECRETS}" failed. Check that azd is on the PATH.`);
     });
   }
-  await saveUploadKeys(createArm(environment), environment).catch((error: unknown) => {
+  const keyCount = await saveUploadKeys(createArm(environment), environment).catch((error: unknown) => {
     throw new Error(`The upload keys could not be saved, so nothing is provisioned. ${messageOf(error)}`);
   });
+  if (keyCount > 0)
+    terminal.warn('If provisioning fails, run "azd hooks run postprovision", or cameras may be unable to upload.');
 });

@@ -26,12 +26,13 @@ const pathOf = ({ AZURE_ENV_NAME = '' }: Environment): string => join('.azure', 
 const readSaved = async (environment: Environment): Promise<Policies> =>
   savedSchema.parse(JSON.parse((await readFileIfPresent(pathOf(environment)))?.toString() ?? '[]'));
 
-/** What a provision that failed has left saved stays so, since that one may have wiped the keys. */
-export async function saveUploadKeys(arm: Arm, environment: Environment): Promise<void> {
+/** What a provision that failed has left saved stays so, since that one may have wiped the keys. Returns how many are saved. */
+export async function saveUploadKeys(arm: Arm, environment: Environment): Promise<number> {
   const { data: deployment } = deploymentSchema.safeParse(environment);
   const inbox = deployment && (await openInboxWithAccountKey(arm, deployment).catch(unlessDeleted));
   const all = inbox && (await withSaved(inbox, environment)).all;
   if (all?.length) await writeFileAtomically(pathOf(environment), JSON.stringify(all));
+  return all?.length ?? 0;
 }
 
 /** Returns the names of those that had to be put back, and of those for which there was no room. */

@@ -39,6 +39,8 @@ export interface Accepted {
   readonly reference?: string;
   readonly remark?: string;
   readonly hasRefusedPicture?: boolean;
+  /** Some of its recipients will never get it, as the remark says. */
+  readonly hasRefusedSome?: boolean;
 }
 
 export interface Channel {
@@ -47,8 +49,7 @@ export interface Channel {
 }
 
 /** Whether a failed send is worth trying again and, if so, what the next try should know. */
-export type Retry =
-  false | { readonly notBeforeMs?: number; readonly isQuota?: boolean; readonly acceptedParts?: readonly string[] };
+export type Retry = false | { readonly notBeforeMs?: number; readonly isQuota?: boolean };
 
 /** A send that failed, in words the owner can act on. Any other error counts as worth retrying. */
 export class SendError extends Error {
@@ -57,12 +58,16 @@ export class SendError extends Error {
   constructor(
     message: string,
     readonly retry: Retry,
+    /** What got through all the same. See `Parts`. */
+    readonly acceptedParts?: readonly string[],
   ) {
     super(message);
   }
 }
 
 export const retryOf = (error: unknown): Retry => (error instanceof SendError ? error.retry : {});
+export const acceptedPartsOf = (error: unknown): SendError['acceptedParts'] =>
+  error instanceof SendError ? error.acceptedParts : undefined;
 
 /** The recipients or topics that a message has reached, over all its tries, so that none gets it twice. */
 export class Parts {
@@ -82,9 +87,6 @@ export class Parts {
 
   /** The failure, with what the next try is to leave out. */
   noteIn(error: unknown): unknown {
-    const retry = retryOf(error);
-    return retry && this.hashes.size > 0
-      ? new SendError(messageOf(error), { ...retry, acceptedParts: [...this.hashes] })
-      : error;
+    return this.hashes.size > 0 ? new SendError(messageOf(error), retryOf(error), [...this.hashes]) : error;
   }
 }

@@ -143,6 +143,8 @@ export const receiptSchema = z.object({
   /** A random id of the run that holds the claim, by which it knows its own write if storage's answer is lost. */
   sender: z.string().optional(),
   reference: z.string().optional(),
+  /** An attempt has found a quota used up, so it is tried for longer. */
+  hasMetQuota: z.boolean().optional(),
   /** Hashes of the recipients or topics that earlier attempts reached. */
   acceptedParts: z.array(z.string()).readonly().optional(),
   /** What the channel said of the last attempt. */

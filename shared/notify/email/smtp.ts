@@ -61,6 +61,7 @@ export async function sendBySmtp(settings: SmtpSettings, email: Email, reached: 
   if (putOff) throw reached.noteIn(putOff);
   return {
     reference: messageId,
+    hasRefusedSome: refusals.length > 0,
     remark: refusals[0] && `It did not go to ${listOf(rejected)}. ${refusals[0].message}`,
   };
 }

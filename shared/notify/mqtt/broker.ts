@@ -45,8 +45,7 @@ export class Broker {
 
   /** The largest payload that it takes under this topic. */
   async mostBytesOf(topic: string): Promise<number> {
-    const { maximumPacketSize = Infinity } = (await this.open()).limits;
-    return maximumPacketSize - HEADER_BYTES - Buffer.byteLength(topic);
+    return roomIn((await this.open()).limits, topic);
   }
 
   /** Publishes in order, and resolves once the broker has acknowledged each. */
@@ -56,8 +55,7 @@ export class Broker {
     const failures: unknown[] = [];
     const publishOne = async (one: One): Promise<void> => {
       const { topic, payload, retain } = one;
-      if (Buffer.byteLength(payload) > (await this.mostBytesOf(topic)))
-        throw new ErrorWithReasonCode(topic, REASONS.tooLarge);
+      if (Buffer.byteLength(payload) > roomIn(limits, topic)) throw new ErrorWithReasonCode(topic, REASONS.tooLarge);
       await client.publishAsync(topic, payload, { qos: maximumQoS > 0 ? 1 : 0, retain: retain && retainAvailable });
       onAccepted?.(one);
     };
@@ -150,6 +148,8 @@ export class Broker {
   }
 }
 
+const roomIn = ({ maximumPacketSize = Infinity }: Connection['limits'], topic: string): number =>
+  maximumPacketSize - HEADER_BYTES - Buffer.byteLength(topic);
 const reasonOf = (error: unknown): number => (error instanceof ErrorWithReasonCode ? error.code : 0);
 const inTime = <T>(work: Promise<T>): Promise<T> =>
   withTimeout(work, TIMEOUT_MS, `no answer within ${formatDuration(TIMEOUT_MS)}`);

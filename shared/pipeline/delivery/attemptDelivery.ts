@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import pRetry from 'p-retry';
 import { isEmail } from '../../config/setup.js';
-import { retryOf } from '../../notify/channel.js';
+import { acceptedPartsOf, retryOf } from '../../notify/channel.js';
 import { headline } from '../../notify/wording.js';
 import { withdrawAlert } from '../../rules/cooldowns.js';
 import type { Delivery, Receipt } from '../../storage/formats.js';
@@ -10,11 +10,13 @@ import { messageOf } from '../../util/errors.js';
 import { formatDuration, MINUTE_MS, SECOND_MS, toIso } from '../../util/time.js';
 import { updateCamera } from '../cameraState.js';
 import type { Context } from '../services.js';
-import { addToBacklog } from './backlog.js';
 import { describeReceipt } from './receipts.js';
 import { reportChannel } from './reportChannel.js';
 import { CLAIM_MS, isOutOfTime, retryDelayMs } from './retrySchedule.js';
 import { sendThrough } from './sendThrough.js';
+
+/** Bounds the list of a channel's waiting emails. */
+const MOST_IN_BACKLOG = 2000;
 
 /** Sends, unless that is done, not yet due or in other hands. Returns when to look again, if at all. */
 export async function attemptDelivery(
@@ -58,6 +60,7 @@ async function claim(
       sender,
       detail: stored?.value.detail,
       acceptedParts: stored?.value.acceptedParts,
+      hasMetQuota: stored?.value.hasMetQuota,
     };
     if (await store.writeReceipt(claimed, { etag: stored?.etag })) return claimed;
   }
@@ -70,13 +73,15 @@ async function send(context: Context, receipt: Receipt): Promise<Partial<Receipt
     log.info(`Did not send ${describe(receipt)}, since ${withheld}.`);
     return { state: 'withheld', detail: `It was not sent, since ${withheld} before it was due.` };
   }
-  try {
-    const { reference, remark } = await sendThrough(context, receipt);
-    log.info(`Sent ${describe(receipt)}. ${remark ?? ''}`.trim());
-    return { state: 'sent', reference, detail: remark };
-  } catch (error) {
-    return dealWithFailure(context, receipt, error);
-  }
+  const outcome = await sendThrough(context, receipt).catch((error: unknown) => ({ error }));
+  if ('error' in outcome) return dealWithFailure(context, receipt, outcome.error);
+  const { reference, remark, hasRefusedSome } = outcome;
+  log[hasRefusedSome ? 'error' : 'info'](`Sent ${describe(receipt)}. ${remark ?? ''}`.trim());
+  if (hasRefusedSome)
+    await reportChannel(context, receipt, remark ?? '', false).catch((error: unknown) =>
+      log.warn(`That could not be reported: ${messageOf(error)}`),
+    );
+  return { state: 'sent', reference, detail: remark };
 }
 
 const describe = ({ delivery: { message, channel } }: Receipt): string => `"${headline(message)}" to ${channel}`;
@@ -84,12 +89,13 @@ const describe = ({ delivery: { message, channel } }: Receipt): string => `"${he
 async function dealWithFailure(context: Context, receipt: Receipt, error: unknown): Promise<Partial<Receipt>> {
   const { store, setups, log, nowMs } = context;
   const [detail, retry] = [messageOf(error), retryOf(error)];
-  const acceptedParts = (retry ? retry.acceptedParts : undefined) ?? receipt.acceptedParts;
-  if (!retry || isOutOfTime(receipt, retry, nowMs())) {
+  const acceptedParts = acceptedPartsOf(error) ?? receipt.acceptedParts;
+  const hasMetQuota = retry && retry.isQuota ? true : receipt.hasMetQuota;
+  if (!retry || isOutOfTime({ ...receipt, hasMetQuota }, nowMs())) {
     log.error(`Could not send ${describe(receipt)}. ${detail} It is kept, but will not be tried again by itself.`);
     const failure = { detail, earlierDetail: receipt.detail === detail ? undefined : receipt.detail };
-    if (retry) await store.failedDeliveries.add(receipt.delivery);
-    else await reportChannel(context, receipt, describeReceipt(failure) ?? detail, retry);
+    const giveUp = (): Promise<unknown> => store.failedDeliveries.add(receipt.delivery);
+    await (retry ? giveUp() : reportChannel(context, receipt, describeReceipt(failure) ?? detail, retry).catch(giveUp));
     return { state: 'failed', ...failure, acceptedParts };
   }
 
@@ -105,11 +111,20 @@ async function dealWithFailure(context: Context, receipt: Receipt, error: unknow
     // The next try does both again.
     log.warn(`That failure could not be noted: ${messageOf(storageError)}`);
   }
-  return { state: 'retrying', detail, nextAttemptAt: toIso(nowMs() + delayMs), acceptedParts };
+  return { state: 'retrying', detail, nextAttemptAt: toIso(nowMs() + delayMs), acceptedParts, hasMetQuota };
+}
+
+/** For backlog.ts, which strikes off an email that has since gone. */
+async function addToBacklog({ store }: Context, { delivery, firstAttemptAt }: Receipt): Promise<void> {
+  const own = { id: idOfDelivery(delivery), sinceMs: Date.parse(firstAttemptAt) };
+  await store.config.updateChannel(delivery.channel, (before) => ({
+    ...before,
+    waiting: [...before.waiting.filter(({ id }) => id !== own.id), own].slice(-MOST_IN_BACKLOG),
+  }));
 }
 
 /** Tries for longer than the storage client would, since a delivery with no receipt is sent again. */
-async function record({ store, nowMs }: Context, receipt: Receipt): Promise<void> {
+export async function record({ store, nowMs }: Context, receipt: Receipt): Promise<void> {
   const startedMs = nowMs();
   await pRetry(() => store.writeReceipt({ ...receipt, updatedAt: toIso(startedMs) }), {
     retries: Infinity,

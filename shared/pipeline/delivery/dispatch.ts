@@ -4,7 +4,7 @@ import type { Store } from '../../storage/store.js';
 import { messageOf } from '../../util/errors.js';
 import type { Context } from '../services.js';
 import { attemptDelivery } from './attemptDelivery.js';
-import { sendBacklog } from './backlog.js';
+import { attemptWithBacklog } from './backlog.js';
 import { CLAIM_MS } from './retrySchedule.js';
 
 /**
@@ -52,8 +52,8 @@ async function sendAtOnce(context: Context, delivery: Delivery): Promise<void> {
 export async function attemptAndReschedule(context: Context, delivery: Delivery, isLikelyFirst = false): Promise<void> {
   const { setups, log } = context;
   const mayBeInBacklog = !isLikelyFirst && isEmail(await setups.current(log), delivery.channel);
-  const nextAttemptMs =
-    (mayBeInBacklog ? await sendBacklog(context, delivery) : undefined) ??
-    (await attemptDelivery(context, delivery, isLikelyFirst));
+  const nextAttemptMs = await (mayBeInBacklog
+    ? attemptWithBacklog(context, delivery)
+    : attemptDelivery(context, delivery, isLikelyFirst));
   if (nextAttemptMs !== undefined) await context.store.deliveries.add(delivery, nextAttemptMs - context.nowMs());
 }

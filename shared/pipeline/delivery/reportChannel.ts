@@ -15,13 +15,14 @@ export const LASTING_MS = 10 * MINUTE_MS;
 /** Tells the owner, by other means and at most once an hour, that a channel has refused, is over a quota or keeps failing. */
 export async function reportChannel(
   context: Context,
-  { delivery, firstAttemptAt }: Pick<Receipt, 'delivery' | 'firstAttemptAt'>,
+  { delivery, firstAttemptAt }: Receipt,
   cause: string,
   retry: Retry,
 ): Promise<void> {
   const { store, setups, log } = context;
   const [{ channel, message }, nowMs] = [delivery, context.nowMs()];
-  const isHiccup = retry && !retry.isQuota && nowMs - Date.parse(firstAttemptAt) < LASTING_MS;
+  const isHiccup =
+    retry && !retry.isQuota && Math.max(nowMs, retry.notBeforeMs ?? 0) - Date.parse(firstAttemptAt) < LASTING_MS;
   // Two failing channels would otherwise report each other without end.
   if (isHiccup || message.id.startsWith(`${TOPIC}-`)) return;
   const setup = await setups.current(log);
@@ -33,7 +34,7 @@ export async function reportChannel(
   const notice = {
     kind: 'notice' as const,
     // Senders that fail at the same time make the same id, and so one notice.
-    id: noticeId(TOPIC, foldName(channel), reportedAtMs ?? 0),
+    id: noticeId(TOPIC, foldName(channel), Math.floor(nowMs / HOUR_MS)),
     at: toIso(nowMs),
     title:
       retry || message.kind === 'notice'

@@ -1,4 +1,3 @@
-import type { Retry } from '../../notify/channel.js';
 import type { Receipt } from '../../storage/formats.js';
 import { HOUR_MS, MINUTE_MS, SECOND_MS } from '../../util/time.js';
 
@@ -16,8 +15,5 @@ export function retryDelayMs(failedAttempts: number, askedForMs = 0): number {
   return Math.min(Math.max(FIRST_DELAY_MS * 2 ** (failedAttempts - 1), askedForMs), MAX_DELAY_MS);
 }
 
-export const isOutOfTime = (
-  { firstAttemptAt }: Pick<Receipt, 'firstAttemptAt'>,
-  retry: Retry,
-  nowMs: number,
-): boolean => !retry || nowMs - Date.parse(firstAttemptAt) >= RETRY_FOR_MS[retry.isQuota ? 'quota' : 'usual'];
+export const isOutOfTime = ({ firstAttemptAt, hasMetQuota }: Receipt, nowMs: number): boolean =>
+  nowMs - Date.parse(firstAttemptAt) >= RETRY_FOR_MS[hasMetQuota ? 'quota' : 'usual'];

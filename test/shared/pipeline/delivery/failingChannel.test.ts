@@ -14,13 +14,18 @@ const QUOTA = refusal(550, '5.4.5 Daily user sending limit exceeded.');
 
 /** A mailbox and a webhook that can each be made to fail, and a queue that keeps to the rig's clock. */
 async function site({ channels = '', to = 'ana@example.org' } = {}) {
-  const faults = { mail: (() => undefined) as (raw: Buffer) => Error | undefined, recipient: '', hook: 200 };
+  const faults = {
+    mail: (() => undefined) as (raw: Buffer) => Error | undefined,
+    recipient: '',
+    recipientCode: 451,
+    hook: 200,
+  };
   const [mails, posts] = [
     [] as (Awaited<ReturnType<typeof PostalMime.parse>> & { envelope: string[] })[],
     [] as { type: string; text: string; data: { id: string } }[],
   ];
   const smtp = await startSmtpServer({
-    onRcptTo: ({ address }, _, done) => done(address === faults.recipient ? refusal(451) : null),
+    onRcptTo: ({ address }, _, done) => done(address === faults.recipient ? refusal(faults.recipientCode) : null),
     onData: (stream, { envelope }, done) =>
       void buffer(stream).then(async (raw) => {
         const fault = faults.mail(raw);
@@ -126,17 +131,41 @@ describe('when a mailbox comes back after hours', () => {
     },
   );
 
-  it('a new alert does not wait for those, and if the one email is refused each goes by itself', async () => {
-    const { faults, visit, wait, mails } = await site();
-    faults.mail = () => QUOTA;
-    for (const camera of ['a', 'b', 'c']) await visit(camera);
-    await wait(HOUR_MS, { stepMs: 30 * MINUTE_MS });
-    faults.mail = (raw) => (raw.includes('from while email') ? refusal(552, '5.3.4 Too large') : undefined);
-    await visit('d');
-    expect(mails).toHaveLength(1);
-    await wait(2 * HOUR_MS, { stepMs: 10 * MINUTE_MS });
-    expect(mails.map(({ subject }) => /at (\w),/.exec(subject!)![1]).sort()).toEqual(['a', 'b', 'c', 'd']);
-  });
+  it.each([552, 451])(
+    'a new alert does not wait for those, and if only the one email meets a %i each goes by itself',
+    async (code) => {
+      const { faults, visit, wait, mails } = await site();
+      faults.mail = () => QUOTA;
+      for (const camera of ['a', 'b', 'c']) await visit(camera);
+      await wait(HOUR_MS, { stepMs: 30 * MINUTE_MS });
+      faults.mail = (raw) => (raw.includes('from while email') ? refusal(code, 'Too large') : undefined);
+      await visit('d');
+      expect(mails).toHaveLength(1);
+      await wait(2 * HOUR_MS, { stepMs: 10 * MINUTE_MS });
+      expect(mails.map(({ subject }) => /at (\w),/.exec(subject!)![1]).sort()).toEqual(['a', 'b', 'c', 'd']);
+    },
+  );
+});
+
+it('a recipient who is refused for good is reported, though the others got the email', async () => {
+  const { faults, visit, wait, mails, notices } = await site({ to: 'ana@example.org, ben@example.org' });
+  [faults.recipient, faults.recipientCode] = ['ben@example.org', 550];
+  await visit().then(() => wait(0));
+  expect([mails.length, notices()]).toEqual([1, [expect.stringContaining('It did not go to ben@example.org')]]);
+});
+
+it('an email that has met a quota outlasts a day, whatever fails then, and a damaged note on its channel', async () => {
+  const { faults, visit, wait, mails, account } = await site();
+  faults.mail = () => QUOTA;
+  await visit().then(() => wait(30 * HOUR_MS, { stepMs: 10 * HOUR_MS }));
+  faults.mail = () => refusal(451);
+  await wait(HOUR_MS, { stepMs: HOUR_MS });
+  const config = account.container('config');
+  for (const { name } of (await config.list({ prefix: 'channels/' })).items)
+    await config.write(name, Buffer.from('{'), 'text/plain');
+  faults.mail = () => undefined;
+  await wait(HOUR_MS, { stepMs: HOUR_MS });
+  expect(mails).toMatchObject([{ subject: expect.stringContaining('A person at drive') }]);
 });
 
 it('a recipient who is put off gets the email later, and nobody gets it twice', async () => {
