@@ -43,9 +43,14 @@ export const goneWithSuccessors = (things: readonly Thing[], atMs: number): Thin
       : thing,
   );
 
-/** A successor that was seen only once came from where the lost thing stood. So it was on its way, and has not parked. */
+/**
+ * A vehicle's successor that was seen only once came from where the lost one stood. So it was on its way, and has not parked.
+ * A person's gets no such trail, which would claim whoever a late still shows between the two.
+ */
 export function withTrailsPassedOn(things: readonly Thing[], atMs: number): Thing[] {
-  const justGone = things.filter(({ goneMs = -Infinity }) => atMs - goneMs <= ANY_THING.calmMs);
+  const justGone = things.filter(
+    ({ label, goneMs = -Infinity }) => isVehicle(label) && atMs - goneMs <= ANY_THING.calmMs,
+  );
   const origins = new Map(justGone.map((lost) => [successorOf(lost, things), lost.last]));
   return things.map((thing) => {
     const origin = origins.get(thing);

@@ -61,6 +61,24 @@ describe.each(['', 'zones: bay'])('stills out of order, for rules with "%s"', (z
   });
 });
 
+it('visitors who look alike and come minutes apart are each told, in whatever order their stills come', async () => {
+  const stills: Script = [
+    [600, ['person', 2, 2]],
+    [690, ['person', 3, 2]],
+    [1200, ['person', 4, 2]],
+    [1290, ['person', 5, 2]],
+    [1800],
+    [2400, ['person', 8, 2]],
+    [3000],
+  ];
+  await fc.assert(
+    fc.asyncProperty(fc.shuffledSubarray(stills, { minLength: stills.length }), async (order) => {
+      expect(await told('rules: [{ labels: person, cooldown: 0s }]', [[0], ...order])).toHaveLength(5);
+    }),
+    { numRuns: 25, examples: [[[0, 2, 3, 4, 1, 5, 6].map((index) => stills[index]!)]] },
+  );
+});
+
 it('late stills alone can show that someone stepped into a zone and out again', async () => {
   const walk: Script = [2, 3, 4, 5, 4, 3, 2].map((column, second) => [10 + second, ['person', column, 6]]);
   const script: Script = [[0], ...walk.toSpliced(3, 1), walk[3]!];
