@@ -18,8 +18,8 @@ const SOLIDS = [
   { side: 4, difference: 60 },
   { side: 8, difference: 25 },
 ];
-/** The same for a far smaller figure, once it keeps still. Leaves do not, and nor does traffic. */
-const STANDING = { columns: 2, rows: 4, difference: 20 };
+/** The same for a far smaller figure, once it keeps still, as traffic does not. `aroundCells` tell it from leaves. */
+const STANDING = { columns: 2, rows: 4, difference: 20, aroundCells: 10 };
 /** With more flicker than this on average, a place has leaves or traffic. */
 const RESTLESS_FLICKER = 3;
 /** A change covers this many cells, plus a multiple of the usual speck. The smallest walker a model finds covers 20. */
@@ -126,7 +126,7 @@ function flickerIn({ box: [left, top, right, bottom] }: Region, { flicker, last:
 function markStanding(marks: Uint8Array, { reference, last }: ChangeHistory, cells: View): number[] {
   if (reference.grey === last.grey) return [];
   const { width, grey } = cells;
-  const { columns, rows, difference } = STANDING;
+  const { columns, rows, difference, aroundCells } = STANDING;
   const [gain, lastGain] = [gainBetween(reference, cells), gainBetween(last, cells)];
   const signAt = (at: number): number => {
     const step = (grey[at] ?? NaN) - exposed(reference.grey[at] ?? 0, gain);
@@ -139,11 +139,21 @@ function markStanding(marks: Uint8Array, { reference, last }: ChangeHistory, cel
     { length: columns * rows },
     (_, nth) => (nth % columns) + width * Math.floor(nth / columns),
   );
+  const offsetsTo = (count: number): number[] =>
+    Array.from({ length: count + 2 * aroundCells }, (_, nth) => nth - aroundCells);
+  const around = offsetsTo(rows).flatMap((y) => offsetsTo(columns).map((x) => ({ x, y })));
+  const [beside, aboveOrBelow] = [
+    around.filter(({ x }) => x < -columns || x >= 2 * columns),
+    around.filter(({ y }) => y < -rows || y >= 2 * rows),
+  ];
   const corners: number[] = [];
   for (let corner = 0; corner < grey.length; corner++) {
     const sign = signAt(corner);
     if (sign === 0 || (corner % width) + columns > width || !figure.every((offset) => signAt(corner + offset) === sign))
       continue;
+    // Branches that rest in new places have left old ones all around, which have changed the other way. Traffic leaves only a line of such.
+    const isOpposite = ({ x, y }: (typeof around)[number]): boolean => signAt(corner + y * width + x) === -sign;
+    if (beside.some(isOpposite) && aboveOrBelow.some(isOpposite)) continue;
     for (const offset of figure) marks[corner + offset] = 1;
     corners.push(corner);
   }

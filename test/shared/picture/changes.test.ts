@@ -104,7 +104,7 @@ describe('the learnt history', () => {
       step,
     ];
     const traffic = (second: number): Marks =>
-      Array.from({ length: 25 }, (_, nth) =>
+      Array.from({ length: 40 }, (_, nth) =>
         figure((37 * nth + (9 + (nth % 4)) * second) % before.width, pavementTop + (nth % 3), nth % 2 ? 35 : -35),
       );
     let learnt = firstHistory(paint(before, traffic(0)), 0);
