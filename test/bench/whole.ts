@@ -7,7 +7,7 @@ import { toTimestamp } from '../../shared/storage/names.js';
 import { numbered } from '../support/pictures.js';
 import { readReference } from '../support/reference.js';
 import { buildRelease } from './builds.js';
-import { cpuSeconds, residentMB, rounded } from './measure.js';
+import { cpuSeconds, median, residentMB, rounded } from './measure.js';
 import { AS_ON_AZURE, startSite } from './site.js';
 import { STILLS, withoutPerson, withPasserBy } from './stills.js';
 import { aim, hold, holdToRelease, SECOND_LOOKS } from './targets.js';
@@ -54,8 +54,9 @@ const mean = (values: number[]) => values.reduce((sum, value) => sum + value) / 
 const baseline = mean(measured.map((round) => round.baselineMs));
 
 async function figuresOf(name: keyof typeof sites) {
+  // The median passes over a still during which the timer or a wake-up also made requests.
   const most = (...stills: number[]) =>
-    Math.max(...measured.flatMap((round) => stills.map((still) => round[name].requests[still]!)));
+    Math.max(...stills.map((still) => median(measured.map((round) => round[name].requests[still]!))));
   const cpuMs = mean(measured.map((round) => round[name].cpuMs));
   return {
     cpuMs,

@@ -70,7 +70,7 @@ export function findChanges(before: ChangeHistory | undefined, view: View, atMs:
   }
   const trust = Math.max(0, 1 - Math.abs(atMs - before.atMs) / FADES_AFTER_MS);
   const { marks, isMuffled } = markChanges(before, cells, trust);
-  const standing = markStanding(marks, before, cells);
+  const standing = isMuffled || marks.includes(1) ? markStanding(marks, before, cells) : [];
   const regions = regionsOf(marks, cells.width).filter(({ box }) => !isClockTick(scaleBox(box, 2), view));
   const calm = regions.filter((region) => flickerIn(region, before) <= RESTLESS_FLICKER);
   const { speckCells: usualSpeck, calmSpeckCells: usualCalmSpeck = usualSpeck } = before;
