@@ -9,9 +9,9 @@ import { mockCamera, ok } from '../../support/mockCamera.js';
 import { outlineModel } from '../../support/models.js';
 import { still } from '../../support/pictures.js';
 import { findProgram } from '../../support/programs.js';
-import { createRig } from '../../support/rig.js';
+import { createRig, type Rig } from '../../support/rig.js';
 import { approaching, CARTON, drawn, passing } from '../../support/stories.js';
-import { ACCESS_KEY, linkIn, OWNER } from '../../support/web.js';
+import { ACCESS_KEY, ORIGIN, linkIn, OWNER } from '../../support/web.js';
 
 const executablePath = findProgram('chromium');
 const PHONE = { viewport: { width: 390, height: 800 }, hasTouch: true, isMobile: true };
@@ -35,8 +35,11 @@ describe.skipIf(!executablePath)('the review page in a browser (needs Chromium)'
   afterAll(() => browser.close());
 
   /** A site whose first visit has three stills, and a browser. Stills are stamped from an hour ago. */
-  async function open(screen: typeof PHONE, colorScheme: 'light' | 'dark', model?: Buffer) {
-    const rig = await createRig({ model, yaml: YAML, settings: { WATCHPOST_ACCESS_KEY: ACCESS_KEY } });
+  const newRig = (model?: Buffer, yaml = YAML) =>
+    createRig({ model, yaml, settings: { WATCHPOST_ACCESS_KEY: ACCESS_KEY } });
+
+  async function open(screen: typeof PHONE, colorScheme: 'light' | 'dark', filled?: Rig) {
+    const rig = filled ?? (await newRig());
     const host = await rig.startHost();
     const startMs = Date.now() - 3_600_000;
     async function upload(seconds: number, picture: Buffer | Promise<Buffer>, camera = 'front door') {
@@ -249,9 +252,8 @@ describe.skipIf(!executablePath)('the review page in a browser (needs Chromium)'
   });
 
   it('shows a closer look, a follow-up, a parcel and the summary, with every picture', async () => {
-    const { rig, host, page, expectSound, signIn } = await open(PHONE, 'light', outlineModel());
-    await rig.store.config.writeCurrent(Buffer.from('summaryAt: 23:00\nrules: [{ labels: [person, parcel] }]'));
-    const instance = { ...(await rig.newInstance()), originFor: () => host.url };
+    const rig = await newRig(outlineModel(), 'summaryAt: 23:00\nrules: [{ labels: [person, parcel] }]');
+    const instance = { ...rig.context, originFor: () => ORIGIN };
     const spells = [
       [...(await approaching()), await drawn(), await drawn()],
       await passing([], CARTON),
@@ -264,6 +266,8 @@ describe.skipIf(!executablePath)('the review page in a browser (needs Chromium)'
     }
     rig.clock.nowMs += 2 * 3_600_000;
     await checkCameras(instance);
+    // The host's timer goes by the real clock, so the host starts only once the story is told.
+    const { host, page, expectSound, signIn } = await open(PHONE, 'light', rig);
 
     for (const subject of ['closer look', 'follow-up', 'Something was left', 'Daily summary']) {
       const index = rig.sendGrid.subjects().findIndex((one) => one.includes(subject));
