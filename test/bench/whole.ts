@@ -61,8 +61,9 @@ async function figuresOf(name: keyof typeof sites) {
   return {
     cpuMs,
     overBaseline: cpuMs / baseline,
-    unchanged: most(1, 9),
-    changed: most(3, 4, 5, 6, 7, 8),
+    unchanged: most(1),
+    // Just after a visitor, the model also looks at a calm still, which is then stored as a changed one is.
+    changed: most(3, 4, 5, 6, 7, 8, 9),
     alert: most(2),
     storedKB: (await sites[name].storedBytes()) / 1000 / rounds.length,
     peakMB: residentMB(sites[name].pid, 'VmHWM'),
