@@ -1,4 +1,4 @@
-import { mkdirSync, mkdtempSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { inject } from 'vitest';
 
@@ -10,4 +10,10 @@ export function scratch(files: Record<string, string | Uint8Array> = {}) {
     writeFileSync(join(folder, name), content);
   }
   return folder;
+}
+
+/** True for the first test of the run that asks for this name, in whichever process. */
+export function claim(name: string) {
+  const path = join(inject('scratchFolder'), name);
+  return !existsSync(path) && mkdirSync(path, { recursive: true }) !== undefined;
 }

@@ -1,7 +1,10 @@
+import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer, type RequestListener } from 'node:http';
 import { type AddressInfo, connect, createServer as createTcpServer } from 'node:net';
 import { onTestFinished } from 'vitest';
+import { codeOf } from '../../shared/util/errors.js';
+import { claim } from './scratch.js';
 
 /** An HTTP server on loopback for the length of the test. Returns its address. */
 export async function serve(listener: RequestListener) {
@@ -11,11 +14,20 @@ export async function serve(listener: RequestListener) {
   return `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
 }
 
-/** A port that was ours a moment ago, and on which nothing listens now. */
-export async function freePort() {
+/** Below the ports that the system hands out, so that no connection or other server takes one by chance. */
+const PORTS = { first: 12_000, end: 32_000 };
+
+/** A port on which nothing listens, and which no other test of this run is given. */
+export async function freePort(): Promise<number> {
+  const port = randomInt(PORTS.first, PORTS.end);
+  if (!claim(`port${port}`)) return freePort();
   const server = createTcpServer();
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  const { port } = server.address() as AddressInfo;
+  try {
+    await once(server.listen(port, '127.0.0.1'), 'listening');
+  } catch (error) {
+    if (codeOf(error) === 'EADDRINUSE') return freePort();
+    throw error;
+  }
   await once(server.close(), 'close');
   return port;
 }

@@ -1,15 +1,13 @@
-import { existsSync, mkdirSync } from 'node:fs';
-import { join } from 'node:path';
 import { inject } from 'vitest';
 import { connectionStringFor } from '../../local/azurite.js';
 import { type Account, createContainersAndQueues, openAccount } from '../../shared/storage/azure/account.js';
+import { claim } from './scratch.js';
 
 /** An account of the shared Azurite that no other test has used. */
 export async function freshAccount() {
   for (let index = 0; ; index++) {
     const name = `test${index}`;
-    const claim = join(inject('scratchFolder'), name);
-    if (existsSync(claim) || !mkdirSync(claim, { recursive: true })) continue;
+    if (!claim(name)) continue;
     const connectionString = connectionStringFor(inject('azurite'), name);
     const account = await openAccount({ AzureWebJobsStorage: connectionString });
     await createContainersAndQueues(account);
