@@ -21,7 +21,8 @@ export function isVisitorGone({ thing, hasShifted }: MeasuredThing, atMs: number
 export function costOfStaying(known: MeasuredThing, still: Still): Cost {
   const { thing, change, placeChange, isPartlyCovered } = known;
   const hadYetToCome = thing.moved !== undefined && still.atMs < thing.rest.atMs;
-  if (hadYetToCome || hasPassed(thing) || isVisitorGone(known, still.atMs)) return IMPOSSIBLE;
+  const then = knownAt(thing, still.atMs);
+  if (hadYetToCome || hasPassed(then) || isVisitorGone({ ...known, thing: then }, still.atMs)) return IMPOSSIBLE;
   const { appearanceAllowance, colourAllowance } = numbersOf(thing.label);
   const ownChange = isPartlyCovered ? 0 : thing.hasPlaceChanged ? change : Math.min(change, placeChange);
   const mayHaveLeft = !isPartlyCovered && isLongReplaced(thing, still);
@@ -38,6 +39,12 @@ export function costOfStaying(known: MeasuredThing, still: Still): Cost {
       ownChange > appearanceAllowance && isVehicle(thing.label) ? sideChangeOf(known, still) : ownChange;
     return Math.max(distance, Math.min(ownChange, sideChange) / appearanceAllowance);
   };
+}
+
+/** For a late still between its last sighting and the first still that missed it: without what its place showed later. */
+function knownAt(thing: Thing, atMs: number): Thing {
+  const { last, missedSinceMs = last.atMs } = thing;
+  return atMs > last.atMs && atMs < missedSinceMs ? { ...thing, empty: undefined, hasPlaceChanged: undefined } : thing;
 }
 
 /** Its place has long shown something else, and that was no vehicle which was seen to stand in front of it. */

@@ -27,6 +27,7 @@ it.each([
   [395840304, 'the only still of a van that pulls out is late'],
   [395847238, 'a late still shows someone who stood from their first sighting'],
   [395857375, 'the model misses a car just as it has parked'],
+  [741678187, 'the last still of someone who stands is late'],
 ])('keeps every promise on day %i, when %s', async (seed) => {
   expect((await simulate(seed, 1)).stories.join('\n\n')).toBe('');
 });
