@@ -2,7 +2,7 @@ import { setImmediate as pause } from 'node:timers/promises';
 import type { Keep } from '../shared/config/settings.js';
 import { summaryOf } from '../shared/storage/documents.js';
 import { type EventSummary, eventSummarySchema, visitSummarySchema } from '../shared/storage/formats.js';
-import { CONTAINERS, QUEUES, timeMsOfId } from '../shared/storage/names.js';
+import { CONTAINERS, eventIdsIn, QUEUES, timeMsOfId } from '../shared/storage/names.js';
 import { pictureNamesOf } from '../shared/storage/pictureStore.js';
 import type { BlobFacts } from '../shared/storage/storage.js';
 import { DAY_MS } from '../shared/util/time.js';
@@ -44,13 +44,13 @@ export async function fitInto(storage: EmbeddedStorage, limitBytes: number): Pro
 }
 
 async function dropVisits(storage: EmbeddedStorage, isOver: () => boolean): Promise<void> {
-  // A visit's card shows its best still, and a message that waits has yet to fetch its pictures.
+  // A visit's card shows its best still.
   const cards = [...storage.container(visits).inReverse()].flatMap((blob) => summaryOf(blob, visitSummarySchema) ?? []);
   const best = new Set(cards.map(({ bestStill }) => bestStill));
-  const waiting = JSON.stringify(storage.queue(QUEUES.deliveries).peekAll());
-  await dropStills(storage, isOver, ({ id, alert }) => !alert && !best.has(id) && !waiting.includes(id));
-  const untilMs = await dropStills(storage, isOver, ({ id }) => !waiting.includes(id));
-  const emptied = cards.filter(({ bestStill }) => timeMsOfId(bestStill) <= untilMs);
+  await dropStills(storage, isOver, ({ id, alert }) => !alert && !best.has(id));
+  const untilMs = await dropStills(storage, isOver, () => true);
+  const neededIds = await neededIdsOf(storage);
+  const emptied = cards.filter(({ bestStill }) => timeMsOfId(bestStill) <= untilMs && !neededIds.has(bestStill));
   storage.database.change(...emptied.map(({ id }) => storage.container(visits).changeToDelete(`${id}.json`)));
 }
 
@@ -61,6 +61,17 @@ export async function makeRoom(storage: EmbeddedStorage, bytes: number, beforeMs
   storage.database.shrink();
 }
 
+/**
+ * The stills whose pictures a message has yet to fetch. A message waits on the queue or, as a follow-up or a closer look
+ * does, in its camera's state. That also names the still from before a parcel came.
+ */
+async function neededIdsOf(storage: EmbeddedStorage): Promise<Set<string>> {
+  const states = storage.container(cameras);
+  const stored = await Promise.all([...states.inReverse()].map(({ name }) => states.read(name)));
+  const queued = JSON.stringify(storage.queue(QUEUES.deliveries).peekAll());
+  return new Set([queued, ...stored.map((state) => String(state?.value))].flatMap(eventIdsIn));
+}
+
 /** Oldest first, each with its pictures and with the uploads that came before it. Returns the time of the last. */
 async function dropStills(
   storage: EmbeddedStorage,
@@ -68,11 +79,12 @@ async function dropStills(
   mayGo: (event: EventSummary) => boolean,
   beforeMs = Infinity,
 ): Promise<number> {
+  const neededIds = await neededIdsOf(storage);
   let [untilMs, count] = [-Infinity, 0];
   for (const blob of storage.container(events).inReverse()) {
     if (++count % BATCH_SIZE === 0) await pause();
     const event = summaryOf(blob, eventSummarySchema);
-    if (!event || blob.writtenAtMs >= beforeMs || !mayGo(event)) continue;
+    if (!event || blob.writtenAtMs >= beforeMs || !mayGo(event) || neededIds.has(event.id)) continue;
     if (!isOver()) break;
     storage.database.change(
       storage.container(events).changeToDelete(blob.name),

@@ -56,7 +56,9 @@ export function timeMsOfId(id: string): number {
 /** Event ids sort newest first. */
 export const newerEventId = (id: string, other = id): string => (id < other ? id : other);
 
-export const isEventId = (text: string): boolean => /^\d{17}-[\da-f]{20}$/.test(text);
+export const eventIdsIn = (text: string): string[] => text.match(/\d{17}-[\da-f]{20}/g) ?? [];
+
+export const isEventId = (text: string): boolean => eventIdsIn(text)[0] === text;
 
 /** What the ids of one UTC day start with. */
 export const eventPrefixOfDay = (atMs: number): string => eventIdOf(atMs, '').slice(0, 'yyyymmdd'.length);

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { expire, fitInto, keptBytesOf, makeRoom } from '../../home/prune.js';
 import { EmbeddedStorage } from '../../home/storage/embeddedStorage.js';
+import { updateCamera } from '../../shared/pipeline/cameraState.js';
 import { eventIdOf } from '../../shared/storage/names.js';
 import { Store } from '../../shared/storage/store.js';
 import { DAY_MS } from '../../shared/util/time.js';
@@ -70,6 +71,20 @@ it('keeps an alert whose message has yet to be sent, and an upload that has yet 
   await fitInto(storage, 0);
   expect(await left()).toBe('A..');
   expect(String(storage.uploads.peek(1)[0]!.readContent())).toBe('new');
+});
+
+it.each(['AAvA', 'vqvq', 'AvAv'])('of %s, keeps the still that a waiting follow-up will show', async (kinds) => {
+  for (const index of [0, 1, 2, 3]) {
+    const { storage, store, ids, left } = await siteWith(kinds);
+    const eventId = ids[index]!;
+    const first = { eventId, file: { name: 'a.jpg', bytes: 1 }, outcome: 'analysed' as const };
+    const followUp = { id: 'a', channel: 'email', dueMs: 0, first, rules: [], arrivals: [], sightings: [] };
+    await updateCamera(store, 'yard', (state) => ({ ...state, memory: { ...state.memory, followUps: [followUp] } }));
+    await makeRoom(storage, 1e9, Infinity);
+    await fitInto(storage, 0);
+    expect(await left()).toBe(kinds[index]!.padStart(index + 1, '.').padEnd(4, '.'));
+    expect(await store.pictures.read(eventId, kinds[index] === 'A' ? 'original' : 'plain')).toHaveLength(STILL_BYTES);
+  }
 });
 
 it('drops nothing for a backlog of uploads', async () => {
