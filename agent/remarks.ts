@@ -3,10 +3,12 @@ import { DAY_MS } from '../shared/util/time.js';
 
 /** Keeps the log readable, and bounds the memory that a stranger can take. */
 const MOST_A_DAY = { ofOneSubject: 12, subjects: 200 };
+const OTHERS = 'Other devices';
 
 /** Says what was refused or passed over. A camera repeats itself all day, so each thing is said once a day. */
 export class Remarks {
   private readonly saidBySubject = new Map<string, Set<string>>();
+  private readonly fullSubjects = new Set<string>();
   private sinceMs = Date.now();
 
   constructor(private readonly log: Log) {}
@@ -15,13 +17,20 @@ export class Remarks {
   say(subject: string, text: string, topic = text): void {
     if (Math.abs(Date.now() - this.sinceMs) >= DAY_MS) {
       this.saidBySubject.clear();
+      this.fullSubjects.clear();
       this.sinceMs = Date.now();
     }
     const said = this.saidBySubject.get(subject) ?? new Set();
-    const isFull =
-      said.size >= MOST_A_DAY.ofOneSubject || (said.size === 0 && this.saidBySubject.size >= MOST_A_DAY.subjects);
-    if (said.has(topic) || isFull) return;
+    if (said.has(topic)) return;
+    if (said.size >= MOST_A_DAY.ofOneSubject) return this.sayIsFull(subject);
+    if (said.size === 0 && this.saidBySubject.size >= MOST_A_DAY.subjects) return this.sayIsFull(OTHERS);
     this.saidBySubject.set(subject, said.add(topic));
     this.log.warn(`${subject}: ${text}`);
+  }
+
+  private sayIsFull(subject: string): void {
+    if (this.fullSubjects.has(subject)) return;
+    this.fullSubjects.add(subject);
+    this.log.warn(`${subject}: Yet more is refused or dropped, which is not logged until tomorrow or a restart.`);
   }
 }
