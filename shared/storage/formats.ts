@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { scaleBox } from '../domain/box.js';
 import type { Detection } from '../domain/detection.js';
 import { detectionJsonSchema } from '../domain/detectionJson.js';
-import { isWorthShowing, MOTION } from '../domain/labels.js';
+import { isWorthShowing, MOTION, peopleFirst } from '../domain/labels.js';
 import { messageSchema } from '../domain/message.js';
 import { OUTCOMES } from '../domain/outcome.js';
 import { healthSchema } from '../rules/health.js';
@@ -62,6 +62,15 @@ export const eventSummarySchema = eventSchema
     labels: z.array(z.string()),
     uploadKey: z.string().optional(),
   });
+
+/** Keeps a summary well inside the 8 kB that metadata may have. */
+export const MAX_SUMMARY_LABELS = 12;
+
+/** What a search by label finds it by. */
+export function labelsOfEvent({ sightings, detections }: CameraEvent): string[] {
+  const shown = [...sightings, ...detections.filter(isWorthShowing)].sort(peopleFirst);
+  return [...new Set(shown.map(({ label }) => label))].slice(0, MAX_SUMMARY_LABELS);
+}
 
 /** The queue message. It has no top-level `id`, which the host would copy over its own. */
 export const deliverySchema = z.object({

@@ -1,4 +1,3 @@
-import { isWorthShowing, peopleFirst } from '../domain/labels.js';
 import { dueMsOf } from '../rules/memory.js';
 import { bestOf } from '../scene/visit.js';
 import { shortHash } from '../util/hash.js';
@@ -17,6 +16,8 @@ import {
   eventSummarySchema,
   type Failure,
   failureSchema,
+  labelsOfEvent,
+  MAX_SUMMARY_LABELS,
   type Receipt,
   receiptSchema,
   type VisitSummary,
@@ -36,9 +37,6 @@ import {
   type Versioned,
 } from './storage.js';
 import { VisitStore } from './visitStore.js';
-
-/** Keeps a summary well inside the 8 kB that metadata may have. */
-const MAX_SUMMARY_LABELS = 12;
 
 /** All of Watchpost's state. */
 export class Store {
@@ -96,11 +94,9 @@ export class Store {
   }
 
   async writeEvent(event: CameraEvent, ifUnchanged?: Unchanged): Promise<void> {
-    const shown = [...event.sightings, ...event.detections.filter(isWorthShowing)].sort(peopleFirst);
-    const labels = [...new Set(shown.map(({ label }) => label))].slice(0, MAX_SUMMARY_LABELS);
     const summary = eventSummarySchema.parse({
       ...event,
-      labels,
+      labels: labelsOfEvent(event),
       uploadKey: uploadKeyOf(event.upload),
       sightings: event.sightings.slice(0, MAX_SUMMARY_LABELS),
     });

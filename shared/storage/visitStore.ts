@@ -1,10 +1,13 @@
 import { bestOf, countsOf, mergeVisits, type Visit } from '../scene/visit.js';
 import { Documents } from './documents.js';
-import { type StoredVisit, storedVisitSchema, type VisitSummary, visitSummarySchema } from './formats.js';
+import {
+  MAX_SUMMARY_LABELS,
+  type StoredVisit,
+  storedVisitSchema,
+  type VisitSummary,
+  visitSummarySchema,
+} from './formats.js';
 import type { Container, ListOptions, Page } from './storage.js';
-
-/** Keeps a summary well inside the 8 kB that metadata may have. */
-const MAX_SUMMARY_LABELS = 12;
 
 export class VisitStore {
   private readonly visits: Documents<StoredVisit>;

@@ -5,6 +5,7 @@ import { paths } from '../../domain/reviewPaths.js';
 import { resendFailedDelivery } from '../../pipeline/delivery/resendFailedDelivery.js';
 import { readEvents, readVisit } from '../../pipeline/review/readVisit.js';
 import type { Visit } from '../../scene/visit.js';
+import { labelsOfEvent } from '../../storage/formats.js';
 import { deliveryIdOf, timeMsOfId } from '../../storage/names.js';
 import { unique } from '../../util/lists.js';
 import { ownerOnly, viewerOnly } from '../access.js';
@@ -22,7 +23,8 @@ export const eventRoutes = new Hono<Web>()
   })
   .get('/events/:id', ownerOnly, async (exchange) => {
     const event = await readEvent(exchange);
-    return exchange.json({ ...forTheApi(event), deliveries: await readDeliveries(exchange.env, event) });
+    const deliveries = await readDeliveries(exchange.env, event);
+    return exchange.json({ ...forTheApi(event), labels: labelsOfEvent(event), deliveries });
   })
   .post('/events/:id/retry', ownerOnly, async (exchange) => {
     const { channel } = await readBody(exchange, block({ channel: name }));

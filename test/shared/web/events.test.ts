@@ -83,6 +83,14 @@ describe('an event', () => {
     expect(await Promise.all(originals)).toEqual([pictures[0], 404, pictures[2]]);
   });
 
+  it('gives all of an event that the list does', async () => {
+    const rig = await createWebRig();
+    const { id } = await rig.visit();
+    const [listed] = (await rig.get('/api/events')).events;
+    expect(listed.labels).toEqual(['person']);
+    expect(await rig.get(`/api/events/${id}`)).toMatchObject(listed);
+  });
+
   it('shows a failed delivery, and retries it once however often it is asked', async () => {
     const rig = await createWebRig();
     rig.sendGrid.faults.push(403);
