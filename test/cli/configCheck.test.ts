@@ -80,6 +80,7 @@ describe('config check', () => {
     [`{ cameras: { a: { ${GATE} }, yard }, rules: [{ zones: gate }] }`, 'camera "yard" has no zone "gate"'],
     [`cameras: { a: { ${GATE} } }`, 'no rule uses the zone "gate"'],
     ['rules: []', 'nothing alerts'],
+    ['rules: [{ cameras: "${CAMERA}" }]', '"${CAMERA}" is used as it stands'],
     ['cameras: { a: { source: 192.168.1.64 } }', 'its source is read as a folder'],
     ['cameras: { a: { source: "drive:8080/snap.jpg" } }', 'its source is read as a folder'],
     ['cameras: { a: { source: drive.local } }', 'its source is read as a folder'],

@@ -2,6 +2,7 @@
 import { isSameName, lookUp, namesNotIn } from '../../util/names.js';
 import { listOf, nearestTo } from '../../util/text.js';
 import type { Config } from '../configSchema.js';
+import { hasReferences } from '../references.js';
 import { type Rule, rulesFor } from '../ruleSchema.js';
 import type { Problem } from '../yaml.js';
 
@@ -81,15 +82,10 @@ export function findGaps(config: Config): Problem[] {
 function gapsOfRule(rule: Rule, index: number, { cameras }: Config): Problem[] {
   const [known, named] = [[...cameras.keys()], rule.cameras ?? []];
   const slips = namesNotIn(known, named).flatMap((name) => {
+    const path = ['rules', index, 'cameras'];
+    if (hasReferences(name)) return [{ path, text: `"${name}" is used as it stands. Write the camera's name.` }];
     const likely = likelyName(name, namesNotIn(named, known));
-    return likely
-      ? [
-          {
-            path: ['rules', index, 'cameras'],
-            text: `there is no camera "${name}" in the file. Did you mean "${likely}"?`,
-          },
-        ]
-      : [];
+    return likely ? [{ path, text: `there is no camera "${name}" in the file. Did you mean "${likely}"?` }] : [];
   });
   const silenced = (rule.cameras ?? known).filter((name) => !hasZonesOf(rule, name, cameras));
   const text = (name: string): string =>
