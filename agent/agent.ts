@@ -41,23 +41,19 @@ export function openCamera(
   site: Site,
   defaultUploads = Infinity,
 ): Camera {
+  requireFolderName(name);
   try {
-    if (!canNameFolder(name)) throw new ConfigError('Its name cannot be the name of a folder.');
     const { source, folder } = openSource(name, config, site);
-    return {
-      name,
-      source,
-      gate: gateOf(
-        name,
-        config,
-        setup,
-        site.stateFolder,
-        folder === undefined || config.clips ? defaultUploads : Infinity,
-      ),
-    };
+    const uploads = folder === undefined || config.clips ? defaultUploads : Infinity;
+    return { name, source, gate: gateOf(name, config, setup, site.stateFolder, uploads) };
   } catch (error) {
     throw new ConfigError(`Camera ${oneLine(name)}: ${messageOf(error)}`);
   }
+}
+
+/** A camera's stills are uploaded to a folder of its name. */
+export function requireFolderName(name: string): void {
+  if (!canNameFolder(name)) throw new ConfigError(`Camera ${oneLine(name)}: Its name cannot be the name of a folder.`);
 }
 
 export function gateOf(

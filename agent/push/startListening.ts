@@ -7,10 +7,9 @@ import { expand } from '../../shared/config/references.js';
 import { FtpSession } from '../../shared/protocols/ftp/session.js';
 import { SmtpSession } from '../../shared/protocols/smtp/session.js';
 import { Client, type ServerOptions } from '../../shared/protocols/textServer.js';
-import { canNameFolder } from '../../shared/storage/names.js';
 import { ConfigError, messageOf } from '../../shared/util/errors.js';
 import { oneLine } from '../../shared/util/text.js';
-import { type AgentOptions, gateOf } from '../agent.js';
+import { type AgentOptions, gateOf, requireFolderName } from '../agent.js';
 import { Remarks } from '../remarks.js';
 import type { Account } from './account.js';
 import { ClipFolder } from './clipFolder.js';
@@ -37,8 +36,7 @@ export async function startListening(
   const [remarks, clips] = [new Remarks(options.log), new ClipFolder(join(site.stateFolder, 'clips'))];
   const all = [...cameras].flatMap(([name, config]): Login[] => {
     if (!config.push) return [];
-    if (!canNameFolder(name))
-      throw new ConfigError(`Camera ${oneLine(name)}: Its name cannot be the name of a folder.`);
+    requireFolderName(name);
     const { username, password, match } = config.push;
     const camera = new PushCamera(
       name,

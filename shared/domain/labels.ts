@@ -56,6 +56,8 @@ export const isWorthShowing = ({ confidence }: { confidence: number }): boolean 
 
 export const isPerson = (label: string): boolean => label.toLowerCase() === 'person';
 
+export const hasPerson = (seen: readonly { label: string }[]): boolean => seen.some(({ label }) => isPerson(label));
+
 /** Parcels are found by the pixels around a person's visit, for a model that knows people and no parcels. */
 export const findsParcelsByPixels = (modelLabels: readonly string[]): boolean =>
   modelLabels.some(isPerson) && !modelLabels.some((label) => /^parcels?$/i.test(label));

@@ -1,5 +1,5 @@
 import pluralize from 'pluralize';
-import { ANY_UPLOAD, isPerson, tally } from '../domain/labels.js';
+import { ANY_UPLOAD, hasPerson, tally } from '../domain/labels.js';
 import { type Alert, MAX_LISTED, type Message, type Notice, picturedEventsOf, type Shown } from '../domain/message.js';
 import { paths } from '../domain/reviewPaths.js';
 import { closerLookIdOf, type DueCloserLook } from '../rules/closerLooks.js';
@@ -73,7 +73,7 @@ export function composeCloserLook(camera: string, { alertId, rules, told, better
 export function composeBacklog(id: string, messages: readonly Message[], timezone: string, nowMs: number): Notice {
   const lineOf = (message: Message): string => summary(message, timezone, nowMs);
   const alerts = messages.filter((message) => message.kind === 'alert');
-  const peopleIn = ({ sightings }: Alert): number => Number(sightings.some(({ label }) => isPerson(label)));
+  const peopleIn = ({ sightings }: Alert): number => Number(hasPerson(sightings));
   const pictures = alerts.flatMap((alert) => picturedEventsOf(alert).map((eventId) => ({ eventId, alert })));
   const shown = uniqueBy(pictures, ({ eventId }) => eventId).sort((a, b) => peopleIn(b.alert) - peopleIn(a.alert));
   return {

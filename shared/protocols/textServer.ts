@@ -87,22 +87,38 @@ export class Client<User> {
     return line.finally(() => (this.idleSinceMs = Infinity));
   }
 
-  async logIn(username: string, password: string): Promise<'right' | 'wrong' | 'too many'> {
+  /** Returns the answer. The two protocols differ only in its code. */
+  async logIn(username: string, password: string, codes: { right: number; wrong: number }): Promise<string> {
     [this.user, this.hasTriedLogin] = [this.options.logIn(username, password), true];
     if (this.user) {
       clearTimeout(this.loginTimer);
-      return 'right';
+      return `${codes.right} Logged in.`;
     }
     await sleep(WRONG_LOGIN.waitMs);
-    return ++this.wrongCount < WRONG_LOGIN.most ? 'wrong' : 'too many';
+    return ++this.wrongCount < WRONG_LOGIN.most
+      ? `${codes.wrong} Wrong name or password.`
+      : '421 Too many wrong logins.';
   }
 
-  /** Whatever came before in the clear is dropped, or it could pass for part of the secured session. */
-  async startTls(context: SecureContext): Promise<void> {
+  get isSecure(): boolean {
+    return this.socket instanceof TLSSocket;
+  }
+
+  /** Returns the answer if it is a refusal, and else says `consent` itself. */
+  async startTls(consent: string): Promise<string | undefined> {
+    const { tls } = this.options;
+    if (this.isSecure) return '503 TLS is on already.';
+    if (!tls) {
+      this.obstacle = 'wants TLS';
+      return '502 There is no TLS here.';
+    }
+    await this.say(consent);
+    // Whatever came before in the clear is dropped, or it could pass for part of the secured session.
     await this.chunks.return?.();
     this.obstacle = 'TLS failed';
-    this.socket = await secured(this.socket.setTimeout(0), context);
+    this.socket = await secured(this.socket.setTimeout(0), tls);
     [this.chunks, this.held, this.obstacle] = [chunksOf(this.socket), Buffer.alloc(0), undefined];
+    return undefined;
   }
 }
 

@@ -36,8 +36,13 @@ if (!hasReference) throw new Error(`The benchmark needs the reference data in ${
 process.env.ORT_DISABLE_TELEMETRY = '1';
 process.env.WATCHPOST_MODELS_DIR = referencePath('models');
 console.log(`${cpus()[0]?.model}, Node ${process.version}`);
+const failed: string[] = [];
 for (const part of wanted) {
   console.log(`\n== ${part}`);
+  const startMs = performance.now();
   const { status } = runOnCores(PARTS[part]!, [new URL(`${part}.js`, import.meta.url).pathname], 'inherit');
-  if (status !== 0) process.exitCode = 1;
+  console.log(`${part} took ${((performance.now() - startMs) / 1000).toFixed(0)} s.`);
+  if (status !== 0) failed.push(part);
 }
+console.log(failed.length > 0 ? `\nFailed: ${failed.join(', ')}.` : `\nAll ${wanted.length} parts passed.`);
+if (failed.length > 0) process.exitCode = 1;

@@ -59,10 +59,11 @@ export function httpSource(address: Address, camera: CameraConfig, device: Devic
   async function largest(url: URL, bytes: Buffer, stopping: AbortSignal): Promise<{ url: URL; stills: Buffer[] }> {
     const query = largerQuery;
     largerQuery = undefined;
-    if (query === undefined || (await widthOf(bytes)) > SMALL_WIDTH) return { url, stills: [bytes] };
+    if (query === undefined) return { url, stills: [bytes] };
+    const width = await widthOf(bytes);
+    if (width > SMALL_WIDTH) return { url, stills: [bytes] };
     const second = await fetchInTime(new URL(query, url), stopping).catch(() => undefined);
-    if (second && (await widthOf(second)) > (await widthOf(bytes)))
-      return { url: new URL(query, url), stills: [second] };
+    if (second && (await widthOf(second)) > width) return { url: new URL(query, url), stills: [second] };
     return { url, stills: second ? [bytes, second] : [bytes] };
   }
 

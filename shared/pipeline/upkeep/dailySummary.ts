@@ -1,6 +1,6 @@
 import { DateTime } from 'luxon';
 import type { Setup } from '../../config/setup.js';
-import { isPerson } from '../../domain/labels.js';
+import { hasPerson } from '../../domain/labels.js';
 import { paths } from '../../domain/reviewPaths.js';
 import { describeVisit, describeVisits } from '../../notify/visitWording.js';
 import { localTime } from '../../notify/wording.js';
@@ -96,7 +96,7 @@ function describeQuietCameras(
 
 /** Of visits that are newest first: the latest, those with people before others, in the order of their coming. */
 function chosenOf(visits: readonly VisitSummary[], count: number): VisitSummary[] {
-  const hasPeople = ({ sightings }: VisitSummary): number => Number(sightings.some(({ label }) => isPerson(label)));
+  const hasPeople = ({ sightings }: VisitSummary): number => Number(hasPerson(sightings));
   return visits
     .toSorted((a, b) => hasPeople(b) - hasPeople(a))
     .slice(0, count)

@@ -5,11 +5,7 @@ import { type Client, type Fault, parseCommand, secured } from '../textServer.js
 import { activeWay, type DataWay, passiveWay, plainAddress, type PortRange } from './dataConnection.js';
 
 const MAX_PATH_LENGTH = 2000;
-const LOGIN_ANSWERS = {
-  right: '230 Logged in.',
-  wrong: '530 Wrong name or password.',
-  'too many': '421 Too many wrong logins.',
-};
+const LOGIN_CODES = { right: 230, wrong: 530 };
 const STORE_ANSWERS = {
   kept: '226 Done.',
   'too large': '552 The file is too large.',
@@ -75,7 +71,7 @@ export class FtpSession {
           ) + '\r\n211 End'
         );
       case 'AUTH':
-        return this.startTls();
+        return client.startTls('234 Go on.');
       case 'PROT':
         this.isDataSecure = tls !== undefined && /^p/i.test(argument);
         return this.isDataSecure || /^c/i.test(argument) ? '200 OK.' : '536 That is not done here.';
@@ -83,24 +79,12 @@ export class FtpSession {
         this.username = argument;
         return '331 Send the password.';
       case 'PASS':
-        return LOGIN_ANSWERS[await client.logIn(this.username, argument)];
+        return client.logIn(this.username, argument, LOGIN_CODES);
       default:
         if (client.user) return this.serve(verb, argument, client.user);
         client.obstacle ??= 'no login';
         return '530 Log in first.';
     }
-  }
-
-  private async startTls(): Promise<string | undefined> {
-    const { client } = this;
-    if ('encrypted' in client.socket) return '503 TLS is on already.';
-    if (!client.options.tls) {
-      client.obstacle = 'wants TLS';
-      return '502 There is no TLS here.';
-    }
-    await client.say('234 Go on.');
-    await client.startTls(client.options.tls);
-    return undefined;
   }
 
   private async serve(verb: string, argument: string, user: FtpUser): Promise<string> {

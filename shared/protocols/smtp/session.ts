@@ -7,15 +7,9 @@ export interface SmtpUser {
   receive(message: Buffer | undefined): Promise<void>;
 }
 
-const LOGIN_ANSWERS = {
-  right: '235 Logged in.',
-  wrong: '535 Wrong name or password.',
-  'too many': '421 Too many wrong logins.',
-};
+const LOGIN_CODES = { right: 235, wrong: 535 };
 
 export class SmtpSession {
-  private isSecure = false;
-
   constructor(
     private readonly client: Client<SmtpUser>,
     private readonly mostBytes: number,
@@ -46,7 +40,7 @@ export class SmtpSession {
       case 'QUIT':
         return '221 Goodbye.';
       case 'STARTTLS':
-        return this.startTls();
+        return client.startTls('220 Go on.');
       case 'AUTH':
         return this.logIn(argument);
       case 'MAIL':
@@ -62,23 +56,10 @@ export class SmtpSession {
   }
 
   private greeting(): string {
-    const tls = this.client.options.tls && !this.isSecure ? ['STARTTLS'] : [];
+    const tls = this.client.options.tls && !this.client.isSecure ? ['STARTTLS'] : [];
     // The form with "=" is from before the standard, and is all that old firmware knows.
     const lines = ['watchpost', '8BITMIME', `SIZE ${this.mostBytes}`, ...tls, 'AUTH=PLAIN LOGIN'];
     return `${lines.map((line) => `250-${line}\r\n`).join('')}250 AUTH PLAIN LOGIN`;
-  }
-
-  private async startTls(): Promise<string | undefined> {
-    const { client } = this;
-    if (this.isSecure) return '503 TLS is on already.';
-    if (!client.options.tls) {
-      client.obstacle = 'wants TLS';
-      return '502 There is no TLS here.';
-    }
-    await client.say('220 Go on.');
-    await client.startTls(client.options.tls);
-    this.isSecure = true;
-    return undefined;
   }
 
   private async logIn(argument: string): Promise<string> {
@@ -94,10 +75,10 @@ export class SmtpSession {
         .replace(/\0+$/, '')
         .split('\0')
         .slice(-2);
-      return LOGIN_ANSWERS[await client.logIn(username, password)];
+      return client.logIn(username, password, LOGIN_CODES);
     }
     if (/^login$/i.test(method))
-      return LOGIN_ANSWERS[await client.logIn(first ? decode(first) : await ask('Username:'), await ask('Password:'))];
+      return client.logIn(first ? decode(first) : await ask('Username:'), await ask('Password:'), LOGIN_CODES);
     client.obstacle ??= 'no login';
     return '504 Use PLAIN or LOGIN.';
   }

@@ -1,5 +1,5 @@
 import { html } from 'hono/html';
-import { isPerson } from '../../domain/labels.js';
+import { hasPerson } from '../../domain/labels.js';
 import { paths } from '../../domain/reviewPaths.js';
 import type { VisitSummary } from '../../storage/formats.js';
 import { uniqueBy } from '../../util/lists.js';
@@ -26,7 +26,7 @@ export function dayStrip(
     const left = Math.min(percentAt(startMs), 100 - LEAST_WIDTH);
     // The policy allows no inline style, so marks are placed by SVG's attributes.
     return html`<a href="${onPage.some((other) => other.id === id) ? `#visit-${id}` : paths.event(bestStill)}" aria-label="${name}"><title>${name}</title>
-      <rect class="${sightings.some(({ label }) => isPerson(label)) ? 'person' : 'other'}" x="${left.toFixed(2)}%" width="${Math.max(LEAST_WIDTH, percentAt(endMs) - left).toFixed(2)}%" height="100%" rx="2" /></a>`;
+      <rect class="${hasPerson(sightings) ? 'person' : 'other'}" x="${left.toFixed(2)}%" width="${Math.max(LEAST_WIDTH, percentAt(endMs) - left).toFixed(2)}%" height="100%" rx="2" /></a>`;
   };
   const names = uniqueBy([...visits.map(({ camera }) => camera), ...all.map(({ name }) => name)], foldName);
   const cameras = names.slice(0, MAX_ROWS).sort(new Intl.Collator('en', { numeric: true }).compare);
