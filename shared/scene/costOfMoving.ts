@@ -16,7 +16,8 @@ import { firstPositionOf, positionAt, wasHeadingOut } from './trail.js';
  * Time, distance, size and colours add up as the sides of a box do to its diagonal. In a hand-over, neither the thing's
  * course nor the stills that missed it count, and the allowance is the hand-over's.
  */
-export function costOfMoving({ thing, rawChange }: MeasuredThing, still: Still, isHandOver = false): Cost {
+export function costOfMoving(known: MeasuredThing, still: Still, isHandOver = false): Cost {
+  const { thing, rawChange, placeChange } = known;
   const { colourAllowance, handOver } = numbersOf(thing.label);
   const [mostCost, hiddenMs] = isHandOver ? [handOver.mostCost, 0] : [1, hiddenMsOf(thing, still)];
   const costOfTime = costOfTimeApart(thing, still, hiddenMs);
@@ -24,6 +25,8 @@ export function costOfMoving({ thing, rawChange }: MeasuredThing, still: Still, 
   const from = positionAt(thing, still.atMs);
   const costOfDistance = costOfDistanceFrom(thing, from, still, hiddenMs, !isHandOver);
   const isStillThere = rawChange < ANY_THING.noChange;
+  // Someone who stoops may be missed where they are, though their place looks more like them than like the ground.
+  const mayBeThere = !isVehicle(thing.label) && still.atMs > thing.last.atMs && rawChange < placeChange;
   const isElsewhere = (box: Box): boolean =>
     Math.max(iou(box, from.box), iou(box, thing.last.box)) < ANY_THING.samePlaceIou / 2;
   // In a row of parked cars the model makes faint boxes of any two halves, and a thing would wander along them.
@@ -35,6 +38,7 @@ export function costOfMoving({ thing, rawChange }: MeasuredThing, still: Still, 
     // present, so it cannot tell the second for a still from before the thing's last.
     if ((isStillThere || (change < ANY_THING.noChange && still.atMs >= thing.last.atMs)) && isElsewhere(box))
       return Infinity;
+    if (mayBeThere && touchesEdge(box) && isElsewhere(box)) return Infinity;
     const distance = costOfDistance(detection);
     if (distance > mostCost) return Infinity;
     // A box at the edge may show any part of a thing, so its size counts half.

@@ -104,6 +104,21 @@ describe('beside a visitor', () => {
 });
 
 describe('a visitor is told', () => {
+  it.each([
+    [1, 2],
+    [2, 6],
+    [3, 5],
+  ])('who comes in at the edge %i s after another, who stoops and is missed', async (secondsApart, column) => {
+    const camera = watchCamera(LIVING);
+    await camera.see(0);
+    const standing = () => [squareAt(4, 4, 'person', 0.8, 3)];
+    for (const seconds of [1, 2]) await camera.seeAs(standing, seconds, ...figureAt(4, 3));
+    const stooping = figureAt(4, 3).map(([label, , row]): Thing => [label, 4, Math.max(row, 4.4)]);
+    const comer = [7, 8, 9].map((row): Thing => ['person', column, row]);
+    const found = () => [squareAt(column, 7, 'person', 0.8, 3)];
+    expect(toldIn(await camera.seeAs(found, 2 + secondsApart, ...stooping, ...comer))).toEqual(['person arrives']);
+  });
+
   it.each([0.13, 0.3])('in front of a coat that scores %d', async (confidence) => {
     const camera = watchCamera(LIVING);
     const [coat, drawn] = [squareAt(4, 5, 'person', confidence), ['dog', 4, 5] as const];
