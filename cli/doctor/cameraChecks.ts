@@ -3,10 +3,11 @@ import { Devices } from '../../agent/sources/devices.js';
 import { scanFolder } from '../../agent/sources/folder/scanFolder.js';
 import { openSource } from '../../agent/sources/openSource.js';
 import { takeSnapshot } from '../../agent/sources/takeSnapshot.js';
-import { camerasWithSource } from '../../shared/config/cameraSchema.js';
+import { type CameraConfig, camerasWithSource } from '../../shared/config/cameraSchema.js';
 import type { Project } from '../../shared/config/project.js';
-import { readVariable } from '../../shared/config/references.js';
+import { type Environment, expand, readVariable } from '../../shared/config/references.js';
 import { explainStorageError } from '../../shared/storage/errors.js';
+import { promised } from '../../shared/util/promised.js';
 import { openByKey, UPLOAD_URL } from '../findInbox.js';
 import { terminal } from '../terminal.js';
 import type { Check } from './check.js';
@@ -24,8 +25,23 @@ export function cameraChecks(project: Project): Check[] {
       return `It gave a ${width} x ${height} still in ${Math.round(performance.now() - startedMs)} ms.`;
     },
   }));
+  const pushing = [...project.setup.cameras].flatMap(([name, { push }]) =>
+    push ? [{ name: `camera ${name}`, run: () => promised(() => checkPushLogin(push, project.environment)) }] : [],
+  );
   const key = readVariable(project.environment, UPLOAD_URL);
-  return [...cameras, ...(key === undefined ? [] : [{ name: 'upload key', run: () => checkUploadKey(key) }])];
+  return [
+    ...cameras,
+    ...pushing,
+    ...(key === undefined ? [] : [{ name: 'upload key', run: () => checkUploadKey(key) }]),
+  ];
+}
+
+function checkPushLogin(
+  { username = '', password }: NonNullable<CameraConfig['push']>,
+  environment: Environment,
+): string {
+  for (const text of [username, password]) expand(text, environment);
+  return 'Its login is set. It sends by itself, so it cannot be tried from here.';
 }
 
 /** Stages a block and never commits it, which proves the right to write and triggers nothing. */

@@ -131,6 +131,17 @@ describe('one still', () => {
     expect(readdirSync(cwd)).toEqual(['a.jpg']);
   });
 
+  it('doctor names the password that a camera which pushes lacks', async () => {
+    const yaml =
+      'listen: { ftp: 2121 }\ncameras: { a: { push: { password: "${A}" } }, b: { push: { password: "${B}" } } }';
+    const options = { cwd: scratch({ 'watchpost.yaml': yaml }), env: { A: 'secret' } };
+    expect((await callCli(['doctor', '--site', '--json'], options)).json()).toMatchObject([
+      { check: 'config', ok: true },
+      { check: 'camera a', ok: true },
+      { check: 'camera b', ok: false, detail: expect.stringMatching(/\bB\b/) },
+    ]);
+  });
+
   it('doctor tries each camera and the upload key, and uploads nothing', async () => {
     const [{ host }, rig] = await Promise.all([digestCamera(() => visited), createRig()]);
     const yaml = yamlFor(host).replace('{ drive', '{ shed: { source: 192.0.2.1 }, drive');
