@@ -21,6 +21,10 @@ param smtpUrl string = ''
 @description('Opens the review page. Without one, the page stays shut.')
 param accessKey string = ''
 
+@secure()
+@description('Fetched after each timer run that went well. Whoever has it can hide a failure.')
+param pingUrl string = ''
+
 @description('The sender. With SendGrid, a verified one at your own domain.')
 param emailFrom string
 
@@ -69,10 +73,13 @@ var suffix = uniqueString(subscription().id, environmentName, location)
 var name = 'watchpost-${suffix}'
 var tags = { 'azd-env-name': environmentName }
 
-var givenSecrets = filter(
-  items(union(secrets, { SENDGRID_API_KEY: sendGridApiKey, WATCHPOST_SMTP_URL: smtpUrl, WATCHPOST_ACCESS_KEY: accessKey })),
-  secret => !empty(secret.value)
-)
+var ownSecrets = {
+  SENDGRID_API_KEY: sendGridApiKey
+  WATCHPOST_SMTP_URL: smtpUrl
+  WATCHPOST_ACCESS_KEY: accessKey
+  WATCHPOST_PING_URL: pingUrl
+}
+var givenSecrets = filter(items(union(secrets, ownSecrets)), secret => !empty(secret.value))
 
 resource group 'Microsoft.Resources/resourceGroups@2024-03-01' = {
   name: 'rg-${environmentName}'

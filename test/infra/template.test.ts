@@ -121,10 +121,8 @@ describe.skipIf(!process.env.BICEP)('the compiled template (needs Bicep)', () =>
 
   it('reads no key, and keeps storage private', () => {
     expect(JSON.stringify(template)).not.toMatch(/listKeys|AccountKey/i);
-    expect([template.parameters.sendGridApiKey.type, template.parameters.accessKey.type]).toEqual([
-      'securestring',
-      'securestring',
-    ]);
+    for (const name of ['sendGridApiKey', 'smtpUrl', 'accessKey', 'pingUrl'])
+      expect(template.parameters[name].type, name).toBe('securestring');
     expect(resource('storage', 'Microsoft.Storage/storageAccounts').properties).toMatchObject({
       supportsHttpsTrafficOnly: true,
       allowBlobPublicAccess: false,
