@@ -2,10 +2,12 @@ import { BUILT_IN_CHANNEL } from '../shared/config/channelSchema.js';
 import type { Config } from '../shared/config/configSchema.js';
 import { type Environment, readVariable } from '../shared/config/references.js';
 import { readEmailSettings } from '../shared/config/settings.js';
+import { isSameName } from '../shared/util/names.js';
 
 /** Fills in the addresses that the local inbox does not care about, and checks those that were given. */
 export function withLocalAddresses(environment: Environment, { channels, rules }: Config): Environment {
-  const usesBuiltIn = channels.size === 0 || rules.some(({ notify }) => notify?.includes(BUILT_IN_CHANNEL));
+  const usesBuiltIn =
+    channels.size === 0 || rules.some(({ notify }) => notify?.some((name) => isSameName(name, BUILT_IN_CHANNEL)));
   const filled = {
     ...environment,
     WATCHPOST_EMAIL_FROM: readVariable(environment, 'WATCHPOST_EMAIL_FROM') ?? 'watchpost@example.org',

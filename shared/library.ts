@@ -1,4 +1,5 @@
 // What `import ... from 'watchpost'` gives: the detector, with nothing of Azure or email.
+import { readVariable } from './config/references.js';
 import { DEFAULT_MODEL } from './vision/catalogue/catalogue.js';
 import { readModel } from './vision/catalogue/modelFiles.js';
 import { createDetector, type Detector, type ModelOptions } from './vision/detector.js';
@@ -16,6 +17,7 @@ export async function loadDetector(
   options: ModelOptions = {},
 ): Promise<Detector> {
   if (typeof model !== 'string') return createDetector(model, options);
-  const { WATCHPOST_MODELS_DIR: folder, WATCHPOST_MODELS_URL: mirrorUrl } = process.env;
+  const folder = readVariable(process.env, 'WATCHPOST_MODELS_DIR');
+  const mirrorUrl = readVariable(process.env, 'WATCHPOST_MODELS_URL');
   return createDetector(await readModel(model, { folder, mirrorUrl, log: console }), options);
 }

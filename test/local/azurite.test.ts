@@ -16,7 +16,7 @@ const FAST_TIMERS = `
 it('keeps every blob in memory past ten minutes, though thousands are stored and some share a name', async () => {
   const preload = pathToFileURL(join(scratch({ 'timers.mjs': FAST_TIMERS }), 'timers.mjs'));
   const azurite = await startAzurite(undefined, { ...process.env, NODE_OPTIONS: `--import ${preload}` });
-  onTestFinished(azurite.stop);
+  onTestFinished(() => azurite.stop());
   const account = await openAccount({ AzureWebJobsStorage: connectionStringFor(azurite.endpoints) }, 1);
   await createContainersAndQueues(account);
   const containers = Object.values(CONTAINERS).map((name) => account.container(name));

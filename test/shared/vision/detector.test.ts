@@ -1,11 +1,15 @@
+import { join } from 'node:path';
 import sharp from 'sharp';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { toDetectionJson } from '../../../shared/domain/detectionJson.js';
 import { loadDetector, type ModelOptions } from '../../../shared/library.js';
+import { modelsFolder } from '../../../shared/vision/catalogue/modelFiles.js';
 import { parseLabelsFile } from '../../../shared/vision/labelsFile.js';
 import { colourModel, constantModel, TASK_MODELS } from '../../support/models.js';
 import { drawScene, still } from '../../support/pictures.js';
 import { createRig } from '../../support/rig.js';
+import { scratch } from '../../support/scratch.js';
+import { deadAddress } from '../../support/servers.js';
 
 const INPUT = [1, 3, 64, 64];
 const CELLS = 84;
@@ -60,6 +64,13 @@ describe('a layout is recognised from the file', () => {
   ])('and what is none is refused with what was found (%#)', async (model, options, message) => {
     await expect(loadDetector(model, options)).rejects.toThrow(message);
   });
+});
+
+it('the library takes an empty WATCHPOST_MODELS_DIR as unset', async () => {
+  onTestFinished(() => void vi.unstubAllEnvs());
+  vi.stubEnv('XDG_CACHE_HOME', scratch()).stubEnv('WATCHPOST_MODELS_DIR', '');
+  vi.stubEnv('WATCHPOST_MODELS_URL', await deadAddress());
+  await expect(loadDetector('yolox-s')).rejects.toThrow(`save it as ${join(modelsFolder(), 'yolox_s.onnx')}`);
 });
 
 describe('an end-to-end model', () => {
