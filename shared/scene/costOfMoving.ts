@@ -25,8 +25,9 @@ export function costOfMoving(known: MeasuredThing, still: Still, isHandOver = fa
   const from = positionAt(thing, still.atMs);
   const costOfDistance = costOfDistanceFrom(thing, from, still, hiddenMs, !isHandOver);
   const isStillThere = rawChange < ANY_THING.noChange;
-  // Someone who stoops may be missed where they are, though their place looks more like them than like the ground.
-  const mayBeThere = !isVehicle(thing.label) && still.atMs > thing.last.atMs && rawChange < placeChange;
+  // Someone who stoops may be missed where they are, though their place still looks like them, and less like the background.
+  const mayBeThere =
+    !isVehicle(thing.label) && still.atMs > thing.last.atMs && rawChange < Math.min(placeChange, ANY_THING.halfChange);
   const isElsewhere = (box: Box): boolean =>
     Math.max(iou(box, from.box), iou(box, thing.last.box)) < ANY_THING.samePlaceIou / 2;
   // In a row of parked cars the model makes faint boxes of any two halves, and a thing would wander along them.

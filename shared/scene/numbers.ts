@@ -80,6 +80,8 @@ export const ANY_THING = {
   },
   /** Under this nothing has happened, and the costly measures are skipped. */
   noChange: 0.07,
+  /** Under this, a place is more like what it was than unlike it. */
+  halfChange: 0.5,
   /** In pixels of the view. The pattern under a shorter box is too coarse to bear out a faint detection. */
   clearLength: 16,
   /** When the whole view has changed this much, as when infrared comes on, the pixels bear out nothing. */
