@@ -1,4 +1,5 @@
 // Closer looks and parcels on real camera sequences. Each has its first still before it, and its last 20, 70 and 400 s after.
+import { readdirSync } from 'node:fs';
 import sharp from 'sharp';
 import { parseConfig } from '../../shared/config/parseConfig.js';
 import { combine } from '../../shared/config/setup.js';
@@ -11,8 +12,8 @@ import { takeDueFollowUps } from '../../shared/rules/followUps.js';
 import { judge } from '../../shared/rules/judge.js';
 import { EMPTY_MEMORY } from '../../shared/rules/memory.js';
 import { trackStill } from '../../shared/rules/trackStill.js';
-import { parseDurationMs } from '../../shared/util/time.js';
-import { readReference, readReferenceJson, stillsOf } from '../support/reference.js';
+import { MINUTE_MS, parseDurationMs, SECOND_MS } from '../../shared/util/time.js';
+import { readReference, readReferenceJson, referencePath, stillsOf } from '../support/reference.js';
 import { aim, hold } from './targets.js';
 
 const detector = await loadDetector(readReference('models/yolox_nano.onnx'));
@@ -55,6 +56,11 @@ for (const [scene, intervalMs] of intervalsMs) {
   total.personAlerts += personAlerts;
   total.closerLooks += closerLooks;
   if (!(scene in PARCELS)) total.otherParcels.push(...parcels.map(() => scene));
+}
+// These have no labels, and nothing was tuned on them. Only the car park's stills are minutes apart.
+for (const scene of readdirSync(referencePath('data/scenes')).filter((name) => !intervalsMs.has(name))) {
+  const { parcels } = await play(stillsOf(scene), scene.startsWith('pklot') ? 5 * MINUTE_MS : SECOND_MS);
+  total.otherParcels.push(...parcels.map(() => scene));
 }
 for (const [scene, [forwards, backwards]] of Object.entries(PARCELS)) {
   const mirrored = await Promise.all(

@@ -18,5 +18,6 @@ export const readReferenceJson = (...segments: string[]) => JSON.parse(readRefer
 /** The stills of a camera sequence, in order. */
 export const stillsOf = (scene: string) =>
   readdirSync(referencePath('data/scenes', scene))
+    .filter((file) => !file.endsWith('.json'))
     .sort()
     .map((file) => readReference('data/scenes', scene, file));
