@@ -26,7 +26,7 @@ export function onDay(throttle: Throttle, day: string): Throttle {
   return day > throttle.day ? { ...throttle, day, alertsToday: { people: 0, others: 0 } } : throttle;
 }
 
-export function holdBack(throttle: Throttle, channel: string, label: string, count = 1): Throttle {
+export function countHeldBack(throttle: Throttle, channel: string, label: string, count = 1): Throttle {
   const entry = throttle.heldBack.find((held) => held.channel === channel && held.label === label);
   const others = throttle.heldBack.filter((held) => held !== entry);
   return {

@@ -51,8 +51,8 @@ export function zoneOf(rule: Rule, camera?: CameraConfig): Zone | undefined {
 }
 
 /** Unless a rule names its confidence, it takes a fainter detection when the pixels show that something has come. */
-export function confidenceObjection({ confidence }: Detection, isBorneOut: boolean, rule: Rule): string | undefined {
-  const least = rule.confidence ?? (isBorneOut ? ANY_THING.confidence.borneOut : ANY_THING.confidence.sure);
+export function confidenceObjection({ confidence }: Detection, isConfirmed: boolean, rule: Rule): string | undefined {
+  const least = rule.confidence ?? (isConfirmed ? ANY_THING.confidence.ifConfirmed : ANY_THING.confidence.sure);
   return confidence < least ? `less than ${formatPercent(least)} certain` : undefined;
 }
 

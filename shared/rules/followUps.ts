@@ -3,7 +3,7 @@ import { type Arrival, joinArrivals, newArrivals, withSightings } from '../scene
 import { shortHash } from '../util/hash.js';
 import { groupBy, unique } from '../util/lists.js';
 import { toArrival } from './activity.js';
-import { holdBack } from './cooldowns.js';
+import { countHeldBack } from './cooldowns.js';
 import type { FollowUp, Memory, Progress } from './memory.js';
 import { describePause, type Pause, pauseSince } from './pauses.js';
 import type { Throttled } from './throttle.js';
@@ -92,7 +92,10 @@ function afterWithholding(memory: Memory, { channel, rules, arrivals, sightings 
     peopleIds.includes(progress.id) ? { ...progress, state: 'waiting' } : progress;
   return {
     ...memory,
-    throttle: sightings.reduce((state, { label, count }) => holdBack(state, channel, label, count), memory.throttle),
+    throttle: sightings.reduce(
+      (state, { label, count }) => countHeldBack(state, channel, label, count),
+      memory.throttle,
+    ),
     records: memory.records.map((record) =>
       rules.includes(record.rule) ? { ...record, things: record.things.map(waitAgain) } : record,
     ),

@@ -76,14 +76,14 @@ function matchSighting(
   inputs: Inputs,
 ): Finding {
   const { rule, record, still } = inputs;
-  const sure = boxes.filter(({ detection, isBorneOut }) => !confidenceObjection(detection, isBorneOut, rule));
+  const sure = boxes.filter(({ detection, isConfirmed }) => !confidenceObjection(detection, isConfirmed, rule));
   const candidate =
     sure.find(({ detection }) => !placeObjection(detection, rule, cameraOf(inputs))) ?? sure[0] ?? boxes[0];
-  const { detection, isBorneOut, thing } = candidate;
+  const { detection, isConfirmed, thing } = candidate;
   const entry = thing && entryAt(thing, record.zone, still.observation.atMs);
   // Its entry says who is in the zone, whichever side of its edge this one box falls on.
   const outside = entry ? undefined : placeObjection(detection, rule, cameraOf(inputs));
-  const objection = confidenceObjection(detection, isBorneOut, rule) ?? outside;
+  const objection = confidenceObjection(detection, isConfirmed, rule) ?? outside;
   if (objection) return { rule, candidate, isFaintInZone: !outside, ...passOver(objection) };
 
   const inZone = { rule, candidate, isInZone: true };
@@ -137,8 +137,8 @@ function matchExit({ kind, thingId, zone, atMs }: Transition, inputs: Inputs): F
   const box = candidates.find((other) => other.thing === thing)?.detection.box ?? thing.last.box;
   const detection = { label, confidence: thing.confidence, box };
   const inPixels = { ...detection, box: scaleBox(box, observation.picture.width, observation.picture.height) };
-  const candidate = { detection, inPixels, thing, hasMovedLately: true, isBorneOut: hasCome(thing) };
-  if (confidenceObjection(detection, candidate.isBorneOut, rule)) return undefined;
+  const candidate = { detection, inPixels, thing, hasMovedLately: true, isConfirmed: hasCome(thing) };
+  if (confidenceObjection(detection, candidate.isConfirmed, rule)) return undefined;
   return { rule, candidate, when: 'leaves', ...byTime(inputs, atMs) };
 }
 

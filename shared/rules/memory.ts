@@ -34,7 +34,7 @@ const followUpSchema = z.object({
   }),
   rules: z.array(z.string()),
   arrivals: z.array(arrivalSchema),
-  /** Counts every arrival, also those past the most that are listed. */
+  /** A count for each label, as in a webhook's JSON. It includes the arrivals past the most that are listed. */
   sightings: z.array(labelCountSchema),
 });
 

@@ -3,7 +3,7 @@ import { channelsOf, type Setup } from '../config/setup.js';
 import { ANY_UPLOAD, isPerson, MOTION } from '../domain/labels.js';
 import { groupBy, unique, uniqueBy } from '../util/lists.js';
 import { formatDuration, MINUTE_MS } from '../util/time.js';
-import { cooldownEndMs, holdBack, startCooldowns } from './cooldowns.js';
+import { cooldownEndMs, countHeldBack, startCooldowns } from './cooldowns.js';
 import { wantsEveryUpload } from './filters.js';
 import type { Finding } from './match.js';
 import type { Throttle } from './memory.js';
@@ -88,7 +88,7 @@ export function afterThrottling(
     if (topics.length > 0) state = startCooldowns(state, channel, topics, atMs);
     const known = new Set([...countedIds, ...own.filter(isTold).map(subjectOf)]);
     for (const one of uniqueBy(own, subjectOf))
-      if (!known.has(subjectOf(one))) state = holdBack(state, channel, labelOf(one));
+      if (!known.has(subjectOf(one))) state = countHeldBack(state, channel, labelOf(one));
   }
   return state;
 }

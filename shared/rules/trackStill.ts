@@ -32,7 +32,7 @@ export interface Candidate {
   /** Of a thing: it has appeared or moved within a minute. Of motion: it is the first after a calm. */
   readonly hasMovedLately: boolean;
   /** The pixels leave no doubt that something has come there. */
-  readonly isBorneOut: boolean;
+  readonly isConfirmed: boolean;
 }
 
 /** A still, and the scene with that still taken in. */
@@ -71,7 +71,7 @@ export function trackStill(observation: Observation, { scene: stored, marks }: M
   const rules = rulesFor(camera, setup.rules);
   const zones = uniqueBy(unique(rules.map((rule) => zoneOf(rule, lookUp(setup.cameras, camera)))), ({ id }) => id);
   const before = stored && withZones(stored, zones);
-  const isSure = (one: Tracked): boolean => rules.some((rule) => !confidenceObjection(one, one.isBorneOut, rule));
+  const isSure = (one: Tracked): boolean => rules.some((rule) => !confidenceObjection(one, one.isConfirmed, rule));
   if (outcome === 'unchanged' && before) {
     const found = findTransitions(trackUnchanged(before, pixels), { atMs, isFirst, tracked: [], isSure }, zones);
     return { ...nothingTracked(observation), ...found };
@@ -84,7 +84,7 @@ export function trackStill(observation: Observation, { scene: stored, marks }: M
   const isAfterCalm = Math.abs(atMs - (before?.lastMotionMs ?? -Infinity)) > ANY_THING.calmMs;
   const motion = detections
     .filter(({ label }) => label === MOTION)
-    .map((inPixels) => ({ inPixels, detection: inShares(inPixels), hasMovedLately: isAfterCalm, isBorneOut: true }));
+    .map((inPixels) => ({ inPixels, detection: inShares(inPixels), hasMovedLately: isAfterCalm, isConfirmed: true }));
   const withMotion = (scene: Scene): Scene => (motion.length > 0 ? { ...scene, lastMotionMs: atMs } : scene);
   if (outcome !== 'analysed')
     return {
@@ -106,7 +106,7 @@ export function trackStill(observation: Observation, { scene: stored, marks }: M
   const { scene, transitions } = findTransitions(tracking.scene, { atMs, isFirst, tracked, isSure }, zones);
 
   const thingsById = new Map(scene.things.map((thing) => [thing.id, thing]));
-  const things = tracked.flatMap(({ thingId, isBorneOut, label, confidence, box }, index) => {
+  const things = tracked.flatMap(({ thingId, isConfirmed, label, confidence, box }, index) => {
     const detection = { label, confidence, box };
     const [thing, inPixels] = [thingsById.get(thingId), unmarked[index]];
     return thing && inPixels
@@ -115,7 +115,7 @@ export function trackStill(observation: Observation, { scene: stored, marks }: M
             detection,
             inPixels: { ...inPixels, label, confidence },
             thing,
-            isBorneOut,
+            isConfirmed,
             hasMovedLately: hasMovedLately(thing, atMs),
           },
         ]
@@ -144,7 +144,7 @@ export function trackStill(observation: Observation, { scene: stored, marks }: M
 function candidateOf(parcel: Parcel, { width, height }: Size): Candidate {
   const detection = { label: PARCEL_LABEL, confidence: 1, box: parcel.box, isUnnamed: true };
   const inPixels = { ...detection, box: scaleBox(parcel.box, width, height) };
-  return { detection, inPixels, parcel, hasMovedLately: true, isBorneOut: true };
+  return { detection, inPixels, parcel, hasMovedLately: true, isConfirmed: true };
 }
 
 /** The detector also boxes parts of a thing, and those come after the whole. */

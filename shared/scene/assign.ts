@@ -26,7 +26,7 @@ export function assign(found: readonly MeasuredDetection[], known: readonly Meas
   const taken = new Set(pairs.values());
   const handedOver = cheapestPairs(
     // A fainter one would tell of nobody, and might be the first glimpse of someone else.
-    loose.filter((one) => one.confidence >= ANY_THING.confidence.borneOut && !isPartOfAny(one, [...firm])),
+    loose.filter((one) => one.confidence >= ANY_THING.confidence.ifConfirmed && !isPartOfAny(one, [...firm])),
     known.filter((candidate) => !taken.has(candidate)),
     (candidate) => costInSecondRound(candidate, pairs, still),
   );

@@ -10,7 +10,7 @@ import { hasCome, hasMovedLately } from './state.js';
 // own. All of those score as a doubtful person, and none of them goes anywhere.
 
 /** A person who has come, and was seen a moment ago. */
-export const isPassing = (thing: Thing, atMs: number): boolean =>
+export const isPersonJustSeen = (thing: Thing, atMs: number): boolean =>
   isPerson(thing.label) &&
   hasCome(thing) &&
   hasMovedLately(thing, atMs) &&

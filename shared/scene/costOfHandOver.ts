@@ -16,10 +16,10 @@ import { boxAhead, positionAt, wasHeadingOut } from './trail.js';
 /** For a thing and a detection that are both left over. Nobody appears from nowhere just as another vanishes. */
 export function costOfHandOver(known: MeasuredThing, still: Still): Cost {
   const { thing } = known;
-  const { withinMs, missedMs } = numbersOf(thing.label).handOver;
+  const { withinMs, mostMissedMs } = numbersOf(thing.label).handOver;
   const { atMs, previousStillMs = -Infinity } = still;
   const gapMs = Math.abs(atMs - positionAt(thing, atMs).atMs);
-  const hasJustVanished = gapMs <= withinMs && previousStillMs - (thing.missedSinceMs ?? atMs) <= missedMs;
+  const hasJustVanished = gapMs <= withinMs && previousStillMs - (thing.missedSinceMs ?? atMs) <= mostMissedMs;
   const cost = lowestOf(
     costOfOtherLight(thing),
     hasJustVanished ? costOfReappearing(known, still) : IMPOSSIBLE,

@@ -31,7 +31,7 @@ export function costOfMoving(known: MeasuredThing, still: Still, isHandOver = fa
   const isElsewhere = (box: Box): boolean =>
     Math.max(iou(box, from.box), iou(box, thing.last.box)) < ANY_THING.samePlaceIou / 2;
   // In a row of parked cars the model makes faint boxes of any two halves, and a thing would wander along them.
-  const leastConfidence = isVehicle(thing.label) && isFixture(thing) ? ANY_THING.confidence.borneOut : 0;
+  const leastConfidence = isVehicle(thing.label) && isFixture(thing) ? ANY_THING.confidence.ifConfirmed : 0;
   return (detection) => {
     const { box, change, colours, confidence } = detection;
     if (confidence < leastConfidence) return Infinity;
@@ -55,16 +55,16 @@ function costOfTimeApart(thing: Thing, still: Still, hiddenMs: number): number {
   const numbers = numbersOf(thing.label);
   const isOutside = atMs > thing.last.atMs && wasHeadingOut(thing, atMs);
   // What walked to its place, or from it, is no statue, however long it stands.
-  const restMs =
+  const statueAfterMs =
     hasTravelled(thing) || isPlaceAsBefore(thing, still)
-      ? Math.max(numbers.restMs, ANY_THING.longGapMs)
-      : numbers.restMs;
+      ? Math.max(numbers.statueAfterMs, ANY_THING.longGapMs)
+      : numbers.statueAfterMs;
   // A camera that sends only on motion sends no still that misses someone who has walked out.
   const unseenMs = isVehicle(thing.label) ? 0 : atMs - thing.last.atMs - ANY_THING.calmMs;
   return Math.hypot(
     isOutside ? Math.max(hiddenMs, unseenMs) / numbers.outsideMs : hiddenMs / numbers.hiddenMs,
     Math.max(0, firstPositionOf(thing).atMs - atMs, atMs - thing.last.atMs) / ANY_THING.unwatchedMs,
-    Math.max(0, atMs - (thing.moved?.untilMs ?? thing.rest.atMs)) / restMs,
+    Math.max(0, atMs - (thing.moved?.untilMs ?? thing.rest.atMs)) / statueAfterMs,
     ANY_THING.doubtCost * (1 - thing.confidence),
   );
 }
@@ -75,7 +75,7 @@ const hiddenMsOf = (thing: Thing, { atMs, nextStillMs = Infinity }: Still): numb
 
 /** The distance from anywhere between stopping and going on as before, as a share of what the thing could stray. */
 function costOfDistanceFrom(thing: Thing, from: Position, still: Still, hiddenMs: number, keepsCourse: boolean): Cost {
-  const { lengthsPerSecond, turnLengthsPerSecond } = numbersOf(thing.label);
+  const { lengthsPerSecond, offCourseLengthsPerSecond } = numbersOf(thing.label);
   const { stepSeconds, slackLengths, onwardShare } = ANY_THING;
   const { atMs, view } = still;
   const { width, height } = view;
@@ -95,7 +95,7 @@ function costOfDistanceFrom(thing: Thing, from: Position, still: Still, hiddenMs
   // Its reach stops growing once it is missed, or whatever is hidden would soon claim every newcomer.
   // Someone who stoops or comes close is handed over within a step or so. Further off, it may be the next person.
   const seconds = keepsCourse || isVehicle(thing.label) ? secondsOf(spanMs) : 0;
-  const reach = slackLengths + seconds * (before ? turnLengthsPerSecond : lengthsPerSecond);
+  const reach = slackLengths + seconds * (before ? offCourseLengthsPerSecond : lengthsPerSecond);
   return ({ box }) => {
     const length = Math.max(fromLength, (box[2] - box[0]) * width, (box[3] - box[1]) * height);
     const x = ((box[0] + box[2]) / 2) * width - startX;

@@ -6,7 +6,7 @@ import { type Cost, IMPOSSIBLE } from './cost.js';
 import { type MeasuredThing, sideChangeOf } from './measure.js';
 import { ANY_THING, numbersOf } from './numbers.js';
 import type { Thing } from './scene.js';
-import { hasMovedWithin, hasPassed, wasSeenMoving } from './state.js';
+import { hasMovedWithin, hasMovedOn, wasSeenMoving } from './state.js';
 import type { Still } from './still.js';
 
 /** A visitor is not expected back: whoever stands the same way after an absence, or a long gap, is someone new. */
@@ -22,7 +22,7 @@ export function costOfStaying(known: MeasuredThing, still: Still): Cost {
   const { thing, change, placeChange, isPartlyCovered } = known;
   const hadYetToCome = thing.moved !== undefined && still.atMs < thing.rest.atMs;
   const then = knownAt(thing, still.atMs);
-  if (hadYetToCome || hasPassed(then) || isVisitorGone({ ...known, thing: then }, still.atMs)) return IMPOSSIBLE;
+  if (hadYetToCome || hasMovedOn(then) || isVisitorGone({ ...known, thing: then }, still.atMs)) return IMPOSSIBLE;
   const { appearanceAllowance, colourAllowance } = numbersOf(thing.label);
   const ownChange = isPartlyCovered ? 0 : thing.hasPlaceChanged ? change : Math.min(change, placeChange);
   const mayHaveLeft = !isPartlyCovered && isLongReplaced(thing, still);

@@ -1,7 +1,7 @@
 import { areaOf, iou, lengthOf, sharedArea } from '../domain/box.js';
 import type { Box, Detection } from '../domain/detection.js';
 import { isAnimal, isPerson, isTwoWheeler } from '../domain/labels.js';
-import { isPassing } from './clutter.js';
+import { isPersonJustSeen } from './clutter.js';
 import type { NamedDetection } from './measure.js';
 import { ANY_THING, LIVING } from './numbers.js';
 import type { Thing } from './scene.js';
@@ -16,14 +16,14 @@ export function withTrueKinds(
   things: readonly Thing[],
   atMs: number,
 ): NamedDetection[] {
-  const { sure, borneOut } = ANY_THING.confidence;
+  const { sure, ifConfirmed } = ANY_THING.confidence;
   const people = detections.filter(({ label }) => isPerson(label));
   const animals = detections.filter(({ label }) => isAnimal(label));
   return detections.map((detection) => {
     const { label, confidence, box } = detection;
     if (isPerson(label)) {
       // Something large that may be either is as surely a person as it is an animal.
-      const mayBeEither = confidence >= borneOut && lengthOf(box) >= ANY_THING.largeShare;
+      const mayBeEither = confidence >= ifConfirmed && lengthOf(box) >= ANY_THING.largeShare;
       const twins = mayBeEither ? animals.filter((animal) => isInOnePlace(animal.box, box)) : [];
       return { ...detection, confidence: Math.max(confidence, ...twins.map((twin) => twin.confidence)) };
     }
@@ -58,6 +58,7 @@ function personBefore(
   if (there.some(({ label }) => isAnimal(label) || isTwoWheeler(label))) return undefined;
   // A dog that was once taken for a person must become a dog again.
   return there.find(
-    (thing) => isPassing(thing, atMs) && !isFound(thing) && atMs - (thing.misreadSinceMs ?? atMs) <= LIVING.hiddenMs,
+    (thing) =>
+      isPersonJustSeen(thing, atMs) && !isFound(thing) && atMs - (thing.misreadSinceMs ?? atMs) <= LIVING.hiddenMs,
   );
 }

@@ -46,7 +46,7 @@ export function measureDetection(detection: NamedDetection, still: Still): Measu
   const { view, background, gain } = still;
   const colours = coloursOf(box, view, background, gain);
   const behind = patchOf(background, box);
-  const pattern = 1 - likenessTo(behind, view, box, coversOf(label, box, still));
+  const pattern = 1 - likenessTo(behind, view, box, occludersOf(label, box, still));
   if (pattern < ANY_THING.noChange && differingShareOf(behind, box, still) < numbersOf(label).leastChange)
     return { ...detection, colours, rawChange: pattern, change: pattern };
   // The pattern tells best on busy ground, and the foreground's share where one strong edge would outweigh the thing.
@@ -63,9 +63,9 @@ export function measureThing(thing: Thing, still: Still): MeasuredThing {
   const { label, patch } = thing;
   const { box } = thing.last;
   const { view, background, changes } = still;
-  const covers = coversOf(label, box, still);
-  const pattern = 1 - likenessTo(patch, view, box, covers);
-  const differing = covers.length > 0 ? 0 : differingShareOf(patch, box, still);
+  const occluders = occludersOf(label, box, still);
+  const pattern = 1 - likenessTo(patch, view, box, occluders);
+  const differing = occluders.length > 0 ? 0 : differingShareOf(patch, box, still);
   const levels = differing > 1 / 2 ? comparePlace(thing, still, []) : undefined;
   const isInView = levels !== undefined && levels.sameBeside >= ANY_THING.emptyPlace.beside.most;
   const rawChange = Math.max(pattern, isInView ? 1 - levels.sameInside : Math.min(differing / 2, ANY_THING.noChange));
@@ -80,7 +80,7 @@ export function measureThing(thing: Thing, still: Still): MeasuredThing {
     thing,
     rawChange,
     change: rawChange - lightChange,
-    placeChange: 1 - likenessUnder(box, background, view, covers) - lightChange,
+    placeChange: 1 - likenessUnder(box, background, view, occluders) - lightChange,
     hasShifted: isUnderChange && rawChange > ANY_THING.shiftMultiple * changeAroundThing(thing, view),
     isPartlyCovered,
   };
@@ -127,14 +127,14 @@ export function sideChangeOf({ thing, rawChange, change }: MeasuredThing, { view
 /** Dusk, a cloud or a lamp changes the places around a box as much as the box itself. An arrival does not. */
 const changeAround = (box: Box, { background, view }: Still): number => 1 - likenessAround(box, background, view);
 
-const coversOf = (label: string, box: Box, { people }: Still): Box[] =>
+const occludersOf = (label: string, box: Box, { people }: Still): Box[] =>
   isVehicle(label) && !isTwoWheeler(label) ? people.filter((person) => sharedArea(person, box) > 0) : [];
 
 /** The shares of a box, and of its surroundings, that differ from the background. */
 function foregroundSharesOf({ label, box }: Detection, still: Still): { inside: number; outside: number } {
   const { view, background, gain } = still;
   const [[centreX, centreY], { width, height }] = [centreOf(box), sizeOf(box)];
-  const covers = coversOf(label, box, still);
+  const occluders = occludersOf(label, box, still);
   const [inside, outside] = [
     { points: 0, differing: 0 },
     { points: 0, differing: 0 },
@@ -144,7 +144,7 @@ function foregroundSharesOf({ label, box }: Detection, still: Still): { inside: 
     const down = (2 * Math.floor(point / GRID_POINTS) + 1) / GRID_POINTS - 1;
     const x = centreX + across * width;
     const y = centreY + down * height;
-    if (!isInBox(x, y, [0, 0, 1, 1]) || covers.some((cover) => isInBox(x, y, cover))) continue;
+    if (!isInBox(x, y, [0, 0, 1, 1]) || occluders.some((occluder) => isInBox(x, y, occluder))) continue;
     const at = Math.floor(y * view.height) * view.width + Math.floor(x * view.width);
     const part = Math.max(Math.abs(across), Math.abs(down)) < 0.5 ? inside : outside;
     part.points++;

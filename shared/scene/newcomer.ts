@@ -25,10 +25,10 @@ export function hasAppeared(detection: MeasuredDetection, known: readonly Measur
 }
 
 /**
- * Whether the change under a detection is so clear that it bears out a faint one. Where something stands already, a
+ * Whether the change under a detection is so clear that it confirms a faint one. Where something stands already, a
  * faint box on changed pixels is more likely a piece of that, or its neighbour.
  */
-export function isBorneOut(
+export function isConfirmed(
   { label, box, change }: MeasuredDetection,
   known: readonly MeasuredThing[],
   { view }: Still,

@@ -2,7 +2,9 @@ import { isVehicle } from '../domain/labels.js';
 import { DAY_MS, MINUTE_MS, SECOND_MS } from '../util/time.js';
 
 // The numbers by which the tracker is tuned. A "change" runs from 0, the same pattern of pixels, to about 1, another pattern. A
-// "length" is the longer side of a thing's box. An allowance is what would, by itself, make a detection someone new.
+// "length" is the longer side of a thing's box. An "allowance" is what would, by itself, make a detection someone new.
+// The "view" is the small copy of a still on which all is measured, and a "patch" a grey thumbnail of one box in it.
+// A clear change under a faint detection "confirms" it.
 
 /** For people, animals and whatever else is no vehicle. */
 export const LIVING = {
@@ -13,22 +15,25 @@ export const LIVING = {
   /** How far it may go in a second, in lengths: a brisk walk. */
   lengthsPerSecond: 1.5,
   /** The same once its course is known, measured from that course. People turn at will. */
-  turnLengthsPerSecond: 1.2,
+  offCourseLengthsPerSecond: 1.2,
   /** Long enough to pass behind a tree, and for the detector to miss a few stills. */
   hiddenMs: 10 * SECOND_MS,
   /** The same for one that walked out of the picture. Whoever comes in later is more likely someone else. */
   outsideMs: 4 * SECOND_MS,
-  /** One who vanished within the view this lately is handed to a leftover detection, at up to this cost: they stoop. */
-  handOver: { withinMs: 5 * SECOND_MS, missedMs: Infinity, mostCost: 1.5 },
+  /**
+   * One who vanished within the picture this lately is handed to a leftover detection, at up to this cost: they stoop.
+   * `mostMissedMs` bounds the time from the first to the last of the stills that have missed them.
+   */
+  handOver: { withinMs: 5 * SECOND_MS, mostMissedMs: Infinity, mostCost: 1.5 },
   /** What has not moved for this long may be a statue, and someone who steps from it is someone new. */
-  restMs: 2 * MINUTE_MS,
+  statueAfterMs: 2 * MINUTE_MS,
   /** What has not moved for this long stands, and is expected back when something has hidden it. */
   standsAfterMs: MINUTE_MS,
   /** The share of the change around a box that is put down to light. Only half, as a missed person is the worst. */
   lightShare: 0.5,
   /** With less change under its box, it was there before. Low, as a slim or dim figure leaves most of its box as it was. */
   leastChange: 0.15,
-  /** This much change under it bears out a faint detection. Shadows and leaves are often called a faint person. */
+  /** This much change under it confirms a faint detection. Shadows and leaves are often called a faint person. */
   clearChange: 0.7,
 };
 
@@ -40,15 +45,15 @@ const VEHICLE: typeof LIVING = {
   /** About 50 km/h. */
   lengthsPerSecond: 3,
   /** A car holds its course. */
-  turnLengthsPerSecond: 0.5,
+  offCourseLengthsPerSecond: 0.5,
   /** On a road, the next car is only seconds behind. */
   hiddenMs: 3 * SECOND_MS,
   /** A car that drove out of the picture does not turn round. */
   outsideMs: SECOND_MS,
   /** Only one that looks just the same, and that a single still has missed. On a road, the next car is near. */
-  handOver: { withinMs: 10 * SECOND_MS, missedMs: 0, mostCost: 0.7 },
+  handOver: { withinMs: 10 * SECOND_MS, mostMissedMs: 0, mostCost: 0.7 },
   /** A car drives off after any time. */
-  restMs: Infinity,
+  statueAfterMs: Infinity,
   /** Even a car that creeps is a third of its length further on by then. */
   standsAfterMs: 5 * SECOND_MS,
   /** All of it, or every dusk would bring parked cars. */
@@ -64,7 +69,7 @@ export const ANY_THING = {
     /** Fainter detections are noise. These raise no alert, but keep hold of a thing while the model doubts it. */
     tracked: 0.12,
     /** Enough to alert where the pixels show that something has come. */
-    borneOut: 0.2,
+    ifConfirmed: 0.2,
     /** Enough to alert anywhere. */
     sure: 0.4,
     /** Needed of the best of many tries, which is more often wrong: of six turns, or of all stills of a thing that stands. */
@@ -82,9 +87,9 @@ export const ANY_THING = {
   noChange: 0.07,
   /** Under this, a place is more like what it was than unlike it. */
   halfChange: 0.5,
-  /** In pixels of the view. The pattern under a shorter box is too coarse to bear out a faint detection. */
+  /** In pixels of the view. The pattern under a shorter box is too coarse to confirm a faint detection. */
   clearLength: 16,
-  /** When the whole view has changed this much, as when infrared comes on, the pixels bear out nothing. */
+  /** When the whole view has changed this much, as when infrared comes on, the pixels confirm nothing. */
   upheavalChange: 0.25,
   /** In grey levels: a pixel that differs from the background by this much belongs to the thing. */
   foregroundLevel: 20,
@@ -150,9 +155,9 @@ export const ANY_THING = {
   mostThings: 300,
   /** Three minutes at a still a second, which is longer than stills are late. */
   mostStillTimes: 180,
-  /** Only the latest things keep how their place looked before, which would else be a third of that size. */
+  /** Only the latest things keep a patch of their empty place, since those would else be a third of the state. */
   mostEmptyPatches: 30,
-  /** How like one of the owner's marks a detection must be. Strict, since a wrong match hides a visitor. */
+  /** How like something that the owner has marked as a false alert a detection must be. Strict, since a wrong match hides a visitor. */
   mark: { leastIou: 0.6, appearanceAllowance: 0.12, colourAllowance: 0.5 },
   /** Light changes brightness far more than hue. */
   colourWeights: { brightness: 0.5, hue: 2 },

@@ -6,7 +6,7 @@ import { isVisitorGone } from './costOfStaying.js';
 import type { MeasuredThing } from './measure.js';
 import { ANY_THING, numbersOf } from './numbers.js';
 import type { Thing } from './scene.js';
-import { hasPassed, wasMoving, wasSeenMoving } from './state.js';
+import { hasMovedOn, wasMoving, wasSeenMoving } from './state.js';
 import type { Still } from './still.js';
 import { comparePlace, isExposure } from './surroundings.js';
 import { firstPositionOf, wasHeadingOut } from './trail.js';
@@ -16,7 +16,7 @@ export type Place =
   /** The thing itself. The detector often overlooks what has not changed at all. */
   | 'itself'
   /** Another person or animal, who looks like it. */
-  | 'taken'
+  | 'replaced'
   /** Another thing, which stands in front. */
   | 'covered'
   | 'empty'
@@ -35,8 +35,8 @@ export function placeOf(known: MeasuredThing, still: Still, seen: readonly Thing
     ({ label, last }) => kindOf(label) === kindOf(thing.label) && iou(last.box, box) >= ANY_THING.samePlaceIou,
   );
   if (rawChange <= appearanceAllowance && rawChange <= changeFromEmptyOf(thing, still)) {
-    if (inItsPlace && !isVehicle(thing.label)) return 'taken';
-    return hasPassed(thing) || (thing.empty && isVisitorGone(known, still.atMs)) ? 'changed' : 'itself';
+    if (inItsPlace && !isVehicle(thing.label)) return 'replaced';
+    return hasMovedOn(thing) || (thing.empty && isVisitorGone(known, still.atMs)) ? 'changed' : 'itself';
   }
 
   const isAsBefore = isPlaceAsBefore(thing, still);
@@ -48,7 +48,7 @@ export function placeOf(known: MeasuredThing, still: Still, seen: readonly Thing
     return firstPositionOf(inItsPlace).atMs - thing.last.atMs > ANY_THING.unwatchedMs ? 'empty' : 'changed';
   if (known.isPartlyCovered || overlapping.some(({ last }) => sharedArea(last.box, box) > areaOf(box) / 2))
     return 'covered';
-  if (isAsBefore || (isChanged && hasPassed(thing)) || showsGround(thing, still, seen)) return 'empty';
+  if (isAsBefore || (isChanged && hasMovedOn(thing)) || showsGround(thing, still, seen)) return 'empty';
   return isChanged ? 'changed' : 'unclear';
 }
 

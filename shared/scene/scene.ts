@@ -69,6 +69,7 @@ const thingSchema = z.object({
   entries: z.array(entrySchema),
 });
 
+/** A stored `ChangeHistory`, which explains each field. */
 export const historySchema = z.object({
   reference: viewSchema,
   last: viewSchema,

@@ -47,7 +47,7 @@ export const isFixture = (thing: Thing): boolean =>
 export const wasSeenMoving = (thing: Thing): boolean => wasMoving(thing) && thing.trail.length > 0;
 
 /** It was on its way, and its place has since been seen empty. Whatever is there next is something else. */
-export const hasPassed = (thing: Thing): boolean => thing.empty !== undefined && wasSeenMoving(thing);
+export const hasMovedOn = (thing: Thing): boolean => thing.empty !== undefined && wasSeenMoving(thing);
 
 /** A vehicle that stood in its place a moment ago, so that no other can be there yet. */
 export const wasJustParked = (thing: Thing, atMs: number): boolean =>

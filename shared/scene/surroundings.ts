@@ -43,17 +43,17 @@ export interface Comparison {
   readonly groundInside: number;
 }
 
-/** Cells under `covers`, and those outside the picture, say nothing of the ground and are left out. */
+/** Cells under `occluders`, and those outside the picture, say nothing of the ground and are left out. */
 export function comparePlace(
   { surroundings, patch, last: { box } }: Thing,
   still: Still,
-  covers: readonly Box[],
+  occluders: readonly Box[],
 ): Comparison {
   const grid = gridOf(still.view, box);
   const [[x, y], { width, height }] = [centreOf(box), sizeOf(box)];
   const isVisible = ({ across, down }: (typeof GRID)[number]): boolean => {
     const [cellX, cellY] = [x + across * width, y + down * height];
-    return isInBox(cellX, cellY, [0, 0, 1, 1]) && !covers.some((cover) => isInBox(cellX, cellY, cover));
+    return isInBox(cellX, cellY, [0, 0, 1, 1]) && !occluders.some((occluder) => isInBox(cellX, cellY, occluder));
   };
   const around = AROUND.map((cell, nth) => ({
     ...cell,

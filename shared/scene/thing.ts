@@ -126,7 +126,7 @@ export function goneIfLongEmpty(thing: Thing, atMs: number): Thing {
 
 function hasGone(thing: Thing, place: Place, atMs: number): boolean {
   const { label, last, empty, missedSinceMs = atMs } = thing;
-  if (place === 'taken') return true;
+  if (place === 'replaced') return true;
   // One still proves nothing, since the model may have missed it just as it stepped aside.
   if (empty && empty.untilMs > empty.sinceMs)
     return Math.max(atMs, empty.untilMs) - last.atMs > numbersOf(label).hiddenMs;

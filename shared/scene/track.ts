@@ -5,10 +5,10 @@ import { advance, type Pixels } from './advance.js';
 import { assign, isPartOf } from './assign.js';
 import { goneWithSuccessors, isDouble, withTrailsPassedOn } from './brokenTracks.js';
 import { withinCap } from './cap.js';
-import { isPassing, mayBeClutter } from './clutter.js';
+import { isPersonJustSeen, mayBeClutter } from './clutter.js';
 import { withTrueKinds } from './kinds.js';
 import { type MeasuredDetection, measureDetection, measureThing } from './measure.js';
-import { hasAppeared, isBorneOut } from './newcomer.js';
+import { hasAppeared, isConfirmed } from './newcomer.js';
 import { ANY_THING } from './numbers.js';
 import { placeOf } from './place.js';
 import type { Scene, Thing } from './scene.js';
@@ -20,7 +20,7 @@ import { firstSeen, goneIfLongEmpty, notFound, seenAgain } from './thing.js';
 export interface Tracked extends Detection {
   readonly thingId: number;
   /** The pixels leave no doubt that something has come there, however unsure the model is of what. */
-  readonly isBorneOut: boolean;
+  readonly isConfirmed: boolean;
 }
 
 export interface Tracking {
@@ -59,7 +59,9 @@ export function track(
   }
   const pairs = assign(found, known, still);
   const boxesNow = new Map([...pairs].map(([{ box }, { thing }]) => [thing, box]));
-  const passing = scene.things.filter((one) => isPassing(one, atMs)).map((one) => boxesNow.get(one) ?? one.last.box);
+  const passing = scene.things
+    .filter((one) => isPersonJustSeen(one, atMs))
+    .map((one) => boxesNow.get(one) ?? one.last.box);
   for (const [detection, candidate] of pairs)
     take(detection, seenAgain(candidate, detection, still, mayBeClutter(detection, passing)));
 
@@ -84,7 +86,7 @@ export function track(
       confidence,
       box,
       thingId,
-      isBorneOut: !isUpheaval && isBorneOut(detection, known, still),
+      isConfirmed: !isUpheaval && isConfirmed(detection, known, still),
     };
   });
 

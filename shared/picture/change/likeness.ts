@@ -44,9 +44,9 @@ export function sidesOfPatch(share: number): number[][] {
   ]);
 }
 
-/** How much the view shows the patch under the box. What lies under `covers` is left out. */
-export function likenessTo(patch: Uint8Array, view: View, box: Box, covers: readonly Box[] = []): number {
-  const isVisible = visibleCells(box, covers);
+/** How much the view shows the patch under the box. What lies under `occluders` is left out. */
+export function likenessTo(patch: Uint8Array, view: View, box: Box, occluders: readonly Box[] = []): number {
+  const isVisible = visibleCells(box, occluders);
   let best = -1;
   for (const [x, y] of SHIFTS) {
     best = Math.max(best, correlation(patch, patchOf(view, box, x, y), isVisible));
@@ -55,8 +55,8 @@ export function likenessTo(patch: Uint8Array, view: View, box: Box, covers: read
   return best;
 }
 
-export const likenessUnder = (box: Box, before: View, after: View, covers?: readonly Box[]): number =>
-  likenessTo(patchOf(before, box), after, box, covers);
+export const likenessUnder = (box: Box, before: View, after: View, occluders?: readonly Box[]): number =>
+  likenessTo(patchOf(before, box), after, box, occluders);
 
 /** The middling likeness of the eight places around a box, which is what light and weather alone have done. */
 export function likenessAround([x1, y1, x2, y2]: Box, before: View, after: View): number {
@@ -79,12 +79,12 @@ export function likenessAround([x1, y1, x2, y2]: Box, before: View, after: View)
   return likenesses.sort((a, b) => a - b)[likenesses.length >> 1] ?? 1;
 }
 
-function visibleCells([x1, y1, x2, y2]: Box, covers: readonly Box[]): boolean[] | undefined {
-  if (covers.length === 0) return undefined;
+function visibleCells([x1, y1, x2, y2]: Box, occluders: readonly Box[]): boolean[] | undefined {
+  if (occluders.length === 0) return undefined;
   const along = (index: number): number => ((index + 0.5) / PATCH_SIDE) * (1 + 2 * RIM) - RIM;
   return Array.from({ length: PATCH_SIDE ** 2 }, (_, index) => {
     const [x, y] = [x1 + along(index % PATCH_SIDE) * (x2 - x1), y1 + along(Math.floor(index / PATCH_SIDE)) * (y2 - y1)];
-    return !covers.some((cover) => isInBox(x, y, cover));
+    return !occluders.some((occluder) => isInBox(x, y, occluder));
   });
 }
 

@@ -99,7 +99,8 @@ const visitorsIn = ({ things }: Scene, { eventId, atMs, detections }: AnalysedSt
 const foundIn = ({ detections }: AnalysedStill): Box[] =>
   detections
     .filter(
-      ({ label, confidence }) => (isLiving(label) || isVehicle(label)) && confidence >= ANY_THING.confidence.borneOut,
+      ({ label, confidence }) =>
+        (isLiving(label) || isVehicle(label)) && confidence >= ANY_THING.confidence.ifConfirmed,
     )
     .map(({ box }) => box);
 
