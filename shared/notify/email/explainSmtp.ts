@@ -5,10 +5,13 @@ import { messageOf } from '../../util/errors.js';
 import { oneLine } from '../../util/text.js';
 import { SendError } from '../channel.js';
 
-/** RFC 3463's codes for a congested system and a full mailbox, which providers use for their limits, and their own words. */
-const QUOTA = /\d\d[ -][45]\.(4\.5|2\.2)\b|quota|(sending|daily|hourly|rate|relay|message) limit/i;
+/** RFC 3463's codes for a congested system and a full mailbox, which providers use for their limits. */
+const QUOTA_CODE = /\d\d[ -][45]\.(4\.5|2\.2)\b/;
+/** Many give no such code, and say it in their own words. */
+const QUOTA_WORDS =
+  /quota|(sending|daily|hour(ly)?|rate|relay|message|mailbox size) limit|per[ -](\d+ ?)?(minute|hour|day)|too many (e-?mails|messages)/i;
 /** Servers speak of a limit for a message that is too large as well, which no wait will mend. */
-const TOO_LARGE = /\b5\.(2\.3|3\.4)\b|size|too (large|big)/i;
+const TOO_LARGE = /\b5\.(2\.3|3\.4)\b|(?<!mailbox )size|too (large|big)/i;
 
 const failureSchema = z
   .object({
@@ -33,8 +36,7 @@ export function explainSmtp(error: unknown, server: Server): SendError {
   );
   if (responseCode === undefined) return new SendError(explainSilence(said, url), {});
   const answer = `${url.host} refused (${said}).`;
-  if (QUOTA.test(said) && !TOO_LARGE.test(said))
-    return new SendError(`${answer} A quota is used up.`, { isQuota: true });
+  if (isQuota(messageOf(error))) return new SendError(`${answer} A quota is used up.`, { isQuota: true });
   const advice =
     code === 'EAUTH'
       ? loginAdvice(said, url)
@@ -42,6 +44,12 @@ export function explainSmtp(error: unknown, server: Server): SendError {
         ? 'It offers no TLS, without which a login is not sent.'
         : '';
   return new SendError(`${answer} ${advice}`.trim(), (responseCode < 500 || /\b5\d\d[ -]4\.\d+\.\d+/.test(said)) && {});
+}
+
+function isQuota(reply: string): boolean {
+  // A reply may quote an address, which can hold any word.
+  const words = reply.replace(/[^\s@]{1,64}@\S+/g, '');
+  return QUOTA_CODE.test(words) || (QUOTA_WORDS.test(words) && !TOO_LARGE.test(words));
 }
 
 function explainSilence(said: string, url: URL): string {
