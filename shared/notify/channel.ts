@@ -39,7 +39,7 @@ export interface Accepted {
   readonly reference?: string;
   readonly remark?: string;
   readonly hasRefusedPicture?: boolean;
-  /** Some of its recipients will never get it, as the remark says. */
+  /** Some of its recipients or topics will never get it, as the remark says. */
   readonly hasRefusedSome?: boolean;
 }
 

@@ -11,7 +11,7 @@ import { formatDuration, MINUTE_MS, SECOND_MS, toIso } from '../../util/time.js'
 import { updateCamera } from '../cameraState.js';
 import type { Context } from '../services.js';
 import { describeReceipt } from './receipts.js';
-import { reportChannel } from './reportChannel.js';
+import { reportChannel, reportPart } from './reportChannel.js';
 import { CLAIM_MS, isOutOfTime, retryDelayMs } from './retrySchedule.js';
 import { sendThrough } from './sendThrough.js';
 
@@ -77,10 +77,7 @@ async function send(context: Context, receipt: Receipt): Promise<Partial<Receipt
   if ('error' in outcome) return dealWithFailure(context, receipt, outcome.error);
   const { reference, remark, hasRefusedSome } = outcome;
   log[hasRefusedSome ? 'error' : 'info'](`Sent ${describe(receipt)}. ${remark ?? ''}`.trim());
-  if (hasRefusedSome)
-    await reportChannel(context, receipt, remark ?? '', false).catch((error: unknown) =>
-      log.warn(`That could not be reported: ${messageOf(error)}`),
-    );
+  if (hasRefusedSome) await reportPart(context, receipt.delivery, remark ?? '');
   return { state: 'sent', reference, detail: remark };
 }
 

@@ -5,11 +5,12 @@ import { composeBacklog } from '../../notify/compose.js';
 import type { ChannelState, Delivery, Receipt } from '../../storage/formats.js';
 import { idOfDelivery } from '../../storage/names.js';
 import { messageOf } from '../../util/errors.js';
+import { groupBy } from '../../util/lists.js';
 import { MINUTE_MS, toIso } from '../../util/time.js';
 import type { Context } from '../services.js';
 import { attemptDelivery, record } from './attemptDelivery.js';
 import { noticeId } from './notices.js';
-import { LASTING_MS } from './reportChannel.js';
+import { LASTING_MS, reportPart } from './reportChannel.js';
 import { sendThrough } from './sendThrough.js';
 
 /** A backlog begins when the oldest email has waited this long. */
@@ -65,12 +66,13 @@ export async function attemptWithBacklog(context: Context, delivery: Delivery): 
   return attemptWithBacklog(context, delivery);
 }
 
-/** Oldest first. One that has reached some of its recipients, or whose receipt cannot be read, goes by itself. */
+/** The most that are owed to the same recipients, oldest first. Any other goes by itself. */
 async function readWaiting({ store }: Context, entries: readonly Entry[]): Promise<Receipt[]> {
   const stored = await pMap(entries, ({ id }) => store.readReceipt(id).catch(() => undefined), AT_ONCE);
-  return stored
-    .flatMap((one) => (one?.value.state === 'retrying' && !one.value.acceptedParts ? one.value : []))
-    .sort((a, b) => a.delivery.message.at.localeCompare(b.delivery.message.at));
+  const retrying = stored.flatMap((one) => (one?.value.state === 'retrying' ? one.value : []));
+  const groups = groupBy(retrying, ({ acceptedParts = [] }) => acceptedParts.toSorted().join());
+  const [largest = []] = [...groups.values()].sort((a, b) => b.length - a.length);
+  return largest.toSorted((a, b) => a.delivery.message.at.localeCompare(b.delivery.message.at));
 }
 
 /** The receipt is changed only so that the review page tells the truth. */
@@ -81,7 +83,7 @@ async function putOff(context: Context, delivery: Delivery, untilMs: number): Pr
   return untilMs;
 }
 
-/** After a refusal, or once some recipients have it, each email is left to its own tries. */
+/** After a refusal, each email is left to its own tries. */
 async function sendAsOne(
   context: Context,
   channel: string,
@@ -99,12 +101,14 @@ async function sendAsOne(
   const recordAll = (change: Partial<Receipt>): Promise<unknown> =>
     pMap(waiting, (receipt) => record(context, { ...receipt, ...change }), AT_ONCE);
 
-  const outcome = await sendThrough(context, { delivery }).catch((error: unknown) => ({ error }));
+  const outcome = await sendThrough(context, { delivery, acceptedParts: waiting[0]?.acceptedParts }).catch(
+    (error: unknown) => ({ error }),
+  );
   if ('error' in outcome) {
     log.error(`Could not send "${message.title}" to ${channel}. ${messageOf(outcome.error)}`);
     const acceptedParts = acceptedPartsOf(outcome.error);
     if (acceptedParts) await recordAll({ acceptedParts });
-    return retryOf(outcome.error) && !acceptedParts ? 'to be retried' : 'done';
+    return retryOf(outcome.error) ? 'to be retried' : 'done';
   }
   const { reference, remark = '', hasRefusedSome } = outcome;
   log[hasRefusedSome ? 'error' : 'info'](`Sent "${message.title}" to ${channel}. ${remark}`.trim());
@@ -124,5 +128,6 @@ async function sendAsOne(
     updatedAt: message.at,
     reference,
   });
+  if (hasRefusedSome) await reportPart(context, delivery, remark);
   return 'done';
 }

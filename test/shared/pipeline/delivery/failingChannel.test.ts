@@ -13,7 +13,7 @@ import { createWebRig } from '../../../support/web.js';
 const QUOTA = refusal(550, '5.4.5 Daily user sending limit exceeded.');
 
 /** A mailbox and a webhook that can each be made to fail, and a queue that keeps to the rig's clock. */
-async function site({ channels = '', to = 'ana@example.org' } = {}) {
+async function site({ channels = '', rules = '', to = 'ana@example.org' } = {}) {
   const faults = {
     mail: (() => undefined) as (raw: Buffer) => Error | undefined,
     recipient: '',
@@ -42,7 +42,7 @@ async function site({ channels = '', to = 'ana@example.org' } = {}) {
     });
   });
   const rig = await createWebRig({
-    yaml: `channels: { hook: { webhook: "${hook}" }, ${channels} }`,
+    yaml: `channels: { hook: { webhook: "${hook}" }, ${channels} }\n${rules && `rules: ${rules}`}`,
     settings: { WATCHPOST_SMTP_URL: `smtp://127.0.0.1:${smtp.port}`, WATCHPOST_EMAIL_TO: to },
   });
   const queue = new Set<{ body: unknown; atMs: number }>();
@@ -101,6 +101,20 @@ describe('a failing channel is reported on another', () => {
       .then(() => visit())
       .then(() => wait(5 * HOUR_MS));
     expect(log.text().match(/Could not send "An alert could not/g)).toHaveLength(2);
+  });
+
+  it.each([554, 451])('on a third, once, if the email that should tell of it meets a %i', async (code) => {
+    const third: { text: string }[] = [];
+    const url = await serve((request, response) => {
+      void json(request).then((body) => response.end(String(third.push(body as never))));
+    });
+    const { faults, visit, wait } = await site({
+      channels: `third: { webhook: "${url}" }`,
+      rules: '[{ labels: [person], notify: [hook] }]',
+    });
+    [faults.hook, faults.mail] = [400, () => refusal(code)];
+    await visit().then(() => wait(3 * HOUR_MS, { stepMs: 15 * MINUTE_MS }));
+    expect(third).toMatchObject([{ text: expect.stringMatching(/^An alert could not be sent to hook\n/) }]);
   });
 });
 
@@ -176,6 +190,29 @@ it('a recipient who is put off gets the email later, and nobody gets it twice', 
   await wait(10 * MINUTE_MS);
   expect(mails.map(({ envelope }) => envelope)).toEqual([['ana@example.org', 'cy@example.org'], ['Ben@example.org']]);
   expect(mails[1]).toMatchObject({ messageId: mails[0]!.messageId, to: mails[0]!.to });
+});
+
+it('a recipient whose mailbox was full for hours gets one email, and the others nothing more', async () => {
+  const { faults, visit, wait, mails } = await site({ to: 'ana@example.org, ben@example.org' });
+  [faults.recipient, faults.recipientCode] = ['ben@example.org', 452];
+  for (const camera of ['a', 'b', 'c']) await visit(camera);
+  await wait(3 * HOUR_MS, { stepMs: 30 * MINUTE_MS });
+  faults.recipient = '';
+  await wait(2 * HOUR_MS, { stepMs: 20 * MINUTE_MS });
+  expect(mails).toMatchObject([
+    ...Array(3).fill({ envelope: ['ana@example.org'] }),
+    { envelope: ['ben@example.org'], subject: '3 alerts from while email was failing' },
+  ]);
+});
+
+it('a recipient who is refused for good is reported, though the email waited and went with others', async () => {
+  const { faults, visit, wait, notices } = await site({ to: 'ana@example.org, ben@example.org' });
+  faults.mail = () => QUOTA;
+  for (const camera of ['a', 'b']) await visit(camera);
+  await wait(HOUR_MS, { stepMs: 30 * MINUTE_MS });
+  [faults.mail, faults.recipient, faults.recipientCode] = [() => undefined, 'ben@example.org', 550];
+  await wait(2 * HOUR_MS, { stepMs: 2 * HOUR_MS });
+  expect(notices().at(-1)).toContain('It did not go to ben@example.org');
 });
 
 it.skipIf(lacks('ntfy'))(
