@@ -38,7 +38,6 @@ export function takeCommands(context: Context, storage: EmbeddedStorage, setup: 
     const trouble = new Trouble(subject, log, (_, cause) => troubles.note(subject, cause));
     function onCommand(topic: string, payload: Buffer, { retain }: { retain: boolean }): void {
       if (payload.length === 0) return;
-      // A broker marks a message as retained only when it hands over an old one.
       if (retain) return log.warn(`${subject}: the retained command on ${oneLine(topic)} is ignored.`);
       inTurn(() => obey(context, topic, payload.toString().trim()))
         .then((deed) => {
@@ -58,7 +57,9 @@ export function takeCommands(context: Context, storage: EmbeddedStorage, setup: 
         signal.addEventListener('abort', close);
         signal.throwIfAborted();
         // At QoS 0, and with a new session each time, the broker neither repeats a command nor keeps one for later.
-        await Promise.race([client.on('message', onCommand).subscribeAsync(COMMAND_TOPICS, { qos: 0 }), lost]);
+        // Without "retain as published", an old command that a bridge hands over on reconnecting would look new.
+        const options = { qos: 0, rap: true } as const;
+        await Promise.race([client.on('message', onCommand).subscribeAsync(COMMAND_TOPICS, options), lost]);
         trouble.clear();
         await Promise.all([showStatus(context), lost]);
       } catch (error) {

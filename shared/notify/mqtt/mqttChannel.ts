@@ -1,12 +1,13 @@
 import type { MqttChannelConfig } from '../../config/channelSchema.js';
 import type { Config } from '../../config/configSchema.js';
 import { type Alert, hasPicture, type Message, picturedEventsOf } from '../../domain/message.js';
+import { messageOf } from '../../util/errors.js';
 import { unique, uniqueBy } from '../../util/lists.js';
 import { foldName, isSameName } from '../../util/names.js';
-import { type Accepted, type Attempt, type Channel, type ChannelContext, Parts } from '../channel.js';
+import { type Accepted, type Attempt, type Channel, type ChannelContext, Parts, retryOf } from '../channel.js';
 import { payloadOf } from '../webhook/payload.js';
 import { Broker, type Publication } from './broker.js';
-import { eventsOf, isFresh } from './events.js';
+import { eventsOf } from './events.js';
 import { controlsOf, discoveryOf, occupancyOf, stateOf, topicOf } from './homeAssistant.js';
 
 /** For a broker that refuses a picture without stating its limit. */
@@ -53,19 +54,17 @@ class Sending {
     const camera = await this.spellingOf(message.camera);
     // A closer look is no arrival, so it must start no automation.
     if (message.closerLook) return this.publishPicture(camera, message);
-    const [events, isNews] = [eventsOf(message, context.timezone, attempt), isFresh(message, attempt.nowMs)];
-    const presentKinds = unique(events.map(({ kind, when }) => (isNews && when !== 'leaves' ? kind : undefined)));
-    await this.publish([
-      ...discoveryOf(
-        camera,
-        this.site,
-        events.map(({ kind }) => kind),
-      ),
-      ...(isNews && hasPicture(message) ? [stateOf(camera, 'working', true)] : []),
-    ]);
+    const events = eventsOf(message, context.timezone, attempt);
+    const news = events.filter(({ isFresh }) => isFresh);
+    const presentKinds = unique(news.filter(({ when }) => when !== 'leaves').map(({ kind }) => kind));
+    const refusal = await this.publishDiscovery(
+      camera,
+      events.map(({ kind }) => kind),
+    );
     // The picture comes before the events, so that an automation which one of them starts finds it.
     const accepted = await this.publishPicture(camera, message);
     await this.publish([
+      ...(news.length > 0 && hasPicture(message) ? [stateOf(camera, 'working', true)] : []),
       ...presentKinds.map((kind) => occupancyOf(camera, kind)),
       ...events.map(({ kind, when, event }) => ({
         topic: topicOf(camera, 'event', kind),
@@ -75,7 +74,7 @@ class Sending {
       })),
       { topic: topicOf(camera, 'alert'), ...whole },
     ]);
-    return accepted;
+    return refusal ? { remark: `${refusal} ${accepted.remark ?? ''}`.trim(), hasRefusedSome: true } : accepted;
   }
 
   /** Has Home Assistant discover the cameras that the file names. Returns what the owner should know. */
@@ -98,6 +97,18 @@ class Sending {
       all.filter((part) => !this.parts.has(nameOf(part))),
       (part) => this.parts.add(nameOf(part)),
     );
+  }
+
+  /** A broker that forbids it may still take the alert. Returns what the owner should know. */
+  private async publishDiscovery(camera: string, kinds: readonly string[]): Promise<string | undefined> {
+    await this.broker.open();
+    try {
+      await this.publish(discoveryOf(camera, this.site, kinds));
+      return undefined;
+    } catch (error) {
+      if (retryOf(error)) throw error;
+      return `Home Assistant may not discover the camera. ${messageOf(error)}`;
+    }
   }
 
   /** The events must go even if no picture does. */

@@ -1,6 +1,8 @@
+import { isDeepStrictEqual } from 'node:util';
 import pMap from 'p-map';
 import type { MqttChannelConfig } from '../../config/channelSchema.js';
 import type { Setup } from '../../config/setup.js';
+import type { Broker, Publication } from '../../notify/mqtt/broker.js';
 import { conditionOf, NEW_HEALTH } from '../../rules/health.js';
 import { pauseOf } from '../../rules/pauses.js';
 import type { CameraSummary } from '../../storage/formats.js';
@@ -32,17 +34,24 @@ export async function showStatus(context: Context, listed?: readonly CameraSumma
     return [...discoveryOf(camera, setup), stateOf(camera, 'working', isWorking)];
   });
 
+  const targets = [undefined, ...cameras];
+
+  /** Another run may publish a newer state before this one's arrives, so it goes on until what it published still holds. */
+  async function showArmed(broker: Broker, shown?: readonly Publication[]): Promise<void> {
+    const pauses = await readPauses(context);
+    const states = targets.map((camera) => stateOf(camera, 'armed', !pauseOf(pauses, camera, nowMs())));
+    if (isDeepStrictEqual(states, shown)) return;
+    await broker.publish(states);
+    return showArmed(broker, states);
+  }
+
   async function showTo(config: MqttChannelConfig): Promise<void> {
     const broker = new Broker(config, environment);
+    const controls = targets.flatMap((camera) => controlsOf(camera, takesCommands && config.control));
     try {
-      const targets = [undefined, ...cameras];
-      await broker.publish([
-        ...cameraStates,
-        ...targets.flatMap((camera) => controlsOf(camera, takesCommands && config.control)),
-      ]);
-      // Read last, so that a slow broker does not get an older state after a newer one.
-      const pauses = await readPauses(context);
-      await broker.publish(targets.map((camera) => stateOf(camera, 'armed', !pauseOf(pauses, camera, nowMs()))));
+      await broker.open();
+      // A broker that forbids discovery still gets the state.
+      await broker.publish([...cameraStates, ...controls]).finally(() => showArmed(broker));
     } finally {
       await broker.close();
     }

@@ -1,21 +1,24 @@
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { type AddressInfo, connect, createServer } from 'node:net';
+import { join } from 'node:path';
 import { connectAsync } from 'mqtt';
 import sharp from 'sharp';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { parse } from 'yaml';
 import { deliverFromQueue } from '../../../shared/pipeline/delivery/deliverFromQueue.js';
 import { checkCameras } from '../../../shared/pipeline/upkeep/checkCameras.js';
+import { showStatus } from '../../../shared/pipeline/upkeep/showStatus.js';
 import { deliveryIdOf } from '../../../shared/storage/names.js';
 import { packagePath } from '../../../shared/util/files.js';
-import { HOUR_MS } from '../../../shared/util/time.js';
+import { HOUR_MS, MINUTE_MS } from '../../../shared/util/time.js';
 import { sendThrough } from '../../support/channels.js';
 import { lacks, startMosquitto } from '../../support/channelServers.js';
 import { callCli } from '../../support/cli.js';
 import { homeFolder, startRun } from '../../support/home.js';
 import { entitiesIn } from '../../support/homeAssistant.js';
-import { sceneStill } from '../../support/pictures.js';
+import { sceneStill, still } from '../../support/pictures.js';
+import { scratch } from '../../support/scratch.js';
 import { ACCESS_KEY, createWebRig } from '../../support/web.js';
 
 const timesHeard = (topics: { heard: string[] }, topic: string) =>
@@ -104,6 +107,54 @@ describe.skipIf(lacks('mosquitto'))('MQTT (needs Mosquitto)', () => {
     expect([event_types.includes('late'), topics.has('watchpost/drive/occupancy/person')]).toEqual([true, false]);
   });
 
+  it('fires "arrives" in a follow-up only for what has just come, however long the cooldown', async () => {
+    const { upload, wake, clock, topics } = await site('', 'rules: [{ labels: [person], cooldown: 3h }]');
+    for (const [name, heldMs, type] of [
+      ['drive', 3 * HOUR_MS - MINUTE_MS, 'late'],
+      ['gate', MINUTE_MS, 'arrives'],
+    ] as const) {
+      await upload(`${name}/a.jpg`, still(['person', 1, 1]));
+      clock.nowMs += 3 * HOUR_MS - heldMs;
+      await upload(`${name}/b.jpg`, still(['person', 1, 1], ['person', 8, 8]));
+      await wake(name, heldMs);
+      await expect.poll(() => timesHeard(topics, `watchpost/${name}/alert`)).toBe(2);
+      const event = JSON.parse(String(topics.get(`watchpost/${name}/event/person`)));
+      expect([event, timesHeard(topics, `watchpost/${name}/occupancy/person`)]).toMatchObject([
+        { followUp: true, event_type: type },
+        type === 'late' ? 1 : 2,
+      ]);
+    }
+  });
+
+  it('gets the alert and the state though it forbids discovery, and the owner is told', async () => {
+    const { visit, topics, store, context, log } = await site(
+      `acl_file ${join(scratch({ acl: 'topic watchpost/#\n' }), 'acl')}`,
+    );
+    expect((await store.readReceipt(deliveryIdOf((await visit()).id, 'home')))!.value).toMatchObject({
+      state: 'sent',
+      detail: expect.stringMatching(/^Home Assistant may not discover the camera.*homeassistant\/#/),
+    });
+    expect(log.text()).toMatch(/^error.*may not discover/m);
+    await showStatus(context);
+    await expect.poll(() => topics.has('watchpost/drive/armed')).toBe(true);
+    expect(timesHeard(topics, 'watchpost/drive/event/person')).toBe(1);
+  });
+
+  it('is left with the newer state when a camera is disarmed while the older is on its way', async () => {
+    const { context, store, clock, topics } = await site('', 'cameras: { drive: {} }');
+    const readPauses = store.config.readPauses.bind(store.config);
+    store.config.readPauses = async () => {
+      store.config.readPauses = readPauses;
+      const older = await readPauses();
+      await store.config.updatePauses(() => [{ sinceMs: clock.nowMs }]);
+      await showStatus(context);
+      return older;
+    };
+    await showStatus(context);
+    await expect.poll(() => timesHeard(topics, 'watchpost/drive/armed')).toBeGreaterThan(1);
+    await expect.poll(() => String(topics.get('watchpost/drive/armed'))).toBe('OFF');
+  });
+
   it('is told of every camera and kind by test-alert', async () => {
     const { mosquitto, topics } = await site();
     const cwd = homeFolder(
@@ -185,6 +236,25 @@ describe.skipIf(lacks('mosquitto'))('MQTT (needs Mosquitto)', () => {
     await expect.poll(states).toBe('armed armed');
     await home.publishAsync(snoozeAll.command_topic, 'PRESS');
     await expect.poll(states).toBe('snoozed snoozed');
+  });
+
+  it('under run ignores a retained command that a bridge hands over as it connects', async () => {
+    const far = await startMosquitto();
+    const home = await connectAsync(far.url, { reconnectPeriod: 0 });
+    await home.publishAsync('watchpost/armed/set', 'OFF', { retain: true, qos: 1 }).finally(() => home.endAsync());
+    const near = await startMosquitto();
+    const topics = await near.subscribe();
+    const run = await startRun({ cwd: homeFolder(`channels: { home: { mqtt: "${near.url}", control: true } }`) });
+    // The timer publishes it once, and the listener again when it has subscribed.
+    await expect.poll(() => timesHeard(topics, 'watchpost/armed')).toBeGreaterThan(1);
+    const bridge = (name: string, port: number, way: string) =>
+      `connection ${name}\naddress 127.0.0.1:${port}\ntopic watchpost/armed/set ${way}\n`;
+    await startMosquitto(bridge('near', near.port, 'out') + bridge('far', far.port, 'in'));
+    await expect.poll(() => run.output.stdout + run.output.stderr).toContain('Control by home:');
+    expect([run.output.stderr, (await run.get('/api/cameras')).state]).toEqual([
+      expect.stringContaining('retained command on watchpost/armed/set is ignored'),
+      'armed',
+    ]);
   });
 
   it('under run takes no command without "control: true"', async () => {
