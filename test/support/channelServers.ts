@@ -54,13 +54,18 @@ export async function startNtfy({ takesPictures = true, flags = [] as string[] }
     join(scratch(), 'cache.db'),
     ...flags,
   ];
-  const server = await startServer('ntfy', takesPictures ? [...args, '--attachment-cache-dir', scratch()] : args, port);
+  const pictureFolder = scratch();
+  const server = await startServer(
+    'ntfy',
+    takesPictures ? [...args, '--attachment-cache-dir', pictureFolder] : args,
+    port,
+  );
   const messages = async () =>
     (await (await fetch(`${url}/home/json?poll=1`)).text())
       .split('\n')
       .filter(Boolean)
       .map((line) => JSON.parse(line));
-  return { ...server, topic: `${url}/home`, messages };
+  return { ...server, topic: `${url}/home`, messages, pictureFolder };
 }
 
 export async function startMosquitto(moreConfig = 'allow_anonymous true') {

@@ -80,5 +80,6 @@ export function ntfyChannel(
   };
 }
 
+/** ntfy answers 500 when it cannot write the file, as on a full disk. */
 const isRefusalOfPicture = ({ status, json }: Answer): boolean =>
-  [400, 413].includes(status) || answerSchema.parse(json).code === BANDWIDTH_USED_UP;
+  [400, 413, 500].includes(status) || answerSchema.parse(json).code === BANDWIDTH_USED_UP;

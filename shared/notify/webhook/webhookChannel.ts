@@ -5,8 +5,8 @@ import { httpUrl } from '../../config/fields.js';
 import { expandAs } from '../../config/references.js';
 import { type Message, picturedEventsOf } from '../../domain/message.js';
 import { SECOND_MS } from '../../util/time.js';
-import type { Attempt, Channel, ChannelContext } from '../channel.js';
-import { basicAuthorization, explainRefusal, post } from '../post.js';
+import type { Accepted, Attempt, Channel, ChannelContext } from '../channel.js';
+import { type Answer, basicAuthorization, explainRefusal, post } from '../post.js';
 import { discordFormOf, isDiscord } from './discord.js';
 import { payloadOf } from './payload.js';
 
@@ -35,35 +35,31 @@ export function webhookChannel(
   // Without this, Discord says yes before it has tried.
   if (isDiscord(url)) url.searchParams.set('wait', 'true');
 
-  async function requestOf(
-    message: Message,
-    attempt: Attempt,
-  ): Promise<{ headers: Record<string, string>; body: string | FormData }> {
-    if (isDiscord(url)) {
-      const [eventId] = picturedEventsOf(message);
-      const jpeg = eventId === undefined ? undefined : await loadPicture(eventId, 'annotated');
-      return { headers: {}, body: discordFormOf(message, jpeg, timezone, attempt) };
-    }
-    const body = JSON.stringify(payloadOf(message, timezone, attempt));
-    return {
-      headers: { 'Content-Type': 'application/json', ...standardHeaders(attempt.id, attempt.nowMs, body, secret) },
-      body,
-    };
+  const postBody = (body: string | FormData, headers: Record<string, string> = {}): Promise<Answer> =>
+    post(url, { ...headers, ...(authorization && { Authorization: authorization }) }, body, config.timeout);
+
+  async function sendToDiscord(message: Message, attempt: Attempt): Promise<Accepted> {
+    const [eventId] = picturedEventsOf(message);
+    const jpeg = eventId === undefined ? undefined : await loadPicture(eventId, 'annotated');
+    const first = await postBody(discordFormOf(message, jpeg, timezone, attempt));
+    // It may refuse a picture for its size or its content. The alert must go all the same.
+    const hasRefusedPicture = jpeg !== undefined && [400, 413].includes(first.status);
+    const answer = hasRefusedPicture ? await postBody(discordFormOf(message, undefined, timezone, attempt)) : first;
+    if (!answer.ok) throw explainRefusal(answer, asked, attempt.nowMs);
+    return hasRefusedPicture ? { remark: 'Discord did not take the picture.' } : {};
   }
 
-  return {
-    async send(message, attempt) {
-      const { headers, body } = await requestOf(message, attempt);
-      const answer = await post(
-        url,
-        { ...headers, ...(authorization && { Authorization: authorization }) },
-        body,
-        config.timeout,
-      );
-      if (!answer.ok) throw explainRefusal(answer, asked, attempt.nowMs);
-      return attempt.isTest && url.pathname.includes('/api/webhook/') ? { remark: HOME_ASSISTANT_DOUBT } : {};
-    },
-  };
+  async function sendJson(message: Message, attempt: Attempt): Promise<Accepted> {
+    const body = JSON.stringify(payloadOf(message, timezone, attempt));
+    const answer = await postBody(body, {
+      'Content-Type': 'application/json',
+      ...standardHeaders(attempt.id, attempt.nowMs, body, secret),
+    });
+    if (!answer.ok) throw explainRefusal(answer, asked, attempt.nowMs);
+    return attempt.isTest && url.pathname.includes('/api/webhook/') ? { remark: HOME_ASSISTANT_DOUBT } : {};
+  }
+
+  return { send: isDiscord(url) ? sendToDiscord : sendJson };
 }
 
 /** The headers of Standard Webhooks. Its signature joins its parts with full stops, so the id may hold none. */

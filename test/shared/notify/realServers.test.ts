@@ -1,3 +1,4 @@
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import sharp from 'sharp';
@@ -137,6 +138,13 @@ describe.skipIf(lacks('mailpit', 'ntfy', 'mosquitto'))(
       expect((await callCli(['doctor'], options)).stdout).toContain('pass  SMTP');
       for (const channel of CHANNELS) expect((await callCli(['test-alert', channel], options)).code).toBe(0);
       expect(await mailpit.mails()).toMatchObject([{ subject: 'Test from Watchpost' }]);
+    });
+
+    it('an ntfy server that cannot store the picture still gets the alert', async () => {
+      const ntfy = await startNtfy();
+      rmSync(ntfy.pictureFolder, { recursive: true });
+      await (await createWebRig({ yaml: `channels: { phone: { ntfy: "${ntfy.topic}" } }` })).visit();
+      expect(await ntfy.messages()).toMatchObject([{ message: expect.stringContaining('did not take the picture') }]);
     });
 
     it('an ntfy server without attachments still gets the alert, and a broker that forbids it is named', async () => {

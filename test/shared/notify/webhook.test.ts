@@ -150,6 +150,22 @@ it('a Discord address gets the picture as a file, with mentions off and names as
   );
 });
 
+it('Discord gets the alert though it refuses the picture', async () => {
+  const taken: string[] = [];
+  const url = await serve((request, response) => {
+    void buffer(request).then((body) => {
+      if (body.includes('still.jpg')) response.writeHead(413).end();
+      else response.end(String(taken.push(String(body))));
+    });
+  });
+  const rig = await createWebRig({
+    yaml: `channels: { chat: { webhook: "${url}/api/webhooks/123456789012345678/a" } }`,
+  });
+  await rig.visit();
+  expect(taken).toEqual([expect.stringContaining('A person at drive')]);
+  expect(rig.log.text()).toContain('Discord did not take the picture.');
+});
+
 describe('watchpost test-alert', () => {
   it("does not take Home Assistant's 200 for proof", async () => {
     const cwd = scratch({
