@@ -1,5 +1,5 @@
 import cldr from 'cldr-core/supplemental/windowsZones.json' with { type: 'json' };
-import { IANAZone } from 'luxon';
+import { DateTime, IANAZone } from 'luxon';
 import { z } from 'zod';
 import { listOf } from '../util/text.js';
 
@@ -33,8 +33,8 @@ function parseTimezone(text: string): string | undefined {
   const name = text.replace(/\s*\/\s*/g, '/').replace(/\s+/g, '_');
   if (IANAZone.isValidZone(name)) return name;
   // Windows shows a zone as "(UTC+01:00) Amsterdam, Berlin". A city alone is only suggested, as many share a name.
-  const [, cities] = /^\(.*?\)(.*)/.exec(text) ?? [];
-  return cities ? zoneOfCities(cities) : (fromOffset(text) ?? fromWindows(text));
+  const [, offset = '', cities] = /^\((.*?)\)(.*)/.exec(text) ?? [];
+  return cities ? zoneOfCities(cities, fromOffset(offset)) : (fromOffset(text) ?? fromWindows(text));
 }
 
 /** "UTC+1", "GMT -05:00". The zone database has its signs the other way round, and only whole hours. */
@@ -56,11 +56,17 @@ function fromWindows(text: string): string | undefined {
   )?.mapZone._type;
 }
 
-/** The zone of "London", or of one of "Amsterdam, Berlin, Bern". */
-function zoneOfCities(text: string): string | undefined {
+/** The zone of "London", or of one of "Amsterdam, Berlin, Bern". `fixedZone` tells Mexico's La Paz from Bolivia's. */
+function zoneOfCities(text: string, fixedZone?: string): string | undefined {
   const cities = text.split(',').map((city) => `/${city.trim().replace(/\s+/g, '_').toLowerCase()}`);
-  return Intl.supportedValuesOf('timeZone').find((zone) => cities.some((city) => zone.toLowerCase().endsWith(city)));
+  const zones = Intl.supportedValuesOf('timeZone').filter((zone) =>
+    cities.some((city) => zone.toLowerCase().endsWith(city)),
+  );
+  return zones.find((zone) => fixedZone && winterOffsetOf(zone) === winterOffsetOf(fixedZone)) ?? zones[0];
 }
+
+const winterOffsetOf = (zone: string): number =>
+  Math.min(...[1, 7].map((month) => DateTime.fromObject({ month }, { zone }).offset));
 
 export const timezone = z.string({ error: 'a time zone such as Europe/London' }).transform((text, context) => {
   const zone = parseTimezone(text.trim());

@@ -138,7 +138,8 @@ it.each([
     'rules: [{ zoneTest: Bottom_Center }]',
   ],
   ['timezone: Asia/Bishkek', 'timezone: Central Asia Standard Time'],
-  ['timezone: America/Mazatlan', 'timezone: Mountain Standard Time (Mexico)'],
+  ['timezone: America/Mazatlan', 'timezone: Mountain Standard Time (Mexico)', 'timezone: (UTC-07:00) La Paz, Mazatlan'],
+  ['timezone: America/La_Paz', 'timezone: (UTC-04:00) Georgetown, La Paz, Manaus, San Juan'],
   ['timezone: Europe/Berlin', 'timezone: W. Europe Standard Time', 'timezone: (UTC+01:00) Berlin, Bern'],
   ['timezone: America/New_York', 'timezone: America/New York', 'timezone: Eastern Time'],
   [
