@@ -1,7 +1,6 @@
 import { spawn } from 'node:child_process';
 import { open } from 'node:fs/promises';
 import { resolve } from 'node:path';
-import { buffer } from 'node:stream/consumers';
 import { MAX_PICTURE_PIXELS } from '../../shared/picture/limits.js';
 import { codeOf } from '../../shared/util/errors.js';
 import { formatBytes, oneLine } from '../../shared/util/text.js';
@@ -14,6 +13,10 @@ export const CLIP_LIMITS = { bytes: 200e6, lengthMs: 10 * MINUTE_MS, deadlineMs:
 /** A clip's own date is believed if it is this recent. An older one is more likely a wrong clock, or a wrong time zone. */
 const BELIEVED_MS = 15 * MINUTE_MS;
 const MAX_COMPLAINT_LENGTH = 20_000;
+/** Of ffmpeg's list of packets, only the start and the end matter. */
+const LISTING_KEPT = 2000;
+/** ffmpeg says so, and still ends well. */
+const DAMAGE = /partial file|ended prematurely|error while decoding|invalid NAL unit size/i;
 
 export const CLIP_TOO_LARGE = `It is over the limit of ${formatBytes(CLIP_LIMITS.bytes)}. Make the camera's clips shorter, or use its sub-stream.`;
 
@@ -28,14 +31,16 @@ export async function* readClip(path: string, endMs: number, stopping: AbortSign
   const stills = ['-vf', 'fps=1:round=up:eof_action=pass', '-frames:v', String(CLIP_LIMITS.lengthMs / SECOND_MS)];
   const jpegs = ['-threads', '1', '-c:v', 'mjpeg', '-pix_fmt', 'yuvj420p', '-q:v', '4', '-f', 'mjpeg', '-'];
   const splitter = new JpegSplitter();
-  let count = 0;
-  for await (const chunk of ffmpeg([...input, ...stills, ...jpegs], signal))
+  let [count, complaints] = [0, ''];
+  for await (const chunk of ffmpeg([...input, ...stills, ...jpegs], signal, (text) => (complaints = text)))
     for (const bytes of splitter.push(chunk)) yield { bytes, atMs: Math.floor(startMs) + SECOND_MS * count++ };
   if (count === 0) throw new CameraError('ffmpeg finds no picture in it.');
   if (lengthMs > CLIP_LIMITS.lengthMs + SECOND_MS)
     throw new CameraError(
       `Only its first ${formatDuration(CLIP_LIMITS.lengthMs)} were looked at. Make the camera's clips shorter.`,
     );
+  if (DAMAGE.test(complaints))
+    throw new CameraError("It is damaged or cut short. If that goes on, check the camera's network and storage.");
 }
 
 /** ffmpeg is told the format, since it would else follow a playlist to other files and hosts. */
@@ -57,15 +62,17 @@ async function measure(
   input: readonly string[],
   signal: AbortSignal,
 ): Promise<{ lengthMs: number; createdMs: number }> {
-  let description = '';
-  const run = ffmpeg(
-    [...input, '-loglevel', 'info', '-nostats', '-progress', 'pipe:1', '-c', 'copy', '-f', 'null', '-'],
-    signal,
-    (text) => (description = text),
-  );
-  const progress = [...String(await buffer(run)).matchAll(/^out_time_us=(\d+)/gm)].at(-1)?.[1];
+  let [description, start, end] = ['', '', ''];
+  // It lists each packet. Its count of progress would do, but ffmpeg 9 has none for a bare stream.
+  const args = [...input, '-loglevel', 'info', '-nostats', '-c', 'copy', '-f', 'framecrc', '-'];
+  for await (const chunk of ffmpeg(args, signal, (text) => (description = text))) {
+    if (start.length < LISTING_KEPT) start += String(chunk);
+    end = (end + String(chunk)).slice(-LISTING_KEPT);
+  }
+  const [, ticks = 0, ofSecond = 1] = /^#tb 0: (\d+)\/(\d+)/m.exec(start) ?? [];
+  const [, decodedAt = 0, duration = 0] = [...end.matchAll(/\n0, *(-?\d+), *-?\d+, *(\d+)/g)].at(-1) ?? [];
   return {
-    lengthMs: Number(progress ?? 0) / 1000,
+    lengthMs: Math.max(0, ((Number(decodedAt) + Number(duration)) * Number(ticks) * SECOND_MS) / Number(ofSecond)),
     createdMs: Date.parse(/^ +creation_time *: (\S+)/m.exec(description)?.[1] ?? ''),
   };
 }
@@ -96,6 +103,8 @@ async function* ffmpeg(
       );
     if (signal.aborted)
       throw new CameraError(`ffmpeg had not finished with it after ${formatDuration(CLIP_LIMITS.deadlineMs)}.`);
+    if (complaints.includes('matches no streams'))
+      throw new CameraError('ffmpeg cannot read it, and finds no video. It may be cut short, or encrypted.');
     const cause =
       complaints
         .replace(/\[[^\]]* @ \w+\] ?|file:\S+/g, '')
