@@ -78,6 +78,7 @@ export function onvifSource(
       warn(
         `Its snapshots fail, so its stream is used, which takes more processor time. They are tried again every ten minutes. ${messageOf(failure)}`,
       );
+    if (!snapshots) warn('It offers no snapshots, so its stream is used, which takes more processor time.');
     if (failure ?? !snapshots) {
       let triedMs = performance.now();
       for await (const still of rtspSource({ url: stream, login }, camera, devices.at(stream))(stopping)) {

@@ -110,6 +110,7 @@ describe('an ONVIF camera with a wrong clock', () => {
         expect(await sharp(await sourceOf(settings, { log }).first()).metadata()).toMatchObject({ width: 640 });
       expect(log.lines).toEqual([
         expect.stringMatching(/Camera drive: Its snapshots fail, so its stream is used.*404/),
+        expect.stringMatching(/Camera drive: It offers no snapshots, so its stream is used/),
       ]);
     },
   );
