@@ -1,3 +1,4 @@
+import { posix } from 'node:path';
 import { formatBytes, listOf, oneLine } from '../../shared/util/text.js';
 import { CLIP_TOO_LARGE } from '../clips/readClip.js';
 import type { Remarks } from '../remarks.js';
@@ -25,10 +26,13 @@ export class Account {
 
   /** `texts` are what a file is known by, the most telling first. */
   cameraFor(texts: readonly string[]): PushCamera | undefined {
-    const matched = texts.flatMap((text) =>
-      this.routes.filter(({ match }) => match !== undefined && isMatch(match, text)),
-    );
-    return (matched[0] ?? this.routes.find(({ match }) => match === undefined))?.camera;
+    return this.cameraMatching(texts) ?? this.routes.find(({ match }) => match === undefined)?.camera;
+  }
+
+  /** As `cameraFor`, but never the camera that takes what is left. */
+  cameraMatching(texts: readonly string[]): PushCamera | undefined {
+    return texts.flatMap((text) => this.routes.filter(({ match }) => match !== undefined && isMatch(match, text)))[0]
+      ?.camera;
   }
 
   say(text: string, topic?: string): void {
@@ -39,6 +43,14 @@ export class Account {
   sayUnmatched(name: string): void {
     const topic = name.replace(/\d{4,}|\d\d([-:./]\d\d)+/g, '');
     this.say(`"${oneLine(name)}" matches no camera, and is dropped. Give a camera a push.match that fits it.`, topic);
+  }
+
+  sayOther(name: string): void {
+    const cause = 'is neither a picture nor a clip, and is dropped. A test file is no fault.';
+    this.say(
+      `${oneLine(name)} ${cause} For anything else, have the camera send JPEG or MP4.`,
+      `other ${posix.extname(name).slice(0, 8)}`,
+    );
   }
 
   sayTooLarge(name: string, { kind }: PushedFile): void {

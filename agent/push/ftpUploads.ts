@@ -1,17 +1,17 @@
-import { posix } from 'node:path';
-import { hasPictureName } from '../../shared/picture/format.js';
+import { hasPictureName, sniffFormat } from '../../shared/picture/format.js';
 import type { FtpUser } from '../../shared/protocols/ftp/session.js';
 import { oneLine } from '../../shared/util/text.js';
 import { SECOND_MS } from '../../shared/util/time.js';
-import { hasClipName } from '../clips/clipFormat.js';
+import { beginsClip, hasClipName } from '../clips/clipFormat.js';
 import type { Account } from './account.js';
 import type { ClipFolder } from './clipFolder.js';
+import type { PushCamera } from './pushCamera.js';
 import { PushedFile } from './pushedFile.js';
 
 /** How long a file waits for its rest, or for its real name. */
 const WAIT_MS = 10 * SECOND_MS;
-/** Each may be in memory. */
-const MAX_WAITING = 4;
+/** Enough for all of a recorder's channels at once, in the room that four files of the largest size would take. */
+const MAX_WAITING = { files: 64, largestFiles: 4 };
 /** Some clients ask for the size of what they have just sent. */
 const REMEMBERED_SIZES = 50;
 
@@ -34,11 +34,15 @@ export class FtpUploads implements FtpUser {
 
   async store(path: string, data: AsyncIterable<Buffer>, offset: number | 'end'): ReturnType<FtpUser['store']> {
     const { account } = this;
-    if (offset === 0) await this.release(path);
+    const [head, chunks] = await peek(data);
+    // Some cameras send every file with APPE, and under one name.
+    if (offset === 0 || (offset === 'end' && (sniffFormat(head) ?? beginsClip(head)))) await this.releaseForGood(path);
+    // A rest that does not fit is refused, which must not cost the start.
+    else if (offset !== 'end' && offset !== this.sizeOf(path)) await this.releaseForGood(path);
     const start = this.takeOut(path)?.file;
     const file = start ?? new PushedFile(this.clips);
     const fits = offset === 'end' || offset === file.length;
-    const isWithinLimit = await file.append(fits ? data : []).catch((error: unknown) => {
+    const isWithinLimit = await file.append(fits ? chunks : []).catch((error: unknown) => {
       this.wait(path, file, () => this.takeAsItIs(path, file));
       throw error;
     });
@@ -59,6 +63,7 @@ export class FtpUploads implements FtpUser {
     if (!file) return;
     await file.discard();
     this.sizes.delete(path);
+    if (file.isTaken && file.takenCount > 0) return;
     this.account.say(
       `It aborted its upload of ${oneLine(path)}, which is not kept. If that goes on, check its network.`,
       'aborted',
@@ -68,7 +73,8 @@ export class FtpUploads implements FtpUser {
   async rename(from: string, to: string): Promise<void> {
     this.rememberSize(to, this.sizes.get(from) ?? 0);
     const file = this.takeOut(from)?.file;
-    if (file) await this.takeAsItIs(to, file);
+    if (file && file.isTaken) this.wait(to, file, () => file.discard());
+    else if (file) await this.takeAsItIs(to, file);
   }
 
   sizeOf(path: string): number | undefined {
@@ -77,35 +83,35 @@ export class FtpUploads implements FtpUser {
 
   /** For a stop: nothing more will come. */
   async releaseAll(): Promise<void> {
-    // A file that is given up on may begin to wait for its name.
-    for (const path of this.waiting.keys()) await this.release(path);
+    for (const path of this.waiting.keys()) await this.releaseForGood(path);
   }
 
   private async take(path: string, file: PushedFile): Promise<void> {
     const { account } = this;
-    if (file.kind === 'other') {
-      const cause = 'is neither a picture nor a clip, and is dropped. A test file is no fault.';
-      account.say(
-        `${oneLine(path)} ${cause} For anything else, have the camera send JPEG or MP4.`,
-        `other ${posix.extname(path).slice(0, 8)}`,
-      );
-      return;
-    }
-    const camera = account.cameraFor([path, path.slice(1)]);
+    if (file.kind === 'other') return account.sayOther(path);
+    const names = [path, path.slice(1)];
+    const camera = account.cameraFor(names);
     if (!camera) {
       // A file under its final name is reported at once.
       if (hasFinalName(path)) account.sayUnmatched(path);
       this.wait(path, file, () => (account.sayUnmatched(path), file.discard()));
       return;
     }
+    // Its real name may yet match one of the other cameras.
+    if (account.routes.length > 1 && !hasFinalName(path) && !account.cameraMatching(names))
+      this.wait(path, file, () => this.handOver(camera, path, file));
+    else await this.handOver(camera, path, file);
+  }
+
+  private async handOver(camera: PushCamera, path: string, file: PushedFile): Promise<void> {
     const cause = await camera.take(file, path).catch(async (error: unknown) => {
       await file.discard();
       throw error;
     });
-    if (cause === undefined) return file.discard();
-    // A clip may be unreadable only until its rest has come.
-    camera.sayOfClip(path, cause);
-    this.wait(path, file, () => file.discard());
+    file.isTaken = true;
+    if (cause !== undefined) camera.sayOfClip(path, cause);
+    // Nothing tells whether a clip is whole, so it waits for a rest even if it could be read.
+    if (file.kind === 'clip') this.wait(path, file, () => file.discard());
   }
 
   /** Half a picture may still show a visitor. */
@@ -120,9 +126,16 @@ export class FtpUploads implements FtpUser {
 
   private wait(path: string, file: PushedFile, giveUp: () => unknown): void {
     void this.release(path);
-    const [oldest] = this.waiting.keys();
-    if (oldest !== undefined && this.waiting.size >= MAX_WAITING) void this.release(oldest);
+    // Clips that have been taken make room first, since nothing is lost with them.
+    const oldestFirst = [...this.waiting].sort(([, a], [, b]) => Number(b.file.isTaken) - Number(a.file.isTaken));
+    for (const [other] of oldestFirst) if (!this.hasRoomFor(file)) void this.release(other);
     this.waiting.set(path, { file, giveUp, timer: setTimeout(() => void this.release(path), WAIT_MS) });
+  }
+
+  private hasRoomFor(file: PushedFile): boolean {
+    const files = [file, ...[...this.waiting.values()].map((waiting) => waiting.file)];
+    const room = files.reduce((sum, { length, mostBytes }) => sum + length / mostBytes, 0);
+    return files.length <= MAX_WAITING.files && room <= MAX_WAITING.largestFiles;
   }
 
   private takeOut(path: string): Waiting | undefined {
@@ -137,10 +150,29 @@ export class FtpUploads implements FtpUser {
     await Promise.resolve(this.takeOut(path)?.giveUp()).catch(() => undefined);
   }
 
+  /** A file that is given up on may begin to wait for something else. */
+  private async releaseForGood(path: string): Promise<void> {
+    while (this.waiting.has(path)) await this.release(path);
+  }
+
   private rememberSize(path: string, bytes: number): void {
     if (this.sizes.size >= REMEMBERED_SIZES) this.sizes.clear();
     this.sizes.set(path, bytes);
   }
+}
+
+/** The first chunk, and all of them. A failure is left for their reader. */
+async function peek(data: AsyncIterable<Buffer>): Promise<[Buffer, AsyncIterable<Buffer>]> {
+  const rest = data[Symbol.asyncIterator]();
+  const reading = rest.next();
+  const first = await reading.catch(() => undefined);
+  const head = first && !first.done ? first.value : Buffer.alloc(0);
+  async function* all(): AsyncGenerator<Buffer> {
+    await reading;
+    yield head;
+    yield* { [Symbol.asyncIterator]: () => rest };
+  }
+  return [head, all()];
 }
 
 const hasFinalName = (path: string): boolean =>

@@ -18,8 +18,9 @@ export class MailUploads implements SmtpUser {
       account.say(`An email over the limit of ${formatBytes(PUSH_LIMITS.bytes)} was refused. Have it attach less.`);
       return;
     }
-    const { subject, body, files } = await (await import('./readEmail.js')).readEmail(message);
-    if (files.length === 0) {
+    const { subject, body, files, otherName } = await (await import('./readEmail.js')).readEmail(message);
+    if (otherName !== undefined) account.sayOther(otherName);
+    else if (files.length === 0) {
       const which = account.cameraFor([subject, body])?.subject ?? account.subject;
       const advice = 'A test email is no fault. Otherwise, turn on its setting to attach a picture.';
       account.say(`An email had no picture ("${oneLine(subject, 80)}"). ${advice}`, `no picture ${which}`);

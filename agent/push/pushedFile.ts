@@ -11,6 +11,10 @@ export class PushedFile {
   length = 0;
   /** A picture is held in memory, and a clip is on disk. Anything else is read and dropped. */
   clipPath?: string;
+  /** A camera has been given all that has come of it. */
+  isTaken = false;
+  /** How many of a clip's stills have been taken, so that they are not taken again when its rest comes. */
+  takenCount = 0;
   private head = Buffer.alloc(0);
   private chunks: Buffer[] = [];
 
@@ -22,6 +26,10 @@ export class PushedFile {
 
   get bytes(): Buffer {
     return Buffer.concat(this.chunks);
+  }
+
+  get mostBytes(): number {
+    return this.kind === 'picture' ? PUSH_LIMITS.bytes : CLIP_LIMITS.bytes;
   }
 
   /** A picture that lacks its end, or too little of a file to tell what it is. */
@@ -37,8 +45,9 @@ export class PushedFile {
       if (this.length < CLIP_HEAD_BYTES)
         this.head = Buffer.concat([this.head, chunk], Math.min(this.length + chunk.length, CLIP_HEAD_BYTES));
       this.length += chunk.length;
+      this.isTaken = false;
       const { kind } = this;
-      if (this.length > (kind === 'picture' ? PUSH_LIMITS.bytes : CLIP_LIMITS.bytes)) return false;
+      if (this.length > this.mostBytes) return false;
       this.chunks.push(chunk);
       if (kind === 'clip')
         await appendFile((this.clipPath ??= await this.clips.newPath()), Buffer.concat(this.chunks.splice(0)));

@@ -5,11 +5,15 @@ import { sha256 } from '../../shared/util/hash.js';
 import { clipFormatOf } from '../clips/clipFormat.js';
 import { JpegSplitter } from '../sources/jpegSplitter.js';
 
+const MAX_HEADERS_LENGTH = 1000;
+
 export interface PushedEmail {
   readonly subject: string;
   readonly body: string;
   /** Its pictures and clips. */
   readonly files: readonly EmailFile[];
+  /** The name of an attachment that is neither, nor text. */
+  readonly otherName?: string;
 }
 
 interface EmailFile {
@@ -21,8 +25,9 @@ interface EmailFile {
 export async function readEmail(message: Buffer): Promise<PushedEmail> {
   const email = await PostalMime.parse(message).catch(() => undefined);
   const text = message.toString('latin1');
-  const unencoded = new JpegSplitter().push(message).map((bytes) => ({ bytes }));
-  const attached = (email?.attachments ?? []).map(({ filename, content }) => ({
+  const unencoded = unencodedIn(message, text);
+  const attached = (email?.attachments ?? []).map(({ filename, content, mimeType }) => ({
+    mimeType,
     name: filename ?? undefined,
     bytes: typeof content === 'string' ? Buffer.from(content) : Buffer.from(new Uint8Array(content)),
   }));
@@ -33,19 +38,48 @@ export async function readEmail(message: Buffer): Promise<PushedEmail> {
     ...uuencoded(text),
     ...unencoded,
   ];
-  const files = all.filter(({ bytes }) => sniffFormat(bytes) ?? clipFormatOf(bytes));
+  const files = uniqueBy(all.filter(isPictureOrClip), ({ bytes }) => sha256(bytes));
+  const binaries = attached.filter(({ mimeType }) => !mimeType.startsWith('text/'));
+  // What the parser could not decode may have been found by the search.
+  const other = binaries.length > files.length ? binaries.find((file) => !isPictureOrClip(file)) : undefined;
   return {
     subject: email?.subject ?? '',
     body: email?.text ?? email?.html ?? '',
-    files: uniqueBy(files, ({ bytes }) => sha256(bytes)),
+    files,
+    otherName: other && (other.name ?? other.mimeType),
   };
 }
 
-/** Each run that begins a part's body, or a data: address. */
+const isPictureOrClip = ({ bytes }: EmailFile): boolean => (sniffFormat(bytes) ?? clipFormatOf(bytes)) !== undefined;
+
+/** The name in the headers of the part whose body begins at `index`. A recorder's channel may be known by it alone. */
+function nameBefore(text: string, index: number): string | undefined {
+  const headers =
+    text
+      .slice(Math.max(0, index - MAX_HEADERS_LENGTH), index)
+      .split('\n--')
+      .at(-1) ?? '';
+  return /\b(?:file)?name="?([^";\r\n]+)/i.exec(headers)?.[1];
+}
+
+function unencodedIn(message: Buffer, text: string): EmailFile[] {
+  let end = 0;
+  return new JpegSplitter().push(message).map((bytes) => {
+    const start = message.indexOf(bytes, end);
+    end = start + bytes.length;
+    return { name: nameBefore(text, start), bytes };
+  });
+}
+
+/** Each run that begins a part's body, or a data: address. After a blank line, the first signs of a JPEG begin another. */
 const inBase64 = (text: string): EmailFile[] =>
-  [...text.matchAll(/(?<=\n\r?\n|;base64,)[A-Za-z\d+/]{16}[A-Za-z\d+/\r\n]*/g)].map(([run]) => ({
-    bytes: Buffer.from(run, 'base64'),
-  }));
+  [...text.matchAll(/(?<=\n\r?\n|;base64,)[A-Za-z\d+/]{16}[A-Za-z\d+/=\s]*/g)].flatMap(({ 0: run, index }) =>
+    run.split(/\n\r?\n(?=\/9j\/)/).map((file) => ({
+      name: nameBefore(text, index),
+      // Firmware that encodes a block at a time pads each one.
+      bytes: Buffer.concat(file.split(/=+/).map((block) => Buffer.from(block, 'base64'))),
+    })),
+  );
 
 function uuencoded(text: string): EmailFile[] {
   return text

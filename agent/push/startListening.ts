@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
-import { createSecureContext, type SecureContext } from 'node:tls';
+import { createSecureContext, type SecureContext, type SecureVersion } from 'node:tls';
 import type { CameraConfig } from '../../shared/config/cameraSchema.js';
 import type { Project } from '../../shared/config/project.js';
 import { expand } from '../../shared/config/references.js';
@@ -56,11 +56,13 @@ export async function startListening(
   });
   if (all.length === 0) return () => Promise.resolve();
   const logins = new Logins(all, remarks);
-  const tls = await tlsOf(site);
+  // TLS 1.3 sends tickets after its handshake. A camera that closes an upload without reading them loses the file's end.
+  const [ftpTls, smtpTls] = [await tlsOf(site, 'TLSv1.2'), await tlsOf(site)];
   const ftpUploads = new Map(logins.accounts.map(({ account }) => [account, new FtpUploads(account, clips)]));
 
   function optionsFor<User extends { account: Account }>(
     from: string,
+    tls: SecureContext | undefined,
     userOf: (account: Account) => User | undefined,
   ): ServerOptions<User> {
     return {
@@ -76,14 +78,14 @@ export async function startListening(
     ftp(socket, from) {
       const client = new Client(
         socket,
-        optionsFor(from, (account) => ftpUploads.get(account)),
+        optionsFor(from, ftpTls, (account) => ftpUploads.get(account)),
       );
       return { client, run: () => new FtpSession(client, listen.passivePorts).run() };
     },
     smtp(socket, from) {
       const client = new Client(
         socket,
-        optionsFor(from, (account) => new MailUploads(account, clips)),
+        optionsFor(from, smtpTls, (account) => new MailUploads(account, clips)),
       );
       return { client, run: () => new SmtpSession(client, PUSH_LIMITS.bytes).run() };
     },
@@ -110,7 +112,10 @@ export async function startListening(
 }
 
 /** Cameras that insist on TLS often know only its old versions. */
-async function tlsOf({ setup: { listen }, configPath }: Site): Promise<SecureContext | undefined> {
+async function tlsOf(
+  { setup: { listen }, configPath }: Site,
+  maxVersion?: SecureVersion,
+): Promise<SecureContext | undefined> {
   if (listen.certificate === undefined) return undefined;
   try {
     const [cert, key] = await Promise.all(
@@ -118,7 +123,7 @@ async function tlsOf({ setup: { listen }, configPath }: Site): Promise<SecureCon
         readFile(resolve(dirname(configPath), path)),
       ),
     );
-    return createSecureContext({ cert, key, minVersion: 'TLSv1', ciphers: 'DEFAULT@SECLEVEL=0' });
+    return createSecureContext({ cert, key, minVersion: 'TLSv1', maxVersion, ciphers: 'DEFAULT@SECLEVEL=0' });
   } catch (error) {
     throw new ConfigError(
       `listen.certificate and listen.key must be PEM files of one pair (${oneLine(messageOf(error))}).`,

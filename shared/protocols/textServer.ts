@@ -13,7 +13,15 @@ const WRONG_LOGIN = { waitMs: 1000, most: 3 };
 const TLS_HELLO = 0x16;
 
 /** What a client did that its owner should hear of, since it has got nothing through. */
-export type Fault = 'no login' | 'wants TLS' | 'TLS failed' | 'line too long' | 'no data connection' | 'cut off';
+export type Fault =
+  | 'no login'
+  | 'unknown login'
+  | 'left early'
+  | 'wants TLS'
+  | 'TLS failed'
+  | 'line too long'
+  | 'no data connection'
+  | 'cut off';
 
 export interface ServerOptions<User> {
   /** Returns nothing for a wrong login. */
@@ -29,11 +37,13 @@ export class Client<User> {
   idleSinceMs = performance.now();
   /** It is reported if the client leaves without having tried a login. */
   obstacle?: Fault;
+  /** It has begun as a camera would, so it is no mere check that the port is open. */
+  hasBegun = false;
   private wrongCount = 0;
   private hasTriedLogin = false;
   private chunks: AsyncIterator<Buffer, undefined>;
   private held: Buffer = Buffer.alloc(0);
-  private readonly loginTimer = setTimeout(() => this.socket.destroy(), LOGIN_WITHIN_MS);
+  private readonly loginTimer = setTimeout(() => this.user ?? this.socket.destroy(), LOGIN_WITHIN_MS);
 
   constructor(
     public socket: Socket,
@@ -47,7 +57,8 @@ export class Client<User> {
     await session().catch(() => undefined);
     clearTimeout(this.loginTimer);
     this.socket.destroy();
-    if (this.obstacle && !this.hasTriedLogin) this.options.onFault(this.obstacle);
+    const obstacle = this.obstacle ?? (this.hasBegun ? 'left early' : undefined);
+    if (obstacle && !this.hasTriedLogin) this.options.onFault(obstacle);
   }
 
   say(answer: string): Promise<unknown> {
@@ -55,7 +66,7 @@ export class Client<User> {
   }
 
   /** With its line end. Of a longer line than `mostBytes`, the part that has come. Nothing once the client has gone. */
-  async readBytes(mostBytes: number): Promise<Buffer | undefined> {
+  async readBytes(mostBytes: number, unended?: RegExp): Promise<Buffer | undefined> {
     const pieces: Buffer[] = [];
     for (let length = 0; length <= mostBytes;) {
       const chunk = this.held.length > 0 ? this.held : (await this.chunks.next().catch(() => undefined))?.value;
@@ -68,14 +79,14 @@ export class Client<User> {
       }
       length += piece.length;
       pieces.push(piece);
-      if (piece.at(-1) === 0x0a) break;
+      if (piece.at(-1) === 0x0a || unended?.test(Buffer.concat(pieces).toString('latin1'))) break;
     }
     return Buffer.concat(pieces);
   }
 
-  /** A command's line, with its line end. */
-  async readLine(): Promise<string | undefined> {
-    const line = await this.readBytes(MAX_COMMAND_BYTES);
+  /** A command's line, with its line end. One that fits `unended` is whole without. */
+  async readLine(unended?: RegExp): Promise<string | undefined> {
+    const line = await this.readBytes(MAX_COMMAND_BYTES, unended);
     if (!line || line.length <= MAX_COMMAND_BYTES) return line?.toString();
     this.options.onFault('line too long', this.user);
     return undefined;
@@ -89,11 +100,10 @@ export class Client<User> {
 
   /** Returns the answer. The two protocols differ only in its code. */
   async logIn(username: string, password: string, codes: { right: number; wrong: number }): Promise<string> {
+    // A wrong login undoes a right one, and the client must not keep its place by that.
+    if (this.user) this.loginTimer.refresh();
     [this.user, this.hasTriedLogin] = [this.options.logIn(username, password), true];
-    if (this.user) {
-      clearTimeout(this.loginTimer);
-      return `${codes.right} Logged in.`;
-    }
+    if (this.user) return `${codes.right} Logged in.`;
     await sleep(WRONG_LOGIN.waitMs);
     return ++this.wrongCount < WRONG_LOGIN.most
       ? `${codes.wrong} Wrong name or password.`

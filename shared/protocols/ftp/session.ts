@@ -11,6 +11,8 @@ const STORE_ANSWERS = {
   'too large': '552 The file is too large.',
   'no start': '554 The start of this file is not here. Send all of it.',
 };
+/** Python's client sends ABOR as urgent data, which takes the line feed out of the stream. */
+const URGENT_ABORT = /^[^a-z]*ABOR\r$/i;
 const HARMLESS = ['NOOP', 'OPTS', 'TYPE', 'MODE', 'STRU', 'ALLO', 'CLNT', 'PBSZ', 'SITE'];
 
 export interface FtpUser {
@@ -43,10 +45,11 @@ export class FtpSession {
     const { client } = this;
     try {
       await client.say('220 Ready.');
-      for (let line; (line = await client.whileIdle(this.nextLine ?? client.readLine())) !== undefined;) {
+      for (let line; (line = await client.whileIdle(this.nextLine ?? client.readLine(URGENT_ABORT))) !== undefined;) {
         this.nextLine = undefined;
         const { verb, argument } = parseCommand(line);
-        const answer = await this.answer(verb, argument);
+        // An answer to a blank line would be taken for the next command's.
+        const answer = line.trim() === '' ? undefined : await this.answer(verb, argument);
         if (answer !== undefined) await client.say(answer);
         if (/^[24]21/.test(answer ?? '')) return;
       }
@@ -58,6 +61,7 @@ export class FtpSession {
   private async answer(verb: string, argument: string): Promise<string | undefined> {
     const { client } = this;
     const { tls } = client.options;
+    client.hasBegun ||= ['FEAT', 'AUTH', 'USER'].includes(verb);
     if (HARMLESS.includes(verb)) return '200 OK.';
     switch (verb) {
       case 'QUIT':
@@ -149,13 +153,12 @@ export class FtpSession {
   }
 
   private async goPassive(verb: string): Promise<string> {
-    const { socket, options, user } = this.client;
+    const { socket } = this.client;
     const address = plainAddress(socket.localAddress);
-    if (verb === 'PASV' && address.includes(':')) return '425 Use EPSV.';
+    if (verb === 'PASV' && address.includes(':')) return this.noWay('425 Use EPSV.');
     this.way?.close();
     const way = (this.way = await passiveWay(socket, this.passivePorts));
-    if (!way) options.onFault('no data connection', user);
-    if (!way) return '425 No passive port is free.';
+    if (!way) return this.noWay('425 No passive port is free.');
     return verb === 'EPSV'
       ? `229 Entering Extended Passive Mode (|||${way.port}|)`
       : `227 Entering Passive Mode (${address.replaceAll('.', ',')},${way.port >> 8},${way.port & 255})`;
@@ -164,23 +167,31 @@ export class FtpSession {
   private goActive(verb: string, argument: string): string {
     const [high = NaN, low = NaN] = argument.split(',').slice(4).map(Number);
     const port = verb === 'PORT' ? 256 * high + low : Number(argument.split(argument.charAt(0))[3]);
-    if (!(Number.isInteger(port) && port >= 1024 && port <= 65_535)) return '501 That port will not do.';
+    if (!(Number.isInteger(port) && port >= 1024 && port <= 65_535)) return this.noWay('501 That port will not do.');
     this.way?.close();
     this.way = activeWay(this.client.socket, port);
     return '200 OK.';
   }
 
+  private noWay(answer: string): string {
+    this.client.options.onFault('no data connection', this.client.user);
+    return answer;
+  }
+
   private async transfer(use: (data: Socket) => Promise<string>): Promise<string> {
     const { way, client } = this;
     const { tls } = client.options;
-    if (!way) return '425 Send PASV or PORT first.';
+    if (!way) return this.noWay('425 Send PASV or PORT first.');
     await client.say('150 Go on.');
     const aborting = new AbortController();
-    const nextLine = (this.nextLine = client.readLine());
+    const nextLine = (this.nextLine = client.readLine(URGENT_ABORT));
     void nextLine.then((line = '') => parseCommand(line).verb === 'ABOR' && aborting.abort());
     let data: Socket | undefined;
     let fault: Fault | undefined = 'no data connection';
     aborting.signal.onabort = () => (data ? data.destroy(new Error('It was aborted.')) : way.close());
+    // A long clip may take longer than a client may be idle. The data connection has a deadline of its own.
+    const { timeout: idleMs = 0 } = client.socket;
+    client.socket.setTimeout(0);
     try {
       data = await way.open();
       fault = 'TLS failed';
@@ -191,6 +202,7 @@ export class FtpSession {
       if (fault && !aborting.signal.aborted) client.options.onFault(fault, client.user);
       return aborting.signal.aborted ? '426 The transfer was aborted.' : '451 The transfer failed.';
     } finally {
+      client.socket.setTimeout(idleMs);
       aborting.signal.onabort = null;
       data?.destroy();
       way.close();

@@ -30,6 +30,7 @@ export class SmtpSession {
   private async answer(line: string): Promise<string | undefined> {
     const { client } = this;
     const { verb, argument } = parseCommand(line);
+    client.hasBegun ||= ['EHLO', 'HELO', 'STARTTLS', 'AUTH'].includes(verb);
     switch (verb) {
       case 'EHLO':
         return this.greeting();
@@ -65,38 +66,42 @@ export class SmtpSession {
   private async logIn(argument: string): Promise<string> {
     const { client } = this;
     const [method = '', first] = argument.trim().split(/\s+/);
-    const decode = (text = ''): string => Buffer.from(text, 'base64').toString();
+    // Firmware encodes the end of its string, or of its line, along with it.
+    const decode = (text = ''): string =>
+      Buffer.from(text, 'base64')
+        .toString()
+        .replace(/(?<![\0\r\n])[\0\r\n]+$/, '');
     async function ask(question: string): Promise<string> {
       await client.say(`334 ${Buffer.from(question).toString('base64')}`);
       return decode(await client.readLine());
     }
     if (/^plain$/i.test(method)) {
-      const [username = '', password = ''] = (first ? decode(first) : await ask(''))
-        .replace(/\0+$/, '')
-        .split('\0')
-        .slice(-2);
+      const [username = '', password = ''] = (first ? decode(first) : await ask('')).split('\0').slice(-2);
       return client.logIn(username, password, LOGIN_CODES);
     }
     if (/^login$/i.test(method))
       return client.logIn(first ? decode(first) : await ask('Username:'), await ask('Password:'), LOGIN_CODES);
-    client.obstacle ??= 'no login';
+    client.obstacle = 'unknown login';
     return '504 Use PLAIN or LOGIN.';
   }
 
-  /** A client that ends its commands with a bare line feed may end its message so too. */
+  /** A bare line feed may end the message too, unless it could be a byte of an unencoded picture. */
   private async receive(user: SmtpUser, usesCrLf: boolean): Promise<string | undefined> {
     const { client } = this;
     await client.say('354 Go on.');
     const lines: Buffer[] = [];
-    let [length, isLineStart] = [0, true];
+    let [length, isLineStart, isBinary] = [0, true, false];
     for (;;) {
       const line = await client.readBytes(this.mostBytes);
       if (!line) {
         client.options.onFault('cut off', user);
+        // Some firmware hangs up in place of the final dot, with its picture sent.
+        if (lines.length > 0) await user.receive(Buffer.concat(lines));
         return undefined;
       }
+      isBinary ||= usesCrLf && line.includes(0);
       const text = line.length <= 3 ? line.toString('latin1') : '';
-      if (text === '.\r\n' || (text === '.\n' && !usesCrLf)) break;
+      if (text === '.\r\n' || (text === '.\n' && !isBinary)) break;
       const isStuffed = isLineStart && line[0] === 0x2e;
       if ((length += line.length) <= this.mostBytes) lines.push(isStuffed ? line.subarray(1) : line);
       // A line feed by itself may be a byte of a picture.

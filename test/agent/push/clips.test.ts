@@ -1,5 +1,6 @@
-import { copyFileSync, existsSync, readdirSync, readFileSync, truncateSync } from 'node:fs';
+import { copyFileSync, existsSync, readdirSync, readFileSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { CLIP_LIMITS, readClip } from '../../../agent/clips/readClip.js';
 import { ClipFolder } from '../../../agent/push/clipFolder.js';
@@ -25,13 +26,14 @@ async function stillsIn(path: string, endMs = Date.now()) {
 }
 
 describe.skipIf(!findProgram('ffmpeg') || !findProgram('curl'))('a clip (needs ffmpeg and curl)', () => {
-  it.each(['mp4', 'mkv', 'avi', 'ts', 'flv', 'h264'])(
+  it.each(['mp4', 'mkv', 'avi', 'ts', 'm2ts', 'flv', 'h264'])(
     'in %s, under any name, gives a still a second through the gate',
     async (kind) => {
-      const { ftp, kept, log, stateFolder } = await pushSite();
+      const { ftp, kept, log, stateFolder, stop } = await pushSite();
       expect(await ftp('a.tmp', makeClip(`a.${kind}`, VISIT))).toBe(true);
       expect([secondsOf(kept), log.lines]).toEqual([[0, 3, 4, 5], []]);
       expect(Date.now() - kept[0]!.atMs).toBeGreaterThan(7000);
+      await stop();
       expect(readdirSync(join(stateFolder, 'clips'))).toEqual([]);
     },
   );
@@ -45,6 +47,64 @@ describe.skipIf(!findProgram('ffmpeg') || !findProgram('curl'))('a clip (needs f
     await client.upload('STOR a.mp4', clip.subarray(0, 3000));
     await client.upload('APPE a.mp4', clip.subarray(3000));
     expect(kept).toHaveLength(8);
+  });
+
+  it('is taken from a bare stream that begins with a note from its encoder', async () => {
+    const path = makeClip('a.h264', VISIT);
+    const note = Buffer.from('000000010605100123456789abcdef0123456789abcdef80', 'hex');
+    writeFileSync(path, Buffer.concat([note, readFileSync(path)]));
+    expect(await stillsIn(path)).toHaveLength(8);
+  });
+
+  it.each([
+    ['a.mp4', ['-movflags', 'faststart']],
+    ['a.mkv', []],
+    ['a.ts', []],
+  ])('%s, whose start can be read alone, takes its rest too', async (name, options) => {
+    const { rawFtp, kept } = await pushSite({ cameras: 'door: { onlyOnChange: false, push: { password: pw } }' });
+    const [client, clip] = [await rawFtp(), readFileSync(makeClip(name, VISIT, ['-g', '5', ...options]))];
+    const cut = Math.floor(0.75 * clip.length);
+    await client.upload(`STOR ${name}`, clip.subarray(0, cut));
+    expect(kept.length).toBeGreaterThan(1);
+    await client.ask(`REST ${cut}`);
+    // Only the still at the cut comes twice.
+    expect([await client.upload(`STOR ${name}`, clip.subarray(cut)), kept.length]).toEqual(['226', VISIT.length + 1]);
+  });
+
+  it('is taken once if it is renamed, and each time that another is appended under its name', async () => {
+    const { rawFtp, kept, log, stop } = await pushSite();
+    const [client, clip] = [await rawFtp(), readFileSync(makeClip('a.mp4', VISIT))];
+    await client.upload('STOR a.mp4_', clip);
+    await client.ask('RNFR a.mp4_');
+    await client.ask('RNTO a.mp4');
+    expect(kept).toHaveLength(4);
+    await client.upload('APPE a.mp4', clip);
+    await stop();
+    expect([kept.length, log.lines]).toEqual([8, []]);
+  });
+
+  it('is taken when it is sent again at once after a broken upload', async () => {
+    const { rawFtp, kept } = await pushSite();
+    const [client, clip] = [await rawFtp(), readFileSync(makeClip('a.mp4', VISIT))];
+    const data = await client.openData();
+    await client.ask('STOR a.mp4');
+    data.write(clip.subarray(0, 3000));
+    await sleep(200);
+    data.resetAndDestroy();
+    await client.hear();
+    expect([await client.upload('STOR a.mp4', clip), kept.length]).toEqual(['226', 4]);
+  });
+
+  it('is reported if only its start can be read, or if it is bare MJPEG', async () => {
+    const { rawFtp, kept, log } = await pushSite();
+    const [client, clip] = [await rawFtp(), readFileSync(makeClip('a.mkv', VISIT, ['-g', '5']))];
+    await client.upload('STOR a.mkv', clip.subarray(0, 0.75 * clip.length));
+    expect(kept).not.toEqual([]);
+    await client.upload('STOR a.mjpeg', Buffer.concat(VISIT));
+    expect(log.lines).toEqual([
+      expect.stringMatching(/door: The clip \/a.mkv .*cut short/),
+      expect.stringMatching(/door: The clip \/a.mjpeg .*only the first picture/),
+    ]);
   });
 
   it.each([

@@ -1,9 +1,13 @@
 import { once } from 'node:events';
 import { readdirSync } from 'node:fs';
+import { createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { connect as connectTls } from 'node:tls';
 import fc from 'fast-check';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { isMatch } from '../../../agent/push/account.js';
+import { FtpSession, type FtpUser } from '../../../shared/protocols/ftp/session.js';
+import { Client } from '../../../shared/protocols/textServer.js';
 import { certificate } from '../../support/certificate.js';
 import { numbered, still } from '../../support/pictures.js';
 import { findProgram } from '../../support/programs.js';
@@ -28,6 +32,29 @@ describe("a recorder's channels", () => {
     await client.ask('RNTO /b_01_.jpg');
     expect(kept.map(({ camera }) => camera)).toEqual(['drive', 'garden', 'drive']);
     expect(log.lines).toEqual([]);
+  });
+
+  it('may all upload under passing names before any is renamed', async () => {
+    const { rawFtp, kept, log } = await pushSite({ cameras });
+    const client = await rawFtp('nvr');
+    for (let nth = 0; nth < 16; nth++) await client.upload(`STOR ${nth}.tmp`, one);
+    for (let nth = 0; nth < 16; nth++)
+      await client.ask(`RNFR ${nth}.tmp`).then(() => client.ask(`RNTO a_01_${nth}.jpg`));
+    expect([kept.length, log.lines]).toEqual([16, []]);
+  });
+
+  it('lose no file with a passing name to the camera that takes what is left', async () => {
+    const { rawFtp, kept, stop } = await pushSite({
+      cameras: `${cameras}, other: { push: { username: nvr, password: pw } }`,
+    });
+    const client = await rawFtp('nvr');
+    await client.upload('STOR a.tmp', one);
+    await client.ask('RNFR a.tmp');
+    await client.ask('RNTO a_01_.jpg');
+    await client.upload('STOR a_09_.jpg', one);
+    await client.upload('STOR never-renamed', one);
+    await stop();
+    expect(kept.map(({ camera }) => camera)).toEqual(['drive', 'other', 'other']);
   });
 
   it('that match no camera are reported, each once', async () => {
@@ -84,6 +111,17 @@ describe('an upload by FTP', () => {
     expect(log.text()).toMatch(/door: A part of \/a.jpg came without its start[^]*door: Only a part of \/b.jpg came/);
   });
 
+  it('keeps its start if a rest comes that does not fit', async () => {
+    const { rawFtp, pictures } = await pushSite();
+    const client = await rawFtp();
+    await client.upload('STOR a.jpg', one.subarray(0, 2000));
+    await client.ask('REST 2100');
+    expect([await client.upload('STOR a.jpg', one.subarray(2100)), pictures()]).toEqual([
+      '554',
+      [one.subarray(0, 2000)],
+    ]);
+  });
+
   it.each(['before', 'after'])('is not kept if ABOR comes %s its connection closes', async (order) => {
     const { rawFtp, pictures, log, stop } = await pushSite();
     const client = await rawFtp();
@@ -100,6 +138,24 @@ describe('an upload by FTP', () => {
     await stop();
     expect(pictures()).toEqual([one]);
     expect(log.lines).toEqual([expect.stringContaining('Camera door: It aborted its upload of /a.jpg')]);
+  });
+
+  it('is called off by an ABOR whose line feed comes late or never', async () => {
+    const client = await (await pushSite()).rawFtp();
+    await client.openData();
+    await client.ask('STOR a.jpg');
+    client.socket.write('ABOR\r');
+    expect([await client.hear(), await client.hear(), await client.ask('\nNOOP')]).toEqual([
+      '426 The transfer was aborted.',
+      '226 Aborted.',
+      '200 OK.',
+    ]);
+  });
+
+  it.each(['PORT 127,0,0,1,0,20', 'STOR a.jpg'])('that has no data connection after %s is reported', async (line) => {
+    const { rawFtp, log } = await pushSite();
+    expect(await (await rawFtp()).ask(line)).toMatch(/^[45]/);
+    expect(log.lines).toEqual([expect.stringMatching(/Camera door: .*passive mode/)]);
   });
 
   it('keeps to the passive ports, and says when they run out', async () => {
@@ -136,11 +192,16 @@ describe('an upload by FTP', () => {
   });
 
   it('is not waited for from a client that talks and never logs in', async () => {
-    const client = rawClient((await pushSite()).ftpPort);
-    await client.hear();
-    let count = 0;
-    for (; count < 60 && (await client.ask('NOOP')); count++) await sleep(1000);
-    expect(count).toBeLessThanOrEqual(31);
+    const { ftpPort, rawFtp } = await pushSite();
+    const [stranger, loggedOut, camera] = [rawClient(ftpPort), await rawFtp(), await rawFtp()];
+    await Promise.all([stranger.hear(), loggedOut.ask('PASS wrong')]);
+    const counts = [stranger, loggedOut].map(async (client) => {
+      let count = 0;
+      for (; count < 60 && (await client.ask('NOOP')); count++) await sleep(1000);
+      return count;
+    });
+    expect(Math.max(...(await Promise.all(counts)))).toBeLessThanOrEqual(31);
+    expect(await camera.ask('NOOP')).toBe('200 OK.');
   });
 });
 
@@ -153,6 +214,18 @@ describe.skipIf(!findProgram('curl'))('TLS for FTP (needs curl)', () => {
     for (const mode of [['--ssl-reqd'], ['--ssl-reqd', '--disable-epsv'], ['--ftp-ssl-control', '-P', '127.0.0.1'], []])
       expect(await ftp('a.jpg', 'one.jpg', ...trust, ...mode), mode.join()).toBe(true);
     expect(pictures()).toEqual([one, one, one, one]);
+  });
+
+  it('is version 1.2, which leaves nothing unread at a camera that only writes', async () => {
+    const client = rawClient((await pushSite({ listen: 'certificate: cert.pem, key: key.pem', files })).ftpPort);
+    await client.hear();
+    await client.ask('AUTH TLS');
+    const socket = connectTls({ socket: client.socket, ca: certificate.cert, host: '127.0.0.1' });
+    await once(
+      socket.on('error', () => undefined),
+      'secureConnect',
+    );
+    expect(socket.getProtocol()).toBe('TLSv1.2');
   });
 
   it('that a camera promises for its data, and then does not use, is reported', async () => {
@@ -175,6 +248,25 @@ describe.skipIf(!findProgram('curl'))('TLS for FTP (needs curl)', () => {
       .poll(() => log.lines)
       .toEqual([expect.stringMatching(/camera door: It asked for TLS.*listen.certificate/)]);
   });
+});
+
+it('does not count a client as idle during its upload, and does again afterwards', async () => {
+  const [port, idleMs] = [await freePort(), [] as (number | undefined)[]];
+  const server = createServer((socket) => {
+    const store = () => (idleMs.push(socket.timeout), Promise.resolve('kept' as const));
+    const sizeOf = () => void idleMs.push(socket.timeout);
+    const user = { store, sizeOf, abort: () => Promise.resolve(), rename: () => Promise.resolve() };
+    const client = new Client<FtpUser>(socket, { logIn: () => user, onFault: () => undefined });
+    void client.serve(() => new FtpSession(client).run());
+  });
+  await once(server.listen(port, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close());
+  const client = rawClient(port);
+  await client.hear();
+  await client.ask('PASS pw');
+  await client.upload('STOR a.jpg', one);
+  await client.ask('SIZE a.jpg');
+  expect(idleMs).toEqual([0, 300_000]);
 });
 
 it('takes any commands without a crash, a hang or a file', async () => {

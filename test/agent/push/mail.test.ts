@@ -31,6 +31,8 @@ const ODD_MAILS = {
     one,
     '\r\n--b--',
   ),
+  'in lines that end in a space': mailOf([part('image/jpeg', one).replace(/(?<=[\w+/]{76})\r/g, ' \r')]),
+  'encoded a block at a time': `Subject: Motion\r\n\r\n${[one.subarray(0, 1000), one.subarray(1000)].map((block) => block.toString('base64')).join('\r\n')}`,
   'under another boundary': mail.replace('boundary=b', 'boundary=c'),
   'within HTML': `Content-Type: text/html\r\n\r\n<img src="data:image/jpeg;base64,${one.toString('base64')}">`,
 };
@@ -57,6 +59,55 @@ describe("a camera's email", () => {
       await sendMail(message, 'nvr:pw');
     expect(kept.map(({ camera }) => camera)).toEqual(['drive', 'garden', 'drive', 'garden']);
     expect(log.lines).toEqual([expect.stringContaining('"Motion on D3" matches no camera')]);
+  });
+
+  it.each([
+    ['typed as text', 'text/plain; name="D1.jpg"\r\nContent-Transfer-Encoding: base64', one.toString('base64')],
+    ['not said to be encoded', 'image/jpeg; name=D1.jpg', one.toString('base64')],
+    ['unencoded', 'image/jpeg; name="D1.jpg"', one],
+  ])("goes by its attachment's name when that is %s", async (_, type, body) => {
+    const { sendMail, pictures, log } = await pushSite({ cameras: 'door: { push: { password: pw, match: D1.jpg } }' });
+    await sendMail(
+      join(`Content-Type: multipart/mixed; boundary=b\r\n\r\n--b\r\nContent-Type: ${type}\r\n\r\n`, body, '\r\n--b--'),
+    );
+    expect([pictures(), log.lines]).toEqual([[one], []]);
+  });
+
+  it('is reported if an attachment beside its picture is of no known kind', async () => {
+    const { sendMail, pictures, log } = await pushSite();
+    await sendMail(mailOf([part('image/jpeg', one), part('video/x-own', Buffer.from('HXVS and so on'), 'a.264')]));
+    expect([pictures(), log.lines]).toEqual([[one], [expect.stringContaining('door: a.264 is neither')]]);
+  });
+
+  it.each([
+    ['a bare line feed and a dot', '\n.\n', []],
+    ['no dot', 'QUIT\r\n', [expect.stringContaining('door: It hung up before the end')]],
+  ])('gives its picture when it ends with %s', async (_, end, lines) => {
+    const { rawMail, pictures, log } = await pushSite();
+    const client = await rawMail();
+    await client.ask('DATA');
+    client.socket.end(mail + end);
+    await client.hear();
+    expect([pictures(), log.lines]).toEqual([[one], lines]);
+  });
+
+  it.each(['\0', '\r\n'])('may log in with %j after its name and its password', async (end) => {
+    const client = rawClient((await pushSite()).smtpPort);
+    await client.hear();
+    await client.ask(`AUTH LOGIN ${btoa(`door${end}`)}`);
+    expect(await client.ask(btoa(`pw${end}`))).toMatch(/^235/);
+  });
+
+  it.each([
+    ['EHLO camera', /camera door: It left before logging in.*TLS/],
+    ['AUTH CRAM-MD5', /camera door: .*choose LOGIN or PLAIN/],
+  ])('that gives up after %s is reported', async (line, text) => {
+    const { smtpPort, log } = await pushSite();
+    const client = rawClient(smtpPort);
+    await client.hear();
+    await client.ask(line);
+    client.socket.end();
+    await expect.poll(() => log.lines).toEqual([expect.stringMatching(text)]);
   });
 
   it('is reported once if it has no picture, is too large, or comes with no login', async () => {
