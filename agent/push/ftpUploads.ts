@@ -73,7 +73,7 @@ export class FtpUploads implements FtpUser {
   async rename(from: string, to: string): Promise<void> {
     this.rememberSize(to, this.sizes.get(from) ?? 0);
     const file = this.takeOut(from)?.file;
-    if (file && file.isTaken) this.wait(to, file, () => file.discard());
+    if (file?.isTaken) this.wait(to, file, () => file.discard());
     else if (file) await this.takeAsItIs(to, file);
   }
 
@@ -88,7 +88,10 @@ export class FtpUploads implements FtpUser {
 
   private async take(path: string, file: PushedFile): Promise<void> {
     const { account } = this;
-    if (file.kind === 'other') return account.sayOther(path);
+    if (file.kind === 'other') {
+      account.sayOther(path);
+      return;
+    }
     const names = [path, path.slice(1)];
     const camera = account.cameraFor(names);
     if (!camera) {

@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { CLIP_LIMITS, readClip } from '../../../agent/clips/readClip.js';
 import { ClipFolder } from '../../../agent/push/clipFolder.js';
+import { packagePath } from '../../../shared/util/files.js';
 import { sourceOf } from '../../support/capture.js';
 import { startRun } from '../../support/home.js';
 import { recordingLog } from '../../support/log.js';
@@ -17,6 +18,7 @@ import { freePort, serve } from '../../support/servers.js';
 const [empty, ...walk] = await Promise.all([still(), still(['person', 1, 5]), still(['person', 4, 5])]);
 /** The gate lets through its first second, and the three in which something changes. */
 const VISIT = [empty, empty, empty, ...walk, empty, empty, empty];
+const NEW_FFMPEG = packagePath('build/tools/conda-ffmpeg/bin');
 const secondsOf = (stills: { atMs: number }[]) => stills.map(({ atMs }) => (atMs - stills[0]!.atMs) / 1000);
 
 async function stillsIn(path: string, endMs = Date.now()) {
@@ -47,6 +49,13 @@ describe.skipIf(!findProgram('ffmpeg') || !findProgram('curl'))('a clip (needs f
     await client.upload('STOR a.mp4', clip.subarray(0, 3000));
     await client.upload('APPE a.mp4', clip.subarray(3000));
     expect(kept).toHaveLength(8);
+  });
+
+  it.skipIf(!existsSync(NEW_FFMPEG))('ends at its arrival, though it is a bare stream (needs ffmpeg 9)', async () => {
+    const [clip, endMs] = [makeClip('a.h264', VISIT), Date.UTC(2026, 5, 16, 12)];
+    vi.stubEnv('PATH', NEW_FFMPEG);
+    onTestFinished(() => void vi.unstubAllEnvs());
+    expect((endMs - (await stillsIn(clip, endMs))[0]!.atMs) / 1000).toBeCloseTo(VISIT.length, 0);
   });
 
   it('is taken from a bare stream that begins with a note from its encoder', async () => {
