@@ -94,7 +94,7 @@ async function report(
   const id = noticeId('failure', title, Math.floor(context.nowMs() / HOUR_MS));
   const paragraphs = [
     account,
-    `The evidence is in storage as ${evidence}, and the cause is in the function app's log. More failures like it in the same hour are kept there too, without an email.`,
+    `The evidence is in storage as ${evidence}, and the cause is in the log. More failures like it in the same hour are kept there too, without a notice.`,
   ];
   const setup = await context.setups.current(context.log);
   const others = failingChannel === undefined ? [] : channelsToHearOf(failingChannel, setup);

@@ -108,15 +108,16 @@ describe.skipIf(lacks('mosquitto'))('MQTT (needs Mosquitto)', () => {
   });
 
   it('fires "arrives" in a follow-up only for what has just come, however long the cooldown', async () => {
-    const { upload, wake, clock, topics } = await site('', 'rules: [{ labels: [person], cooldown: 3h }]');
+    const rig = await site('', 'rules: [{ labels: [person], cooldown: 3h }]');
+    const { clock, topics } = rig;
     for (const [name, heldMs, type] of [
       ['drive', 3 * HOUR_MS - MINUTE_MS, 'late'],
       ['gate', MINUTE_MS, 'arrives'],
     ] as const) {
-      await upload(`${name}/a.jpg`, still(['person', 1, 1]));
+      await rig.upload(`${name}/a.jpg`, still(['person', 1, 1]));
       clock.nowMs += 3 * HOUR_MS - heldMs;
-      await upload(`${name}/b.jpg`, still(['person', 1, 1], ['person', 8, 8]));
-      await wake(name, heldMs);
+      await rig.upload(`${name}/b.jpg`, still(['person', 1, 1], ['person', 8, 8]));
+      await rig.wake(name, heldMs);
       await expect.poll(() => timesHeard(topics, `watchpost/${name}/alert`)).toBe(2);
       const event = JSON.parse(String(topics.get(`watchpost/${name}/event/person`)));
       expect([event, timesHeard(topics, `watchpost/${name}/occupancy/person`)]).toMatchObject([
