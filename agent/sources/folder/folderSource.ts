@@ -44,8 +44,9 @@ export function folderSource(source: string, { everyMs, takesClips, log, bookmar
   };
 
   return async function* (signal) {
-    const bookmark = await Bookmark.open(bookmarkPath);
+    // A still that comes while a slow disk saves the bookmark is new too.
     const startedMs = Date.now();
+    const bookmark = await Bookmark.open(bookmarkPath);
     let lastScan = new Map<string, FoundFile>();
     let waitingSinceMs = new Map<string, number>();
     let precedent: Precedent | undefined;
