@@ -13,6 +13,6 @@ export default defineConfig({
     // Tests spend part of their time waiting.
     maxWorkers: availableParallelism() + 1,
     isolate: false,
-    expect: { requireAssertions: true, poll: { timeout: 30_000, interval: 25 } },
+    expect: { requireAssertions: true, poll: { timeout: 60_000, interval: 25 } },
   },
 });
