@@ -16,9 +16,21 @@ export const isPersonJustSeen = (thing: Thing, atMs: number): boolean =>
   hasMovedLately(thing, atMs) &&
   Math.abs(atMs - thing.last.atMs) <= LIVING.handOver.withinMs;
 
-/** Whether a change under the detection proves nothing, given the boxes of those who are passing. */
-export function mayBeClutter({ label, confidence, box, change }: MeasuredDetection, passing: readonly Box[]): boolean {
-  if (!isPerson(label) || passing.length === 0) return false;
-  const isClear = confidence >= ANY_THING.confidence.beyondDoubt || change >= LIVING.clearChange;
-  return !isClear || passing.some((other) => sharedArea(other, box) > 0);
+/** Gives a test of whether a change under a detection proves nothing. `boxesNow` are of the things that the still shows. */
+export function clutterTest(
+  things: readonly Thing[],
+  boxesNow: ReadonlyMap<Thing, Box>,
+  atMs: number,
+): (detection: MeasuredDetection) => boolean {
+  const people = things.filter((thing) => isPersonJustSeen(thing, atMs));
+  // Someone whose place has been seen empty has no arm or bag there.
+  const boxes = people.flatMap((person) => {
+    const box = boxesNow.get(person) ?? ((person.empty?.sinceMs ?? Infinity) > atMs ? person.last.box : undefined);
+    return box ? [box] : [];
+  });
+  return ({ label, confidence, box, change }) => {
+    if (!isPerson(label) || people.length === 0) return false;
+    const isClear = confidence >= ANY_THING.confidence.beyondDoubt || change >= LIVING.clearChange;
+    return !isClear || boxes.some((other) => sharedArea(other, box) > 0);
+  };
 }

@@ -5,7 +5,7 @@ import { advance, type Pixels } from './advance.js';
 import { assign, isPartOf } from './assign.js';
 import { goneWithSuccessors, isDouble, withTrailsPassedOn } from './brokenTracks.js';
 import { withinCap } from './cap.js';
-import { isPersonJustSeen, mayBeClutter } from './clutter.js';
+import { clutterTest } from './clutter.js';
 import { withTrueKinds } from './kinds.js';
 import { type MeasuredDetection, measureDetection, measureThing } from './measure.js';
 import { hasAppeared, isConfirmed } from './newcomer.js';
@@ -59,11 +59,9 @@ export function track(
   }
   const pairs = assign(found, known, still);
   const boxesNow = new Map([...pairs].map(([{ box }, { thing }]) => [thing, box]));
-  const passing = scene.things
-    .filter((one) => isPersonJustSeen(one, atMs))
-    .map((one) => boxesNow.get(one) ?? one.last.box);
+  const mayBeClutter = clutterTest(scene.things, boxesNow, atMs);
   for (const [detection, candidate] of pairs)
-    take(detection, seenAgain(candidate, detection, still, mayBeClutter(detection, passing)));
+    take(detection, seenAgain(candidate, detection, still, mayBeClutter(detection)));
 
   let { nextThingId } = scene;
   const isUpheaval =
@@ -75,7 +73,7 @@ export function track(
     const wholeId = assigned.find((other) => isPartOf(detection, other.detection) && mayBeWhole(other))?.thingId;
     // In a first still a car may have stood for years, but a person has come.
     const isNew = (): boolean =>
-      before ? hasAppeared(detection, known, still) && !mayBeClutter(detection, passing) : isPerson(detection.label);
+      before ? hasAppeared(detection, known, still) && !mayBeClutter(detection) : isPerson(detection.label);
     return take(detection, seen.get(wholeId ?? 0) ?? firstSeen(nextThingId++, detection, still, isNew()));
   }
   const tracked = found.map((detection): Tracked => {

@@ -28,6 +28,7 @@ it.each([
   [395847238, 'a late still shows someone who stood from their first sighting'],
   [395857375, 'the model misses a car just as it has parked'],
   [741678187, 'the last still of someone who stands is late'],
+  [724880804, 'a walker turns back just where another walked out'],
 ])('keeps every promise on day %i, when %s', async (seed) => {
   expect((await simulate(seed, 1)).stories.join('\n\n')).toBe('');
 });

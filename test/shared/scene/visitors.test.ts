@@ -119,6 +119,21 @@ describe('a visitor is told', () => {
     expect(toldIn(await camera.seeAs(found, 2 + secondsApart, ...stooping, ...comer))).toEqual(['person arrives']);
   });
 
+  it.each([
+    [2, 0.45, 0],
+    [3, 0.9, 0.3],
+    [4, 0.6, -0.4],
+  ])('who is seen for a moment, %i s after another left that place, and scores %d', async (gap, confidence, shift) => {
+    const camera = watchCamera(LIVING);
+    await camera.see(0);
+    for (const column of [6, 7, 8])
+      await camera.seeAs(() => [squareAt(column, 4, 'person', 0.8, 2)], column, ...figureAt(column, 2));
+    await camera.see(9);
+    const other = [4, 5].map((row): Thing => ['car', 8 + shift, row]);
+    const found = () => [squareAt(8 + shift, 4, 'person', confidence, 2)];
+    expect(toldIn(await camera.seeAs(found, 8 + gap, ...other))).toEqual(['person arrives']);
+  });
+
   it.each([0.13, 0.3])('in front of a coat that scores %d', async (confidence) => {
     const camera = watchCamera(LIVING);
     const [coat, drawn] = [squareAt(4, 5, 'person', confidence), ['dog', 4, 5] as const];
