@@ -5,7 +5,11 @@ import { parseRecurrence } from './recurrence.js';
 
 export const WEEKDAYS = ['monday', 'tuesday', 'wednesday', 'thursday', 'friday', 'saturday', 'sunday'];
 const DAY_WORDS: readonly (readonly [RegExp, string])[] = [
-  [/\b(daily|nightly|always|24\/7|(every|each|any) ?(day|night)|all week)\b/g, 'mon-sun'],
+  [/\bm-f\b/g, 'mon-fri'],
+  [
+    /\b(daily|nightly|always|24[/x]7|all the time|(at )?any ?time|(every|each|any) ?(day|night)|all week)\b/g,
+    'mon-sun',
+  ],
   [/\b(week|work) ?days?\b/g, 'mon-fri'],
   [/\bweek[ -]?ends?\b/g, 'sat-sun'],
   [/\b(every|each|on|at|the|and)\b|[&+/.]/g, ' '],

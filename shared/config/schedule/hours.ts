@@ -2,28 +2,30 @@ import { MINUTES_A_DAY, type Moment, type Period, SUN_EVENTS } from '../../domai
 import { MINUTE_MS, parseDurationMs } from '../../util/time.js';
 import { plainTimes } from './plainTimes.js';
 
-const NOON = MINUTES_A_DAY / 2;
+export const NOON = MINUTES_A_DAY / 2;
 const SUN = `(?:${Object.keys(SUN_EVENTS).join('|')})`;
 const SPAN = String.raw`(?:\d+(?:\.\d+)? ?(?:hours?|hrs?|h|minutes?|mins?|m) ?){1,2}`;
-const CLOCK = String.raw`(?:noon|midday|midnight|\d{1,2}(?:[:.]?\d\d)?(?: ?[ap]\.?m?\.?)?)`;
-const MOMENT = String.raw`(?:${SUN}(?: ?[+-] ?${SPAN})?|${SPAN}(?:before|after) ${SUN}|${CLOCK})`;
+const CLOCK = String.raw`(?:noon|midday|midnight|\d{1,2}(?::\d\d:\d\d|[:.]\d\d[:.]59|[:.]?\d\d)?(?: ?[ap]\.?m?\.?)?)`;
+
+export const MOMENT = String.raw`(?:${SUN}(?: ?[+-] ?${SPAN})?|${SPAN}(?:before|after) ${SUN}|${CLOCK})`;
 
 /** Matches a start and an end, joined by a bare hyphen, as its two groups. */
 export const HOURS = `(${MOMENT})-(${MOMENT})`;
-
-/** Matches one end alone, as in "after 22:00" and "until 6am": which of the two it is, and the time. */
-export const OPEN_HOURS = `\\b(after|from|before|until|till?) (${MOMENT})(?: onwards?)?`;
 
 /** Minutes after midnight, of "22:00", "8am", "8.30 p.m.", "0800", "22" or "noon". */
 export function parseClock(text: string): number | undefined {
   const spelt = plainTimes(text)
     .toLowerCase()
+    .replace(/^(?:(?:daily|every day) )?(?:at )?| (?:daily|every day)$/g, '')
     .replace(/^(noon|midday)$/, '12pm')
     .replace(/^midnight$/, '12am');
-  const [, hours, minutes = '0', half] = /^(\d{1,2})(?:[:.]?([0-5]\d))?(?:\s*([ap])\.?m?\.?)?$/.exec(spelt) ?? [];
+  const [, hours, minutes = '0', seconds = '0', half] =
+    /^(\d{1,2})(?:[:.]?([0-5]\d)(?:[:.]([0-5]\d))?)?(?:\s*([ap])\.?m?\.?)?$/.exec(spelt) ?? [];
   const total = 60 * Number(hours) + Number(minutes);
-  if (!half) return total <= MINUTES_A_DAY ? total : undefined;
-  return total < NOON + 60 ? (total % NOON) + (half === 'p' ? NOON : 0) : undefined;
+  // So 23:59:59 is the end of the day.
+  const rounding = Math.round(Number(seconds) / 60);
+  if (!half) return total + rounding <= MINUTES_A_DAY ? total + rounding : undefined;
+  return total < NOON + 60 ? (total % NOON) + (half === 'p' ? NOON : 0) + rounding : undefined;
 }
 
 /** An hour such as "9" or "9:30", which may be in either half of the day. "09:30" is not. */

@@ -1,11 +1,14 @@
 // Schedules that have two readings. Each keeps the one that it has always had, and the warning spells out both.
 import { isScalar, isSeq } from 'yaml';
-import type { Period } from '../../domain/schedule.js';
+import { MINUTES_A_DAY, type Period, SUN_EVENTS } from '../../domain/schedule.js';
 import { ofWeekdays, WEEKDAYS } from '../schedule/days.js';
 import { describeMoment, formatClock, isOfEitherHalf } from '../schedule/hours.js';
-import { describePeriods, parsePeriod, partsOf, splitPeriods } from '../schedule/periods.js';
+import { isAllDay, partsOf } from '../schedule/parts.js';
+import { describePeriods, parsePeriod, splitPeriods } from '../schedule/periods.js';
 
 const HALF_DAY_MINUTES = 12 * 60;
+/** A business may be shut from 18:00 to 9, but hardly for longer. */
+const LONGEST_NIGHT_MINUTES = 15 * 60;
 
 /** What is doubtful in the node of a `schedule` or an `except`. */
 export function doubtsOfSchedule(node: unknown): string[] {
@@ -20,7 +23,11 @@ export function doubtsOfSchedule(node: unknown): string[] {
     .map(({ days, hours }: Period) => Number(!days) - Number(!hours));
   // Days on one line and hours on another look like one period too.
   const isSplit = kinds.includes(1) && kinds.includes(-1) && !kinds.includes(0);
-  return [...(isSplit ? [all] : lines).flatMap(doubtOfCommas), ...all.flatMap(doubtOfHalves)];
+  return [
+    ...(isSplit ? [all] : lines).flatMap(doubtOfCommas),
+    ...all.flatMap(doubtOfHalves),
+    ...all.flatMap(doubtOfEnd),
+  ];
 }
 
 /** In "Mon, Wed, Fri 08:00-17:00" the hours belong to Friday alone. */
@@ -43,7 +50,7 @@ function doubtOfCommas(texts: readonly string[]): string[] {
     // "weekends, weekdays 22:00-06:00" would not be written so if it meant every night.
     const isWholeWeek =
       new Set([period, lender].flatMap((part) => part?.days?.weekdays ?? [])).size === WEEKDAYS.length;
-    const isPlain = /all day/i.test(texts[index] ?? '') || (isWholeWeek && lender?.days);
+    const isPlain = isAllDay(texts[index] ?? '') || (isWholeWeek && lender?.days);
     return [{ ...period, hours: isPlain ? undefined : lender?.hours }];
   });
   if (describePeriods(meant) === describePeriods(read)) return [];
@@ -61,6 +68,19 @@ function doubtOfHalves(text: string): string[] {
   const evening = (from % HALF_DAY_MINUTES) + HALF_DAY_MINUTES;
   return [
     `"${start}-${end}" is read as ${span(from, to)}, into the next day. Write that, or ${span(from, to + HALF_DAY_MINUTES)} for the day, or ${span(evening, to)} for the night.`,
+  ];
+}
+
+/** In "08:30-5:30" and "sunset to 11", the end is read as in the next morning. */
+function doubtOfEnd(text: string): string[] {
+  const { start = '', end = '' } = partsOf(text);
+  const [from, to] = parsePeriod(text)?.hours ?? [];
+  if (!from || !to || isOfEitherHalf(start) || !isOfEitherHalf(end)) return [];
+  const early = from.minutes + (from.sun ? SUN_EVENTS[from.sun] : 0) - to.minutes;
+  if (early <= 0 || MINUTES_A_DAY - early <= LONGEST_NIGHT_MINUTES) return [];
+  const [read, other] = [to.minutes, to.minutes + HALF_DAY_MINUTES].map(formatClock);
+  return [
+    `"${start}-${end}" is read as ending at ${read} on the next day. Write ${read}, or ${other} for the same day.`,
   ];
 }
 

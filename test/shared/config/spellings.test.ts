@@ -1,9 +1,11 @@
 import fc from 'fast-check';
 import { DateTime } from 'luxon';
 import { describe, expect, it } from 'vitest';
+import { Scalar } from 'yaml';
 import { parseAddress } from '../../../shared/config/addresses.js';
 import { parseConfig } from '../../../shared/config/parseConfig.js';
 import { describePeriods, periods } from '../../../shared/config/schedule/periods.js';
+import { doubtsOfSchedule } from '../../../shared/config/warnings/schedules.js';
 import { isDuring } from '../../../shared/domain/schedule.js';
 
 const read = (yaml: string, labels?: string[]) => parseConfig(Buffer.from(yaml), undefined, { labels });
@@ -35,6 +37,45 @@ describe('a schedule', () => {
       '22：00～06：00',
       '22:00pm-6:00am',
     ],
+    [
+      '22:00-06:00',
+      '22:00/06:00',
+      '22:00..06:00',
+      '10pmto6am',
+      '22u-6u',
+      '22,00-06,00',
+      '22:00-05:59:59',
+      '10pm at night to 6am the next morning',
+      'after 10pm until 6am',
+      'between the hours of 10pm and 6am',
+      'every night 10-6',
+      'overnight 10pm-6am',
+    ],
+    [
+      '22:30-06:15',
+      'ten thirty pm to six fifteen am',
+      'half ten at night to quarter past 6am',
+      '10 30 pm - 6 15 am',
+      '22 : 30 - 06 : 15',
+      '22h30min-6h15',
+    ],
+    ['11:45-12:45', 'quarter to 12pm - quarter to 1pm', 'quarter to noon until twelve forty-five pm'],
+    ['23:45-00:30', 'quarter to 12am to half past midnight', '15 minutes to midnight - 12:30am'],
+    ['05:50-08:40', 'ten to six am until twenty to nine in the morning'],
+    ['10:00-18:00', 'ten to six pm'],
+    ['17:00-23:00', '5 at night to 11 at night'],
+    ['daily 00:00-24:00', '12:00:00 AM - 11:59:59 PM'],
+    ['mon-fri 18:00-21:00', 'weekday evenings 6-9', 'M-F (6pm-9pm)'],
+    ['mon-fri 22:00-24:00', 'after 10pm on weekdays', 'weekdays 10pm onwards'],
+    ['00:00-07:00, 19:00-24:00', 'before 7am or after 7pm'],
+    ['mon 09:00-17:00, sat 10:00-14:00', 'mon 9am-5pm; sat 10am-2pm', 'mon 9am-5pm\nsat 10am-2pm'],
+    ['sat-sun 06:00-10:00', 'between 6 and 10 sat & sun', 'sat & sun\n06:00-10:00'],
+    ['sunset-30m-sunrise', 'half an hour before sunset to sunrise', 'sunset-00:30 to sunrise'],
+    ['sunset+30m-23:00', 'thirty minutes after sunset to 23h', 'sunset plus 30 min until 11pm'],
+    ['dusk-23:00', 'dusk-23h', 'nightfall to 11pm'],
+    ['18:00-24:00', '18h-24h', 'between 18h and 24h'],
+    ['FREQ=MONTHLY;BYMONTHDAY=10 22:00-06:00', 'FREQ=MONTHLY;BYMONTHDAY=10 10pm-6am'],
+    ['sat', 'sat 24h'],
     ['20:30-05:45', 'half past 8 in the evening to quarter to 6 in the morning', '20h30-5h45'],
     ['23:00-02:00', '11 at night to 2 at night'],
     ['mon-fri 18:00-24:00', 'weekdays after 6pm', 'Mon to Fri from 18:00 onwards', 'mon-fri 18:00:00-23:59:59'],
@@ -64,12 +105,40 @@ describe('a schedule', () => {
     expect(others.map(said)).toEqual(others.map(() => said(clean)));
   });
 
-  it.each(['13pm-6am', '22-25', 'sunset', 'sunset-1h', 'sunset+13h-sunrise', '10pm', 'and', '8-9 10-11'])(
-    '"%s" is refused',
-    (text) => {
-      expect(periods.safeParse(text).success).toBe(false);
-    },
-  );
+  it.each([
+    '13pm-6am',
+    '22-25',
+    'sunset',
+    'sunset-1h',
+    'sunset+13h-sunrise',
+    '10pm',
+    'and',
+    '8-9 10-11',
+    'friday night 1am-5am',
+    'evenings until 9',
+    'at night',
+  ])('"%s" is refused', (text) => {
+    expect(periods.safeParse(text).success).toBe(false);
+  });
+
+  it.each([
+    ['08:30-5:30', 'Write 05:30, or 17:30'],
+    ['sunset to 11', 'Write 11:00, or 23:00'],
+    ['22:00-6', undefined],
+    ['18:00-9', undefined],
+  ])('"%s" is doubted if its end may be in the afternoon', (text, advice) => {
+    expect(doubtsOfSchedule(new Scalar(text)).map((doubt) => /Write .* or \S+/.exec(doubt)?.[0])).toEqual(
+      advice ? [advice] : [],
+    );
+  });
+
+  it.each([
+    ['at 8am', 480],
+    ['seven thirty', 450],
+    ['quarter to 12 pm', 705],
+  ])('reads "%s" as the time of a summary', (text, minutes) => {
+    expect(read(`summaryAt: ${text}`).summaryAt).toBe(minutes);
+  });
 
   const LONDON = { latitude: 51.5, longitude: -0.12 };
   const TROMSO = { latitude: 69.65, longitude: 18.96 };
