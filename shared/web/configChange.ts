@@ -4,7 +4,10 @@ import { CONFIG_FILE_NAME } from '../config/fileNames.js';
 import { parseConfig } from '../config/parseConfig.js';
 import { combine, type Setup } from '../config/setup.js';
 import { findGaps } from '../config/warnings/coverage.js';
+import { doubtsOfSchedule } from '../config/warnings/schedules.js';
 import { findShapeDoubts } from '../config/warnings/shapes.js';
+import { entriesOf } from '../config/warnings/yamlWarnings.js';
+import { YamlFile } from '../config/yaml.js';
 import { previewChange } from '../pipeline/review/previewChange.js';
 import type { Context } from '../pipeline/services.js';
 import type { StoredConfig } from '../storage/configStore.js';
@@ -71,8 +74,10 @@ export async function previewOrSave(exchange: Exchange, change: Change): Promise
     const preview = await previewChange(env, editable.setup, setup, change.camera);
     const fields = [...new URLSearchParams(await req.text())];
     const cameras = (await env.store.listCameras()).map(({ camera }) => camera);
-    const known = warningsOf(editable.setup, cameras);
-    const warnings = warningsOf(setup, cameras).filter((warning) => !known.includes(warning));
+    const known = [...warningsOf(editable.setup, cameras), ...doubtsOfSchedules(editable.yaml)];
+    const warnings = [...warningsOf(setup, cameras), ...doubtsOfSchedules(yaml)].filter(
+      (warning) => !known.includes(warning),
+    );
     return exchange.html(
       previewPage(
         { ...preview, warnings },
@@ -103,6 +108,12 @@ function warningsOf(setup: Setup, cameras: readonly string[]): string[] {
   );
 }
 
+/** A schedule such as "9-5" has two readings, and only its text shows that. */
+const doubtsOfSchedules = (yaml: Buffer): string[] =>
+  [...entriesOf(new YamlFile(yaml, CONFIG_FILE_NAME).document.contents, [])].flatMap(([path, node]) =>
+    path[0] === 'rules' && path.at(-1) === 'schedule' ? doubtsOfSchedule(node) : [],
+  );
+
 function tryEdit(
   { edit }: Change,
   editable: Editable,
@@ -114,8 +125,26 @@ function tryEdit(
     return { yaml, setup: setupOf(yaml, context, labels) };
   } catch (error) {
     if (!(error instanceof ConfigError)) throw error;
-    return refuse(400, `Nothing was saved. ${error.message.replace(/^\S+ line \d+: /gm, '')} Go back to correct it.`);
+    return refuse(400, `Nothing was saved. ${inWordsOfThePage(error.message, editable.setup)} Go back to correct it.`);
   }
+}
+
+/** The page shows neither lines nor the numbers of rules, so "rules[1].zones" becomes 'the zones of the rule "night"'. */
+function inWordsOfThePage(complaints: string, { rules }: Setup): string {
+  const ruleAt = (index: string): string => {
+    const rule = rules[Number(index)];
+    return rule ? `the rule "${rule.name}"` : 'the new rule';
+  };
+  return complaints
+    .replace(/^\S+ line \d+: /gm, '')
+    .replace(
+      /\brules\[(\d+)\]\.(\w+)(?:\[\d+\])?/g,
+      (_, index: string, key: string) =>
+        `the ${key === 'notify' ? 'channels' : key === 'when' ? '"when"' : key} of ${ruleAt(index)}`,
+    )
+    .split('\n')
+    .map(capitalise)
+    .join('\n');
 }
 
 const setupOf = (yaml: Buffer, { settings, environment }: Context, labels?: readonly string[]): Setup =>

@@ -29,10 +29,13 @@ export function withZones(yaml: Buffer, camera: string, drafts: readonly ZoneDra
   const at = (...path: string[]): string[] => ['cameras', key, ...path];
 
   const removed = Object.keys(written).filter((name) => !drafts.some((draft) => draft.name === name));
+  const editOf = ({ name, corners }: ZoneDraft): Edit => {
+    const oldKey = name in written ? undefined : removed.find((old) => isDeepStrictEqual(cornersOf(old), corners));
+    const value = oldKey === undefined ? corners.map((corner) => corner.map(String)) : written[oldKey];
+    return { path: at('zones', name), value, oldKey };
+  };
   const zones: Edit[] = [
-    ...drafts
-      .filter(({ name, corners }) => !isDeepStrictEqual(cornersOf(name), corners))
-      .map(({ name, corners }) => ({ path: at('zones', name), value: corners.map((corner) => corner.map(String)) })),
+    ...drafts.filter(({ name, corners }) => !isDeepStrictEqual(cornersOf(name), corners)).map(editOf),
     ...(drafts.length === 0 && removed.length > 0
       ? [{ path: at('zones') }]
       : removed.map((name) => ({ path: at('zones', name) }))),

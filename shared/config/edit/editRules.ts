@@ -4,11 +4,17 @@ import { DEFAULT_CONFIG } from '../configSchema.js';
 import { list } from '../fields.js';
 import { splitPeriods } from '../schedule/periods.js';
 import { editYaml, valuesOf } from './editYaml.js';
-import { blockOf, type Edit, listIn } from './values.js';
+import { blockOf, type Edit, isBlank, listIn } from './values.js';
 
+// A form has one line for each text, so a line break within one would come back as a change.
+const text = z
+  .string()
+  .transform((value) => (isBlank(value) ? '' : value.trim().replace(/\s*\n\s*/g, ' ')))
+  .catch('');
 const texts = (split?: (text: string) => string[]): z.ZodType<readonly string[]> =>
-  list(z.string().trim(), split).catch([]);
-const text = z.string().trim().catch('');
+  list(text, split)
+    .transform((all) => all.filter(Boolean))
+    .catch([]);
 
 const draftSchema = z.object({
   name: text,

@@ -1,4 +1,5 @@
 // Changes to a YAML file that leave the rest of it, comments and references included, as it was written.
+import { isDeepStrictEqual } from 'node:util';
 import {
   type Document,
   isAlias,
@@ -13,10 +14,11 @@ import {
   type YAMLSeq,
 } from 'yaml';
 import { ConfigError } from '../../util/errors.js';
-import { unique } from '../../util/lists.js';
 import { decodeText } from '../../util/text.js';
 import { CONFIG_FILE_NAME } from '../fileNames.js';
 import { nameOfPath } from '../yaml.js';
+import { keepEncoding } from './keepEncoding.js';
+import { keepLayout } from './keepLayout.js';
 import { type Edit, firstDifference, type Key, withEdit } from './values.js';
 
 const open = (text: string): Document => parseDocument(text, { schema: 'failsafe', merge: true });
@@ -29,16 +31,31 @@ export function editYaml(yaml: Buffer, edits: readonly Edit[]): Buffer {
   const before = decodeText(yaml, CONFIG_FILE_NAME);
   const document = open(before);
   const wanted = edits.reduce<unknown>(withEdit, document.toJS());
+  const print = (): string =>
+    document.toString({ lineWidth: 0, flowCollectionPadding: false, ...indentationOf(before) });
   if (!isMap(document.contents)) document.contents = blockInPlaceOf(document.contents, document);
+  const unedited = print();
   for (const edit of edits) apply(document, edit);
 
-  const after = document.toString({ lineWidth: 0, flowCollectionPadding: false, ...indentationOf(before) });
+  const after = print();
   const other = firstDifference(wanted, open(after).toJS());
   if (other)
     throw new ConfigError(
-      `This would also change ${nameOfPath(other)}, which shares that setting through an anchor (&) in the file. Make the change in ${CONFIG_FILE_NAME}.`,
+      `This would also change ${nameOfPath(other)}, since the file shares that setting through an anchor (&). Make the change in ${CONFIG_FILE_NAME}.`,
     );
-  return Buffer.from(yaml.includes('\r') ? after.replaceAll('\n', '\r\n') : after);
+  const inOwnLayout = keepLayout(before, unedited, after);
+  return keepEncoding(yaml, saysTheSame(open(inOwnLayout), open(after)) ? inOwnLayout : after);
+}
+
+function saysTheSame(one: Document, other: Document): boolean {
+  const notesOf = ({ commentBefore, contents, comment }: Document): string[] =>
+    [commentBefore, ...commentsIn(contents), comment].flatMap((text) => text?.match(/\S+/g) ?? []).sort();
+  try {
+    return one.errors.length === 0 && isDeepStrictEqual([one.toJS(), notesOf(one)], [other.toJS(), notesOf(other)]);
+  } catch {
+    // An alias has lost its anchor.
+    return false;
+  }
 }
 
 function indentationOf(text: string): { indent: number; indentSeq: boolean } {
@@ -46,12 +63,15 @@ function indentationOf(text: string): { indent: number; indentSeq: boolean } {
   return { indent: spaces.length, indentSeq: !/^- /m.test(text) };
 }
 
-function apply(document: Document, { path, value }: Edit): void {
+function apply(document: Document, { path, value, oldKey }: Edit): void {
   const key = path.at(-1) ?? '';
   const parent = path
     .slice(0, -1)
     .reduce((outer, step) => ownCollection(document, outer, step), document.contents as Collection);
+  const renamed = isMap(parent) && parent.items.find((pair) => String(pair.key) === oldKey)?.key;
+  if (isScalar(renamed)) return void (renamed.value = key);
   const old = parent.get(key, true);
+  if (isPlainList(old) && Array.isArray(value) && value.every(isText)) return setItems(document, old, value);
   const comments = commentsIn(old);
   keepAnchorsOf(old, document);
   const isInherited = isMap(parent) && key in inheritedBy(parent, document);
@@ -62,6 +82,24 @@ function apply(document: Document, { path, value }: Edit): void {
   if (value === undefined && isScalar(node) && !parent.flow) Object.assign(node, { type: 'PLAIN' });
   node.comment = comments.join('\n') || undefined;
   parent.set(key, node);
+}
+
+const isText = (value: unknown): value is string => typeof value === 'string';
+
+/** A list of texts, one a line, that nothing else shares. */
+const isPlainList = (node: unknown): node is YAMLSeq =>
+  isSeq(node) && !node.flow && !node.anchor && node.items.every((item) => isScalar(item) && !item.anchor);
+
+/** The items that stay keep their lines, and so their comments. */
+function setItems(document: Document, list: YAMLSeq, texts: readonly string[]): void {
+  for (let index = list.items.length - 1; index >= 0; index--)
+    if (!texts.includes(String(list.get(index)))) remove(list, index, commentsIn(list.items[index]));
+  const spare = [...list.items];
+  list.items = texts.map((text) => {
+    const index = spare.findIndex((item) => String(item) === text);
+    return index < 0 ? document.createNode(text) : spare.splice(index, 1)[0];
+  });
+  list.comment = [...spare.flatMap(commentsIn), ...(list.comment ? [list.comment] : [])].join('\n') || undefined;
 }
 
 type Collection = YAMLMap | YAMLSeq;
@@ -129,6 +167,6 @@ function remove(parent: Collection, key: Key, comments: readonly string[]): void
   const all = [...(isPair(removed) ? commentsIn(removed.key) : []), ...comments];
   const next = isPair(items[index]) ? items[index].key : items[index];
   if (all.length === 0) return;
-  if (isNode(next)) next.commentBefore = unique([...all, next.commentBefore ?? undefined]).join('\n');
-  else parent.comment = unique([...all, parent.comment ?? undefined]).join('\n');
+  if (isNode(next)) next.commentBefore = [...all, ...(next.commentBefore ? [next.commentBefore] : [])].join('\n');
+  else parent.comment = [...all, ...(parent.comment ? [parent.comment] : [])].join('\n');
 }

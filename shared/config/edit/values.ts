@@ -6,9 +6,11 @@ export type Key = string | number;
 export interface Edit {
   readonly path: readonly Key[];
   readonly value?: unknown;
+  /** The key that has this value now, if it is only being renamed. It then keeps its place and its comments. */
+  readonly oldKey?: string;
 }
 
-const isBlank = (value: unknown): boolean => [undefined, null, '', '~', 'null'].some((blank) => blank === value);
+export const isBlank = (value: unknown): boolean => [undefined, null, '', '~', 'null'].some((blank) => blank === value);
 
 /** Anything but a block has no entries. */
 export const blockOf = (value: unknown): Record<string, unknown> =>

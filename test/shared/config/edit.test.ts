@@ -53,6 +53,11 @@ const files = fc.infiniteStream(fc.nat()).map((stream) => {
   const ruleEntries = Object.fromEntries(
     Object.entries(RULE_VALUES).map(([key, choices]) => [key, () => value(key, choices)]),
   );
+  const item = (label: string) => `${noteAbove('      ')}      - ${label}${note()}\n`;
+  ruleEntries.labels = () =>
+    draw(2) === 0
+      ? value('labels', RULE_VALUES.labels)
+      : node('labels', () => `${note()}\n${item('dog')}${item('cat')}`);
   const cameras = ['a', 'b', 'c'].map((name) => `${noteAbove('  ')}  ${name}:${camera()}`).join('');
   const rules = Array.from(
     { length: 1 + draw(4) },
@@ -187,6 +192,56 @@ describe('an edit of a file with anchors, merges and comments', () => {
   it('keeps the indentation', () => {
     const yaml = 'cameras:\n    a:\n        rotate: 90\nrules:\n    - cooldown: 1m\n';
     expect(String(withRule(Buffer.from(yaml), 0, { cooldown: '2m' }))).toBe(yaml.replace('1m', '2m'));
+  });
+});
+
+describe('an edit of a file in a layout of its own', () => {
+  const YAML = `# Chez Zoé
+timezone: UTC      # here
+cameras:
+  drive:   # the front
+      zones:
+          gate: "0,0,1,0,1,1"   # drawn in June
+          lawn: [ [0, 0], [1, 0],
+                  [0, 1] ]
+
+
+  shed: { rotate: 90 }
+rules:
+  - labels:   # who
+      - person   # anyone
+      - cat
+    cooldown: 5m # quiet
+# the end
+`;
+  const corners = (...points: [number, number][]) => points;
+
+  it.each([
+    [{}, '', ''],
+    [{ cooldown: '9m' }, '5m', '9m'],
+    [{ labels: ['person', 'dog'] }, 'cat', 'dog'],
+    [{ when: 'leaves' }, '# quiet\n', '# quiet\n    when: leaves\n'],
+  ])('of %j changes no other line', (draft, old, fresh) => {
+    expect(String(withRule(Buffer.from(YAML), 0, draft))).toBe(YAML.replace(old, fresh));
+  });
+
+  it('renames a zone in its place, beside its comment', () => {
+    const after = withZones(Buffer.from(YAML), 'drive', [
+      { name: 'door', corners: corners([0, 0], [1, 0], [1, 1]), use: 'rules' },
+      { name: 'lawn', corners: corners([0, 0], [1, 0], [0, 1]), use: 'rules' },
+    ]);
+    expect(String(after)).toContain(
+      '   # the front\n      zones:\n          door: "0,0,1,0,1,1" # drawn in June\n          lawn:',
+    );
+  });
+
+  it.each([
+    ['Windows-1252', (text: string) => Buffer.from(text.replaceAll('\n', '\r\n'), 'latin1')],
+    ['UTF-8 with a mark', (text: string) => Buffer.from(`\ufeff${text}`)],
+    ['UTF-16', (text: string) => Buffer.from(`\ufeff${text.replaceAll('\n', '\r\n')}`, 'utf16le')],
+    ['big-endian UTF-16', (text: string) => Buffer.from(`\ufeff${text}`, 'utf16le').swap16()],
+  ])('keeps %s', (_, encode) => {
+    expect(withRule(encode(YAML), 0, { cooldown: '9m' })).toEqual(encode(YAML.replace('5m', '9m')));
   });
 });
 

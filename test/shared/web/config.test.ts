@@ -1,8 +1,10 @@
 import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { type RuleDraft, ruleDraftsOf } from '../../../shared/config/edit/editRules.js';
 import { parseConfig } from '../../../shared/config/parseConfig.js';
 import { sha256 } from '../../../shared/util/hash.js';
+import { decodeText } from '../../../shared/util/text.js';
 import { callCli } from '../../support/cli.js';
 import { scratch } from '../../support/scratch.js';
 import { createWebRig } from '../../support/web.js';
@@ -51,7 +53,7 @@ async function editor(yaml: string | Buffer = YAML) {
   const revision = sha256(Buffer.from(yaml));
   return {
     ...rig,
-    stored: async () => String((await rig.store.config.readCurrent())!.value),
+    stored: async () => decodeText((await rig.store.config.readCurrent())!.value, 'stored'),
     saveZones: (zones: object[], camera = 'drive') =>
       rig.post('/api/review/zones', { camera, revision, save: 'yes', zones: JSON.stringify(zones) }),
     saveRule: (fields: object) =>
@@ -69,6 +71,13 @@ async function editor(yaml: string | Buffer = YAML) {
 }
 
 describe('saving from the page', () => {
+  it('says in the preview how it reads a schedule that has two readings', async () => {
+    const { saveRule } = await editor();
+    const previewOf = async (schedule: string) => (await saveRule({ schedule, save: 'no' })).text();
+    expect(await previewOf('mon-fri 9-5')).toContain('is read as 09:00-05:00, into the next day');
+    expect(await previewOf('mon-fri 9am-5pm')).not.toContain('is read as');
+  });
+
   it('adds a zone and changes nothing else', async () => {
     const { saveZones, stored } = await editor();
     expect((await saveZones([GATE, PATH])).status).toBe(303);
@@ -144,9 +153,17 @@ describe('saving from the page', () => {
     const response = await saveRule({ schedule: 'mon', channels: ['email'] });
     expect([response.status, await response.text()]).toEqual([
       400,
-      expect.stringContaining('This would also change rules[1].schedule'),
+      expect.stringContaining('This would also change the schedule of the rule \\"rule 2\\"'),
     ]);
     expect(await stored()).toBe(yaml);
+  });
+
+  it('shows a rule so that saving it unedited changes nothing', async () => {
+    const yaml = 'rules:\n  - cooldown: ~\n    schedule: |\n      mon-fri\n      22:00-06:00\n';
+    const [{ schedule, cooldown }] = ruleDraftsOf(Buffer.from(yaml)) as [RuleDraft];
+    const { saveRule, stored } = await editor(yaml);
+    const response = await saveRule({ labels: '', schedule: schedule.join('\r\n'), cooldown, channels: ['email'] });
+    expect([response.status, cooldown, await stored()]).toEqual([303, '', yaml]);
   });
 
   it("warns in the preview when a zone's new name ends a camera's alerts", async () => {
