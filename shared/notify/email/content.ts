@@ -42,6 +42,7 @@ export function composeContent(
   const { followUp, closerLook } = message;
   const thing = message.sightings.find(isNamedByModel);
   const fill = (template = ''): string => fillTemplate(template, message, timezone);
+  const clockOf = (at: string): string => localTime(at, timezone).toFormat('HH:mm:ss');
   const ownSubject = oneLine(fill(templates.subject));
   const closerLookNote = closerLook ? ` (a closer look at ${oneLine(message.camera, 60)})` : '';
   return {
@@ -51,9 +52,7 @@ export function composeContent(
       ...fill(templates.body).split(/\n+/).filter(Boolean),
       ...(followUp ? [followUpNote(message.sightings, followUp.arrivals.length)] : []),
       ...(closerLook
-        ? [
-            `This is the person of the last alert, at ${localTime(closerLook.person.at, timezone).toFormat('HH:mm:ss')}.`,
-          ]
+        ? [`This is the person of the alert at ${clockOf(message.at)}, as seen at ${clockOf(closerLook.person.at)}.`]
         : []),
     ],
     buttons: links

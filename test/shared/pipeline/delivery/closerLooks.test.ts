@@ -31,6 +31,7 @@ describe('a closer look', () => {
     expect(alertsOf(rig)).toEqual(BOTH);
     const [alert, closer] = [rig.sendGrid.body(-2), rig.sendGrid.body(-1)];
     expect(closer.personalizations[0].headers).toEqual(alert.personalizations[0].headers);
+    expect(rig.sendGrid.text()).toMatch(/the person of the alert at 21:04:0\d, as seen at 21:04:\d\d\./);
     const events = await rig.events();
     expect(closer.attachments[0].content_id).toContain(events[0]!.id);
     expect((await rig.get(`/api/events/${events.find((event) => event.alert)!.id}`)).deliveries).toMatchObject([
