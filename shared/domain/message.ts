@@ -12,8 +12,13 @@ const manner = { when: z.enum(VERBS).optional(), isUnnamed: z.boolean().optional
 /** In shares of the picture. */
 const box = z.tuple([z.number(), z.number(), z.number(), z.number()]).readonly();
 
-/** For something that was left or taken: the event that shows its place before, and who was near it. */
-export const evidenceSchema = z.object({ beforeId: z.string(), personId: z.string(), personBox: box });
+/** For something that was left or taken: the event that shows its place before, and who was near it when. */
+export const evidenceSchema = z.object({
+  beforeId: z.string(),
+  personId: z.string(),
+  personBox: box,
+  personAt: z.iso.datetime(),
+});
 
 /** Someone or something, with the event that shows it best. Follow-ups of release 2 have no box. */
 const shownSchema = z.object({

@@ -16,6 +16,9 @@ export function localTime(at: string, timezone: string): DateTime {
 export const fullTime = (at: string, timezone: string): string =>
   localTime(at, timezone).toFormat("cccc d LLLL yyyy 'at' HH:mm:ss ZZZZ");
 
+/** "21:04:09" */
+export const clockTime = (at: string, timezone: string): string => localTime(at, timezone).toFormat('HH:mm:ss');
+
 /** "2 people and a car at drive" */
 export function headline(message: Message): string {
   if (message.kind === 'notice') return oneLine(message.title);
@@ -66,12 +69,10 @@ export function textOf(message: Message, timezone: string, attempt: Attempt): st
 
 /** "2 people at 21:04:10 and a car at 21:04:30" */
 export function describeArrivals(arrivals: readonly Shown[], timezone: string): string {
-  const each = [...groupBy(arrivals, ({ at }) => localTime(at, timezone).toFormat('HH:mm:ss'))].map(
-    ([time, together]) => {
-      const counts = tally(together.map((arrival) => ({ ...arrival, label: nounOf(arrival.label), confidence: 1 })));
-      return `${describeSightings(counts)} at ${time}`;
-    },
-  );
+  const each = [...groupBy(arrivals, ({ at }) => clockTime(at, timezone))].map(([time, together]) => {
+    const counts = tally(together.map((arrival) => ({ ...arrival, label: nounOf(arrival.label), confidence: 1 })));
+    return `${describeSightings(counts)} at ${time}`;
+  });
   return capitalise(oneLine(listOf(each), 600));
 }
 

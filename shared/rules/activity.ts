@@ -2,6 +2,7 @@ import { ANY_UPLOAD, isVehicle, type Verb } from '../domain/labels.js';
 import type { Arrival } from '../scene/arrival.js';
 import type { Activity } from '../scene/visit.js';
 import { unique } from '../util/lists.js';
+import { toIso } from '../util/time.js';
 import type { Finding } from './match.js';
 import type { Observation } from './observation.js';
 import { type Candidate, onePerThing } from './trackStill.js';
@@ -12,7 +13,7 @@ export function toArrival({ eventId, atMs }: Observation, candidate?: Candidate,
   const arrival = { thing: candidate?.thing?.id, label, when, atMs, eventId, box, confidence };
   if (!candidate?.parcel) return arrival;
   const { verb, beforeId, person } = candidate.parcel;
-  const evidence = { beforeId, personId: person.eventId, personBox: person.box };
+  const evidence = { beforeId, personId: person.eventId, personBox: person.box, personAt: toIso(person.atMs) };
   return { ...arrival, when: verb === 'leaves' ? verb : undefined, isUnnamed: true, evidence };
 }
 

@@ -29,7 +29,7 @@ export function describeCamera(name: string, camera: CameraConfig): string[] {
     camera.onlyOnChange
       ? camera.heartbeat && `a heartbeat every ${formatDuration(camera.heartbeat)}`
       : 'every still is uploaded',
-    dailyUploads && describeLimit(dailyUploads, 'uploads'),
+    dailyUploads && describeLimit(dailyUploads, 'uploads') + (push ? ' besides the pictures that it pushes' : ''),
     rotate > 0 && `turned by ${rotate} degrees`,
     detail && `${detail} detail`,
     dailyLimit && describeLimit(dailyLimit, 'alerts'),

@@ -2,7 +2,7 @@ import { type Count, countOf, MOTION, notA, totalOf } from '../../domain/labels.
 import type { Alert, Message } from '../../domain/message.js';
 import { capitalise, formatBytes, formatPercent, listOf, oneLine } from '../../util/text.js';
 import type { Attempt } from '../channel.js';
-import { fillTemplate, fullTime, headline, localTime, nounOf, summary, warningOf } from '../wording.js';
+import { clockTime, fillTemplate, fullTime, headline, nounOf, summary, warningOf } from '../wording.js';
 import { type EmailPicture, picturesOf } from './pictures.js';
 
 /** What an email says. The plain text and the HTML are both made from this. */
@@ -42,7 +42,7 @@ export function composeContent(
   const { followUp, closerLook } = message;
   const thing = message.sightings.find(isNamedByModel);
   const fill = (template = ''): string => fillTemplate(template, message, timezone);
-  const clockOf = (at: string): string => localTime(at, timezone).toFormat('HH:mm:ss');
+  const clockOf = (at: string): string => clockTime(at, timezone);
   const ownSubject = oneLine(fill(templates.subject));
   const closerLookNote = closerLook ? ` (a closer look at ${oneLine(message.camera, 60)})` : '';
   return {

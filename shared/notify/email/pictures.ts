@@ -3,7 +3,7 @@ import { peopleFirst } from '../../domain/labels.js';
 import { type Alert, hasPicture, type Message, type Shown } from '../../domain/message.js';
 import { groupBy } from '../../util/lists.js';
 import type { Links } from '../links.js';
-import { describeArrivals, headline } from '../wording.js';
+import { clockTime, describeArrivals, headline } from '../wording.js';
 
 export interface EmailPicture {
   readonly eventId: string;
@@ -47,7 +47,7 @@ function picturesOfAlert(alert: Alert, timezone: string): EmailPicture[] {
   if (!hasPicture(alert)) return [];
   const whole: EmailPicture = { eventId, kind: 'annotated', description: headline(alert) };
   return parcels.length > 0
-    ? [...parcels.flatMap(picturesOfParcel), whole]
+    ? [...parcels.flatMap((parcel) => picturesOfParcel(parcel, timezone)), whole]
     : [{ eventId, kind: 'closeup', description: 'Close-up' }, whole];
 }
 
@@ -58,7 +58,7 @@ function picturesOfArrivals(arrivals: readonly Shown[], timezone: string): Email
     .sort(peopleFirst)
     .slice(0, MAX_CLOSE_UPS)
     .flatMap((one) =>
-      one.evidence ? picturesOfParcel(one) : [small(one.eventId, describeArrivals([one], timezone), one.box)],
+      one.evidence ? picturesOfParcel(one, timezone) : [small(one.eventId, describeArrivals([one], timezone), one.box)],
     );
   const stills = [...groupBy(arrivals, ({ eventId }) => eventId)];
   const wholes = stills.map(([eventId, shown]): EmailPicture => {
@@ -69,12 +69,12 @@ function picturesOfArrivals(arrivals: readonly Shown[], timezone: string): Email
   return [...closeUps, ...wholes];
 }
 
-const picturesOfParcel = ({ eventId, box, evidence }: Shown): EmailPicture[] =>
+const picturesOfParcel = ({ eventId, box, evidence }: Shown, timezone: string): EmailPicture[] =>
   evidence
     ? [
         small(evidence.beforeId, 'Before', box),
         small(eventId, 'After', box),
-        small(evidence.personId, 'Who was there', evidence.personBox),
+        small(evidence.personId, `Who was there, at ${clockTime(evidence.personAt, timezone)}`, evidence.personBox),
       ]
     : [];
 

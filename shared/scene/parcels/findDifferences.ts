@@ -15,15 +15,15 @@ export function findDifferences(
   people: readonly PersonSighting[],
 ): Pick<Difference, 'verb' | 'box'>[] {
   const gain = gainBetween(before, after);
-  const marks = markDifferences(before, after, gain);
-  return regionsOf(marks.slice(), after.width).flatMap((region) => {
+  const mask = maskOfDifferences(before, after, gain);
+  return regionsOf(mask.slice(), after.width).flatMap((region) => {
     const box = roundBox(scaleBox(region.box, 1 / after.width, 1 / after.height));
     // What the top of the picture cuts off is no parcel on the ground, but someone's legs.
     if (box[1] === 0 || !isCompact(region) || !couldBeCarried(box, people, after)) return [];
     // Light and shadow let the ground show through, or else change it all around.
-    if (likenessWithin(region, marks, before, after) > PARCEL.mostLikeness) return [];
+    if (likenessWithin(region, mask, before, after) > PARCEL.mostLikeness) return [];
     if (likenessAround(box, before, after) < PARCEL.leastLikenessAround) return [];
-    const [was, is] = [gain * outlineOf(region, marks, before), outlineOf(region, marks, after)];
+    const [was, is] = [gain * outlineOf(region, mask, before), outlineOf(region, mask, after)];
     // What has an outline both times has only been shifted, as a chair or a door is.
     if (Math.max(was, is) < PARCEL.outlineMultiple * Math.min(was, is)) return [];
     return [{ verb: is > was ? ('arrives' as const) : ('leaves' as const), box }];
@@ -31,21 +31,21 @@ export function findDifferences(
 }
 
 /** A cell differs if its level is outside those of the cells around its old place, since wind moves a camera. */
-function markDifferences(before: View, after: View, gain: number): Uint8Array {
+function maskOfDifferences(before: View, after: View, gain: number): Uint8Array {
   const { width, grey } = after;
-  const marks = new Uint8Array(grey.length);
+  const mask = new Uint8Array(grey.length);
   const isApart = (level: number, other: Uint8Array, at: number, by: number): boolean => {
     const near = [at, at - 1, at + 1, at - width, at + width].map((index) =>
       exposed(other[index] ?? other[at] ?? 0, by),
     );
     return Math.max(level - Math.max(...near), Math.min(...near) - level) > ANY_THING.foregroundLevel / 2;
   };
-  for (let at = 0; at < marks.length; at++) {
+  for (let at = 0; at < mask.length; at++) {
     const [old, fresh] = [before.grey[at] ?? 0, grey[at] ?? 0];
     if (Math.abs(fresh - exposed(old, gain)) > ANY_THING.foregroundLevel)
-      marks[at] = Number(isApart(fresh, before.grey, at, gain) || isApart(old, grey, at, 1 / gain));
+      mask[at] = Number(isApart(fresh, before.grey, at, gain) || isApart(old, grey, at, 1 / gain));
   }
-  return marks;
+  return mask;
 }
 
 function isCompact({ box, cellCount }: Region): boolean {
@@ -76,14 +76,14 @@ export function isWithinReach(box: Box, person: PersonSighting, { width, height 
 /** How much the two views have one grain within the region, however faint. Its rim is left out. */
 function likenessWithin(
   { box: [left, top, right, bottom] }: Region,
-  marks: Uint8Array,
+  mask: Uint8Array,
   before: View,
   after: View,
 ): number {
   const { width } = after;
   const inner = span(top, bottom)
     .flatMap((y) => span(left, right).map((x) => y * width + x))
-    .filter((at) => [0, 1, -1, width, -width].every((offset) => marks[at + offset]));
+    .filter((at) => [0, 1, -1, width, -width].every((offset) => mask[at + offset]));
   const levelsOf = ({ grey }: View): Uint8Array => Uint8Array.from(inner, (at) => grey[at] ?? 0);
   return inner.length < PARCEL.leastCells / 2 ? 0 : correlation(levelsOf(before), levelsOf(after), undefined, 0);
 }
@@ -91,7 +91,7 @@ function likenessWithin(
 const span = (from: number, to: number): number[] => Array.from({ length: to - from }, (_, nth) => from + nth);
 
 /** How sharply a view steps at the region's rim. Only the view that has the thing in it does. */
-function outlineOf({ box: [left, top, right, bottom] }: Region, marks: Uint8Array, { width, grey }: View): number {
+function outlineOf({ box: [left, top, right, bottom] }: Region, mask: Uint8Array, { width, grey }: View): number {
   const [columns, rows] = [span(left, right), span(top, bottom)];
   const lines = [
     ...rows.map((y) => ({ cells: columns.map((x) => y * width + x), step: 1 })),
@@ -100,8 +100,8 @@ function outlineOf({ box: [left, top, right, bottom] }: Region, marks: Uint8Arra
   const stepAt = (inner: number, outward: number): number =>
     Math.abs((grey[inner] ?? 0) - (grey[inner + 2 * outward] ?? grey[inner] ?? 0));
   const steps = lines.flatMap(({ cells, step }) => {
-    const marked = cells.filter((cell) => marks[cell]);
-    const [first, last] = [marked[0], marked.at(-1)];
+    const differing = cells.filter((cell) => mask[cell]);
+    const [first, last] = [differing[0], differing.at(-1)];
     return first === undefined || last === undefined ? [] : [stepAt(first, -step), stepAt(last, step)];
   });
   return steps.reduce((sum, step) => sum + step, 0) / steps.length;

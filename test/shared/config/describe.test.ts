@@ -127,3 +127,9 @@ it('says back every setting that a file can have, and no secret', () => {
   const names = [...settings.matchAll(/"names":(\[.*?\])/g)].flatMap(([, list]) => JSON.parse(list!));
   expect(names.filter((name) => !sampled.includes(name))).toEqual([]);
 });
+
+it('does not say that dailyUploads limits pushed pictures', () => {
+  const said = (camera: string) => saidOf(withEdit(BASE, { path: ['cameras', camera, 'dailyUploads'], value: 100 }));
+  expect(said('pushing')).toContain('at most 100 uploads a day besides the pictures that it pushes');
+  expect(said('polled')).not.toContain('besides');
+});

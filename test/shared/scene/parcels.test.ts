@@ -103,7 +103,7 @@ describe('a parcel rule', () => {
       await rig.upload(`porch/${seconds}.jpg`, stills[seconds] ?? stills.at(-1)!);
     }
     expect(rig.sendGrid.subjects().at(-1)).toBe(`Something was ${verb} at porch, 21:05`);
-    expect(rig.sendGrid.html()).toMatch(/Before[^]*After[^]*Who was there/);
+    expect(rig.sendGrid.html()).toMatch(/Before[^]*After[^]*Who was there, at 21:04:0\d/);
     expect(rig.sendGrid.body().attachments).toHaveLength(4);
     expect((await rig.get('/api/visits?label=parcel')).visits).toMatchObject([{ alert: true }]);
   });
