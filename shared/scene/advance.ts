@@ -58,10 +58,10 @@ export function advance(
 /** Where a vehicle has just been, and may have become part of the background. */
 function vacatedBy({ parkedBox, missedSinceMs, trail, rest, last, empty }: Thing, atMs: number): Box[] {
   const [first] = trail;
-  const hasLeftFirst = first && trail.length < 3 && rest.atMs === atMs && sharedArea(first.box, last.box) === 0;
+  const hasJustLeftFirstBox = first && trail.length < 3 && rest.atMs === atMs && sharedArea(first.box, last.box) === 0;
   return unique([
     missedSinceMs === atMs ? parkedBox : undefined,
-    hasLeftFirst ? first.box : undefined,
+    hasJustLeftFirstBox ? first.box : undefined,
     empty?.sinceMs === atMs ? last.box : undefined,
   ]);
 }

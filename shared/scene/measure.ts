@@ -66,9 +66,12 @@ export function measureThing(thing: Thing, still: Still): MeasuredThing {
   const occluders = occludersOf(label, box, still);
   const pattern = 1 - likenessTo(patch, view, box, occluders);
   const differing = occluders.length > 0 ? 0 : differingShareOf(patch, box, still);
-  const levels = differing > 1 / 2 ? comparePlace(thing, still, []) : undefined;
-  const isInView = levels !== undefined && levels.sameBeside >= ANY_THING.emptyPlace.beside.most;
-  const rawChange = Math.max(pattern, isInView ? 1 - levels.sameInside : Math.min(differing / 2, ANY_THING.noChange));
+  const place = differing > 1 / 2 ? comparePlace(thing, still, []) : undefined;
+  const isGroundUnchanged = place !== undefined && place.sameBeside >= ANY_THING.emptyPlace.beside.most;
+  const rawChange = Math.max(
+    pattern,
+    isGroundUnchanged ? 1 - place.sameInside : Math.min(differing / 2, ANY_THING.noChange),
+  );
   const isPartlyCovered =
     rawChange > numbersOf(label).appearanceAllowance && isFixture(thing) && hasSideAsItWas(thing, still);
   const isUnderChange = !isVehicle(label) && changes.some((changed) => sharedArea(changed, box) > 0);

@@ -62,9 +62,9 @@ export function comparePlace(
   })).filter(isVisible);
   const beside = around.filter(({ distance }) => distance < 0.75);
   const gain = around.map(({ before, now }) => (now + 1) / (before + 1)).sort((a, b) => a - b)[around.length >> 1] ?? 1;
-  const isExposed = isExposure(gain, still);
+  const isOnlyExposureChange = isExposure(gain, still);
   const isAlike = (now = 0, before = 0): boolean =>
-    isExposed && Math.abs(now / gain - before) <= ANY_THING.foregroundLevel;
+    isOnlyExposureChange && Math.abs(now / gain - before) <= ANY_THING.foregroundLevel;
   const shareOf = <T>(cells: readonly T[], test: (cell: T, index: number) => boolean): number =>
     cells.filter(test).length / (cells.length || 1);
   return {

@@ -65,6 +65,7 @@ export function seenAgain(
 
   const { isElsewhere, moved } = movementOf(known, detection, atMs, mayBeClutter);
   const wasParked = isVehicle(label) && atMs - thing.rest.atMs >= ANY_THING.absorbMs;
+  // A late still shows it in the place where newer stills have missed it.
   const isMissedThere = nextStillMs !== undefined && iou(box, thing.last.box) >= ANY_THING.twinIou;
   // What covers a part of it must not become its appearance, which is only true of the box that it was taken in.
   const appearance =
