@@ -62,7 +62,8 @@ export function withTrailsPassedOn(things: readonly Thing[], atMs: number): Thin
 export function isDouble(missed: Thing, seen: Thing): boolean {
   if (!missed.moved || !seen.moved || kindOf(missed.label) !== kindOf(seen.label)) return false;
   if (isVehicle(missed.label) && wasGlimpseOf(missed, seen)) return true;
-  if (iou(missed.last.box, seen.last.box) < ANY_THING.twinIou) return false;
+  // A late still may show what has gone since, and that cannot stand for what is there now.
+  if (seen.goneMs !== undefined || iou(missed.last.box, seen.last.box) < ANY_THING.twinIou) return false;
   if (!isVehicle(missed.label)) return !hasTravelled(missed) && missed.rest.atMs > seen.rest.atMs;
   return Math.abs(missed.rest.atMs - seen.rest.atMs) <= ANY_THING.calmMs && !wasMoving(missed) && !wasMoving(seen);
 }

@@ -13,9 +13,11 @@ export const showsSomething = ({ things, history }: Scene): boolean =>
 export const isBusy = ({ things }: Scene, atMs: number): boolean =>
   things.some((thing) => hasMovedWithin(thing, ANY_THING.calmMs, atMs));
 
-/** The model has just lost something within the view, or doubts it, and may do better though nothing changes. */
+/** The model has just lost something that was not seen to leave, or doubts it, and may do better though nothing changes. */
 export const isAnyoneInDoubt = ({ things }: Scene, atMs: number): boolean =>
   things.some(
     (thing) =>
-      ['unsure', 'hidden'].includes(stateOf(thing)) && hasMovedLately(thing, atMs) && !wasHeadingOut(thing, atMs),
+      ['unsure', 'hidden'].includes(stateOf(thing)) &&
+      hasMovedLately(thing, atMs) &&
+      !(thing.hasPlaceChanged && wasHeadingOut(thing, atMs)),
   );

@@ -18,6 +18,12 @@ const GRID = Array.from({ length: SIDE ** 2 }, (_, index) => {
 const INSIDE = GRID.filter(({ distance }) => distance < 0.5);
 const AROUND = GRID.filter(({ distance }) => distance > 0.5);
 
+/** For a cell beside the box: the next one outwards. */
+function indexBeyond(index: number): number {
+  const outwards = (line: number): number => (line === 1 ? -1 : line === SIDE - 2 ? 1 : 0);
+  return index + outwards(index % SIDE) + SIDE * outwards(Math.floor(index / SIDE));
+}
+
 function gridOf(view: View, box: Box): Uint8Array {
   const [[x, y], { width, height }] = [centreOf(box), sizeOf(box)];
   const [left, top] = [(x - width) * view.width, (y - height) * view.height];
@@ -35,7 +41,7 @@ export const changeAroundThing = ({ surroundings, last }: Thing, view: View): nu
 
 /** What has become of a thing's place and the ground beside it. Each figure is a share of cells, from 0 to 1. */
 export interface Comparison {
-  /** Beside the box, and as they were. None are, under glare or in the dark. */
+  /** Beside the box, and showing the ground as it was. None are, under glare or in the dark. */
   readonly sameBeside: number;
   /** In the box, and as they were. */
   readonly sameInside: number;
@@ -67,8 +73,13 @@ export function comparePlace(
     isOnlyExposureChange && Math.abs(now / gain - before) <= ANY_THING.foregroundLevel;
   const shareOf = <T>(cells: readonly T[], test: (cell: T, index: number) => boolean): number =>
     cells.filter(test).length / (cells.length || 1);
+  // A box that was a little too small has left a strip of the thing beside it. That now shows the ground further out.
+  const showsGroundBeyond = ({ index, now }: (typeof around)[number]): boolean => {
+    const beyond = around.find((cell) => cell.index === indexBeyond(index));
+    return beyond !== undefined && isAlike(beyond.now, beyond.before) && isAlike(now, beyond.before);
+  };
   return {
-    sameBeside: shareOf(beside, ({ now, before }) => isAlike(now, before)),
+    sameBeside: shareOf(beside, (cell) => isAlike(cell.now, cell.before) || showsGroundBeyond(cell)),
     sameInside: shareOf([...patchOf(still.view, box)], (level, index) => isAlike(level, patch[index])),
     groundInside: shareOf(INSIDE.filter(isVisible), ({ index, across, down }) =>
       beside.some(

@@ -12,7 +12,7 @@ import type { Thing } from './scene.js';
 import { stateOf, wasMoving, wasSeenMoving } from './state.js';
 import type { Still } from './still.js';
 import { surroundingsOf } from './surroundings.js';
-import { withPosition } from './trail.js';
+import { firstPositionOf, withPosition } from './trail.js';
 
 // How one thing's record changes from still to still. Its entries are left to transitions.ts.
 
@@ -64,6 +64,7 @@ export function seenAgain(
   }
 
   const { isElsewhere, moved } = movementOf(known, detection, atMs, mayBeClutter);
+  const first = firstPositionOf(thing);
   const wasParked = isVehicle(label) && atMs - thing.rest.atMs >= ANY_THING.absorbMs;
   // A late still shows it in the place where newer stills have missed it.
   const isMissedThere = nextStillMs !== undefined && iou(box, thing.last.box) >= ANY_THING.twinIou;
@@ -81,11 +82,7 @@ export function seenAgain(
   return {
     ...named,
     ...appearance,
-    // Stills that show no change move its last sighting on, so only its rest still tells when it was first seen.
-    trail: withPosition(
-      thing.trail.length === 0 && thing.rest.atMs < thing.last.atMs ? [thing.rest] : thing.trail,
-      thing.last,
-    ),
+    trail: withPosition(thing.trail.length === 0 && first !== thing.last ? [first] : thing.trail, thing.last),
     rest: isElsewhere ? { atMs, box } : thing.rest,
     parkedBox: isElsewhere && wasParked ? thing.rest.box : thing.parkedBox,
     emptyPatch: isElsewhere ? patchOf(background, box) : thing.emptyPatch,

@@ -10,7 +10,11 @@ const IMPLIED_IOU = 0.8;
 /** A course is carried on for no more steps than this, since the thing may have turned. */
 const MAX_STEPS_AHEAD = 2;
 
-export const firstPositionOf = ({ trail, last }: Thing): Position => trail[0] ?? last;
+/** Stills that show a thing unchanged move its last sighting on, so its rest may be all that tells when it was first seen. */
+export function firstPositionOf({ trail, rest, last }: Thing): Position {
+  const first = trail[0] ?? last;
+  return rest.atMs < first.atMs ? rest : first;
+}
 
 /** Every position that is known, oldest first. */
 export const positionsOf = ({ trail, rest, last }: Thing): Position[] =>

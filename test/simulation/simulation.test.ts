@@ -29,6 +29,9 @@ it.each([
   [395857375, 'the model misses a car just as it has parked'],
   [741678187, 'the last still of someone who stands is late'],
   [724880804, 'a walker turns back just where another walked out'],
+  [415869252, 'the last box of a car that pulls out leaves a strip of it outside'],
+  [415878210, 'someone stops while a still is late, and the model then misses them'],
+  [415878713, 'the last still of a car that drives out is late, and the next car comes in there'],
 ])('keeps every promise on day %i, when %s', async (seed) => {
   expect((await simulate(seed, 1)).stories.join('\n\n')).toBe('');
 });
