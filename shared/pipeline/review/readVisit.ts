@@ -19,9 +19,12 @@ export async function readVisit(store: Store, id: string): Promise<WholeVisit | 
   const [expiring, kept] = await Promise.all([store.visits.read(id), store.kept.visits.read(id)]);
   const stored = expiring ?? kept;
   if (!stored) return undefined;
-  const { visits, marks } = (await readCameraState(store, stored.camera)).value.memory;
-  const latest = visits.find((visit) => visit.id === id);
-  return { ...stored, ...(latest && mergeVisits(stored, latest)), marks, isKept: kept !== undefined };
+  const { memory, outbox } = (await readCameraState(store, stored.camera)).value;
+  const unsaved = [...memory.visits, ...outbox.flatMap(({ visits = [] }) => visits)].filter((one) => one.id === id);
+  // Stills may have moved from the camera to the record since that was read.
+  const saved = unsaved.length > 0 ? await store.visits.read(id) : undefined;
+  const whole = unsaved.reduce(mergeVisits, saved ? mergeVisits(stored, saved) : stored);
+  return { ...stored, ...whole, marks: memory.marks, isKept: kept !== undefined };
 }
 
 /** Leaves out those that have expired. */

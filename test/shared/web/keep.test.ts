@@ -1,4 +1,4 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { deliverFromQueue } from '../../../shared/pipeline/delivery/deliverFromQueue.js';
 import { storeEvents } from '../../support/events.js';
 import { still } from '../../support/pictures.js';
@@ -22,6 +22,33 @@ async function step(rig: WebRig, column: number) {
   rig.clock.nowMs += 1000;
   return bytes;
 }
+
+describe.each([2, 5])('a visit of %i stills is whole on the page', (stillCount) => {
+  async function visited() {
+    const rig = await createWebRig();
+    for (let column = 1; column <= stillCount; column++) await step(rig, column);
+    const { id } = (await rig.get('/api/visits')).visits[0];
+    return { rig, stillsShown: async () => (await rig.get(`/api/visits/${id}`)).stills };
+  }
+
+  it('though the run that was saving it has died', async () => {
+    const { rig, stillsShown } = await visited();
+    vi.spyOn(rig.store.visits, 'merge').mockRejectedValueOnce(new Error('Died.'));
+    await expect(rig.wake('drive', 200_000)).rejects.toThrow('Died.');
+    expect(await stillsShown()).toHaveLength(stillCount);
+  });
+
+  it('though it is saved while the page reads it', async () => {
+    const { rig, stillsShown } = await visited();
+    const read = rig.store.visits.read.bind(rig.store.visits);
+    vi.spyOn(rig.store.visits, 'read').mockImplementationOnce(async (id) => {
+      const before = await read(id);
+      await rig.wake('drive', 200_000);
+      return before;
+    });
+    expect(await stillsShown()).toHaveLength(stillCount);
+  });
+});
 
 describe('a kept visit', () => {
   it('outlives expiry whole, with the stills that came after it was kept, until it is no longer kept', async () => {
