@@ -20,13 +20,15 @@ async function simulateDay(seed: number): Promise<Day> {
 /** Runs one day for each seed. Returns the story of each day on which a promise broke, and the cases of each promise. */
 export async function simulate(firstSeed: number, dayCount: number) {
   const [stories, checked] = [[] as string[], {} as Record<number, number>];
+  let daysWithPersonUntold = 0;
   for (let seed = firstSeed; seed < firstSeed + dayCount; seed++) {
     const day = await simulateDay(seed);
     const result = checkPromises(day);
     for (const [promise, count] of result.checked) checked[promise] = (checked[promise] ?? 0) + count;
+    if (result.broken.some(({ promise }) => promise === 1)) daysWithPersonUntold++;
     if (result.broken[0]) stories.push(storyOf(seed, result.broken[0], day));
   }
-  return { stories, checked };
+  return { stories, checked, daysWithPersonUntold };
 }
 
 function storyOf(seed: number, { promise, text, actor, seconds = 0 }: Broken, { owner, outcome }: Day) {
