@@ -1,6 +1,6 @@
 import type { Rule } from '../shared/config/ruleSchema.js';
 import { wantsParcels } from '../shared/rules/filters.js';
-import { ANY_THING } from '../shared/scene/numbers.js';
+import { TRACKING } from '../shared/scene/numbers.js';
 import { VISIT_GAP_MS } from '../shared/scene/visit.js';
 import { unique } from '../shared/util/lists.js';
 import { SECOND_MS } from '../shared/util/time.js';
@@ -14,7 +14,7 @@ export const waitsMsOf = (rules: readonly Rule[]): number[] =>
     rules.flatMap((rule) => {
       const { verb, forMs } = rule.when;
       const ofParcels = wantsParcels(rule) ? [0, VISIT_GAP_MS] : [];
-      return verb === 'arrives' ? ofParcels : [...ofParcels, 0, verb === 'stays' ? forMs : ANY_THING.behindMs];
+      return verb === 'arrives' ? ofParcels : [...ofParcels, 0, verb === 'stays' ? forMs : TRACKING.lostAfterMs];
     }),
   );
 

@@ -26,7 +26,9 @@ export interface Detection {
   readonly mask?: Mask;
   /** From an oriented-box model. `box` then encloses these four. */
   readonly corners?: readonly Point[];
-  /** From a second look: how far clockwise the picture was turned for the model to find it. `box` is turned back. */
+  /** What the model scored for it in another look at the same still. */
+  readonly otherConfidence?: number;
+  /** From a turned look: how far clockwise the picture was turned for the model to find it. `box` is turned back. */
   readonly turnDegrees?: number;
   /** No model found it: it is a parcel by the pixels alone, and its confidence says nothing. */
   readonly isUnnamed?: boolean;

@@ -7,16 +7,14 @@ import { type Picture, pictureOf, type Pixels } from './picture.js';
 const PADDING = { r: 114, g: 114, b: 114 };
 
 /**
- * Cuts out a square, which may reach outside the pixels, and scales it to `side`. The function that is returned turns
- * it clockwise about its middle. What lies around the square fills the corners.
+ * Cuts out a square, which may reach outside the pixels, scales it to `side`, and turns it clockwise about its middle.
+ * What lies around the square fills the corners.
  */
-export async function turnableSquare(
-  pixels: Pixels,
-  square: Box,
-  side: number,
-): Promise<(degrees: number) => Promise<Picture>> {
+export async function turnedSquare(pixels: Pixels, square: Box, side: number, degrees: number): Promise<Picture> {
+  const radians = (degrees * Math.PI) / 180;
+  const growth = Math.abs(Math.cos(radians)) + Math.abs(Math.sin(radians));
   const scale = side / sizeOf(square).width;
-  const outerSide = Math.ceil(Math.SQRT2 * side);
+  const outerSide = Math.ceil(growth * side);
   const outer = boxAround(...centreOf(square), outerSide / scale, outerSide / scale);
   const [x1, y1, x2, y2] = clipBox(outer, pixels);
   const [left, top] = [Math.round((x1 - outer[0]) * scale), Math.round((y1 - outer[1]) * scale)];
@@ -28,15 +26,12 @@ export async function turnableSquare(
   const padded = await sharp(inner.data, { raw: { width: inner.width, height: inner.height, channels: 3 } })
     .extend({ left, top, right, bottom, background: PADDING })
     .toBuffer();
+  if (degrees === 0) return pictureOf({ data: padded, width: side, height: side });
 
-  return async (degrees) => {
-    const radians = (degrees * Math.PI) / 180;
-    const turnedSide = outerSide * (Math.abs(Math.cos(radians)) + Math.abs(Math.sin(radians)));
-    const margin = Math.round((turnedSide - side) / 2);
-    const data = await sharp(padded, { raw: { width: outerSide, height: outerSide, channels: 3 } })
-      .rotate(degrees, { background: PADDING })
-      .extract({ left: margin, top: margin, width: side, height: side })
-      .toBuffer();
-    return pictureOf({ data, width: side, height: side });
-  };
+  const margin = Math.round((growth * outerSide - side) / 2);
+  const data = await sharp(padded, { raw: { width: outerSide, height: outerSide, channels: 3 } })
+    .rotate(degrees, { background: PADDING })
+    .extract({ left: margin, top: margin, width: side, height: side })
+    .toBuffer();
+  return pictureOf({ data, width: side, height: side });
 }

@@ -41,7 +41,7 @@ export function inCameraTurn<T>(store: Store, camera: string, work: () => Promis
 export async function readCameraState(store: Store, camera: string): Promise<StoredCameraState> {
   const stored = await store.readCamera(camera);
   const value = stored?.value ?? {
-    version: 3,
+    version: 4,
     camera,
     memory: EMPTY_MEMORY,
     health: NEW_HEALTH,

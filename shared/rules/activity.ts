@@ -5,12 +5,12 @@ import { unique } from '../util/lists.js';
 import { toIso } from '../util/time.js';
 import type { Finding } from './match.js';
 import type { Observation } from './observation.js';
-import { type Candidate, onePerThing } from './trackStill.js';
+import { type Candidate, onePerTrack } from './trackStill.js';
 
 /** How a still shows a candidate. With none, it stands for the upload itself. */
 export function toArrival({ eventId, atMs }: Observation, candidate?: Candidate, when?: Verb): Arrival {
   const { label, confidence, box } = candidate?.detection ?? { label: ANY_UPLOAD, confidence: 1, box: [0, 0, 1, 1] };
-  const arrival = { thing: candidate?.thing?.id, label, when, atMs, eventId, box, confidence };
+  const arrival = { thing: candidate?.track?.id, label, when, atMs, eventId, box, confidence };
   if (!candidate?.parcel) return arrival;
   const { verb, beforeId, person } = candidate.parcel;
   const evidence = { beforeId, personId: person.eventId, personBox: person.box, personAt: toIso(person.atMs) };
@@ -19,15 +19,15 @@ export function toArrival({ eventId, atMs }: Observation, candidate?: Candidate,
 
 /** What is in some rule's zone, and that the model is sure enough of. */
 export const inZoneOf = (findings: readonly Finding[]): Candidate[] =>
-  onePerThing(unique(findings.filter(({ isInZone }) => isInZone).map(({ candidate }) => candidate)));
+  onePerTrack(unique(findings.filter(({ isInZone }) => isInZone).map(({ candidate }) => candidate)));
 
 /** A car that has parked keeps no visit going. Someone who stands still does, for a minute. */
-export const isActive = ({ thing, hasMovedLately, detection }: Candidate, atMs: number): boolean =>
-  !thing || (hasMovedLately && (!isVehicle(detection.label) || (thing.moved?.untilMs ?? 0) >= atMs));
+export const isActive = ({ track, hasMovedLately, detection }: Candidate, atMs: number): boolean =>
+  !track || (hasMovedLately && (!isVehicle(detection.label) || (track.moved?.untilMs ?? 0) >= atMs));
 
 /**
- * What a still brings to a visit. A thing is listed when the first rule takes it into its record, whatever the
- * schedule, a cooldown or a pause says. `listedIds` are the things that some record held before.
+ * What a still brings to a visit. A track is listed when the first rule takes it into its record, whatever the
+ * schedule, a cooldown or a pause says. `listedIds` are the tracks that some record held before.
  */
 export function activityOf(
   observation: Observation,
@@ -37,7 +37,7 @@ export function activityOf(
 ): Activity {
   const { eventId, atMs } = observation;
   const recorded = inZoneOf(findings.filter(({ state, result }) => state !== undefined || result !== 'passed over'));
-  const come = recorded.filter(({ thing, hasMovedLately }) => hasMovedLately && !(thing && listedIds.has(thing.id)));
+  const come = recorded.filter(({ track, hasMovedLately }) => hasMovedLately && !(track && listedIds.has(track.id)));
   return {
     eventId,
     atMs,

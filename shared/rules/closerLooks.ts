@@ -2,7 +2,6 @@ import type { Setup } from '../config/setup.js';
 import { lengthOf } from '../domain/box.js';
 import { isPerson } from '../domain/labels.js';
 import { clarityOf } from '../scene/arrival.js';
-import { ANY_THING } from '../scene/numbers.js';
 import { VISIT_GAP_MS } from '../scene/visit.js';
 import { groupBy, uniqueBy } from '../util/lists.js';
 import { lookUp } from '../util/names.js';
@@ -17,6 +16,8 @@ import type { Candidate, TrackedStill } from './trackStill.js';
 
 /** As a share of the picture's shorter side. A smaller figure has no face to see. */
 const LEAST_PLAIN_LENGTH = 0.15;
+/** A fainter figure is blurred, or half hidden. */
+const LEAST_PLAIN_CONFIDENCE = 0.5;
 /** A picture is far better at this many times the clarity. */
 const FAR_BETTER = 3;
 /** Someone who comes nearer gives better pictures yet. This is shorter than the gap that ends a visit. */
@@ -44,7 +45,7 @@ export function closerLooksAfter(
       rule.closerLook &&
       when !== 'leaves' &&
       !['webhook', 'sip'].includes(kindOf(channel)) &&
-      candidate?.thing &&
+      candidate?.track &&
       isPerson(candidate.detection.label) &&
       isPoor(candidate, still),
   );
@@ -67,16 +68,14 @@ export function closerLooksAfter(
 
 function isPoor({ detection, inPixels }: Candidate, { observation: { picture } }: TrackedStill): boolean {
   const sidePixels = Math.min(picture?.width ?? 0, picture?.height ?? 0);
-  return (
-    detection.confidence < ANY_THING.confidence.verySure || lengthOf(inPixels.box) < LEAST_PLAIN_LENGTH * sidePixels
-  );
+  return detection.confidence < LEAST_PLAIN_CONFIDENCE || lengthOf(inPixels.box) < LEAST_PLAIN_LENGTH * sidePixels;
 }
 
 function withStill(look: CloserLook, still: TrackedStill): CloserLook {
   const { observation, candidates } = still;
   let { better, lastSeenMs } = look;
   for (const candidate of candidates) {
-    const told = look.told.find(({ thing }) => thing === candidate.thing?.id);
+    const told = look.told.find(({ thing }) => thing === candidate.track?.id);
     if (!told) continue;
     lastSeenMs = Math.max(lastSeenMs, observation.atMs);
     const arrival = toArrival(observation, candidate);

@@ -2,9 +2,9 @@ import type { CameraConfig } from '../config/cameraSchema.js';
 import type { Rule } from '../config/ruleSchema.js';
 import { areaOf } from '../domain/box.js';
 import type { Detection } from '../domain/detection.js';
-import { ANY_UPLOAD, PARCEL_LABEL } from '../domain/labels.js';
+import { ANY_UPLOAD, isPerson, PARCEL_LABEL } from '../domain/labels.js';
 import { isDuring, type Location } from '../domain/schedule.js';
-import { ANY_THING } from '../scene/numbers.js';
+import { CONFIDENCE } from '../scene/numbers.js';
 import type { Zone } from '../scene/zone.js';
 import { shortHash } from '../util/hash.js';
 import { lookUp } from '../util/names.js';
@@ -50,10 +50,12 @@ export function zoneOf(rule: Rule, camera?: CameraConfig): Zone | undefined {
   return { id, contains: (box) => !placeObjection({ box }, rule, camera) };
 }
 
-/** Unless a rule names its confidence, it takes a fainter detection when the pixels show that something has come. */
-export function confidenceObjection({ confidence }: Detection, isConfirmed: boolean, rule: Rule): string | undefined {
-  const least = rule.confidence ?? (isConfirmed ? ANY_THING.confidence.ifConfirmed : ANY_THING.confidence.sure);
-  return confidence < least ? `less than ${formatPercent(least)} certain` : undefined;
+/** Unless a rule names its confidence, it takes a faint detection that other evidence confirms, and no person without. */
+export function confidenceObjection(detection: Detection, isConfirmed: boolean, rule: Rule): string | undefined {
+  const least = rule.confidence ?? (isConfirmed ? CONFIDENCE.faint : CONFIDENCE.likely);
+  if (detection.confidence < least) return `less than ${formatPercent(least)} certain`;
+  const isDoubtful = rule.confidence === undefined && isPerson(detection.label) && !isConfirmed;
+  return isDoubtful ? 'too little evidence so far' : undefined;
 }
 
 /** The model must see every still of a camera with such a rule, since time alone can make the rule alert. */

@@ -19,7 +19,7 @@ export function holdForFollowUps(
   { observation, candidates }: TrackedStill,
 ): FollowUp[] {
   const { eventId, file, outcome } = observation;
-  const sightings = candidates.filter(({ thing }) => thing).map((candidate) => toArrival(observation, candidate));
+  const sightings = candidates.filter(({ track }) => track).map((candidate) => toArrival(observation, candidate));
   let followUps = before.map((followUp) => ({ ...followUp, arrivals: withSightings(followUp.arrivals, sightings) }));
 
   const later = throttled.filter(({ action }) => action === 'later');

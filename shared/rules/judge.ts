@@ -141,7 +141,7 @@ function recordAfter(
   const news = findings.flatMap(({ candidate, result, state: ownState, when }) => {
     const state = result === 'match' ? (named.has(candidate) ? 'told' : 'counted') : ownState;
     // An exit is found only once, so it needs no record.
-    return candidate?.thing && state && when !== 'leaves' ? [{ id: candidate.thing.id, state, atMs }] : [];
+    return candidate?.track && state && when !== 'leaves' ? [{ id: candidate.track.id, state, atMs }] : [];
   });
   return withProgress(record, news);
 }
@@ -164,5 +164,5 @@ function alertsOf(told: readonly Throttled[], state: Throttle, observation: Obse
 /** Each once, though several rules and channels tell of it. */
 const subjectsOf = (told: readonly Throttled[]): Subject[] =>
   uniqueBy(told, ({ candidate, when = '' }) =>
-    candidate?.thing ? `${candidate.thing.id} ${when}` : candidate,
+    candidate?.track ? `${candidate.track.id} ${when}` : candidate,
   ).flatMap(({ candidate, when }) => (candidate ? [when ? { ...candidate.inPixels, when } : candidate.inPixels] : []));

@@ -3,9 +3,8 @@ import type { Rule } from '../config/ruleSchema.js';
 import type { Setup } from '../config/setup.js';
 import { scaleBox } from '../domain/box.js';
 import { isPerson, isVehicle, isWanted, type Verb } from '../domain/labels.js';
-import type { Entry, Thing } from '../scene/scene.js';
-import { entryOf, hasCome } from '../scene/state.js';
-import type { Transition } from '../scene/transitions.js';
+import type { Exit } from '../scene/entries.js';
+import { type Entry, entryOf, hasArrived } from '../scene/track.js';
 import { groupBy } from '../util/lists.js';
 import { lookUp } from '../util/names.js';
 import { formatDuration } from '../util/time.js';
@@ -28,7 +27,7 @@ export interface Finding {
   readonly isInZone?: boolean;
   /** It is in the rule's zone, but too faint to count. */
   readonly isFaintInZone?: boolean;
-  /** What the rule's record is to say of the thing. For a match, the throttle decides that. */
+  /** What the rule's record is to say of the track. For a match, the throttle decides that. */
   readonly state?: Progress['state'];
 }
 
@@ -47,18 +46,18 @@ type Ruling = Omit<Finding, 'rule' | 'candidate'>;
 const passOver = (why: string, state?: Progress['state']): Ruling => ({ result: 'passed over', why, state });
 const HERE_BEFORE = passOver('here before');
 
-/** `arrives` and `stays` match a thing's entry, in a still that shows the thing. `leaves` matches its exit. */
+/** `arrives` and `stays` match a track's entry, in a still that shows it. `leaves` matches its exit. */
 export function match(inputs: Inputs): Finding[] {
   const { rule, still } = inputs;
-  const exits = rule.when.verb === 'leaves' ? still.transitions.flatMap((one) => matchExit(one, inputs) ?? []) : [];
-  const leaving = new Set(exits.map(({ candidate }) => candidate?.thing));
+  const exits = rule.when.verb === 'leaves' ? still.exits.flatMap((one) => matchExit(one, inputs) ?? []) : [];
+  const leaving = new Set(exits.map(({ candidate }) => candidate?.track));
   const labels = labelsOf(rule, still.observation);
   const wanted = still.candidates.filter(
-    ({ detection, thing, parcel }) => !parcel && isWanted(detection.label, labels) && !(thing && leaving.has(thing)),
+    ({ detection, track, parcel }) => !parcel && isWanted(detection.label, labels) && !(track && leaving.has(track)),
   );
   const parcels = wantsParcels(rule) ? still.candidates.flatMap((one) => matchParcel(one, inputs) ?? []) : [];
   const progress = new Map(inputs.record.things.map(({ id, state }) => [id, state]));
-  const inView = [...groupBy(wanted, (candidate) => candidate.thing?.id ?? candidate)].map(([, boxes]) =>
+  const inView = [...groupBy(wanted, (candidate) => candidate.track?.id ?? candidate)].map(([, boxes]) =>
     matchSighting(boxes, progress, inputs),
   );
   const findings = [...exits, ...parcels, ...(still.isFirst ? withAllInView(inView, inputs) : inView)];
@@ -69,7 +68,7 @@ export function match(inputs: Inputs): Finding[] {
   return wantsUpload && !hasSubject ? [...findings, { rule, ...byTime(inputs) }] : findings;
 }
 
-/** `boxes` are all that the still shows of one thing, the best first. */
+/** `boxes` are all that the still shows of one track, the best first. */
 function matchSighting(
   boxes: readonly [Candidate, ...Candidate[]],
   progress: ReadonlyMap<number, Progress['state']>,
@@ -79,22 +78,18 @@ function matchSighting(
   const sure = boxes.filter(({ detection, isConfirmed }) => !confidenceObjection(detection, isConfirmed, rule));
   const candidate =
     sure.find(({ detection }) => !placeObjection(detection, rule, cameraOf(inputs))) ?? sure[0] ?? boxes[0];
-  const { detection, isConfirmed, thing } = candidate;
-  const entry = thing && entryAt(thing, record.zone, still.observation.atMs);
+  const { detection, isConfirmed, track } = candidate;
+  const entry = track && entryOf(track, record.zone);
+  const isInside = entry && entry.exitMs === undefined && entry.untilMs === still.observation.atMs;
   // Its entry says who is in the zone, whichever side of its edge this one box falls on.
-  const outside = entry ? undefined : placeObjection(detection, rule, cameraOf(inputs));
+  const outside = isInside ? undefined : placeObjection(detection, rule, cameraOf(inputs));
   const objection = confidenceObjection(detection, isConfirmed, rule) ?? outside;
   if (objection) return { rule, candidate, isFaintInZone: !outside, ...passOver(objection) };
 
   const inZone = { rule, candidate, isInZone: true };
   // Motion has no entry, and a rule for any upload needs none.
-  if (!thing || wantsEveryUpload(rule)) return { ...inZone, ...byTime(inputs) };
+  if (!track || wantsEveryUpload(rule)) return { ...inZone, ...byTime(inputs) };
   return { ...inZone, ...(entry ? matchEntry(candidate, entry, progress, inputs) : HERE_BEFORE) };
-}
-
-function entryAt(thing: Thing, zone: string | undefined, atMs: number): Entry | undefined {
-  const entry = entryOf(thing, zone);
-  return entry && atMs >= entry.sinceMs && (entry.exitMs === undefined || atMs <= entry.untilMs) ? entry : undefined;
 }
 
 function matchEntry(
@@ -103,16 +98,14 @@ function matchEntry(
   progress: ReadonlyMap<number, Progress['state']>,
   inputs: Inputs,
 ): Ruling {
-  const state = candidate.thing && progress.get(candidate.thing.id);
+  const state = candidate.track && progress.get(candidate.track.id);
   const { verb, forMs } = inputs.rule.when;
-  const { atMs } = inputs.still.observation;
   if (state !== 'waiting' && !isNewEntry(candidate, entry))
     return verb === 'leaves' ? passOver('it has not left') : HERE_BEFORE;
   if (verb === 'leaves') return passOver('it has not left', 'waiting');
   if (state === 'told') return passOver('the same visit as before');
   if (state === 'used up') return passOver('it came during a pause, or while the rule was off');
-  if (Math.max(atMs, entry.untilMs) - entry.sinceMs < forMs)
-    return passOver(`here for less than ${formatDuration(forMs)}`, 'waiting');
+  if (entry.untilMs - entry.sinceMs < forMs) return passOver(`here for less than ${formatDuration(forMs)}`, 'waiting');
 
   const when = verb === 'stays' ? verb : undefined;
   // A person is told as soon as the rule may. For anything else it is the time of its entry that counts, and once only.
@@ -121,23 +114,20 @@ function matchEntry(
 }
 
 /** A vehicle that drives off has moved lately too, but it entered before it last stood. */
-function isNewEntry({ detection, thing, hasMovedLately }: Candidate, { sinceMs, wasThere }: Entry): boolean {
-  return hasMovedLately && !wasThere && (!isVehicle(detection.label) || sinceMs >= (thing?.moved?.sinceMs ?? Infinity));
+function isNewEntry({ detection, track, hasMovedLately }: Candidate, { sinceMs, wasThere }: Entry): boolean {
+  return hasMovedLately && !wasThere && (!isVehicle(detection.label) || sinceMs >= (track?.moved?.sinceMs ?? Infinity));
 }
 
-function matchExit({ kind, thingId, zone, atMs }: Transition, inputs: Inputs): Finding | undefined {
+function matchExit({ track, zone, atMs }: Exit, inputs: Inputs): Finding | undefined {
   const { rule, record, still } = inputs;
-  const { observation, scene, candidates } = still;
-  if ((kind !== 'left' && kind !== 'went') || zone !== record.zone) return undefined;
-  const thing = scene?.things.find(({ id }) => id === thingId);
-  const label =
-    thing && [thing.label, ...(thing.otherLabels ?? [])].find((one) => isWanted(one, labelsOf(rule, observation)));
-  if (!thing || !label || !observation.picture) return undefined;
+  const { observation, candidates } = still;
+  const label = [track.label, ...(track.otherLabels ?? [])].find((one) => isWanted(one, labelsOf(rule, observation)));
+  if (zone !== record.zone || !label || !observation.picture) return undefined;
 
-  const box = candidates.find((other) => other.thing === thing)?.detection.box ?? thing.last.box;
-  const detection = { label, confidence: thing.confidence, box };
+  const box = candidates.find((other) => other.track === track)?.detection.box ?? track.last.box;
+  const detection = { label, confidence: track.confidence, box };
   const inPixels = { ...detection, box: scaleBox(box, observation.picture.width, observation.picture.height) };
-  const candidate = { detection, inPixels, thing, hasMovedLately: true, isConfirmed: hasCome(thing) };
+  const candidate = { detection, inPixels, track, hasMovedLately: true, isConfirmed: hasArrived(track) };
   if (confidenceObjection(detection, candidate.isConfirmed, rule)) return undefined;
   return { rule, candidate, when: 'leaves', ...byTime(inputs, atMs) };
 }
@@ -152,7 +142,7 @@ function matchParcel(candidate: Candidate, inputs: Inputs): Finding | undefined 
   return { ...found, ...(objection ? passOver(objection) : { isInZone: true, ...byTime(inputs, parcel.person.atMs) }) };
 }
 
-/** Whether the schedule and the pauses let a rule tell of a transition, which falls due `forMs` after it happens. */
+/** Whether the schedule and the pauses let a rule tell of an entry or an exit, which falls due `forMs` after it happens. */
 function byTime({ rule, still, setup, pauseAt }: Inputs, atMs = still.observation.atMs, forMs = 0): Ruling {
   if (!isOnDuty(rule, atMs + forMs, setup.timezone, setup.location)) return { result: 'off' };
   const [now, then] = [pauseAt(still.observation.atMs), pauseAt(atMs)];

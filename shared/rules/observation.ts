@@ -18,7 +18,5 @@ export interface Observation {
   readonly picture?: Size & { readonly view: ColourView; readonly comparison: Changes };
   /** In pixels, the best first, with any motion after them. */
   readonly detections: readonly Detection[];
-  /** Second looks reached their limit before every unexplained change was looked at. */
-  readonly wereLooksCutShort?: boolean;
   readonly modelLabels?: readonly string[];
 }

@@ -1,7 +1,7 @@
 import pluralize from 'pluralize';
 import type { Rule } from '../config/ruleSchema.js';
 import { describeSightings, tally } from '../domain/labels.js';
-import { ANY_THING } from '../scene/numbers.js';
+import { LIMITS } from '../scene/numbers.js';
 import { groupBy, unique, uniqueBy } from '../util/lists.js';
 import { oneLine } from '../util/text.js';
 import type { Finding } from './match.js';
@@ -39,10 +39,9 @@ export function reasonsFor(
   for (const [degrees = 0, found] of groupBy(observation.detections, ({ turnDegrees }) => turnDegrees))
     if (degrees !== 0)
       reasons.push(`A second look, turned by ${Math.abs(degrees)} degrees, found ${describeSightings(tally(found))}.`);
-  if (observation.wereLooksCutShort) reasons.push('More has moved than second looks could cover in the time.');
   if (forgottenCount > 0)
     reasons.push(
-      `The camera remembers ${ANY_THING.mostThings} things, and has had to forget ${forgottenCount}, people last.`,
+      `The camera remembers ${LIMITS.mostTracks} things, and has had to forget ${forgottenCount}, people last.`,
     );
   if (observation.leftOutCount)
     reasons.push(

@@ -1,11 +1,11 @@
 import type { Rule } from '../config/ruleSchema.js';
 import { isPerson } from '../domain/labels.js';
-import type { Scene, Thing } from '../scene/scene.js';
-import { entryOf, stateOf } from '../scene/state.js';
+import type { Scene } from '../scene/scene.js';
+import { entryOf, isLive, type Track } from '../scene/track.js';
 import { shortHash } from '../util/hash.js';
 import type { Memory, Progress, RuleRecord } from './memory.js';
 
-// Each rule has a record of how far it has got with each thing that entered its zone, so that it tells of it once.
+// Each rule has a record of how far it has got with each track that entered its zone, so that it tells of it once.
 
 /** Stands for all that a rule says but its name. */
 const settingsOf = (rule: Rule): string => shortHash(JSON.stringify({ ...rule, name: undefined })).slice(0, 8);
@@ -19,10 +19,10 @@ export function recordsFor(
   stored: readonly RuleRecord[],
   scene?: Scene,
 ): { own: Map<Rule, RuleRecord>; others: RuleRecord[] } {
-  const things = new Map(scene?.things.map((thing) => [thing.id, thing]));
+  const tracks = new Map(scene?.tracks.map((track) => [track.id, track]));
   const current = stored.map((record) => ({
     ...record,
-    things: record.things.filter((progress) => isCurrent(progress, things.get(progress.id), record.zone)),
+    things: record.things.filter((progress) => isCurrent(progress, tracks.get(progress.id), record.zone)),
   }));
   const allSettings = rules.map(({ rule }) => settingsOf(rule));
   const unclaimed = new Set(current.filter(({ settings = '' }) => !allSettings.includes(settings)));
@@ -37,14 +37,14 @@ export function recordsFor(
   return { own: new Map(own), others: [...unclaimed] };
 }
 
-/** A thing that has come to rest outside the zone, and later enters it again, starts afresh. */
-function isCurrent({ atMs }: Progress, thing: Thing | undefined, zone?: string): boolean {
-  if (!thing) return false;
-  const movingSinceMs = thing.moved?.sinceMs ?? Infinity;
-  return atMs >= movingSinceMs || (entryOf(thing, zone)?.sinceMs ?? -Infinity) < movingSinceMs;
+/** A track that has come to rest outside the zone, and later enters it again, starts afresh. */
+function isCurrent({ atMs }: Progress, track: Track | undefined, zone?: string): boolean {
+  if (!track) return false;
+  const movingSinceMs = track.moved?.sinceMs ?? Infinity;
+  return atMs >= movingSinceMs || (entryOf(track, zone)?.sinceMs ?? -Infinity) < movingSinceMs;
 }
 
-/** The later of two accounts of one thing stands. */
+/** The later of two accounts of one track stands. */
 export const withProgress = (record: RuleRecord, news: readonly Progress[]): RuleRecord => ({
   ...record,
   things: [...new Map([...record.things, ...news].map((progress) => [progress.id, progress])).values()],
@@ -55,6 +55,8 @@ export function isSomeoneWaiting({ records, scene }: Memory): boolean {
   const isWaiting = (id: number): boolean =>
     records.some(({ things }) => things.some((progress) => progress.id === id && progress.state === 'waiting'));
   return (
-    scene?.things.some((thing) => isPerson(thing.label) && stateOf(thing) === 'present' && isWaiting(thing.id)) ?? false
+    scene?.tracks
+      .filter(isLive)
+      .some(({ id, label, presence }) => isPerson(label) && presence === 'there' && isWaiting(id)) ?? false
   );
 }

@@ -76,13 +76,13 @@ export function afterThrottling(
     ({ action, cooldownEndMs, candidate, rule, when }) =>
       action === 'now' &&
       cooldownEndMs === undefined &&
-      (!candidate?.thing || candidate.thing.moved !== undefined || when !== undefined || wantsEveryUpload(rule)),
+      (!candidate?.track || candidate.track.moved !== undefined || when !== undefined || wantsEveryUpload(rule)),
   );
   const countOf = (quota: Quota): number =>
     before.alertsToday[quota] + Number(alerting.some((one) => quotaOf(one) === quota));
   let state = { ...before, alertsToday: { people: countOf('people'), others: countOf('others') } };
 
-  const subjectOf = (one: Throttled): number | string => one.candidate?.thing?.id ?? labelOf(one);
+  const subjectOf = (one: Throttled): number | string => one.candidate?.track?.id ?? labelOf(one);
   for (const [channel, own] of groupBy(throttled, (one) => one.channel)) {
     const topics = unique(alerting.filter((one) => one.channel === channel).map(topicOf));
     if (topics.length > 0) state = startCooldowns(state, channel, topics, atMs);

@@ -3,18 +3,17 @@ import type { Setup } from '../config/setup.js';
 import { roundBox, scaleBox } from '../domain/box.js';
 import type { Detection, Size } from '../domain/detection.js';
 import { defaultLabels, findsParcelsByPixels, isPerson, MOTION, PARCEL_LABEL } from '../domain/labels.js';
-import { advance } from '../scene/advance.js';
 import { chooseDetections } from '../scene/chooseDetections.js';
+import type { Exit } from '../scene/entries.js';
 import { fitsMark } from '../scene/marks.js';
-import { ANY_THING } from '../scene/numbers.js';
+import { LIVING } from '../scene/numbers.js';
 import { type Parcel, watchForParcels } from '../scene/parcels/watchForParcels.js';
-import type { Scene, Thing } from '../scene/scene.js';
-import { hasMovedLately } from '../scene/state.js';
-import { track, type Tracked, trackUnchanged } from '../scene/track.js';
-import { findTransitions, type Transition, withZones } from '../scene/transitions.js';
+import type { Scene } from '../scene/scene.js';
+import { sceneAfter, sceneAfterUnseen } from '../scene/sceneAfter.js';
+import { hasMovedLately, type Track } from '../scene/track.js';
+import type { Tracked } from '../scene/tracker.js';
 import { unique, uniqueBy } from '../util/lists.js';
 import { lookUp } from '../util/names.js';
-import { withTurnsOf } from '../vision/turned/turns.js';
 import { confidenceObjection, wantsParcels, zoneOf } from './filters.js';
 import type { Memory } from './memory.js';
 import type { Observation } from './observation.js';
@@ -26,12 +25,12 @@ export interface Candidate {
   /** The same, with its box in pixels. */
   readonly inPixels: Detection;
   /** Motion is not tracked from still to still, so it has none. */
-  readonly thing?: Thing;
+  readonly track?: Track;
   /** Nor has something that was left or taken. */
   readonly parcel?: Parcel;
-  /** Of a thing: it has appeared or moved within a minute. Of motion: it is the first after a calm. */
+  /** Of a track: it has appeared or moved within a minute. Of motion: it is the first after a calm. */
   readonly hasMovedLately: boolean;
-  /** The pixels leave no doubt that something has come there. */
+  /** Other looks, other stills or the pixels back it, however faint it is. */
   readonly isConfirmed: boolean;
 }
 
@@ -42,8 +41,8 @@ export interface TrackedStill {
   /** It is the first picture that the camera has sent. */
   readonly isFirst: boolean;
   readonly candidates: readonly Candidate[];
-  readonly transitions: readonly Transition[];
-  /** What the owner has marked as no such thing. It is not tracked. */
+  readonly exits: readonly Exit[];
+  /** What the owner has marked as a false alert. It is not tracked. */
   readonly marked?: readonly Detection[];
   readonly forgottenCount?: number;
 }
@@ -59,67 +58,54 @@ export const nothingTracked = (observation: Observation, scene?: Scene): Tracked
   scene,
   isFirst: false,
   candidates: [],
-  transitions: [],
+  exits: [],
 });
 
-/** Runs the scene's two steps, tracking and finding transitions, for the labels and zones that the camera's rules name. */
-export function trackStill(observation: Observation, { scene: stored, marks }: Memory, setup: Setup): TrackedStill {
+/** Takes a still into its camera's scene, for the labels and zones that the camera's rules name. */
+export function trackStill(observation: Observation, { scene: before, marks }: Memory, setup: Setup): TrackedStill {
   const { camera, picture, outcome, atMs, detections } = observation;
-  if (!picture) return nothingTracked(observation, stored);
-  const pixels = { atMs, view: picture.view, ...picture.comparison };
-  const isFirst = !stored;
-  const rules = rulesFor(camera, setup.rules);
-  const zones = uniqueBy(unique(rules.map((rule) => zoneOf(rule, lookUp(setup.cameras, camera)))), ({ id }) => id);
-  const before = stored && withZones(stored, zones);
-  const isSure = (one: Tracked): boolean => rules.some((rule) => !confidenceObjection(one, one.isConfirmed, rule));
-  if (outcome === 'unchanged' && before) {
-    const found = findTransitions(trackUnchanged(before, pixels), { atMs, isFirst, tracked: [], isSure }, zones);
-    return { ...nothingTracked(observation), ...found };
-  }
-
-  const inShares = (detection: Detection): Detection => ({
+  if (!picture) return nothingTracked(observation, before);
+  const inShares = <One extends Detection>(detection: One): One => ({
     ...detection,
     box: roundBox(scaleBox(detection.box, 1 / picture.width, 1 / picture.height)),
   });
-  const isAfterCalm = Math.abs(atMs - (before?.lastMotionMs ?? -Infinity)) > ANY_THING.calmMs;
+  const people = detections.filter(({ label }) => isPerson(label)).map((person) => inShares(person).box);
+  const still = { atMs, view: picture.view, ...picture.comparison, people };
+  const common = { observation, isFirst: !before };
+
+  const isAfterCalm = Math.abs(atMs - (before?.lastMotionMs ?? -Infinity)) > LIVING.hiddenMs;
   const motion = detections
     .filter(({ label }) => label === MOTION)
     .map((inPixels) => ({ inPixels, detection: inShares(inPixels), hasMovedLately: isAfterCalm, isConfirmed: true }));
   const withMotion = (scene: Scene): Scene => (motion.length > 0 ? { ...scene, lastMotionMs: atMs } : scene);
-  if (outcome !== 'analysed')
-    return {
-      observation,
-      isFirst,
-      scene: withMotion(advance(before, pixels, false)),
-      candidates: motion,
-      transitions: [],
-    };
+  if (outcome === 'not-analysed')
+    return { ...common, scene: withMotion(sceneAfterUnseen(before, still)), candidates: motion, exits: [] };
 
+  const rules = rulesFor(camera, setup.rules);
   const chosen = chooseDetections(
     detections,
     rules.flatMap((rule) => labelsOf(rule, observation)),
   );
   const marked = chosen.filter((detection) => marks.some((mark) => fitsMark(inShares(detection), mark, picture.view)));
   const unmarked = chosen.filter((detection) => !marked.includes(detection));
-  const people = detections.filter(({ label }) => isPerson(label)).map((person) => inShares(person).box);
-  const { tracked, forgottenCount, ...tracking } = track(before, pixels, unmarked.map(inShares), people);
-  const { scene, transitions } = findTransitions(tracking.scene, { atMs, isFirst, tracked, isSure }, zones);
+  const { scene, tracked, ...changes } = sceneAfter(before, still, unmarked.map(inShares), {
+    zones: uniqueBy(unique(rules.map((rule) => zoneOf(rule, lookUp(setup.cameras, camera)))), ({ id }) => id),
+    isSure: (one: Tracked) => rules.some((rule) => !confidenceObjection(one, one.isConfirmed, rule)),
+  });
+  if (outcome === 'unchanged')
+    return { ...common, ...changes, scene: { ...scene, wasAnalysed: before?.wasAnalysed ?? false }, candidates: [] };
 
-  const thingsById = new Map(scene.things.map((thing) => [thing.id, thing]));
-  const things = tracked.flatMap(({ thingId, isConfirmed, label, confidence, box }, index) => {
-    const detection = { label, confidence, box };
-    const [thing, inPixels] = [thingsById.get(thingId), unmarked[index]];
-    return thing && inPixels
-      ? [
-          {
-            detection,
-            inPixels: { ...inPixels, label, confidence },
-            thing,
-            isConfirmed,
-            hasMovedLately: hasMovedLately(thing, atMs),
-          },
-        ]
-      : [];
+  const tracksById = new Map(scene.tracks.map((track) => [track.id, track]));
+  const sighted = unmarked.flatMap((found, index): Candidate[] => {
+    const one = tracked[index];
+    const track = one && tracksById.get(one.trackId);
+    if (!track) return [];
+    const { label, confidence, box, isConfirmed } = one;
+    const [detection, inPixels] = [
+      { label, confidence, box },
+      { ...found, label },
+    ];
+    return [{ detection, inPixels, track, isConfirmed, hasMovedLately: hasMovedLately(track, atMs) }];
   });
   const { parcelWatch, parcels = [] } =
     rules.some(wantsParcels) && findsParcelsByPixels(observation.modelLabels ?? [])
@@ -129,15 +115,12 @@ export function trackStill(observation: Observation, { scene: stored, marks }: M
           before?.history.atMs,
         )
       : {};
-  const turns = withTurnsOf(scene.turns, unmarked.map(inShares));
   return {
-    observation,
-    isFirst,
-    scene: withMotion({ ...scene, turns, parcelWatch }),
-    candidates: [...things, ...motion, ...parcels.map((parcel) => candidateOf(parcel, picture))],
-    transitions,
+    ...common,
+    ...changes,
+    scene: withMotion({ ...scene, parcelWatch }),
+    candidates: [...sighted, ...motion, ...parcels.map((parcel) => candidateOf(parcel, picture))],
     marked,
-    forgottenCount,
   };
 }
 
@@ -147,6 +130,6 @@ function candidateOf(parcel: Parcel, { width, height }: Size): Candidate {
   return { detection, inPixels, parcel, hasMovedLately: true, isConfirmed: true };
 }
 
-/** The detector also boxes parts of a thing, and those come after the whole. */
-export const onePerThing = (candidates: readonly Candidate[]): Candidate[] =>
-  uniqueBy(candidates, (candidate) => candidate.thing?.id ?? candidate);
+/** The detector also boxes parts of an object, and those come after the whole. */
+export const onePerTrack = (candidates: readonly Candidate[]): Candidate[] =>
+  uniqueBy(candidates, (candidate) => candidate.track?.id ?? candidate);

@@ -1,20 +1,20 @@
 import type { Box } from '../domain/detection.js';
 import { exposed, gainBetween, stretched, type View } from '../picture/change/view.js';
-import { ANY_THING } from './numbers.js';
+import { TRACKING } from './numbers.js';
 
 interface Exceptions {
-  /** Where someone stands or may be coming in, who must not become part of the background. */
-  readonly visitors: readonly Box[];
-  /** Where a vehicle has just driven off. Its image there would hide its return from a camera that sends only on motion. */
+  /** Where something is on the move, which must not become part of the background. */
+  readonly moving: readonly Box[];
+  /** Where something stood until now. Its image there would hide its return from a camera that sends only on motion. */
   readonly vacated: readonly Box[];
 }
 
 /** Fades a view into the background, by the time that has passed. */
-export function absorb(stored: View, view: View, elapsedMs: number, { visitors, vacated }: Exceptions): View {
+export function absorb(stored: View, view: View, elapsedMs: number, { moving, vacated }: Exceptions): View {
   const { width, height } = view;
   const background = stretched(stored, view);
   const gain = gainBetween(background, view);
-  const share = Math.min(1, elapsedMs / ANY_THING.absorbMs);
+  const share = Math.min(1, elapsedMs / TRACKING.absorbMs);
   const [levels, steps] = [new Uint8Array(256), new Int16Array(2 * 256)];
   for (let level = 0; level < levels.length; level++) {
     levels[level] = exposed(level, gain) + 0.5;
@@ -36,6 +36,6 @@ export function absorb(stored: View, view: View, elapsedMs: number, { visitors, 
     }
   };
   for (const box of vacated) copy(view.grey, box);
-  for (const box of visitors) copy(before, box);
+  for (const box of moving) copy(before, box);
   return { width, height, grey };
 }

@@ -1,13 +1,21 @@
-import { boxAround, centreOf, iou, lengthOf, sharedArea } from '../domain/box.js';
+import { boxAround, centreOf, iou, lengthOf, sharedArea, sizeOf } from '../domain/box.js';
 import type { Detection } from '../domain/detection.js';
-import { isLiving, isPerson, isTwoWheeler, isWanted, kindOf, MOTION } from '../domain/labels.js';
-import { ANY_THING } from './numbers.js';
+import { isAnimal, isLiving, isPerson, isTwoWheeler, isWanted, kindOf, MOTION } from '../domain/labels.js';
+import { CONFIDENCE, TRACKING } from './numbers.js';
+
+/** One object in a still. */
+export interface Chosen extends Detection {
+  /** What the looks scored for a person here, less what they scored for an animal. */
+  readonly evidence: number;
+  /** It needs no more evidence. A close look is one try of many, and so never enough by itself. */
+  readonly isSurePerson: boolean;
+}
 
 /**
- * The detections to track, with one label for each thing that the model gave two. They are those of the wanted kinds,
- * and in any case people and whatever the model takes them for.
+ * The detections to track, one for each object that the model gave two labels. They are those of the wanted kinds, and
+ * in any case people and whatever the model takes them for.
  */
-export function chooseDetections(detections: readonly Detection[], wanted: readonly string[]): Detection[] {
+export function chooseDetections(detections: readonly Detection[], wanted: readonly string[]): Chosen[] {
   // A whole kind is tracked, or a parked car would be new on the day that it is first called a truck.
   const isOfWantedKind = ({ label }: Detection): boolean =>
     label !== MOTION &&
@@ -17,7 +25,7 @@ export function chooseDetections(detections: readonly Detection[], wanted: reado
       wanted.some((other) => kindOf(other) === kindOf(label)));
   // The model takes a walker's legs and their shadow for a bicycle.
   const isMadeOfLegs = ({ label, confidence, box }: Detection): boolean => {
-    if (!isTwoWheeler(label) || confidence >= ANY_THING.confidence.beyondDoubt) return false;
+    if (!isTwoWheeler(label) || confidence >= CONFIDENCE.sure) return false;
     const near = boxAround(...centreOf(box), 2 * lengthOf(box), 2 * lengthOf(box));
     return detections.some((other) => isPerson(other.label) && sharedArea(other.box, near) > 0);
   };
@@ -26,11 +34,27 @@ export function chooseDetections(detections: readonly Detection[], wanted: reado
     .filter((detection) => isOfWantedKind(detection) && !isMadeOfLegs(detection))
     .sort((a, b) => Number(isWanted(b.label, wanted)) - Number(isWanted(a.label, wanted)));
 
-  const chosen: Detection[] = [];
+  const groups: [Detection, ...Detection[]][] = [];
   for (const detection of inOrder) {
-    const isTwin = ({ label, box }: Detection): boolean =>
-      iou(box, detection.box) >= ANY_THING.twinIou && kindOf(label) === kindOf(detection.label);
-    if (!chosen.some(isTwin)) chosen.push(detection);
+    const twins = groups.find(([first]) => areTwins(first, detection));
+    if (twins) twins.push(detection);
+    else groups.push([detection]);
   }
-  return chosen;
+  return groups.map(asOne);
+}
+
+function areTwins(a: Detection, b: Detection): boolean {
+  if (kindOf(a.label) === kindOf(b.label)) return iou(a.box, b.box) >= TRACKING.mostShare;
+  return isLiving(a.label) && isLiving(b.label) && iou(a.box, b.box) >= TRACKING.sameIou;
+}
+
+function asOne(twins: readonly [Detection, ...Detection[]]): Chosen {
+  const [person, animal] = [isPerson, isAnimal].map((isKind) => twins.find(({ label }) => isKind(label)));
+  const scoreOf = (one?: Detection): number => (one?.confidence ?? 0) + (one?.otherConfidence ?? 0) / 2;
+  const { width, height } = sizeOf((person ?? twins[0]).box);
+  // A person who is wider than tall is often a pet.
+  const evidence = scoreOf(person) / (width > height ? 2 : 1) - scoreOf(animal);
+  const { confidence = 0, otherConfidence, turnDegrees } = person ?? {};
+  const isSurePerson = confidence >= CONFIDENCE.sure && (otherConfidence === undefined || turnDegrees !== undefined);
+  return { ...((isSurePerson || evidence > 0 ? person : animal) ?? twins[0]), evidence, isSurePerson };
 }

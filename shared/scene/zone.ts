@@ -1,6 +1,6 @@
 import { boxAround, centreOf, sizeOf } from '../domain/box.js';
 import type { Box } from '../domain/detection.js';
-import { ANY_THING } from './numbers.js';
+import { TRACKING } from './numbers.js';
 
 /** A part of the view that a rule watches: its zones taken together, less those it ignores, within its sizes. */
 export interface Zone {
@@ -20,10 +20,10 @@ const WOBBLES = [
   [0, 0, -1],
 ] as const;
 
-/** It is outside by more than the detector's wobble, so a thing that stops on the edge does not keep leaving. */
+/** It is outside by more than the detector's wobble, so what stops on the edge does not keep leaving. */
 export function isWellOutside(zone: Zone, box: Box): boolean {
   const [[x, y], { width, height }] = [centreOf(box), sizeOf(box)];
-  const share = ANY_THING.wobbleShare;
+  const share = TRACKING.wobbleShare;
   return !WOBBLES.some(([across, down, growth]) => {
     const scale = 1 + growth * share;
     return zone.contains(

@@ -187,7 +187,7 @@ const outboxEntrySchema = z.object({
 
 /** migrations/ reads the earlier versions. */
 export const cameraStateSchema = z.object({
-  version: z.literal(3),
+  version: z.literal(4),
   camera: z.string(),
   memory: memorySchema,
   health: healthSchema,

@@ -1,4 +1,4 @@
-import { clamp, isInBox, scaleBox } from '../../domain/box.js';
+import { clamp, isInBox, scaleBox, sizeOf } from '../../domain/box.js';
 import type { Box } from '../../domain/detection.js';
 import { MINUTE_MS } from '../../util/time.js';
 import { isClockTick } from './clock.js';
@@ -22,8 +22,10 @@ const SOLIDS = [
 const STANDING = { columns: 2, rows: 4, difference: 20, aroundCells: 10 };
 /** With more flicker than this on average, a place has leaves or traffic. */
 const RESTLESS_FLICKER = 3;
-/** A change covers this many cells, plus a multiple of the usual speck. The smallest walker a model finds covers 20. */
+/** A change covers this many cells, plus a multiple of the usual speck. */
 const AREA = { least: 2, speckMultiple: 3, most: 22 };
+/** A far walker is no larger than a speck, but upright and almost alone. One of 60 pixels in 1080p is this many cells. */
+const FIGURE = { leastCells: 8, leastRows: 5, mostAlike: 3 };
 /** Flicker and specks are averages over about this many stills. */
 const LEARNING_STILLS = 10;
 /** What was learnt fades over this long without a still, so a camera that sends on motion stays fully sensitive. */
@@ -83,6 +85,7 @@ export function findChanges(before: ChangeHistory | undefined, view: View, atMs:
     .filter(
       (region) =>
         region.cellCount >= leastCellsOf(region) ||
+        isLoneFigure(region, regions) ||
         standing.some((at) => isInBox(at % cells.width, Math.floor(at / cells.width), region.box)),
     )
     .map(({ box }) => scaleBox(box, 1 / cells.width, 1 / cells.height));
@@ -110,6 +113,16 @@ export function findChanges(before: ChangeHistory | undefined, view: View, atMs:
       learntStills,
     },
   };
+}
+
+/** Without this, a far walker would be learnt as a speck within a few steps. Rain and leaves make many of one size. */
+function isLoneFigure({ box, cellCount }: Region, all: readonly Region[]): boolean {
+  const { width, height } = sizeOf(box);
+  return (
+    cellCount >= FIGURE.leastCells &&
+    height >= Math.max(FIGURE.leastRows, width) &&
+    all.filter((other) => 2 * other.cellCount >= cellCount).length <= FIGURE.mostAlike
+  );
 }
 
 const largestSpeckOf = (regions: readonly Region[]): number =>

@@ -2,39 +2,41 @@ import { rulesFor } from '../../config/ruleSchema.js';
 import type { Setup } from '../../config/setup.js';
 import type { Box } from '../../domain/detection.js';
 import { type Changes, findChanges } from '../../picture/change/findChanges.js';
+import { figuresIn } from '../../picture/change/figures.js';
 import { movingParts } from '../../picture/change/motion.js';
 import { cellsOf } from '../../picture/change/view.js';
 import { needsEveryStill } from '../../rules/filters.js';
 import type { Memory } from '../../rules/memory.js';
 import { isSomeoneWaiting } from '../../rules/records.js';
-import { isAnyoneInDoubt, isBusy } from '../../scene/latest.js';
-import type { Scene } from '../../scene/scene.js';
+import { isAnyoneInDoubt, isBusy } from '../../scene/scene.js';
 import { NO_MODEL } from '../../vision/catalogue/catalogue.js';
 import type { OpenedStill, PictureStill, UnopenedStill } from './openStill.js';
 
-interface Comparison extends Changes {
+export interface Comparison extends Changes {
   /** The model would find only what the scene already holds. */
   readonly isUnchanged: boolean;
-  /** In shares of the picture. */
+  /** Both in shares of the picture. */
   readonly motion: readonly Box[];
+  readonly figures: readonly Box[];
 }
 
 export type ComparedStill =
-  UnopenedStill | (PictureStill & { readonly comparison: Comparison; readonly scene?: Scene });
+  UnopenedStill | (PictureStill & { readonly comparison: Comparison; readonly isFirst: boolean });
 
 /** Sets a still against what its camera showed before. */
 export function compare(still: OpenedStill, memory: Memory, setup: Setup): ComparedStill {
-  return still.picture ? { ...still, scene: memory.scene, comparison: comparisonOf(still, memory, setup) } : still;
+  return still.picture ? { ...still, isFirst: !memory.scene, comparison: comparisonOf(still, memory, setup) } : still;
 }
 
 function comparisonOf({ camera, view, atMs }: PictureStill, memory: Memory, setup: Setup): Comparison {
   const { scene } = memory;
   const found = findChanges(scene?.history, view, atMs);
-  if (!scene) return { ...found, isUnchanged: false, motion: [] };
+  if (!scene) return { ...found, isUnchanged: false, motion: [], figures: [] };
 
+  const cells = cellsOf(view);
   // While someone is about, the least speck may be their next step.
-  const hasChanged = found.changes.length > 0 || (found.hasSpecks && isBusy(scene, atMs));
-  const isSceneKnown = (scene.wasAnalysed && !isAnyoneInDoubt(scene, atMs)) || setup.model === NO_MODEL;
+  const hasChanged = found.changes.length > 0 || (found.hasSpecks && isBusy(scene));
+  const isSceneKnown = (scene.wasAnalysed && !isAnyoneInDoubt(scene)) || setup.model === NO_MODEL;
   const mayTimeAlert =
     rulesFor(camera, setup.rules).some(needsEveryStill) ||
     isSomeoneWaiting(memory) ||
@@ -42,6 +44,7 @@ function comparisonOf({ camera, view, atMs }: PictureStill, memory: Memory, setu
   return {
     ...found,
     isUnchanged: !hasChanged && isSceneKnown && !mayTimeAlert,
-    motion: movingParts(found.changes, scene.history.reference, cellsOf(view)),
+    figures: hasChanged ? figuresIn(scene.history.reference, cells) : [],
+    motion: movingParts(found.changes, scene.history.reference, cells),
   };
 }

@@ -6,7 +6,7 @@ import { afterLeftOut, afterSight, afterUpload, conditionOf, type Health } from 
 import type { Verdict } from '../../rules/judge.js';
 import { sendTimesMsOf } from '../../rules/memory.js';
 import type { Observation } from '../../rules/observation.js';
-import { showsSomething } from '../../scene/latest.js';
+import { showsSomething } from '../../scene/scene.js';
 import type { CameraState } from '../../storage/formats.js';
 import { newerEventId } from '../../storage/names.js';
 import { toIso } from '../../util/time.js';

@@ -4,7 +4,7 @@ import type { Notice } from '../../domain/message.js';
 import { localTime } from '../../notify/wording.js';
 import type { Condition, Health } from '../../rules/health.js';
 import type { ReachedLimit } from '../../rules/judge.js';
-import { ANY_THING } from '../../scene/numbers.js';
+import { LIMITS } from '../../scene/numbers.js';
 import type { CameraEvent, Delivery } from '../../storage/formats.js';
 import { shortHash } from '../../util/hash.js';
 import { foldName } from '../../util/names.js';
@@ -70,7 +70,7 @@ export function fullSceneNotice({ camera, at }: Still): NoticeDraft {
     at,
     title: `Camera ${oneLine(camera, 60)} sees more things than it can remember`,
     paragraphs: [
-      `It remembers ${ANY_THING.mostThings}, and forgets people last. A vehicle that it has forgotten may be reported again, or leave unreported.`,
+      `It remembers ${LIMITS.mostTracks}, and forgets people last. A vehicle that it has forgotten may be reported again, or leave unreported.`,
       'Aim it at less of the scene, or name fewer labels in its rules.',
     ],
   };

@@ -3,7 +3,8 @@ import type { Box } from '../../domain/detection.js';
 import { correlation, likenessAround } from '../../picture/change/likeness.js';
 import { type Region, regionsOf } from '../../picture/change/regions.js';
 import { exposed, gainBetween, type View } from '../../picture/change/view.js';
-import { ANY_THING, PARCEL } from '../numbers.js';
+import { TRACKING } from '../numbers.js';
+import { PARCEL } from './numbers.js';
 import type { Difference, PersonSighting } from './watch.js';
 
 // The model has no name for a parcel, so it is told by the pixels alone. Views are in cells, and boxes in shares.
@@ -38,11 +39,11 @@ function maskOfDifferences(before: View, after: View, gain: number): Uint8Array 
     const near = [at, at - 1, at + 1, at - width, at + width].map((index) =>
       exposed(other[index] ?? other[at] ?? 0, by),
     );
-    return Math.max(level - Math.max(...near), Math.min(...near) - level) > ANY_THING.foregroundLevel / 2;
+    return Math.max(level - Math.max(...near), Math.min(...near) - level) > TRACKING.foregroundLevel / 2;
   };
   for (let at = 0; at < mask.length; at++) {
     const [old, fresh] = [before.grey[at] ?? 0, grey[at] ?? 0];
-    if (Math.abs(fresh - exposed(old, gain)) > ANY_THING.foregroundLevel)
+    if (Math.abs(fresh - exposed(old, gain)) > TRACKING.foregroundLevel)
       mask[at] = Number(isApart(fresh, before.grey, at, gain) || isApart(old, grey, at, 1 / gain));
   }
   return mask;

@@ -4,11 +4,12 @@ import { isLiving, isPerson, isVehicle } from '../../domain/labels.js';
 import { likenessTo, patchOf } from '../../picture/change/likeness.js';
 import { cellsOf, exposed, gainBetween, isSameSize, type View } from '../../picture/change/view.js';
 import { clarityOf } from '../arrival.js';
-import { ANY_THING, PARCEL } from '../numbers.js';
+import { CONFIDENCE, LIMITS, TRACKING } from '../numbers.js';
 import type { Scene } from '../scene.js';
-import { hasCome } from '../state.js';
+import { hasArrived } from '../track.js';
 import { VISIT_GAP_MS } from '../visit.js';
 import { findDifferences, isWithinReach } from './findDifferences.js';
+import { PARCEL } from './numbers.js';
 import type { Difference, ParcelWatch, PersonSighting } from './watch.js';
 
 /** Something that was left or taken. */
@@ -37,7 +38,7 @@ export function watchForParcels(
 ): { parcelWatch: ParcelWatch; parcels: Parcel[] } {
   const { eventId, atMs } = still;
   const found = foundIn(still);
-  const now = { eventId, occupied: [...found, ...keptInView(scene, atMs)].slice(0, ANY_THING.mostThings) };
+  const now = { eventId, occupied: [...found, ...keptInView(scene, atMs)].slice(0, LIMITS.mostTracks) };
   const { calm, visit } = scene.parcelWatch ?? { calm: now };
   const visitors = visitorsIn(scene, still);
   const begin = (since: ParcelWatch['calm']): ParcelWatch =>
@@ -62,7 +63,7 @@ export function watchForParcels(
   });
   const since = { ...calm, eventId: decided.length > 0 ? eventId : calm.eventId };
   // The light is another by now, or the visit has had its last still. Either way, the view from before proves no more.
-  if (atMs - endMs > ANY_THING.longGapMs || (previousStillMs >= endMs && lasting.length === decided.length))
+  if (atMs - endMs > PARCEL.longGapMs || (previousStillMs >= endMs && lasting.length === decided.length))
     return { parcelWatch: begin(since), parcels };
 
   const before = withPlacesOf(after, decided, visit.before);
@@ -80,45 +81,42 @@ export function watchForParcels(
 /** It has lain still, and the visit is over. Where people never stop passing, it is enough that none has come near for long. */
 function isDecided({ box, sinceMs }: Difference, visit: WatchedVisit, atMs: number, endMs: number): boolean {
   const isLeftAlone = nearTo(box, visit).every((person) => atMs - person.atMs >= PARCEL.aloneMs);
-  return atMs - sinceMs >= ANY_THING.calmMs && (atMs >= endMs || isLeftAlone);
+  return atMs - sinceMs >= PARCEL.stillMs && (atMs >= endMs || isLeftAlone);
 }
 
 const nearTo = (box: Box, { people, before }: WatchedVisit): PersonSighting[] =>
   people.filter((person) => isWithinReach(box, person, before));
 
 /** The people who have come, and are moving in this still. */
-const visitorsIn = ({ things }: Scene, { eventId, atMs, detections }: AnalysedStill): PersonSighting[] =>
-  things
-    .filter((thing) => isPerson(thing.label) && hasCome(thing) && thing.moved?.untilMs === atMs)
+const visitorsIn = ({ tracks }: Scene, { eventId, atMs, detections }: AnalysedStill): PersonSighting[] =>
+  tracks
+    .filter((track) => isPerson(track.label) && hasArrived(track) && track.moved?.untilMs === atMs)
     .map(({ last: { box } }) => {
-      const confidence = detections.find((detection) => iou(detection.box, box) >= ANY_THING.twinIou)?.confidence ?? 0;
+      const confidence = detections.find((detection) => iou(detection.box, box) >= TRACKING.mostShare)?.confidence ?? 0;
       return { eventId, atMs, box, confidence };
     });
 
 /** Where the model finds people, animals and vehicles. */
 const foundIn = ({ detections }: AnalysedStill): Box[] =>
   detections
-    .filter(
-      ({ label, confidence }) =>
-        (isLiving(label) || isVehicle(label)) && confidence >= ANY_THING.confidence.ifConfirmed,
-    )
+    .filter(({ label, confidence }) => (isLiving(label) || isVehicle(label)) && confidence >= CONFIDENCE.faint)
     .map(({ box }) => box);
 
 /** The tracker keeps hold of someone who sits still, though the model loses them. */
-const keptInView = ({ things }: Scene, atMs: number): Box[] =>
-  things
-    .filter((thing) => isLiving(thing.label) && hasCome(thing) && thing.last.atMs === atMs)
+const keptInView = ({ tracks }: Scene, atMs: number): Box[] =>
+  tracks
+    .filter((track) => isLiving(track.label) && hasArrived(track) && track.last.atMs === atMs)
     .map(({ last }) => last.box);
 
 const isUnder = (box: Box, others: readonly Box[]): boolean =>
   others.some((other) => sharedArea(other, box) >= PARCEL.occupiedShare * areaOf(box));
 
 const isSame = (a: Pick<Difference, 'verb' | 'box'>, b: Pick<Difference, 'verb' | 'box'>): boolean =>
-  a.verb === b.verb && iou(a.box, b.box) >= ANY_THING.samePlaceIou;
+  a.verb === b.verb && iou(a.box, b.box) >= TRACKING.sameIou;
 
 /** A later sighting takes the place of an earlier one in the same spot. */
 const withPeople = (known: readonly PersonSighting[], more: readonly PersonSighting[]): PersonSighting[] =>
-  [...known.filter((old) => !more.some(({ box }) => iou(box, old.box) >= ANY_THING.twinIou)), ...more].slice(
+  [...known.filter((old) => !more.some(({ box }) => iou(box, old.box) >= TRACKING.mostShare)), ...more].slice(
     -PARCEL.mostSightings,
   );
 

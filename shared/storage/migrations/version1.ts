@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { firstHistory } from '../../picture/change/findChanges.js';
 import { memorySchema } from '../../rules/memory.js';
-import { ANY_THING } from '../../scene/numbers.js';
+import { CONFIDENCE } from '../../scene/numbers.js';
 import { boxSchema, bytesSchema, viewSchema } from '../../scene/stored.js';
 import { cameraStateSchema } from '../formats.js';
 import type { CameraState2 } from './version2.js';
@@ -74,7 +74,7 @@ function toThing(old: z.output<typeof thingSchema1> & { id: number }): NonNullab
   return {
     id,
     label,
-    confidence: ANY_THING.confidence.sure,
+    confidence: CONFIDENCE.likely,
     last: { atMs: lastSeenMs, box },
     trail: [],
     rest: { atMs: stirredMs ?? firstSeenMs, box: restingBox },

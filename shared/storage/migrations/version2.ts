@@ -2,13 +2,14 @@ import { z } from 'zod';
 import { isVehicle } from '../../domain/labels.js';
 import { detailOf, type View } from '../../picture/change/view.js';
 import { memorySchema, type Progress, type RuleRecord } from '../../rules/memory.js';
-import { ANY_THING, numbersOf } from '../../scene/numbers.js';
-import { historySchema, positionSchema, type Thing } from '../../scene/scene.js';
+import { surroundingsOf } from '../../scene/presence.js';
+import { historySchema } from '../../scene/scene.js';
 import { boxSchema, bytesSchema, viewSchema } from '../../scene/stored.js';
-import { wasMoving } from '../../scene/state.js';
-import { surroundingsOf } from '../../scene/surroundings.js';
+import { positionSchema } from '../../scene/track.js';
 import { groupBy } from '../../util/lists.js';
-import { type CameraState, cameraStateSchema } from '../formats.js';
+import { MINUTE_MS, SECOND_MS } from '../../util/time.js';
+import { cameraStateSchema } from '../formats.js';
+import { type CameraState3, type Thing3, wasMoving } from './version3.js';
 
 // A camera's state as version 2 stored it, under the names that it used.
 
@@ -59,21 +60,19 @@ export const cameraStateSchema2 = cameraStateSchema.extend({
 export type CameraState2 = z.output<typeof cameraStateSchema2>;
 type Ledger2 = z.output<typeof ledgerSchema2>;
 
-export function fromVersion2({ memory: { scene: old, ledger, ...memory }, ...state }: CameraState2): CameraState {
+export function fromVersion2({ memory: { scene: old, ledger, ...memory }, ...state }: CameraState2): CameraState3 {
   if (!old) return { ...state, version: 3, memory: { ...memory, records: [] } };
   const { background: history, backdrop: background, things, ...rest } = old;
   const scene = {
     ...rest,
     history,
     background,
-    stillTimesMs: [history.atMs],
     things: things.map((thing) => toThing(thing, ledger, background, history.atMs)),
-    zones: [],
   };
   return { ...state, version: 3, memory: { ...memory, scene, records: toRecords(ledger, history.atMs) } };
 }
 
-function toThing(old: z.output<typeof thingSchema2>, { known }: Ledger2, background: View, atMs: number): Thing {
+function toThing(old: z.output<typeof thingSchema2>, { known }: Ledger2, background: View, atMs: number): Thing3 {
   const { bay, stirredMs, absence, goneMs, ...kept } = old;
   const { id, label, last, trail, missedSinceMs = atMs } = old;
   const sinceMs = (trail[0] ?? old.rest).atMs;
@@ -85,13 +84,14 @@ function toThing(old: z.output<typeof thingSchema2>, { known }: Ledger2, backgro
     surroundings: surroundingsOf(background, last.box),
     detail: detailOf(background),
     moved: hasStood ? undefined : { sinceMs: Math.min(sinceMs, stirredMs), untilMs: stirredMs },
-    hasPlaceChanged: absence && true,
     entries: isPresent ? [{ sinceMs, untilMs: last.atMs, wasThere: hasStood || undefined }] : [],
   };
   // Version 2 had told of such a departure already, or had lost it long ago. Either way it is no news now.
   const hadDeparted =
-    (absence !== undefined && absence.stills >= 2 && atMs - absence.sinceMs >= numbersOf(label).hiddenMs) ||
-    (wasMoving(thing) && atMs - missedSinceMs > ANY_THING.keepGoneMs);
+    (absence !== undefined &&
+      absence.stills >= 2 &&
+      atMs - absence.sinceMs >= (isVehicle(label) ? 3 : 10) * SECOND_MS) ||
+    (wasMoving(thing) && atMs - missedSinceMs > 15 * MINUTE_MS);
   if (goneMs === undefined && !hadDeparted) return thing;
   return { ...thing, goneMs: goneMs ?? atMs, entries: thing.entries.map((entry) => ({ ...entry, exitMs: last.atMs })) };
 }
