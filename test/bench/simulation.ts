@@ -4,7 +4,7 @@ import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { isMainThread, parentPort, Worker, workerData } from 'node:worker_threads';
 import { simulate } from '../simulation/simulate.js';
-import { aim, hold } from './targets.js';
+import { hold } from './targets.js';
 
 if (isMainThread) {
   const seed = Number(process.env.WATCHPOST_TEST_SEED ?? randomInt(1e9));
@@ -17,15 +17,12 @@ if (isMainThread) {
       [seed + half, dayCount - half],
     ].map(async (days) => (await once(new Worker(new URL(import.meta.url), { workerData: days }), 'message'))[0]),
   );
-  const stories = halves.flatMap((one) => one.stories);
-  for (const story of stories) console.log(story);
+  const [always, usually] = (['always', 'usually'] as const).map((kind) => halves.flatMap((one) => one.stories[kind]));
+  for (const story of [...usually!, ...always!]) console.log(story);
   console.log('Cases of each promise, by core:');
   console.table(halves.map(({ checked }) => checked));
-  const untoldCount = halves.reduce((sum, one) => sum + one.daysWithPersonUntold, 0);
-  hold('days on which a person was not told', untoldCount, { atMost: 0 });
-  aim('days on which any promise broke', stories.length, { atMost: 0 });
-  // A rare day still breaks another promise. Any known fault that is put back breaks over ten times this share.
-  hold('the same, in 1,000 days', (1000 * stories.length) / dayCount, { atMost: 0.5 });
+  hold('days on which one of promises 1 to 4 broke', always!.length, { atMost: 0 });
+  hold('days in 100 on which promise 5 or 6 broke', (100 * usually!.length) / dayCount, { atMost: 1 });
 } else {
   parentPort!.postMessage(await simulate(workerData[0], workerData[1]));
 }

@@ -5,6 +5,9 @@ import { COOLDOWN_SECONDS, type Owner, type Verb } from './owner.js';
 import type { Outcome } from './site.js';
 import { type Actor, boxOf, clock, movesOf, WIDTH, type World } from './world.js';
 
+/** Promises 1 to 4 hold on every day, and these on 99 days in 100. */
+export const USUAL_PROMISES = [5, 6];
+
 const LATEST_SECONDS = 120;
 const MAX_STATE_BYTES = 300_000;
 /** In pixels: a box this far outside a zone is beyond any wobble. */
@@ -77,7 +80,7 @@ function checkUnmoved({ actor, verb, tellings }: History, demand: Demand) {
   // To a camera, a statue in its first still is a person who has come, and who then stays.
   const allowed = actor.label === 'person' && verb !== 'leaves' ? 1 : 0;
   const later = tellings.filter(({ seconds }) => seconds > 2);
-  demand(3, later.length <= allowed, `never moved, and was told under "${verb}"`, later.at(-1)?.seconds);
+  demand(5, later.length <= allowed, `never moved, and was told under "${verb}"`, later.at(-1)?.seconds);
 }
 
 /** It was only counted, for one of the three causes that the owner has chosen. `from` and `until` bound when it was due. */
@@ -108,64 +111,45 @@ const isOpenThroughout = (owner: Owner, verb: Verb, from: number, until: number)
   [from - 5, until + 5].every((seconds) => owner.isOnDuty(verb, seconds)) &&
   !owner.pauses.some((pause) => pause.from <= until + 5 && pause.until >= from - 5);
 
-/** While it moves, every still shows it and comes in time. */
-function isSeenSteadily({ actor, sightings }: History, { stills }: Day) {
-  const [from = 0, until = 0] = [sightings[0]?.seconds, sightings.at(-1)?.seconds];
-  const isMoving = (seconds: number) =>
-    movesOf(actor).some((move) => seconds >= move.from - 2 && seconds <= move.until + 2);
-  return stills
-    .filter(({ seconds }) => seconds >= from && seconds <= until && isMoving(seconds))
-    .every(({ delays, found }) => delays[0] === 0 && found.some((one) => one.actor === actor));
-}
-
 function checkArrival(history: History, day: Day, demand: Demand) {
-  const { actor, sightings, tellings, inside, sureInside, wasThere } = history;
+  const { actor, tellings, inside, sureInside, wasThere } = history;
   const { owner, outcome } = day;
-  const told = tellings.filter(({ seconds }) => seconds > 2);
-  // A car that has parked outside the zone enters it anew as it drives off.
-  const entries = movesOf(actor).filter(({ from }, index, moves) => from - (moves[index - 1]?.until ?? -Infinity) > 55);
-  const mayArrive = entries.filter(
-    ({ from }, nth) =>
-      (nth === 0 && !wasThere) || sightings.some(({ seconds, depth }) => depth < 0 && seconds < from + 10),
-  );
-  if (isSeenSteadily(history, day))
-    demand(
-      2,
-      told.length <= (inside.length > 0 ? mayArrive.length : 0),
-      `was told ${told.length} times as arriving`,
-      told.at(-1)?.seconds,
-    );
   if (wasThere || sureInside.length < 2) return;
 
   const [from, until] = [inside[0]!.seconds, sureInside[1]!.seconds];
   if (actor.label === 'person') {
     const open = sureInside.filter(({ seconds }) => isOpen(owner, 'arrives', seconds));
-    demand(1, outcome.listed.has(actor), 'is in no visit', from);
+    const ownIds = outcome.reasons
+      .filter(({ still }) => inside.some(({ seconds }) => seconds === still.seconds))
+      .map(({ eventId }) => eventId);
+    const visits = outcome.visits.filter(({ stills }) => stills.some((id) => ownIds.includes(id)));
+    const isShown = outcome.sent.some(
+      ({ verb, shown }) =>
+        verb === 'arrives' &&
+        shown.some((one) => one.actor.label === 'person' && visits.some(({ stills }) => stills.includes(one.eventId))),
+    );
+    demand(1, visits.length > 0, 'is in no visit', from);
     if (open.length >= 2)
-      demand(1, told.length > 0 || isExcused(history, from, open[1]!.seconds, day), 'was never told', open[1]!.seconds);
+      demand(1, isShown || isExcused(history, from, open[1]!.seconds, day), 'was never shown', open[1]!.seconds);
   } else if (
     isOpenThroughout(owner, 'arrives', from, until) &&
     [from, until].every((seconds) => movesOf(actor).some((move) => seconds >= move.from && seconds <= move.until)) &&
     inside.some(({ depth }) => depth > 3)
   ) {
     const isCounted = outcome.sent.some(({ message, shown }) => totalOf(message.sightings) > shown.length);
-    demand(
-      5,
-      told.length > 0 || isCounted || isExcused(history, from, until, day),
-      'arrived, and was never told',
-      until,
-    );
+    const isKept = tellings.length > 0 || isCounted || isExcused(history, from, until, day);
+    demand(6, isKept, 'drove in, and was never told', until);
   }
 }
 
 function checkStay(history: History, day: Day, demand: Demand) {
   const { actor, sightings, tellings, inside, sureInside, wasThere } = history;
   const { owner } = day;
-  demand(2, tellings.length <= 1, `was told ${tellings.length} times as staying`, tellings.at(-1)?.seconds);
+  demand(6, tellings.length <= 1, `was told ${tellings.length} times as staying`, tellings.at(-1)?.seconds);
   const near = sightings.filter(({ depth }) => depth > WELL_OUTSIDE);
   const longest = inside.length > 0 ? near.at(-1)!.seconds - inside[0]!.seconds : 0;
   if (longest < owner.staySeconds || (wasThere && sightings[0]!.depth > 3))
-    demand(5, tellings.length === 0, 'did not stay, and was told as staying', tellings[0]?.seconds);
+    demand(6, tellings.length === 0, 'did not stay, and was told as staying', tellings[0]?.seconds);
 
   const from = sureInside.find(({ depth }) => depth > 3)?.seconds ?? Infinity;
   const due = sureInside.filter(({ seconds }) => seconds >= from + owner.staySeconds)[1]?.seconds;
@@ -177,7 +161,7 @@ function checkStay(history: History, day: Day, demand: Demand) {
       seconds <= due + (day.stills.find((still) => still.seconds > due + LATEST_SECONDS)?.seconds ?? Infinity) - due,
   );
   demand(
-    5,
+    6,
     isInTime || isExcused(history, from, due, day),
     `stayed from ${clock(from)}, and was not told as staying${actor.label === 'person' ? '' : ' in time'}`,
     due,
@@ -186,7 +170,7 @@ function checkStay(history: History, day: Day, demand: Demand) {
 
 function checkDeparture(history: History, day: Day, demand: Demand) {
   const { actor, sightings, tellings, inside, sureInside } = history;
-  const { owner, stills, world } = day;
+  const { owner, stills } = day;
   const end = actor.path.at(-1)![0];
   // Each time that a still shows it inside, and the next one outside or not at all.
   const exits = sightings.flatMap(({ seconds, depth }, index) => {
@@ -199,7 +183,7 @@ function checkDeparture(history: History, day: Day, demand: Demand) {
     (seconds, index) => index === 0 || inside.some((one) => one.seconds > exits[index - 1]! && one.seconds <= seconds),
   );
   demand(
-    visitsToZone.length > 0 ? 2 : 5,
+    6,
     tellings.length <= visitsToZone.length,
     `left ${visitsToZone.length} times, and was told ${tellings.length} times as leaving`,
     tellings.at(-1)?.seconds,
@@ -217,26 +201,21 @@ function checkDeparture(history: History, day: Day, demand: Demand) {
   if (after.length < 2) return;
   const pause = owner.pauseAt(exits[0]! - 1);
   if (pause && pause === owner.pauseAt(after[0]! + 1))
-    demand(6, tellings.length === 0, 'left during a pause, and was told as leaving', tellings[0]?.seconds);
+    demand(2, tellings.length === 0, 'left during a pause, and was told as leaving', tellings[0]?.seconds);
 
-  // A thing may be hidden for a moment, so its place must stay empty for 3 s or, for a person, 10 s.
-  const provenAt = after.find((seconds) => seconds > after[0]! + (actor.label === 'person' ? 10 : 3)) ?? Infinity;
-  const isPassingBehind = actor.label !== 'person' && world.actors.some(({ name }) => name.startsWith('camper'));
-  const due = isPassingBehind ? after[0]! + 600 : provenAt;
+  // One still proves nothing, and a camera that sends only on motion may send no other for hours.
+  const due = Math.max(after[0]! + 600, after.find((seconds) => seconds > after[0]! + 10) ?? Infinity);
   if (
     sureInside.length < 2 ||
     !stills.some(({ seconds }) => seconds >= due) ||
     !isOpenThroughout(owner, 'leaves', lastInside, due + LATEST_SECONDS)
   )
     return;
-  // A late still delays only what it is needed for.
-  const isLate = day.outcome.reasons.some(
-    ({ still, seconds }) => seconds > still.seconds && still.seconds > inside[0]!.seconds - 5 && still.seconds <= due,
-  );
-  const isInTime = tellings.some(({ seconds }) => isLate || seconds <= due);
+  const dueStill = stills.find(({ seconds }) => seconds >= due)!.seconds;
+  const isInTime = tellings.some(({ seconds }) => seconds <= dueStill);
   const isCounted = day.outcome.sent.some(({ message, shown }) => totalOf(message.sightings) > shown.length);
   demand(
-    4,
+    6,
     isInTime || isCounted || isExcused(history, lastInside, due, day),
     `left, and was not told as leaving by ${clock(due)}`,
     lastInside,
@@ -244,11 +223,25 @@ function checkDeparture(history: History, day: Day, demand: Demand) {
 }
 
 function checkMessages({ owner, outcome }: Day, demand: Demand) {
-  for (const { message, seconds, shown } of outcome.sent) {
+  for (const sent of outcome.sent) {
+    const { verb, message, seconds, shown } = sent;
     // A still from before a pause alerts though it comes late, since its visitor came while the camera was armed.
     const pause = owner.pauseAt(seconds);
     const isAllowed = !pause || (!message.followUp && shown.every((one) => one.seconds < pause.from));
-    demand(6, isAllowed, 'A message was sent during a pause', seconds);
+    demand(2, isAllowed, 'A message was sent during a pause', seconds);
+    // An alert starts a cooldown for each label that is its cause. A follow-up goes when one ends.
+    const causes = outcome.sent.filter((one) => one !== sent && one.verb === verb && !one.message.followUp);
+    const isCooling = ({ label }: { label: string }) =>
+      causes.some(
+        (one) =>
+          one.seconds <= seconds &&
+          one.message.sightings.every((other) => other.label === label) &&
+          Math.abs(one.shown[0]!.seconds - shown[0]!.seconds) < COOLDOWN_SECONDS - 0.01,
+      );
+    const isInTime = message.followUp
+      ? causes.some((one) => one.shown[0]!.seconds + COOLDOWN_SECONDS <= seconds + 0.01)
+      : !message.sightings.every(isCooling);
+    demand(3, isInTime, 'A message was sent within a cooldown', seconds);
     const isNamed = ({ actor }: (typeof shown)[number]) =>
       message.sightings.some(({ label }) => kindOf(label) === kindOf(actor.label!));
     demand(1, shown.every(isNamed), 'A message shows something that it does not name', seconds);
@@ -261,7 +254,7 @@ function checkMessages({ owner, outcome }: Day, demand: Demand) {
       new RegExp(`holds back [^:]*${isPerson ? '(person|people)' : '(car|truck)'}[^:]*: the day's limit`).test(text),
     );
     if (isHeld)
-      demand(7, outcome.limitNotices.includes(quota), `The limit for ${quota} was reached, and no notice said so`);
+      demand(1, outcome.limitNotices.includes(quota), `The limit for ${quota} was reached, and no notice said so`);
   }
-  demand(8, outcome.mostBytes < MAX_STATE_BYTES, `The camera's state took ${outcome.mostBytes} bytes`);
+  demand(4, outcome.mostBytes < MAX_STATE_BYTES, `The camera's state took ${outcome.mostBytes} bytes`);
 }

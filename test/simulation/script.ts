@@ -171,5 +171,5 @@ export function writeScript(dice: Dice): World & { starts: number[] } {
       }
     }
   }
-  return { actors, glares, starts };
+  return { actors, glares, starts, isNight: dice.chance(0.25) };
 }

@@ -1,7 +1,7 @@
 import { takeStills } from './camera.js';
 import { diceFor } from './dice.js';
 import { planOwner } from './owner.js';
-import { type Broken, checkPromises, type Day } from './promises.js';
+import { type Broken, checkPromises, type Day, USUAL_PROMISES } from './promises.js';
 import { writeScript } from './script.js';
 import { runSite } from './site.js';
 import { clock } from './world.js';
@@ -17,18 +17,20 @@ async function simulateDay(seed: number): Promise<Day> {
   return { world, owner, stills, outcome: await runSite(stills, owner) };
 }
 
-/** Runs one day for each seed. Returns the story of each day on which a promise broke, and the cases of each promise. */
+/**
+ * Runs one day for each seed. Returns the cases of each promise, and the story of each day on which one broke: apart for
+ * those that must always hold, and those that must usually.
+ */
 export async function simulate(firstSeed: number, dayCount: number) {
-  const [stories, checked] = [[] as string[], {} as Record<number, number>];
-  let daysWithPersonUntold = 0;
+  const [stories, checked] = [{ always: [] as string[], usually: [] as string[] }, {} as Record<number, number>];
   for (let seed = firstSeed; seed < firstSeed + dayCount; seed++) {
     const day = await simulateDay(seed);
     const result = checkPromises(day);
     for (const [promise, count] of result.checked) checked[promise] = (checked[promise] ?? 0) + count;
-    if (result.broken.some(({ promise }) => promise === 1)) daysWithPersonUntold++;
-    if (result.broken[0]) stories.push(storyOf(seed, result.broken[0], day));
+    const [worst] = result.broken.toSorted((a, b) => a.promise - b.promise);
+    if (worst) stories[USUAL_PROMISES.includes(worst.promise) ? 'usually' : 'always'].push(storyOf(seed, worst, day));
   }
-  return { stories, checked, daysWithPersonUntold };
+  return { stories, checked };
 }
 
 function storyOf(seed: number, { promise, text, actor, seconds = 0 }: Broken, { owner, outcome }: Day) {

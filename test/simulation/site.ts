@@ -21,7 +21,7 @@ interface Sent {
   readonly message: Alert;
   readonly seconds: number;
   /** Whom it shows, each with the time of the still that decided so. */
-  readonly shown: readonly { actor: Actor; seconds: number }[];
+  readonly shown: readonly { actor: Actor; seconds: number; eventId: string }[];
 }
 
 const toMs = (seconds: number) => MIDNIGHT_MS + Math.round(1000 * seconds);
@@ -40,7 +40,7 @@ export async function runSite(stills: readonly Still[], owner: Owner) {
     sent: [] as Sent[],
     /** The quotas for which a notice says that the day's limit is reached. */
     limitNotices: [] as string[],
-    reasons: [] as { still: Still; seconds: number; text: string }[],
+    reasons: [] as { still: Still; seconds: number; text: string; eventId: string }[],
     mostBytes: 0,
   };
   const visits = new Map<string, Visit>();
@@ -75,19 +75,19 @@ export async function runSite(stills: readonly Still[], owner: Owner) {
     const { alerts, reachedLimits = [], reasons } = verdict.decision;
     memory = verdict.memory;
     for (const alert of alerts) {
-      const shown = alert.detections.map(({ box }) => ({ actor: actorIn(inShares(box)), seconds: still.seconds }));
+      const shown = alert.detections.map(({ box }) => ({ actor: actorIn(inShares(box)), seconds: still.seconds, eventId }));
       result.sent.push({ verb: verbOf(alert.channel), message: composeAlert(observation, alert), seconds, shown });
     }
     for (const visit of memory.visits) visits.set(visit.id, mergeVisits(visits.get(visit.id) ?? visit, visit));
     result.limitNotices.push(...reachedLimits.map(({ quota }) => quota));
-    result.reasons.push({ still, seconds, text: reasons.join(' ') });
+    result.reasons.push({ still, seconds, text: reasons.join(' '), eventId });
   }
 
   function sendFollowUps(seconds: number) {
     const taken = takeDueFollowUps(memory, CAMERA, pauses, toMs(seconds));
     memory = taken.memory;
     for (const followUp of taken.due.filter(({ withheld }) => !withheld)) {
-      const shown = followUp.arrivals.map(({ box, atMs }) => ({ actor: actorIn(box), seconds: toSeconds(atMs) }));
+      const shown = followUp.arrivals.map(({ box, atMs, eventId }) => ({ actor: actorIn(box), seconds: toSeconds(atMs), eventId }));
       result.sent.push({ verb: verbOf(followUp.channel), message: composeFollowUp(CAMERA, followUp), seconds, shown });
     }
   }
@@ -119,8 +119,7 @@ export async function runSite(stills: readonly Still[], owner: Owner) {
     await run();
     if (index % 40 === 20) storeAndRead();
   }
-  const listed = new Set([...visits.values()].flatMap(({ arrivals }) => arrivals.map(({ box }) => actorIn(box))));
-  return { ...result, listed };
+  return { ...result, visits: [...visits.values()] };
 }
 
 export type Outcome = Awaited<ReturnType<typeof runSite>>;

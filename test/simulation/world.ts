@@ -42,6 +42,8 @@ export interface Glare {
 export interface World {
   readonly actors: readonly Actor[];
   readonly glares: readonly Glare[];
+  /** Vehicles drive with their headlights on. */
+  readonly isNight: boolean;
 }
 
 /** It may reach outside the picture. */
