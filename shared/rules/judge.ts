@@ -95,7 +95,7 @@ export function judge(still: TrackedStill, memory: Memory, setup: Setup, pauseAt
       record,
       findings.filter((one) => one.rule === rule),
       told.filter((one) => one.rule === rule),
-      atMs,
+      scene?.history.atMs ?? atMs,
     ),
   );
 

@@ -11,7 +11,6 @@ import { type Parcel, watchForParcels } from '../scene/parcels/watchForParcels.j
 import type { Scene } from '../scene/scene.js';
 import { sceneAfter, sceneAfterUnseen } from '../scene/sceneAfter.js';
 import { hasMovedLately, type Track } from '../scene/track.js';
-import type { Tracked } from '../scene/tracker.js';
 import { unique, uniqueBy } from '../util/lists.js';
 import { lookUp } from '../util/names.js';
 import { confidenceObjection, wantsParcels, zoneOf } from './filters.js';
@@ -70,7 +69,7 @@ export function trackStill(observation: Observation, { scene: before, marks }: M
     box: roundBox(scaleBox(detection.box, 1 / picture.width, 1 / picture.height)),
   });
   const people = detections.filter(({ label }) => isPerson(label)).map((person) => inShares(person).box);
-  const still = { atMs, view: picture.view, ...picture.comparison, people };
+  const still = { atMs, isFirst: !before, view: picture.view, ...picture.comparison, people };
   const common = { observation, isFirst: !before };
 
   const isAfterCalm = Math.abs(atMs - (before?.lastMotionMs ?? -Infinity)) > LIVING.hiddenMs;
@@ -90,8 +89,12 @@ export function trackStill(observation: Observation, { scene: before, marks }: M
   const unmarked = chosen.filter((detection) => !marked.includes(detection));
   const { scene, tracked, ...changes } = sceneAfter(before, still, unmarked.map(inShares), {
     zones: uniqueBy(unique(rules.map((rule) => zoneOf(rule, lookUp(setup.cameras, camera)))), ({ id }) => id),
-    isSure: (one: Tracked) => rules.some((rule) => !confidenceObjection(one, one.isConfirmed, rule)),
+    isSure: (one) => rules.some((rule) => !confidenceObjection(one, one.isConfirmed, rule)),
   });
+  if (process.env.DBG)
+    process.stdout.write(
+      `t=${(atMs / 1000) % 100000} ${outcome} D ${unmarked.map((d, i) => `${d.label}${d.confidence.toFixed(2)}[${d.box.map(Math.round)}]#${tracked[i]?.trackId}`).join(' ')}\n     T ${scene.tracks.map((t) => `#${t.id}${t.label} ${t.state} ${'presence' in t ? t.presence : ''} e${t.entries.map((e) => (e.zone ? 'z' : 'p') + (e.wasThere ? 'w' : '') + (e.exitMs ? 'x' : ''))}`).join(' | ')}\n`,
+    ); // DBG
   if (outcome === 'unchanged')
     return { ...common, ...changes, scene: { ...scene, wasAnalysed: before?.wasAnalysed ?? false }, candidates: [] };
 

@@ -1,11 +1,23 @@
-import { areaOf, boxAround, centreOf, clamp, iou, lengthOf, scaleBox, sizeOf, touchesEdge } from '../domain/box.js';
+import {
+  areaOf,
+  centreOf,
+  clamp,
+  iou,
+  isInBox,
+  lengthOf,
+  scaleBox,
+  sharedArea,
+  touchesEdge,
+  wholeOf,
+} from '../domain/box.js';
 import type { Box, Point } from '../domain/detection.js';
 import { isLiving, isPerson, isTwoWheeler, isVehicle, kindOf } from '../domain/labels.js';
+import { likenessUnder } from '../picture/change/likeness.js';
 import { SECOND_MS } from '../util/time.js';
 import { colourDistance } from './colours.js';
 import { changeByLight, type Frame, type Measured } from './measure.js';
 import { CONFIDENCE, numbersOf, TRACKING } from './numbers.js';
-import { changeOfTrack, presenceOf } from './presence.js';
+import { changeAroundTrack, changeOfTrack, isEmpty } from './presence.js';
 import { isTentative, type LiveTrack, wasSeenMoving } from './track.js';
 
 /** Which detection continues which track: the cheapest pairs first, up to a cost of 1. */
@@ -18,10 +30,8 @@ export function associate(
     const change = changeOfTrack(track, frame);
     return detections.flatMap((detection) => {
       if (!mayBeOneKind(track, detection)) return [];
-      const cost = Math.min(
-        costOfStaying(track, change, detection, frame),
-        costOfMoving(track, change, detection, frame),
-      );
+      const moving = mayHaveMoved(track, change, detection, frame) ? costOfMoving(track, detection, frame) : Infinity;
+      const cost = Math.min(costOfStaying(track, change, detection, frame), moving);
       // A tentative track is often a stray box on a real one, and a faint detection a part of a sure one.
       const rank = cost + Number(isTentative(track)) + (1 - detection.confidence) / 2;
       return cost <= 1 ? [{ detection, track, rank }] : [];
@@ -37,77 +47,81 @@ export function associate(
   return pairs;
 }
 
-/** The model takes someone who stoops for a cat, a cat for a person, and someone who strides for a bicycle. */
-const mayBeOneKind = (track: LiveTrack, { label, confidence, box }: Measured): boolean =>
-  kindOf(track.label) === kindOf(label) ||
-  (isLiving(track.label) &&
-    isLiving(label) &&
-    (isPerson(track.label) ||
-      Math.abs(Math.log(Math.sqrt(areaOf(box) / areaOf(track.last.box)))) < TRACKING.sizeAllowance * 0.75)) ||
-  (isPerson(track.label) && !isTentative(track) && isTwoWheeler(label) && confidence < CONFIDENCE.sure);
+/** The model takes someone who stoops for a cat, a cat for a person of its size, and someone who strides for a bicycle. */
+function mayBeOneKind(track: LiveTrack, { label, confidence, box }: Measured): boolean {
+  if (kindOf(track.label) === kindOf(label)) return true;
+  if (!isPerson(track.label))
+    return isLiving(track.label) && isPerson(label) && costOfSize(track.last.box, box) < 1 / 2;
+  return isLiving(label) || (!isTentative(track) && isTwoWheeler(label) && confidence < CONFIDENCE.sure);
+}
+
+const costOfSize = (a: Box, b: Box): number => Math.abs(Math.log(areaOf(a) / areaOf(b))) / 2 / TRACKING.sizeAllowance;
 
 /** What is where it was, and looks as it did, is the same after any time. */
 function costOfStaying(track: LiveTrack, change: number, detection: Measured, frame: Frame): number {
   const { label, last, state, presence } = track;
-  const distance = (1 - iou(detection.box, last.box)) / (1 - TRACKING.sameIou);
-  if (distance > 1 || (state === 'moving' && presence === 'empty')) return Infinity;
-  // Nothing excuses a passer-by's looks, since the next one passes the same spot in the same way.
-  if (state === 'moving') return Math.max(distance / 2, change / TRACKING.noChange);
-  const ownChange = change - (change < TRACKING.noChange ? 0 : changeByLight(label, last.box, frame));
-  const leastChange = presence === 'there' ? Math.min(ownChange, detection.change) : ownChange;
-  return Math.max(distance / 2, leastChange / numbersOf(label).leastChange);
+  const overlap = iou(detection.box, last.box);
+  if (overlap < TRACKING.sameIou) return Infinity;
+  const { leastChange, hiddenMs } = numbersOf(label);
+  // No car can take the bay of one that was parked there a moment ago, however headlights change its looks.
+  const wasJustParked = state === 'stationary' && isVehicle(label) && frame.atMs - last.atMs <= hiddenMs;
+  if (presence === 'there' && (detection.change < leastChange || wasJustParked)) return 1 - overlap;
+  if (state === 'stationary')
+    return Math.max(1 - overlap, (change - changeByLight(label, last.box, frame)) / leastChange);
+  // The next passer-by takes the same spot in the same pose. After a gap, any change beyond the light's shows one.
+  const isAfterGap = frame.atMs - last.atMs > TRACKING.lostAfterMs;
+  const hasShifted =
+    frame.changes.some((box) => sharedArea(box, last.box) > 0) && change > 4 * changeAroundTrack(track, frame);
+  return presence === 'empty' || (isAfterGap && hasShifted)
+    ? Infinity
+    : Math.max(1 - overlap, change / TRACKING.noChange);
+}
+
+/** To have come from elsewhere, a track must have left there, and have changed the pixels here. */
+function mayHaveMoved(track: LiveTrack, change: number, detection: Measured, frame: Frame): boolean {
+  const { label, last, firstSeenMs } = track;
+  const { box, confidence } = detection;
+  const overlap = iou(box, last.box);
+  if (track.state === 'stationary' && !isTentative(track)) {
+    // Whoever steps out from a statue is someone new. In a row of cars, the model makes faint boxes of any two halves.
+    const isStatue = !isVehicle(label) && !wasSeenMoving(track) && frame.atMs - firstSeenMs > TRACKING.lostAfterMs;
+    if (isStatue || (isVehicle(label) && confidence < CONFIDENCE.likely && overlap < TRACKING.sameIou)) return false;
+  }
+  if (overlap >= TRACKING.sameIou / 2) return true;
+  if (Math.min(change, detection.change) < TRACKING.noChange) return false;
+  if (track.state === 'stationary') return overlap > 0 || isEmpty(track, frame, [box]);
+  // Someone who stoops may be missed where they are, just as another comes in.
+  return !touchesEdge(box) || change >= Math.min(1 / 2, 1 - likenessUnder(last.box, frame.background, frame.view));
 }
 
 /** Time, distance, size and colours add up as the sides of a box do to its diagonal. */
-function costOfMoving(track: LiveTrack, change: number, detection: Measured, frame: Frame): number {
-  const { label, last, state, presence, presenceSinceMs } = track;
-  const { box } = detection;
-  const { atMs, view } = frame;
+function costOfMoving(track: LiveTrack, { box, colours }: Measured, { atMs, view }: Frame): number {
+  const { label, last, presence, presenceSinceMs } = track;
   const { hiddenMs, lengthsPerSecond, colourAllowance } = numbersOf(label);
-  // To have come from elsewhere, it must have left there, and have changed the pixels here.
-  const isElsewhere = iou(box, last.box) < TRACKING.sameIou / 2;
-  if (isElsewhere && Math.min(change, detection.change) < TRACKING.noChange) return Infinity;
-  if (state === 'stationary' && iou(box, last.box) === 0 && presenceOf(track, frame, []) !== 'empty') return Infinity;
-  // Whoever steps out from a statue is someone new.
-  if (state === 'stationary' && !isVehicle(label) && !isTentative(track) && !wasSeenMoving(track)) return Infinity;
-
   const missedMs = presence === 'there' ? 0 : atMs - presenceSinceMs;
   // Its reach stops growing once it is missed, or whatever is hidden would soon claim every newcomer.
   const seconds = Math.min((atMs - missedMs - last.atMs) / SECOND_MS, TRACKING.longestStepSeconds);
-  const course = courseOf(track, seconds);
-  const ahead = course ? moveBox(last.box, course) : last.box;
-  const isOutside = course !== undefined && touchesEdge(shrink(ahead));
-  const time = Math.hypot(
-    (isOutside ? 3 * Math.max(missedMs, atMs - last.atMs - hiddenMs) : missedMs) / hiddenMs,
+  const previous = track.state === 'moving' ? track.previous : undefined;
+  const [earlier, from, to] = [(previous ?? last).box, last.box, box].map((one) =>
+    scaleBox(one, view.width, view.height),
+  ) as [Box, Box, Box];
+  const steps = previous ? (seconds * SECOND_MS) / (last.atMs - previous.atMs) : 0;
+  const [[earlierX, earlierY], [x, y]] = [centreOf(earlier), centreOf(from)];
+  const ahead: Point = [x + steps * (x - earlierX), y + steps * (y - earlierY)];
+  const reach =
+    Math.max(lengthOf(from), lengthOf(to)) * (1 + seconds * lengthsPerSecond[previous ? 'offCourse' : 'any']);
+  // Whoever comes in soon after one who walked out is more likely someone else, whether or not a still has missed them.
+  const isOutside = !isInBox(...ahead, wholeOf(view));
+  // A box at the edge may show any part of an object.
+  const isCut = touchesEdge(box) || touchesEdge(last.box);
+  return Math.hypot(
+    (isOutside ? 2 * Math.max(missedMs, atMs - last.atMs - hiddenMs) : missedMs) / hiddenMs,
     (atMs - last.atMs) / TRACKING.lostAfterMs,
+    distanceToPath(centreOf(to), [x, y], ahead) / reach,
+    costOfSize(from, to) / (isCut ? 2 : 1),
+    colourDistance(colours, track.colours) / colourAllowance / (iou(from, to) > (isCut ? 0 : TRACKING.sameIou) ? 2 : 1),
   );
-
-  const [from, to, onward] = [last.box, box, ahead].map((one) => scaleBox(one, view.width, view.height)) as [
-    Box,
-    Box,
-    Box,
-  ];
-  const reach = 1 + seconds * lengthsPerSecond[course ? 'offCourse' : 'any'];
-  const distance =
-    distanceToPath(centreOf(to), centreOf(from), centreOf(onward)) / Math.max(lengthOf(from), lengthOf(to));
-  // A box at the edge may show any part of an object, so its size counts half.
-  const size = Math.log(Math.sqrt(areaOf(to) / areaOf(from))) / (touchesEdge(box) || touchesEdge(last.box) ? 2 : 1);
-  const colour = colourDistance(detection.colours, track.colours);
-  return Math.hypot(time, distance / reach, size / TRACKING.sizeAllowance, colour / colourAllowance);
 }
-
-/** How far it would go in this time, if its last step is known. */
-function courseOf(track: LiveTrack, seconds: number): Point | undefined {
-  if (track.state !== 'moving' || !track.previous) return undefined;
-  const { last, previous } = track;
-  const [[x, y], [earlierX, earlierY]] = [centreOf(last.box), centreOf(previous.box)];
-  const steps = (seconds * SECOND_MS) / Math.max(1, last.atMs - previous.atMs);
-  return [steps * (x - earlierX), steps * (y - earlierY)];
-}
-
-const moveBox = ([x1, y1, x2, y2]: Box, [x, y]: Point): Box => [x1 + x, y1 + y, x2 + x, y2 + y];
-
-const shrink = (box: Box): Box => boxAround(...centreOf(box), sizeOf(box).width / 2, sizeOf(box).height / 2);
 
 /** An object may be anywhere between stopping and going on as before. */
 function distanceToPath([x, y]: Point, [startX, startY]: Point, [endX, endY]: Point): number {

@@ -1,16 +1,17 @@
-import type { Box } from '../domain/detection.js';
-import { isVehicle } from '../domain/labels.js';
-import { groupBy } from '../util/lists.js';
-import { CONFIDENCE, VEHICLE } from './numbers.js';
+import type { Box, Detection } from '../domain/detection.js';
+import { isVehicle, kindOf } from '../domain/labels.js';
+import { colourDistance } from './colours.js';
+import { CONFIDENCE, LIVING, numbersOf, TRACKING, VEHICLE } from './numbers.js';
 import { type Entry, entryOf, hasMovedLately, isLive, type LiveTrack, type Track } from './track.js';
-import type { Tracked } from './tracker.js';
 import { isWellOutside, type Zone } from './zone.js';
+
+type Sighted = Detection & { readonly isConfirmed: boolean };
 
 /** What the rules ask of a still. */
 export interface Watch {
   readonly zones: readonly Zone[];
   /** Whether the model is sure enough of a detection for some rule. */
-  readonly isSure: (detection: Tracked) => boolean;
+  readonly isSure: (detection: Sighted) => boolean;
 }
 
 /** A track has left a zone or, with none, the picture. */
@@ -21,69 +22,59 @@ export interface Exit {
   readonly atMs: number;
 }
 
-/** Brings each track's entries up to date with the latest still. `before` are the tracks as they were without it. */
-export function withEntries(
-  before: readonly Track[],
-  tracks: readonly Track[],
-  still: { readonly atMs: number; readonly isFirst: boolean; readonly tracked: readonly Tracked[] },
-  { zones, isSure }: Watch,
-): Track[] {
-  const { atMs, isFirst, tracked } = still;
-  const detectionsById = groupBy(tracked, ({ trackId }) => trackId);
-  const earlierById = new Map(before.map((track) => [track.id, track]));
-  function entriesOf(track: LiveTrack): Entry[] {
-    const detections = detectionsById.get(track.id) ?? [];
-    const fresh = { sinceMs: atMs, untilMs: atMs };
-    // What looks like a person or an animal stays tentative until it moves. So does a vehicle that was only glimpsed.
-    const isParked =
-      isVehicle(track.label) &&
-      track.confidence >= CONFIDENCE.faint &&
-      atMs - track.firstSeenMs >= VEHICLE.stationaryAfterMs;
-    const standing = isFirst || isParked ? { ...fresh, wasThere: true } : undefined;
-    const first = hasMovedLately(track, atMs) ? (detections.some(isSure) ? fresh : undefined) : standing;
-    const inPicture = entryOf(track) ?? (detections.length > 0 ? first : undefined);
-    if (!inPicture) return [];
-    const boxes = [track.last.box, ...detections.map(({ box }) => box)];
-    const earlier = earlierById.get(track.id);
-    const inZones = zones.flatMap((zone) => {
-      // A zone that the owner has just drawn has held whoever was in it since they came.
-      const wasInside = earlier && entryOf(earlier) && zone.contains(earlier.last.box);
-      const entry = entryOf(track, zone.id) ?? (wasInside ? { ...inPicture, zone: zone.id } : undefined);
-      return entryAfter(entry, track, zone, boxes, atMs) ?? [];
-    });
-    return [{ ...inPicture, untilMs: atMs }, ...inZones];
-  }
-  return tracks.map((track) =>
-    isLive(track) && track.presence === 'there' ? { ...track, entries: entriesOf(track) } : track,
-  );
+/** A zone that the owner has just drawn or changed has held whoever is in it since they came. */
+export function withNewZones(track: Track, zones: readonly Zone[]): Track {
+  const inPicture = isLive(track) && entryOf(track);
+  const fresh = zones.filter(({ id, contains }) => !entryOf(track, id) && contains(track.last.box));
+  return inPicture
+    ? { ...track, entries: [...track.entries, ...fresh.map(({ id }) => ({ ...inPicture, zone: id }))] }
+    : track;
+}
+
+/** A track with its entries brought up to date with the latest still, which has these detections of it. */
+export function withEntries(track: Track, detections: Sighted[], isFirst: boolean, watch: Watch): Track {
+  if (!isLive(track) || track.presence !== 'there') return track;
+  const { atMs } = track.last;
+  const fresh = { sinceMs: atMs, untilMs: atMs };
+  // What looks like a person or an animal stays tentative until it moves. So does a vehicle that was only glimpsed.
+  const isParked =
+    isVehicle(track.label) &&
+    track.confidence >= CONFIDENCE.faint &&
+    atMs - track.firstSeenMs >= VEHICLE.stationaryAfterMs;
+  const standing = detections.length > 0 && (isFirst || isParked) && { ...fresh, wasThere: true };
+  const inPicture = entryOf(track) ?? (hasMovedLately(track, atMs) ? detections.some(watch.isSure) && fresh : standing);
+  if (!inPicture) return track;
+  const boxes = [track.last.box, ...detections.map(({ box }) => box)];
+  const inZones = watch.zones.flatMap((zone) => entryAfter(track, zone, boxes) ?? []);
+  return { ...track, entries: [{ ...inPicture, untilMs: atMs }, ...inZones] };
 }
 
 /** Only what moves can cross an edge. Any other box that does so is the detector's wobble. */
-function entryAfter(
-  entry: Entry | undefined,
-  track: LiveTrack,
-  zone: Zone,
-  boxes: readonly Box[],
-  atMs: number,
-): Entry | undefined {
-  const isMoving = track.state === 'moving';
-  if (entry && entry.exitMs === undefined)
-    return isMoving && boxes.every((box) => isWellOutside(zone, box))
-      ? { ...entry, exitMs: atMs }
-      : { ...entry, untilMs: atMs };
+function entryAfter(track: LiveTrack, zone: Zone, boxes: readonly Box[]): Entry | undefined {
+  const [entry, isMoving, atMs] = [entryOf(track, zone.id), track.state === 'moving', track.last.atMs];
+  const hasLeft = isMoving && boxes.every((box) => isWellOutside(zone, box));
+  if (entry && entry.exitMs === undefined) return hasLeft ? { ...entry, exitMs: atMs } : { ...entry, untilMs: atMs };
   if (!boxes.some(zone.contains)) return entry;
   const fresh = { zone: zone.id, sinceMs: atMs, untilMs: atMs };
   // A car that is parked on the edge can leave the zone, though it never entered.
   return isMoving ? fresh : (entry ?? { ...fresh, wasThere: true });
 }
 
+/** A track that breaks has not left: whatever carries it on will leave in its turn. */
 export function exitsBetween(before: readonly Track[], after: readonly Track[]): Exit[] {
   const earlierById = new Map(before.map((track) => [track.id, track]));
-  return after.flatMap((track) =>
-    track.entries.flatMap(({ zone, exitMs }) => {
-      const isNew =
-        exitMs !== undefined && exitMs !== entryOf(earlierById.get(track.id) ?? { entries: [] }, zone)?.exitMs;
-      return isNew ? [{ track, zone, atMs: exitMs }] : [];
-    }),
+  const exits = after.flatMap((track) =>
+    track.entries.flatMap(({ zone, exitMs }) => (exitMs === undefined ? [] : { track, zone, atMs: exitMs })),
   );
+  return exits
+    .filter(({ track, zone, atMs }) => atMs !== entryOf(earlierById.get(track.id) ?? { entries: [] }, zone)?.exitMs)
+    .filter((exit) => isLive(exit.track) || !after.some((next) => carriesOn(next, exit)));
 }
+
+/** It is of the same kind and colours, appeared as the other vanished, and has left the zone or may yet. */
+const carriesOn = (next: Track, { track: { label, colours, last }, zone, atMs }: Exit): boolean =>
+  next.firstSeenMs > last.atMs &&
+  next.firstSeenMs <= atMs + LIVING.hiddenMs &&
+  (isLive(next) ? entryOf(next, zone) : entryOf(next, zone)?.exitMs) !== undefined &&
+  kindOf(next.label) === kindOf(label) &&
+  colourDistance(next.colours, colours) < numbersOf(label).colourAllowance * TRACKING.mostShare;

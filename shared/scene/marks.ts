@@ -6,7 +6,7 @@ import { likenessTo, patchOf } from '../picture/change/likeness.js';
 import type { ColourView } from '../picture/change/view.js';
 import { shortHash } from '../util/hash.js';
 import { blendColours, colourDistance, coloursOf } from './colours.js';
-import { TRACKING } from './numbers.js';
+import { LIVING, TRACKING } from './numbers.js';
 import { boxSchema, bytesSchema } from './stored.js';
 
 /** The owner's word that what the model finds at one place, with one appearance, is not what it says. */
@@ -31,12 +31,12 @@ export const appearanceOf = (box: Box, view: ColourView): Pick<Mark, 'box' | 'pa
 
 /** Place, pattern and colour must all agree, so that someone real who stands there is no match. */
 export function fitsMark({ label, box }: Detection, mark: Mark, view: ColourView): boolean {
-  const { leastIou, mostChange, colourAllowance } = TRACKING.mark;
+  const { leastIou, mostChange } = TRACKING.mark;
   return (
     kindOf(label) === kindOf(mark.label) &&
     iou(box, mark.box) >= leastIou &&
     1 - likenessTo(mark.patch, view, mark.box) <= mostChange &&
-    colourDistance(appearanceOf(mark.box, view).colours, mark.colours) <= colourAllowance
+    colourDistance(appearanceOf(mark.box, view).colours, mark.colours) <= LIVING.colourAllowance / 2
   );
 }
 

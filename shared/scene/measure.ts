@@ -13,7 +13,11 @@ const GRID_POINTS = 32;
 /** A still, beside its camera's background. */
 export interface Frame {
   readonly atMs: number;
+  /** It is the first that its camera has sent. */
+  readonly isFirst: boolean;
   readonly view: ColourView;
+  /** Where it differs from the still before. */
+  readonly changes: readonly Box[];
   readonly background: View;
   /** How much brighter the still is exposed than the background. */
   readonly gain: number;

@@ -8,7 +8,7 @@ import { DAY_MS, MINUTE_MS, SECOND_MS } from '../util/time.js';
 export const LIVING = {
   /** With less change under its box, it is as it was. Low, as a slim or dim figure leaves most of its box alone. */
   leastChange: 0.15,
-  /** This much change backs a faint detection. Shadows and leaves are often called a faint person. */
+  /** This much change leaves no doubt that something has come. Shadows and leaves make less. */
   clearChange: 0.7,
   /** A coat turns and passes through shade. */
   colourAllowance: 0.9,
@@ -42,7 +42,9 @@ export const CONFIDENCE = {
   faint: 0.2,
   /** Enough by itself, for anything but a person. */
   likely: 0.4,
-  /** Enough by itself for a person, since the model makes people of pets, insects and headlights. */
+  /** A person's scores must add up to this, since the model makes people of pets, insects and headlights. */
+  personEvidence: 0.5,
+  /** Enough whatever speaks against it. */
   sure: 0.6,
 };
 
@@ -57,8 +59,8 @@ export const TRACKING = {
   mostShare: 0.7,
   /** The detector's box of one unmoved object strays by up to this share of its size. */
   wobbleShare: 0.15,
-  /** The logarithm of a ratio of lengths. Nearly twice the size is something else. */
-  sizeAllowance: 0.6,
+  /** The logarithm of a ratio of lengths. Someone who comes near the camera grows fast. */
+  sizeAllowance: 0.9,
   /** Beyond a step of this long, anything would be in reach. */
   longestStepSeconds: 3,
   /** Nothing can be followed across a longer gap. What moved within this time has moved "lately". */
@@ -67,8 +69,10 @@ export const TRACKING = {
   absorbMs: 30 * SECOND_MS,
   /** A box that is brighter or darker than it was by more than this factor is in glare or in the dark. */
   mostGain: 1.3,
+  /** A box is empty if this share of it is like the ground beside it, and as much of that is as it was. */
+  groundShare: 0.8,
   /** How like the owner's mark a detection must be. Strict, since a wrong match hides a visitor. */
-  mark: { leastIou: 0.6, mostChange: 0.12, colourAllowance: 0.5 },
+  mark: { leastIou: 0.6, mostChange: 0.12 },
   /** Light changes brightness far more than hue. */
   colourWeights: { brightness: 0.5, hue: 2 },
 };
@@ -80,8 +84,6 @@ export const LOOKS = {
   squareLengths: 2.5,
   /** Its least side, as a share of the picture's length, or half this in a sharp picture. Enlarged more, blur is a person. */
   leastSquareShare: 0.25,
-  /** A look shows something new if it takes in no more than this share of the length that the one before did. */
-  closerShare: 0.7,
   /** The model often calls all that it is shown a person. A real one fills less of it. */
   mostFilledShare: { still: 0.6, square: 0.45 },
   /** This share of what a look finds must have moved. Seen closely, a heap of clothes is a person too. */

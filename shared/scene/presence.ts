@@ -1,11 +1,11 @@
 import { areaOf, centreOf, iou, isInBox, sharedArea, sizeOf } from '../domain/box.js';
 import type { Box } from '../domain/detection.js';
 import { kindOf } from '../domain/labels.js';
-import { likenessTo, patchOf } from '../picture/change/likeness.js';
+import { correlation, likenessTo, patchOf } from '../picture/change/likeness.js';
 import { meansOf } from '../picture/change/means.js';
-import { detailOf, type View } from '../picture/change/view.js';
+import { detailOf, medianOf, type View } from '../picture/change/view.js';
 import { type Frame, occludersOf } from './measure.js';
-import { numbersOf, TRACKING } from './numbers.js';
+import { CONFIDENCE, numbersOf, TRACKING } from './numbers.js';
 import { type LiveTrack, wasSeenMoving } from './track.js';
 
 // What the pixels say of a track that the model has not found. A coarse grid lies over twice its box: the middle cells
@@ -35,6 +35,10 @@ export function surroundingsOf(view: View, box: Box): Uint8Array {
 export const changeOfTrack = ({ label, patch, last: { box } }: LiveTrack, frame: Frame): number =>
   1 - likenessTo(patch, frame.view, box, occludersOf(label, box, frame));
 
+/** How much the ground around it has changed since, which is what light alone does. */
+export const changeAroundTrack = ({ surroundings, last }: LiveTrack, { view }: Frame): number =>
+  1 - correlation(surroundings, surroundingsOf(view, last.box));
+
 /** `seen` are the tracks that the model has found in the still. */
 export function presenceOf(track: LiveTrack, frame: Frame, seen: readonly LiveTrack[]): LiveTrack['presence'] {
   const { label, last, state } = track;
@@ -44,13 +48,20 @@ export function presenceOf(track: LiveTrack, frame: Frame, seen: readonly LiveTr
     (other) => kindOf(other.label) === kindOf(label) && iou(other.last.box, last.box) >= TRACKING.sameIou,
   );
   // With no still between, one car has made way for another. With stills to show it coming, it has stopped in front.
-  if (successor) return successor.firstSeenMs - last.atMs > TRACKING.lostAfterMs ? 'empty' : 'covered';
+  const isReplaced =
+    successor && successor.confidence >= CONFIDENCE.likely && successor.firstSeenMs - last.atMs > TRACKING.lostAfterMs;
+  if (successor) return isReplaced ? 'empty' : 'covered';
   // The detector often overlooks what has not changed at all.
   if (change <= Math.min(numbersOf(label).leastChange, changeFromEmpty)) return 'there';
   if (others.length > 0) return 'covered';
-  const isEmpty = changeFromEmpty < 2 * TRACKING.noChange || showsGround(track, frame, seen);
-  return isEmpty || (state === 'moving' && wasSeenMoving(track)) ? 'empty' : 'covered';
+  const passing = seen.filter((other) => other.state === 'moving').map((other) => other.last.box);
+  return (state === 'moving' && wasSeenMoving(track)) || isEmpty(track, frame, passing) ? 'empty' : 'covered';
 }
+
+/** What lies under `passing` says nothing of the ground. A heap that the model half takes for a car is flat in other light. */
+export const isEmpty = (track: LiveTrack, frame: Frame, passing: Box[]): boolean =>
+  changeFromEmptyOf(track, frame) < 2 * TRACKING.noChange ||
+  ((track.moved !== undefined || track.confidence >= CONFIDENCE.sure) && showsGround(track, frame, passing));
 
 /** A pattern says nothing of its brightness, so without this glare and darkness would pass for any even ground. */
 const isPlainlyLit = (gain: number): boolean => Math.max(gain, 1 / gain) <= TRACKING.mostGain;
@@ -63,25 +74,22 @@ function changeFromEmptyOf({ emptyPatch, restBox }: LiveTrack, { view }: Frame):
 }
 
 /** Whatever hides an object also hides the ground beside it, or is unlike that ground. Mist makes anything ground. */
-function showsGround(
-  { last: { box }, surroundings, detail }: LiveTrack,
-  frame: Frame,
-  seen: readonly LiveTrack[],
-): boolean {
+function showsGround({ surroundings, detail, last: { box } }: LiveTrack, frame: Frame, passing: Box[]): boolean {
   const grid = gridOf(frame.view, box);
   const [[x, y], { width, height }] = [centreOf(box), sizeOf(box)];
-  const passing = seen.filter(({ state }) => state === 'moving');
   const isVisible = ({ across, down }: (typeof GRID)[number]): boolean => {
     const cell = [x + across * width, y + down * height] as const;
-    return isInBox(...cell, [0, 0, 1, 1]) && !passing.some(({ last }) => isInBox(...cell, last.box));
+    return isInBox(...cell, [0, 0, 1, 1]) && !passing.some((other) => isInBox(...cell, other));
   };
   const around = AROUND.map((cell, nth) => ({ ...cell, before: surroundings[nth] ?? 0 })).filter(isVisible);
-  const gains = around.map(({ index, before }) => ((grid[index] ?? 0) + 1) / (before + 1));
-  const gain = gains.sort((a, b) => a - b)[gains.length >> 1] ?? Infinity;
+  const gain = medianOf(
+    around.length,
+    (nth) => ((grid[around[nth]?.index ?? 0] ?? 0) + 1) / ((around[nth]?.before ?? 0) + 1),
+  );
   const shows = (index: number, level: number): boolean =>
     Math.abs((grid[index] ?? 0) / gain - level) <= TRACKING.foregroundLevel;
   const areMost = <Cell>(cells: readonly Cell[], test: (cell: Cell) => boolean): boolean =>
-    cells.filter(test).length > (1 - TRACKING.wobbleShare) * cells.length;
+    cells.filter(test).length > TRACKING.groundShare * cells.length;
   const beside = around.filter(({ distance }) => distance < 3 / 4);
   return (
     isPlainlyLit(gain) &&

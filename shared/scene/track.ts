@@ -25,6 +25,7 @@ const anyTrackSchema = z.object({
   confidence: z.number(),
   firstSeenMs: z.number(),
   last: positionSchema,
+  colours: z.array(z.number()),
   /** Its latest spell of moving, of which appearing is a part. Absent if it has never moved. */
   moved: periodSchema.optional(),
   /** Empty while the track is tentative. */
@@ -38,7 +39,6 @@ const liveTrackSchema = anyTrackSchema.extend({
   patch: bytesSchema,
   surroundings: bytesSchema,
   detail: z.number(),
-  colours: z.array(z.number()),
   /** How `restBox` looked before it came, if it was seen to come. */
   emptyPatch: bytesSchema.optional(),
   /** What the pixels last said of its box, and since when they have. */

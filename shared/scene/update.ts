@@ -1,4 +1,4 @@
-import { areaOf, iou, sharedArea, sizeOf } from '../domain/box.js';
+import { areaOf, iou, lengthOf, sizeOf } from '../domain/box.js';
 import type { Box } from '../domain/detection.js';
 import { isPerson, isVehicle, kindOf } from '../domain/labels.js';
 import { patchOf } from '../picture/change/likeness.js';
@@ -6,7 +6,7 @@ import { detailOf } from '../picture/change/view.js';
 import { unique } from '../util/lists.js';
 import { blendColours } from './colours.js';
 import type { Frame, Measured } from './measure.js';
-import { CONFIDENCE, numbersOf, TRACKING } from './numbers.js';
+import { CONFIDENCE, LIVING, LOOKS, numbersOf, TRACKING } from './numbers.js';
 import { changeOfTrack, surroundingsOf } from './presence.js';
 import { hasMovedLately, isTentative, type LiveTrack, type Track, wasSeenMoving } from './track.js';
 
@@ -22,11 +22,9 @@ export function started(id: number, detection: Measured, frame: Frame, hasAppear
   return { ...track, state: 'moving', moved: { sinceMs: atMs, untilMs: atMs }, emptyPatch, evidence };
 }
 
-function sighting(
-  { box, colours }: Measured,
-  { atMs, view }: Frame,
-  before?: LiveTrack,
-): Omit<LiveTrack, keyof Track | 'restBox'> & Pick<Track, 'last'> {
+type Sighting = Omit<LiveTrack, keyof Track | 'restBox'> & Pick<Track, 'last' | 'colours'>;
+
+function sighting({ box, colours }: Measured, { atMs, view }: Frame, before?: LiveTrack): Sighting {
   return {
     last: { atMs, box },
     patch: patchOf(view, box),
@@ -41,54 +39,47 @@ function sighting(
 /** A track after a detection of it. `mayBeClutter` says that a change under the detection proves nothing. */
 export function detected(track: LiveTrack, detection: Measured, frame: Frame, mayBeClutter: boolean): LiveTrack {
   const { atMs } = frame;
-  const { box, confidence } = detection;
-  const { isElsewhere, hasMoved } = movementOf(track, detection, frame, mayBeClutter && isTentative(track));
-  // Evidence halves with each still. What has not moved adds none for a person, since a coat scores the same for ever.
-  const evidence = (track.evidence ?? 0) / 2 + Math.min(detection.evidence, hasMoved ? Infinity : 0);
+  const { box, confidence, change } = detection;
+  const isMove = hasMoved(track, detection, frame, mayBeClutter);
+  // Evidence halves with each still. A coat scores the same for ever, so what keeps still adds none, unless it has just
+  // come and is too near for a close look.
+  const isNear = track.state === 'moving' && lengthOf(box) >= LOOKS.leastSquareShare && change >= LIVING.leastChange;
+  const evidence = (track.evidence ?? 0) / 2 + Math.min(detection.evidence, isMove || isNear ? Infinity : 0);
   const label = labelAfter(track, detection, evidence, atMs);
-  const otherLabels = unique([...(track.otherLabels ?? []), track.label]).filter(
-    (other) => other !== label && kindOf(other) === kindOf(label),
-  );
+  const otherLabels = unique([...(track.otherLabels ?? []), track.label]).filter((other) => other !== label);
   const seen = {
     ...track,
     ...sighting(detection, frame, track),
     label,
-    otherLabels: otherLabels.length > 0 ? otherLabels : undefined,
+    otherLabels: isTentative(track) || otherLabels.length === 0 ? undefined : otherLabels,
     confidence: label === detection.label ? Math.max(track.confidence, confidence) : track.confidence,
     evidence: Number(evidence.toFixed(2)),
     misreadSinceMs: label === detection.label ? undefined : (track.misreadSinceMs ?? atMs),
   };
-  if (!hasMoved) return atRest(seen.state === 'moving' ? { ...seen, previous: track.last } : seen, atMs);
+  const previous = atMs > track.last.atMs ? track.last : undefined;
+  if (!isMove) return atRest(seen.state === 'moving' ? { ...seen, previous } : seen, atMs);
   return {
     ...seen,
-    ...(isElsewhere && { restBox: box, emptyPatch: patchOf(frame.background, box) }),
+    ...(iou(box, track.restBox) < TRACKING.sameIou && { restBox: box, emptyPatch: patchOf(frame.background, box) }),
     state: 'moving',
     moved: { sinceMs: hasMovedLately(track, atMs) ? (track.moved?.sinceMs ?? atMs) : atMs, untilMs: atMs },
-    previous: track.last,
+    previous,
     vacatedBox: track.state === 'moving' ? track.vacatedBox : track.restBox,
   };
 }
 
 /** The detector's boxes stray, so the pixels must agree that an object has moved. */
-function movementOf(
-  track: LiveTrack,
-  { box, change }: Measured,
-  frame: Frame,
-  mayBeClutter: boolean,
-): { isElsewhere: boolean; hasMoved: boolean } {
-  const { label, restBox, state } = track;
+function hasMoved(track: LiveTrack, detection: Measured, frame: Frame, mayBeClutter: boolean): boolean {
+  const { label, restBox, state, emptyPatch } = track;
+  const { box, change, isSurePerson } = detection;
   const { leastChange } = numbersOf(label);
   const [isNewHere, looksDifferent] = [change >= leastChange, changeOfTrack(track, frame) > leastChange];
   const isOffItsRest = iou(box, restBox) < TRACKING.sameIou;
-  if (isVehicle(label) || mayBeClutter) {
-    // Whoever passes a parked car or a coat changes its pixels and its box, so these move only by going elsewhere.
-    const isElsewhere =
-      (isNewHere || (looksDifferent && !isTentative(track))) &&
-      isOffItsRest &&
-      (state === 'moving' || hasShifted(restBox, box));
-    return { isElsewhere, hasMoved: isElsewhere };
-  }
-  return { isElsewhere: isNewHere && isOffItsRest, hasMoved: isNewHere && (isOffItsRest || looksDifferent) };
+  // Whoever passes a parked car or a coat changes its pixels and its box, so these move only by going elsewhere.
+  const isElsewhere = isOffItsRest && (state === 'moving' || hasShifted(restBox, box));
+  if (isVehicle(label) || mayBeClutter) return isElsewhere && (isNewHere || (looksDifferent && !isTentative(track)));
+  // Someone whom the model doubted when they came may have kept still ever since.
+  return (isNewHere && (isOffItsRest || looksDifferent)) || (isSurePerson && isTentative(track) && !!emptyPatch);
 }
 
 /** A box shrinks when its object is half hidden, and grows when it takes in a neighbour. In a move, both its ends shift. */
@@ -108,7 +99,8 @@ function labelAfter(
 ): string {
   if (kindOf(label) === kindOf(track.label) || isTentative(track)) return label;
   const isOverdue = atMs - (track.misreadSinceMs ?? atMs) > numbersOf(label).hiddenMs;
-  const isBelieved = (isSurePerson || evidence >= CONFIDENCE.sure) && (isOverdue || confidence >= track.confidence);
+  const isBelieved =
+    (isSurePerson || evidence >= CONFIDENCE.personEvidence) && (isOverdue || confidence >= track.confidence);
   return (isPerson(label) ? isBelieved : isOverdue) ? label : track.label;
 }
 
@@ -142,16 +134,8 @@ export function aged(track: Track, atMs: number, previousStillMs: number): Track
 }
 
 /** What was on its way went when it was last seen. Of anything else, only its empty box tells. */
-export function gone(track: LiveTrack, goneMs: number): Track {
-  const { id, label, otherLabels, confidence, firstSeenMs, last, moved, state } = track;
-  const exitMs = state === 'moving' && wasSeenMoving(track) ? last.atMs : track.presenceSinceMs;
+function gone(track: LiveTrack, goneMs: number): Track {
+  const exitMs = track.state === 'moving' && wasSeenMoving(track) ? track.last.atMs : track.presenceSinceMs;
   const entries = track.entries.map((entry) => ({ ...entry, exitMs: entry.exitMs ?? exitMs }));
-  return { state: 'gone', id, label, otherLabels, confidence, firstSeenMs, last, moved, entries, goneMs };
-}
-
-/** The detector also boxes halves of an object, and a person together with their shadow. */
-export function isPartOf(part: Measured, whole: Measured): boolean {
-  const smaller = Math.min(areaOf(part.box), isVehicle(part.label) ? Infinity : areaOf(whole.box));
-  const isOneKind = kindOf(part.label) === kindOf(whole.label);
-  return isOneKind && sharedArea(part.box, whole.box) >= TRACKING.mostShare * smaller;
+  return { ...track, state: 'gone', entries, goneMs };
 }

@@ -9,25 +9,13 @@ export interface Zone {
   readonly contains: (box: Box) => boolean;
 }
 
-/** How a box may wobble: sideways, up or down, and in size. */
-const WOBBLES = [
-  [0, 0, 0],
-  [1, 0, 0],
-  [-1, 0, 0],
-  [0, 1, 0],
-  [0, -1, 0],
-  [0, 0, 1],
-  [0, 0, -1],
-] as const;
-
 /** It is outside by more than the detector's wobble, so what stops on the edge does not keep leaving. */
 export function isWellOutside(zone: Zone, box: Box): boolean {
   const [[x, y], { width, height }] = [centreOf(box), sizeOf(box)];
-  const share = TRACKING.wobbleShare;
-  return !WOBBLES.some(([across, down, growth]) => {
-    const scale = 1 + growth * share;
-    return zone.contains(
-      boxAround(x + across * share * width, y + down * share * height, scale * width, scale * height),
-    );
-  });
+  const wobbled = [TRACKING.wobbleShare, -TRACKING.wobbleShare].flatMap((share) => [
+    boxAround(x + share * width, y, width, height),
+    boxAround(x, y + share * height, width, height),
+    boxAround(x, y, (1 + share) * width, (1 + share) * height),
+  ]);
+  return ![box, ...wobbled].some(zone.contains);
 }

@@ -69,40 +69,42 @@ export function takeStills(world: World, waits: readonly number[], dice: Dice): 
   /** The stills in a row that came late or dropped a box. There are never three. */
   let gapStills = 0;
   return times.map((seconds, index) => {
-      const inView = world.actors.flatMap((actor) => {
-        const box = boxOf(actor, seconds);
-        return box && areaOf(clipBox(box, SIZE)) > 0 ? [{ actor, box }] : [];
-      });
-      // Some stills come up to two minutes late, and some come twice.
-      const isLate = !sendsBursts && index > 1 && gapStills < 2 && dice.chance(lateShare);
-      const lateness = isLate ? dice.pick(dice.between(1, 4), dice.between(4, 120)) : 0;
-      // A burst is uploaded after its last still, all at once, and so comes in any order.
-      const delay = sendsBursts && index > 2 ? times[index + 2 - (index % 3)]! - seconds + dice.between(0, 1) : lateness;
-      const delays = dice.chance(lateShare / 4) ? [delay, dice.between(delay, 120)] : [delay];
-      inView.sort((a, b) => a.actor.layer - b.actor.layer);
-      const glare = world.glares.find(({ from, until }) => seconds >= from && seconds <= until);
-      const found = (glare ? [] : inView).flatMap(({ actor, box }, nth): Found[] => {
-        const shown = clipBox(box, SIZE);
-        const hidden = inView.slice(nth + 1).reduce((sum, other) => sum + sharedArea(shown, other.box), 0);
-        // The detector drops one box in ten, though never a thing's two in a row.
-        const isDropped = !justMissed.has(actor) && gapStills < 2 && index > 1 && dice.chance(0.1);
-        if (isDropped) justMissed.add(actor);
-        else justMissed.delete(actor);
-        if (!actor.label || isDropped || areaOf(shown) - hidden < LEAST_VISIBLE_SHARE * areaOf(box)) return [];
-        const confidence = seconds < (actor.faintUntil ?? 0) ? dice.between(0.13, 0.19) : dice.between(0.45, 0.95);
-        const label = actor.label === 'car' && dice.chance(0.1) ? 'truck' : actor.label;
-        return [{ actor, label, confidence, box: wobbled(shown, actor.wobble ?? 0.03, dice) }];
-      });
-      gapStills = isLate || inView.some(({ actor }) => justMissed.has(actor) && !actor.neverMoves) ? gapStills + 1 : 0;
-      const light = { gain: 1 + 0.12 * Math.sin(seconds / 9000), offset: 0, ...glare };
-      const lamps = world.isNight ? inView.filter(({ actor }) => hasHeadlightsOn(actor, seconds)).map(({ box }) => box) : [];
-      return {
-        seconds,
-        delays,
-        view: draw(ground, inView, { ...light, lamps }, dice),
-        found: found.sort((a, b) => b.confidence - a.confidence),
-      };
+    const inView = world.actors.flatMap((actor) => {
+      const box = boxOf(actor, seconds);
+      return box && areaOf(clipBox(box, SIZE)) > 0 ? [{ actor, box }] : [];
     });
+    // Some stills come up to two minutes late, and some come twice.
+    const isLate = !sendsBursts && index > 1 && gapStills < 2 && dice.chance(lateShare);
+    const lateness = isLate ? dice.pick(dice.between(1, 4), dice.between(4, 120)) : 0;
+    // A burst is uploaded after its last still, all at once, and so comes in any order.
+    const delay = sendsBursts && index > 2 ? times[index + 2 - (index % 3)]! - seconds + dice.between(0, 1) : lateness;
+    const delays = dice.chance(lateShare / 4) ? [delay, dice.between(delay, 120)] : [delay];
+    inView.sort((a, b) => a.actor.layer - b.actor.layer);
+    const glare = world.glares.find(({ from, until }) => seconds >= from && seconds <= until);
+    const found = (glare ? [] : inView).flatMap(({ actor, box }, nth): Found[] => {
+      const shown = clipBox(box, SIZE);
+      const hidden = inView.slice(nth + 1).reduce((sum, other) => sum + sharedArea(shown, other.box), 0);
+      // The detector drops one box in ten, though never a thing's two in a row.
+      const isDropped = !justMissed.has(actor) && gapStills < 2 && index > 1 && dice.chance(0.1);
+      if (isDropped) justMissed.add(actor);
+      else justMissed.delete(actor);
+      if (!actor.label || isDropped || areaOf(shown) - hidden < LEAST_VISIBLE_SHARE * areaOf(box)) return [];
+      const confidence = seconds < (actor.faintUntil ?? 0) ? dice.between(0.13, 0.19) : dice.between(0.45, 0.95);
+      const label = actor.label === 'car' && dice.chance(0.1) ? 'truck' : actor.label;
+      return [{ actor, label, confidence, box: wobbled(shown, actor.wobble ?? 0.03, dice) }];
+    });
+    gapStills = isLate || inView.some(({ actor }) => justMissed.has(actor) && !actor.neverMoves) ? gapStills + 1 : 0;
+    const light = { gain: 1 + 0.12 * Math.sin(seconds / 9000), offset: 0, ...glare };
+    const lamps = world.isNight
+      ? inView.filter(({ actor }) => hasHeadlightsOn(actor, seconds)).map(({ box }) => box)
+      : [];
+    return {
+      seconds,
+      delays,
+      view: draw(ground, inView, { ...light, lamps }, dice),
+      found: found.sort((a, b) => b.confidence - a.confidence),
+    };
+  });
 }
 
 const hasHeadlightsOn = (actor: Actor, seconds: number) =>

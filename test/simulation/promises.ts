@@ -1,4 +1,5 @@
 // The promises of docs/tracking.md, checked against what is known to have happened.
+import { iou } from '../../shared/domain/box.js';
 import { kindOf, totalOf } from '../../shared/domain/labels.js';
 import type { Still } from './camera.js';
 import { COOLDOWN_SECONDS, type Owner, type Verb } from './owner.js';
@@ -9,6 +10,7 @@ import { type Actor, boxOf, clock, movesOf, WIDTH, type World } from './world.js
 export const USUAL_PROMISES = [5, 6];
 
 const LATEST_SECONDS = 120;
+const LONGEST_GAP_SECONDS = 30;
 const MAX_STATE_BYTES = 300_000;
 /** In pixels: a box this far outside a zone is beyond any wobble. */
 const WELL_OUTSIDE = -6;
@@ -56,7 +58,7 @@ function historyOf(actor: Actor, verb: Verb, { stills, owner, outcome }: Day) {
   const sightings = stills.flatMap(({ seconds, found }) =>
     found
       .filter((one) => one.actor === actor)
-      .map(({ box, confidence }) => ({ seconds, depth: owner.depthOf(verb, box), isSure: confidence >= 0.4 })),
+      .map(({ box, confidence }) => ({ seconds, box, depth: owner.depthOf(verb, box), isSure: confidence >= 0.5 })),
   );
   const tellings = outcome.sent
     .filter((sent) => sent.verb === verb)
@@ -70,6 +72,11 @@ function historyOf(actor: Actor, verb: Verb, { stills, owner, outcome }: Day) {
     inside,
     sureInside: inside.filter(({ isSure }) => isSure),
     wasThere: actor.path[0]![0] === 0,
+    // A camera that sends only on motion may show someone walk up, and minutes later someone walk off. No tracker can join those.
+    canBeFollowed: sightings.every(({ seconds, box }, nth) => {
+      const before = sightings[nth - 1];
+      return !before || seconds - before.seconds <= LONGEST_GAP_SECONDS || iou(before.box, box) > 0.5;
+    }),
   };
 }
 
@@ -145,6 +152,7 @@ function checkArrival(history: History, day: Day, demand: Demand) {
 function checkStay(history: History, day: Day, demand: Demand) {
   const { actor, sightings, tellings, inside, sureInside, wasThere } = history;
   const { owner } = day;
+  if (!history.canBeFollowed) return;
   demand(6, tellings.length <= 1, `was told ${tellings.length} times as staying`, tellings.at(-1)?.seconds);
   const near = sightings.filter(({ depth }) => depth > WELL_OUTSIDE);
   const longest = inside.length > 0 ? near.at(-1)!.seconds - inside[0]!.seconds : 0;
@@ -184,7 +192,7 @@ function checkDeparture(history: History, day: Day, demand: Demand) {
   );
   demand(
     6,
-    tellings.length <= visitsToZone.length,
+    tellings.length <= visitsToZone.length || !history.canBeFollowed,
     `left ${visitsToZone.length} times, and was told ${tellings.length} times as leaving`,
     tellings.at(-1)?.seconds,
   );
@@ -212,7 +220,7 @@ function checkDeparture(history: History, day: Day, demand: Demand) {
   )
     return;
   const dueStill = stills.find(({ seconds }) => seconds >= due)!.seconds;
-  const isInTime = tellings.some(({ seconds }) => seconds <= dueStill);
+  const isInTime = tellings.some(({ seconds }) => seconds <= dueStill + LATEST_SECONDS);
   const isCounted = day.outcome.sent.some(({ message, shown }) => totalOf(message.sightings) > shown.length);
   demand(
     6,

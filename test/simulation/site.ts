@@ -75,7 +75,11 @@ export async function runSite(stills: readonly Still[], owner: Owner) {
     const { alerts, reachedLimits = [], reasons } = verdict.decision;
     memory = verdict.memory;
     for (const alert of alerts) {
-      const shown = alert.detections.map(({ box }) => ({ actor: actorIn(inShares(box)), seconds: still.seconds, eventId }));
+      const shown = alert.detections.map(({ box }) => ({
+        actor: actorIn(inShares(box)),
+        seconds: still.seconds,
+        eventId,
+      }));
       result.sent.push({ verb: verbOf(alert.channel), message: composeAlert(observation, alert), seconds, shown });
     }
     for (const visit of memory.visits) visits.set(visit.id, mergeVisits(visits.get(visit.id) ?? visit, visit));
@@ -87,7 +91,11 @@ export async function runSite(stills: readonly Still[], owner: Owner) {
     const taken = takeDueFollowUps(memory, CAMERA, pauses, toMs(seconds));
     memory = taken.memory;
     for (const followUp of taken.due.filter(({ withheld }) => !withheld)) {
-      const shown = followUp.arrivals.map(({ box, atMs, eventId }) => ({ actor: actorIn(box), seconds: toSeconds(atMs), eventId }));
+      const shown = followUp.arrivals.map(({ box, atMs, eventId }) => ({
+        actor: actorIn(box),
+        seconds: toSeconds(atMs),
+        eventId,
+      }));
       result.sent.push({ verb: verbOf(followUp.channel), message: composeFollowUp(CAMERA, followUp), seconds, shown });
     }
   }

@@ -21,14 +21,12 @@ export type GetDetector = () => Promise<Detector>;
 /** Runs the model, unless the still is unchanged. A model that fails is an outcome, and motion stands in for it. */
 export async function detect(still: ComparedStill, setup: Setup, getDetector: GetDetector): Promise<Observation> {
   if (!still.picture) return { ...still, detections: [] };
-  const { picture, view, comparison, isFirst, ...known } = still;
+  const { picture, view, comparison, ...known } = still;
   const [{ camera }, { width, height }, { isUnchanged, motion }] = [known, picture, comparison];
   const common = { ...known, picture: { width, height, view, comparison } };
   if (isUnchanged) return { ...common, outcome: 'unchanged', detections: [] };
 
-  // In a camera's first still, anything may have come.
-  const moved = isFirst ? { motion: comparison.changes, figures: [] } : comparison;
-  const found = await runModel({ picture, camera, ...moved }, setup, getDetector);
+  const found = await runModel({ picture, camera, ...comparison }, setup, getDetector);
   const wantsMotion =
     found.outcome === 'not-analysed' || rulesFor(camera, setup.rules).some(({ labels }) => labels?.includes(MOTION));
   const moving = (wantsMotion ? motion : []).map((box) => ({
@@ -41,7 +39,7 @@ export async function detect(still: ComparedStill, setup: Setup, getDetector: Ge
 }
 
 async function runModel(
-  { picture, camera, motion, figures }: { picture: Picture; camera: string } & Pick<Comparison, 'motion' | 'figures'>,
+  { picture, camera, foreground, figures }: { picture: Picture; camera: string } & Comparison,
   setup: Setup,
   getDetector: GetDetector,
 ): Promise<Pick<Observation, 'outcome' | 'detections' | 'modelLabels' | 'problem'>> {
@@ -59,7 +57,7 @@ async function runModel(
     if (!detector.labels.some(isPerson) || !rules.some(asksForLiving)) return { ...analysed, detections };
     const inPixels = (boxes: readonly Box[]): Box[] => boxes.map((box) => scaleBox(box, picture.width, picture.height));
     const lookAt = lookerAt(picture, detector, options);
-    const looks = lookAgain(detections, { picture, motion: inPixels(motion), figures: inPixels(figures), lookAt });
+    const looks = lookAgain(detections, { picture, motion: inPixels(foreground), figures: inPixels(figures), lookAt });
     return { ...analysed, ...(await afterLooks(detections, looks)) };
   } catch (error) {
     if (error instanceof OutageError) throw error;

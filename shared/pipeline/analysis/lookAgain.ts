@@ -27,7 +27,10 @@ export const withoutPictureFillers = (found: readonly Detection[], { width, heig
   );
 
 /** Looks closely at what is doubtful or unexplained, and yields all that is found so far after each look. */
-export async function* lookAgain(first: readonly Detection[], search: Search): AsyncGenerator<readonly Detection[]> {
+export async function* lookAgain(first: readonly Detection[], given: Search): AsyncGenerator<readonly Detection[]> {
+  // A likely person deserves a look though they have not moved since the last still, as they may have come before it.
+  const likely = first.filter((one) => isPerson(one.label) && isDoubtful(one) && one.confidence >= CONFIDENCE.likely);
+  const search = { ...given, figures: [...given.figures, ...likely.map(({ box }) => box)] };
   const { picture, motion, figures } = search;
   // A change that is far wider than tall is traffic, or light.
   const changes = [...figures, ...motion.filter(([x1, y1, x2, y2]) => x2 - x1 < 2 * (y2 - y1))];
@@ -40,9 +43,9 @@ export async function* lookAgain(first: readonly Detection[], search: Search): A
     tried.add(box);
     // The model's score swings with the framing, so what only a close look has found gets a yet closer one.
     const isFind = doubtful.some((one) => one.box === box && one.otherConfidence === 0);
-    const square = squareAround(box, picture, isFind ? LOOKS.closerShare : 1);
+    const square = squareAround(box, picture, isFind ? TRACKING.mostShare : 1);
     const isSeen = squares.some((other) => shareWithin(box, [other]) === 1) || isExplained(box, found, motion);
-    if (!isFind && (isSeen || lengthOf(square) > LOOKS.closerShare * lengthOfPicture(picture))) continue;
+    if (!isFind && (isSeen || lengthOf(square) > TRACKING.mostShare * lengthOfPicture(picture))) continue;
     squares.push(square);
     const finds = (await look(square, 0, CONFIDENCE.faint, search)).filter((one) => !isCutBy(square, one.box, picture));
     yield (found = finds.reduce(withFind, found));
@@ -121,8 +124,12 @@ function squareAround(box: Box, picture: Size, scale = 1): Box {
   return boxAround(...centreOf(box), side, side);
 }
 
-/** Two looks at one object give one detection, with both scores. */
-function withFind(found: readonly Detection[], find: Detection): Detection[] {
+/** Two looks at one object give one detection, with both scores. A find within a sure detection is only a part of that. */
+function withFind(found: readonly Detection[], find: Detection): readonly Detection[] {
+  const sure = found.filter(
+    ({ label, confidence }) => kindOf(label) === kindOf(find.label) && confidence >= CONFIDENCE.sure,
+  );
+  if (sure.some(({ box }) => shareWithin(find.box, [box]) >= TRACKING.mostShare)) return found;
   const twin = found.find(
     ({ label, box }) => kindOf(label) === kindOf(find.label) && iou(box, find.box) >= TRACKING.sameIou / 2,
   );

@@ -62,7 +62,7 @@ export function fromVersion3({ memory: { scene: old, ...memory }, ...state }: Ca
 function toTrack(thing: Thing3, atMs: number): Track {
   const { trail, rest, parkedBox, missedSinceMs, empty, goneMs, colours = [], ...kept } = thing;
   const { last, entries } = kept;
-  const common = { ...kept, firstSeenMs: Math.min(rest.atMs, (trail[0] ?? last).atMs) };
+  const common = { ...kept, colours, firstSeenMs: Math.min(rest.atMs, (trail[0] ?? last).atMs) };
   // Version 3 waited up to a week for a passer-by whom it had lost. That they have gone is no news now.
   if (goneMs !== undefined || (wasMoving(thing) && atMs - (missedSinceMs ?? atMs) > 2 * MINUTE_MS)) {
     const closed = entries.map((entry) => ({ ...entry, exitMs: entry.exitMs ?? last.atMs }));
@@ -71,11 +71,10 @@ function toTrack(thing: Thing3, atMs: number): Track {
   const live = {
     ...common,
     restBox: rest.box,
-    colours,
     presence: missedSinceMs === undefined ? 'there' : empty ? 'empty' : 'covered',
     presenceSinceMs: empty?.sinceMs ?? missedSinceMs ?? last.atMs,
   } as const;
   return wasMoving(thing)
-    ? { ...live, state: 'moving', previous: trail.at(-1), vacatedBox: parkedBox }
+    ? { ...live, state: 'moving', previous: trail.findLast(({ atMs }) => atMs < last.atMs), vacatedBox: parkedBox }
     : { ...live, state: 'stationary' };
 }

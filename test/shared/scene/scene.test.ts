@@ -170,7 +170,7 @@ describe('scene memory', () => {
       memory = judge(trackStill(observation, given, setup), given, setup).memory;
       expect(JSON.stringify(memorySchema.encode(given))).toBe(before);
     }
-    expect(memory.scene!.things).toHaveLength(300);
+    expect(memory.scene!.tracks).toHaveLength(300);
     expect(JSON.stringify(memorySchema.encode(memory)).length).toBeLessThan(400_000);
   });
 });

@@ -41,7 +41,7 @@ describe('what format version 1 stored', () => {
         formats.cameraStateSchema.parse(migrateCameraState({ version, memory, ...rest })),
       );
       expect(state).toMatchObject(rest);
-      expect(state.memory.scene?.things.map(({ label, last }) => [label, last[1]])).toEqual(
+      expect(state.memory.scene?.tracks.map(({ label, last }) => [label, last.box])).toEqual(
         memory.scene?.things.map(({ label, box }: { label: string; box: number[] }) => [label, box]),
       );
       expect(state.memory.throttle.heldBack).toEqual(memory.throttle.heldBack);

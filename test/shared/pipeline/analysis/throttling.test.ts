@@ -83,6 +83,6 @@ it('50 simultaneous uploads from one camera, on several instances, lose no updat
 
   const { recentPictureIds, memory, outbox } = (await rig.store.readCamera('drive'))!.value;
   expect(new Set(recentPictureIds).size).toBe(50);
-  expect([memory.scene!.things.length, outbox.length, rig.sendGrid.subjects().length]).toEqual([1, 0, 1]);
+  expect([memory.scene!.tracks.length, outbox.length, rig.sendGrid.subjects().length]).toEqual([1, 0, 1]);
   expect(await rig.events()).toHaveLength(50);
 });
