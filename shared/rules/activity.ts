@@ -26,8 +26,8 @@ export const isActive = ({ track, hasMovedLately, detection }: Candidate, atMs: 
   !track || (hasMovedLately && (!isVehicle(detection.label) || (track.moved?.untilMs ?? 0) >= atMs));
 
 /**
- * What a still brings to a visit. A track is listed when the first rule takes it into its record, whatever the
- * schedule, a cooldown or a pause says. `listedIds` are the tracks that some record held before.
+ * What a still brings to a visit. A track is listed when the first rule takes it into its record, or a rule matches
+ * it, whatever the schedule, a limit or a pause says. `listedIds` are the tracks that some record held before.
  */
 export function activityOf(
   observation: Observation,
@@ -37,7 +37,10 @@ export function activityOf(
 ): Activity {
   const { eventId, atMs } = observation;
   const recorded = inZoneOf(findings.filter(({ state, result }) => state !== undefined || result !== 'passed over'));
-  const come = recorded.filter(({ track, hasMovedLately }) => hasMovedLately && !(track && listedIds.has(track.id)));
+  const matched = findings.filter(({ result, when }) => result === 'match' && !when).map(({ candidate }) => candidate);
+  const come = recorded.filter(
+    (one) => one.hasMovedLately && (!one.track || !listedIds.has(one.track.id) || matched.includes(one)),
+  );
   return {
     eventId,
     atMs,

@@ -17,7 +17,7 @@ import { SECOND_MS } from '../util/time.js';
 import { colourDistance } from './colours.js';
 import { changeByLight, type Frame, type Measured } from './measure.js';
 import { CONFIDENCE, numbersOf, TRACKING } from './numbers.js';
-import { changeAroundTrack, changeOfTrack, isEmpty } from './presence.js';
+import { changeAroundTrack, changeOfTrack, isBleached, isEmpty } from './presence.js';
 import { isTentative, type LiveTrack, wasSeenMoving } from './track.js';
 
 /** Which detection continues which track: the cheapest pairs first, up to a cost of 1. */
@@ -63,9 +63,10 @@ function costOfStaying(track: LiveTrack, change: number, detection: Measured, fr
   const overlap = iou(detection.box, last.box);
   if (overlap < TRACKING.sameIou) return Infinity;
   const { leastChange, hiddenMs } = numbersOf(label);
-  // No car can take the bay of one that was parked there a moment ago, however headlights change its looks.
-  const wasJustParked = state === 'stationary' && isVehicle(label) && frame.atMs - last.atMs <= hiddenMs;
-  if (presence === 'there' && (detection.change < leastChange || wasJustParked)) return 1 - overlap;
+  // No car can take the bay of one that was there a moment ago. And of one that headlights bleach, only the box tells.
+  const isParked = state === 'stationary' && isVehicle(label);
+  const mustBeSame = isParked && (frame.atMs - last.atMs <= hiddenMs || isBleached(track, frame));
+  if (presence === 'there' && (detection.change < leastChange || mustBeSame)) return 1 - overlap;
   if (state === 'stationary')
     return Math.max(1 - overlap, (change - changeByLight(label, last.box, frame)) / leastChange);
   // The next passer-by takes the same spot in the same pose. After a gap, any change beyond the light's shows one.

@@ -34,7 +34,8 @@ export function trackLateStill(scene: Scene, frame: Frame, detections: Measured[
     if (known) return { ...asOwn, trackId: known.id, isConfirmed: asOwn.isConfirmed || isPerson(label) };
     if (!watch.isSure(asOwn) || !hasAppeared(detection, scene.tracks)) return undefined;
     // It has not left if it may yet be found in the next still, or may be one who leaves in their own time.
-    const mayComeOn = unseenIn.includes(undefined) && scene.history.atMs - atMs <= numbersOf(label).hiddenMs;
+    const isSeenSince = alike.some((track) => wasMovingIn(track) && track.last.atMs > atMs);
+    const mayComeOn = !isSeenSince && scene.history.atMs - atMs <= numbersOf(label).hiddenMs;
     const entries = unseenIn.map((zone) => {
       const mayBeOther = alike.some((track) => (track.moved ?? !isLive(track)) && isAbout(entryOf(track, zone)));
       return { zone, sinceMs: atMs, untilMs: atMs, exitMs: mayComeOn || mayBeOther ? undefined : atMs };

@@ -25,8 +25,8 @@ export const VEHICLE: typeof LIVING = {
   /** A car is smooth, so it changes a smooth road's pattern less than a person does. */
   clearChange: 0.4,
   colourAllowance: 0.6,
-  /** About 50 km/h, and a car holds its course. */
-  lengthsPerSecond: { any: 3, offCourse: 0.5 },
+  /** About 35 km/h, and a car holds its course. */
+  lengthsPerSecond: { any: 2, offCourse: 0.5 },
   /** On a road, the next car is only seconds behind. */
   hiddenMs: 3 * SECOND_MS,
   /** Even a car that creeps is a third of its length further on by then. */

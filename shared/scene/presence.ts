@@ -63,6 +63,12 @@ export const isEmpty = (track: LiveTrack, frame: Frame, passing: Box[]): boolean
   changeFromEmptyOf(track, frame) < 2 * TRACKING.noChange ||
   ((track.moved !== undefined || track.confidence >= CONFIDENCE.sure) && showsGround(track, frame, passing));
 
+/** Much of it is white, now or when it was last detected. */
+export const isBleached = ({ patch, last }: LiveTrack, { view }: Frame): boolean =>
+  [patch, patchOf(view, last.box)].some(
+    (one) => one.filter((level) => level > 255 - TRACKING.foregroundLevel).length > one.length / 3,
+  );
+
 /** A pattern says nothing of its brightness, so without this glare and darkness would pass for any even ground. */
 const isPlainlyLit = (gain: number): boolean => Math.max(gain, 1 / gain) <= TRACKING.mostGain;
 

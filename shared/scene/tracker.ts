@@ -1,4 +1,4 @@
-import { areaOf, iou, lengthOf, sharedArea } from '../domain/box.js';
+import { areaOf, lengthOf, sharedArea } from '../domain/box.js';
 import { isAnimal, isPerson, isVehicle, kindOf } from '../domain/labels.js';
 import { associate } from './associate.js';
 import { type Watch, withEntries } from './entries.js';
@@ -69,9 +69,10 @@ export function hasAppeared({ label, confidence, box, change, rawChange }: Measu
   const standing = tracks.filter(
     (one) => one.state === 'stationary' && one.presence === 'there' && one.confidence >= CONFIDENCE.likely,
   );
-  const isTaken = standing.some(
-    (one) => kindOf(one.label) === kindOf(label) && iou(one.last.box, box) >= TRACKING.sameIou / 2,
-  );
+  const alike = standing.filter((one) => kindOf(one.label) === kindOf(label));
+  const isTaken = alike.reduce((sum, { last }) => sum + sharedArea(last.box, box), 0) > areaOf(box) / 2;
+  // In a row of parked cars, the model makes a doubtful one of any two halves.
+  if (isTaken && isVehicle(label) && confidence < CONFIDENCE.sure) return false;
   // A lamp may come on just as a visitor comes, and a car brings its own. So light is no excuse for what is plain and new.
   const isPlain = isPerson(label) || confidence >= CONFIDENCE.sure;
   return (isPlain && !isTaken ? rawChange : change) >= numbersOf(label).leastChange;

@@ -124,17 +124,16 @@ function checkArrival(history: History, day: Day, demand: Demand) {
   if (wasThere || sureInside.length < 2) return;
 
   const [from, until] = [inside[0]!.seconds, sureInside[1]!.seconds];
+  const ownIds = outcome.reasons
+    .filter(({ still }) => inside.some(({ seconds }) => seconds === still.seconds))
+    .map(({ eventId }) => eventId);
+  const visits = outcome.visits.filter(({ stills }) => stills.some((id) => ownIds.includes(id)));
+  const showsItsVisit = ({ actor: { label }, eventId }: (typeof outcome.sent)[number]['shown'][number]) =>
+    kindOf(label!) === kindOf(actor.label!) && visits.some(({ stills }) => stills.includes(eventId));
+  const isShown =
+    tellings.length > 0 || outcome.sent.some(({ verb, shown }) => verb === 'arrives' && shown.some(showsItsVisit));
   if (actor.label === 'person') {
     const open = sureInside.filter(({ seconds }) => isOpen(owner, 'arrives', seconds));
-    const ownIds = outcome.reasons
-      .filter(({ still }) => inside.some(({ seconds }) => seconds === still.seconds))
-      .map(({ eventId }) => eventId);
-    const visits = outcome.visits.filter(({ stills }) => stills.some((id) => ownIds.includes(id)));
-    const isShown = outcome.sent.some(
-      ({ verb, shown }) =>
-        verb === 'arrives' &&
-        shown.some((one) => one.actor.label === 'person' && visits.some(({ stills }) => stills.includes(one.eventId))),
-    );
     demand(1, visits.length > 0, 'is in no visit', from);
     if (open.length >= 2)
       demand(1, isShown || isExcused(history, from, open[1]!.seconds, day), 'was never shown', open[1]!.seconds);
@@ -144,8 +143,8 @@ function checkArrival(history: History, day: Day, demand: Demand) {
     inside.some(({ depth }) => depth > 3)
   ) {
     const isCounted = outcome.sent.some(({ message, shown }) => totalOf(message.sightings) > shown.length);
-    const isKept = tellings.length > 0 || isCounted || isExcused(history, from, until, day);
-    demand(6, isKept, 'drove in, and was never told', until);
+    const isKept = isShown || isCounted || isExcused(history, from, until, day);
+    demand(6, isKept, 'drove in, and was never shown', until);
   }
 }
 

@@ -21,7 +21,7 @@ export const PARCEL = {
   outlineMultiple: 1.5,
   /** It looks the same from still to still, as nothing does that breathes. */
   leastSameness: 0.9,
-  /** It has lain so for this long. */
+  /** It has lain so for this long, with nobody in view. A camera's clip goes on for little longer. */
   stillMs: 10 * SECOND_MS,
   /** After a longer gap between stills the light is another, and the view from before proves nothing. */
   longGapMs: 30 * MINUTE_MS,

@@ -56,7 +56,7 @@ export function watchForParcels(
 
   const endMs = Math.max(...visit.people.map((person) => person.atMs)) + VISIT_GAP_MS;
   const lasting = visit.differences.filter(({ patch, box }) => likenessTo(patch, after, box) >= PARCEL.leastSameness);
-  const decided = lasting.filter((difference) => isDecided(difference, visit, atMs, endMs));
+  const decided = lasting.filter((difference) => isDecided(difference, visit, atMs));
   const parcels = decided.flatMap(({ verb, box }) => {
     const [person] = nearTo(box, visit).sort((a, b) => clarityOf(b) - clarityOf(a));
     return person ? [{ verb, box, beforeId: calm.eventId, person }] : [];
@@ -78,10 +78,11 @@ export function watchForParcels(
   return { parcelWatch: isOver ? { calm: now } : { calm: since, visit: { before, people, differences } }, parcels };
 }
 
-/** It has lain still, and the visit is over. Where people never stop passing, it is enough that none has come near for long. */
-function isDecided({ box, sinceMs }: Difference, visit: WatchedVisit, atMs: number, endMs: number): boolean {
+/** It has lain still with nobody about. Where people never stop passing, it is enough that none has come near for long. */
+function isDecided({ box, sinceMs }: Difference, visit: WatchedVisit, atMs: number): boolean {
+  const isCalm = visit.people.every((person) => atMs - person.atMs >= PARCEL.stillMs);
   const isLeftAlone = nearTo(box, visit).every((person) => atMs - person.atMs >= PARCEL.aloneMs);
-  return atMs - sinceMs >= PARCEL.stillMs && (atMs >= endMs || isLeftAlone);
+  return atMs - sinceMs >= PARCEL.stillMs && (isCalm || isLeftAlone);
 }
 
 const nearTo = (box: Box, { people, before }: WatchedVisit): PersonSighting[] =>

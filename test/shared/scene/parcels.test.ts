@@ -1,5 +1,7 @@
 import sharp from 'sharp';
 import { describe, expect, it } from 'vitest';
+import { changeGate } from '../../../agent/changeGate.js';
+import { waitsMsOf } from '../../../agent/waits.js';
 import { loadDetector } from '../../../shared/library.js';
 import { setupOf, toldIn, watchCamera } from '../../support/camera.js';
 import { COLOURS, outlineModel } from '../../support/models.js';
@@ -37,10 +39,42 @@ describe('a parcel rule', () => {
     },
   );
 
-  it('tells of the taking of what lay there from the first still, and not before the visit is over', async () => {
+  it('tells of the taking of what lay there from the first still, once nobody has been about for a moment', async () => {
     expect(await toldOf(watch(BOTH), await passing(CARTON, []))).toEqual(['parcel leaves']);
-    expect(await toldOf(watch(BOTH), await passing(CARTON, []), [20, 50])).toEqual([]);
+    expect(await toldOf(watch(BOTH), await passing(CARTON, []), [3, 6])).toEqual([]);
   });
+
+  it.each([
+    [1, 30],
+    [5, 20],
+    [10, 30],
+    [25, 25],
+    [10, 50],
+  ])('with a still every %i s, tells of what is taken %i s after it was left', async (every, lying) => {
+    const camera = watch(BOTH);
+    const calm = Array.from({ length: Math.floor(lying / every) }, (_, nth) => every * (nth + 1) - 2);
+    expect(await toldOf(camera, await passing([], CARTON), calm)).toEqual(['parcel arrives']);
+    expect(await toldOf(camera, await passing(CARTON, []), [12], lying + 8)).toEqual(['parcel leaves']);
+  });
+
+  it.each([15, 20, 40])(
+    'tells within a clip that ends with %i s of it lying alone, also behind the agent',
+    async (alone) => {
+      const stills = await passing([], CARTON);
+      const clip = [...stills, ...Array<Buffer>(alone - 1).fill(stills.at(-1)!)];
+      expect(await toldOf(watch(BOTH), clip, [])).toEqual(['parcel arrives']);
+
+      const [camera, told] = [watch(BOTH), [] as string[]];
+      const pass = changeGate(
+        { heartbeatMs: 600_000, waitsMs: waitsMsOf(setupOf(BOTH).rules) },
+        async ({ atMs, bytes }) => {
+          told.push(...toldIn(await camera.show(atMs / 1000, bytes)));
+        },
+      );
+      for (const [second, bytes] of clip.entries()) await pass({ bytes, atMs: 1000 * second });
+      expect(told).toEqual(['parcel arrives']);
+    },
+  );
 
   it.each([
     ['a shadow', [['#000', 270, 500, 70, 56, 0.55]]],

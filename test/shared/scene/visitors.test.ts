@@ -12,7 +12,7 @@ function squareAt(column: number, row: number, label: string, confidence: number
 const figureAt = (column: number, height = 1) =>
   Array.from({ length: height }, (_, row): Thing => ['person', column, 4 + row]);
 
-describe("a thing's kind", () => {
+describe("a track's kind", () => {
   async function told(labels: [string, number][], secondsApart = 1) {
     const camera = watchCamera(LIVING);
     await camera.see(0);
@@ -58,13 +58,56 @@ describe("a thing's kind", () => {
   });
 
   it.each([
-    [4, ['person arrives']],
-    [1, []],
-  ])('may be either, and at a height of %i tenths a person rule hears %j', async (height, expected) => {
-    const camera = watchCamera('rules: [{ labels: person, confidence: 0.5 }]');
+    [0.25, 0.7, []],
+    [0.55, 0.4, []],
+    [0.65, 0.7, ['person arrives']],
+  ])('with one box as a person at %d and a cat at %d, a person rule hears %j', async (person, cat, expected) => {
+    const camera = watchCamera('rules: [{ labels: person }]');
     await camera.see(0);
-    const found = () => [squareAt(4, 4, 'cat', 0.7, height), squareAt(4, 4, 'person', 0.25, height)];
-    expect(toldIn(await camera.seeAs(found, 1, ...figureAt(4, height)))).toEqual(expected);
+    const found = () => [squareAt(4, 4, 'cat', cat, 2), squareAt(4, 4, 'person', person, 2)];
+    expect(toldIn(await camera.seeAs(found, 1, ...figureAt(4, 2)))).toEqual(expected);
+  });
+
+  it.each([0.65, 0.8])(
+    'is no dog when it is a person of %d, who comes just as a surer dog has gone',
+    async (confidence) => {
+      const camera = watchCamera('rules: [{ labels: person }]');
+      await camera.see(0);
+      await camera.seeAs(() => [squareAt(4, 6, 'dog', 0.9)], 1, ['person', 4, 6]);
+      expect(toldIn(await camera.seeAs(() => [squareAt(4, 4, 'person', confidence, 3)], 2, ...figureAt(4, 3)))).toEqual(
+        ['person arrives'],
+      );
+    },
+  );
+});
+
+describe('a doubtful person', () => {
+  /** The number of the still that alerts. */
+  async function firstAlert(confidence: number, columns: number[], secondsApart = 1) {
+    const camera = watchCamera();
+    await camera.see(0);
+    for (const [index, column] of columns.entries()) {
+      const found = () => [squareAt(column, 4, 'person', confidence, 3)];
+      if ((await camera.seeAs(found, (index + 1) * secondsApart, ...figureAt(column, 3))).alerted.length > 0)
+        return index + 1;
+    }
+  }
+
+  it.each([1, 3])('needs the next still, %i s on, and a sure one does not', async (secondsApart) => {
+    expect(await firstAlert(0.62, [2, 3, 4], secondsApart)).toBe(1);
+    expect(await firstAlert(0.42, [2, 3, 4], secondsApart)).toBe(2);
+    expect(await firstAlert(0.42, [2, 2, 2], secondsApart)).toBe(2);
+    expect(await firstAlert(0.22, [2, 3, 4, 5, 6], secondsApart)).toBeUndefined();
+  });
+
+  it.each([0.45, 0.55])('of %d who fills the picture is nobody, and hides no car', async (confidence) => {
+    const camera = watchCamera();
+    await camera.see(0);
+    const withFiller = (found: Detection[]): Detection[] => [
+      ...found,
+      { label: 'person', confidence, box: [0, 0, 640, 600] },
+    ];
+    expect(toldIn(await camera.seeAs(withFiller, 1, ['car', 4, 4]))).toEqual(['vehicle arrives']);
   });
 });
 
@@ -97,7 +140,7 @@ describe('beside a visitor', () => {
     expect(await toldBeside(walker)).toEqual(['person arrives', 'person arrives']);
   });
 
-  it.each([0.42, 0.9])('someone who comes, stands still and scores %d is told', async (confidence) => {
+  it.each([0.52, 0.9])('someone who comes, stands still and scores %d is told', async (confidence) => {
     const stander = () => ({ found: squareAt(8, 8, 'person', confidence), drawn: [['dog', 8, 8] as const] });
     expect(await toldBeside(stander)).toEqual(['person arrives', 'person arrives']);
   });
@@ -120,7 +163,7 @@ describe('a visitor is told', () => {
   });
 
   it.each([
-    [2, 0.45, 0],
+    [2, 0.52, 0],
     [3, 0.9, 0.3],
     [4, 0.6, -0.4],
   ])('who is seen for a moment, %i s after another left that place, and scores %d', async (gap, confidence, shift) => {
