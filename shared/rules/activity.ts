@@ -23,7 +23,8 @@ export const inZoneOf = (findings: readonly Finding[]): Candidate[] =>
 
 /** A car that has parked keeps no visit going. Someone who stands still does, for a minute. */
 export const isActive = ({ track, hasMovedLately, detection }: Candidate, atMs: number): boolean =>
-  !track || (hasMovedLately && (!isVehicle(detection.label) || (track.moved?.untilMs ?? 0) >= atMs));
+  !track ||
+  (hasMovedLately && (!isVehicle(detection.label) || track.state === 'gone' || (track.moved?.untilMs ?? 0) >= atMs));
 
 /**
  * What a still brings to a visit. A track is listed when the first rule takes it into its record, or a rule matches
@@ -37,7 +38,9 @@ export function activityOf(
 ): Activity {
   const { eventId, atMs } = observation;
   const recorded = inZoneOf(findings.filter(({ state, result }) => state !== undefined || result !== 'passed over'));
-  const matched = findings.filter(({ result, when }) => result === 'match' && !when).map(({ candidate }) => candidate);
+  const matched = findings
+    .filter(({ result, when }) => (result === 'match' || result === 'paused') && !when)
+    .map(({ candidate }) => candidate);
   const come = recorded.filter(
     (one) => one.hasMovedLately && (!one.track || !listedIds.has(one.track.id) || matched.includes(one)),
   );

@@ -118,7 +118,7 @@ function isNewEntry({ detection, track, hasMovedLately }: Candidate, { sinceMs, 
   return hasMovedLately && !wasThere && (!isVehicle(detection.label) || sinceMs >= (track?.moved?.sinceMs ?? Infinity));
 }
 
-function matchExit({ track, zone, atMs }: Exit, inputs: Inputs): Finding | undefined {
+function matchExit({ track, zone, atMs, latestMs }: Exit, inputs: Inputs): Finding | undefined {
   const { rule, record, still } = inputs;
   const { observation, candidates } = still;
   const label = [track.label, ...(track.otherLabels ?? [])].find((one) => isWanted(one, labelsOf(rule, observation)));
@@ -129,7 +129,7 @@ function matchExit({ track, zone, atMs }: Exit, inputs: Inputs): Finding | undef
   const inPixels = { ...detection, box: scaleBox(box, observation.picture.width, observation.picture.height) };
   const candidate = { detection, inPixels, track, hasMovedLately: true, isConfirmed: hasArrived(track) };
   if (confidenceObjection(detection, candidate.isConfirmed, rule)) return undefined;
-  return { rule, candidate, when: 'leaves', ...byTime(inputs, atMs) };
+  return { rule, candidate, when: 'leaves', ...byTime(inputs, inputs.pauseAt(latestMs) ? latestMs : atMs) };
 }
 
 /** What was left or taken has the time at which someone was near it. */

@@ -91,10 +91,6 @@ export function trackStill(observation: Observation, { scene: before, marks }: M
     zones: uniqueBy(unique(rules.map((rule) => zoneOf(rule, lookUp(setup.cameras, camera)))), ({ id }) => id),
     isSure: (one) => rules.some((rule) => !confidenceObjection(one, one.isConfirmed, rule)),
   });
-  if (process.env.DBG)
-    process.stdout.write(
-      `t=${(atMs / 1000) % 100000} ${outcome} D ${unmarked.map((d, i) => `${d.label}${d.confidence.toFixed(2)}[${d.box.map(Math.round)}]#${tracked[i]?.trackId}`).join(' ')}\n     T ${scene.tracks.map((t) => `#${t.id}${t.label} ${t.state} ${'presence' in t ? t.presence : ''} e${t.entries.map((e) => (e.zone ? 'z' : 'p') + (e.wasThere ? 'w' : '') + (e.exitMs ? 'x' : ''))}`).join(' | ')}\n`,
-    ); // DBG
   if (outcome === 'unchanged')
     return { ...common, ...changes, scene: { ...scene, wasAnalysed: before?.wasAnalysed ?? false }, candidates: [] };
 

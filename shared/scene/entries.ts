@@ -1,3 +1,4 @@
+import { clamp, sharedArea } from '../domain/box.js';
 import type { Box, Detection } from '../domain/detection.js';
 import { isVehicle, kindOf } from '../domain/labels.js';
 import { colourDistance } from './colours.js';
@@ -20,6 +21,8 @@ export interface Exit {
   readonly zone?: string;
   /** When it happened, which may be well before the still that proved it. */
   readonly atMs: number;
+  /** It may have been as late as this, the first still that missed it. */
+  readonly latestMs: number;
 }
 
 /** A zone that the owner has just drawn or changed has held whoever is in it since they came. */
@@ -63,18 +66,22 @@ function entryAfter(track: LiveTrack, zone: Zone, boxes: readonly Box[]): Entry 
 /** A track that breaks has not left: whatever carries it on will leave in its turn. */
 export function exitsBetween(before: readonly Track[], after: readonly Track[]): Exit[] {
   const earlierById = new Map(before.map((track) => [track.id, track]));
-  const exits = after.flatMap((track) =>
-    track.entries.flatMap(({ zone, exitMs }) => (exitMs === undefined ? [] : { track, zone, atMs: exitMs })),
-  );
-  return exits
-    .filter(({ track, zone, atMs }) => atMs !== entryOf(earlierById.get(track.id) ?? { entries: [] }, zone)?.exitMs)
-    .filter((exit) => isLive(exit.track) || !after.some((next) => carriesOn(next, exit)));
+  const exits = after.flatMap((track) => {
+    const earlier = earlierById.get(track.id);
+    const missedMs = earlier && isLive(earlier) ? earlier.presenceSinceMs : 0;
+    return track.entries.flatMap(({ zone, exitMs: atMs }) => {
+      if (atMs === undefined || atMs === (earlier && entryOf(earlier, zone)?.exitMs)) return [];
+      return { track, zone, atMs, latestMs: clamp(missedMs, atMs, atMs + TRACKING.lostAfterMs) };
+    });
+  });
+  return exits.filter((exit) => isLive(exit.track) || !after.some((next) => carriesOn(next, exit)));
 }
 
-/** It is of the same kind and colours, appeared as the other vanished, and has left the zone or may yet. */
+/** It appeared as the other vanished, in its colours or on its spot, and has left the zone or may yet. */
 const carriesOn = (next: Track, { track: { label, colours, last }, zone, atMs }: Exit): boolean =>
   next.firstSeenMs > last.atMs &&
   next.firstSeenMs <= atMs + LIVING.hiddenMs &&
   (isLive(next) ? entryOf(next, zone) : entryOf(next, zone)?.exitMs) !== undefined &&
   kindOf(next.label) === kindOf(label) &&
-  colourDistance(next.colours, colours) < numbersOf(label).colourAllowance * TRACKING.mostShare;
+  (colourDistance(next.colours, colours) < numbersOf(label).colourAllowance * TRACKING.mostShare ||
+    (next.firstSeenMs - last.atMs <= VEHICLE.hiddenMs && sharedArea(next.last.box, last.box) > 0));

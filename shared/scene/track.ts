@@ -46,6 +46,8 @@ const liveTrackSchema = anyTrackSchema.extend({
   presenceSinceMs: z.number(),
   /** For a person if positive, and for an animal if negative. */
   evidence: z.number().optional(),
+  /** When a gap between stills last left a doubt that it is the same. */
+  doubtedMs: z.number().optional(),
   /** The first of the stills in a row in which the model has taken it for another kind. */
   misreadSinceMs: z.number().optional(),
 });

@@ -22,8 +22,9 @@ export function trackLatestStill(scene: Scene, frame: Frame, detections: Measure
   const { atMs, isFirst } = frame;
   const before = scene.tracks.map((track) => aged(track, atMs, scene.history.atMs));
   const pairs = associate(detections, before.filter(isLive), frame);
-  const paired = [...pairs.values()];
-  const isVisited = paired.some((track) => isPerson(track.label) && hasArrived(track) && track.state === 'moving');
+  const isVisited = [...pairs.values()].some(
+    (track) => isPerson(track.label) && hasArrived(track) && track.state === 'moving',
+  );
   const isKnown = (detection: Measured): boolean => !isTentative(pairs.get(detection) ?? { entries: [] });
 
   let { nextTrackId } = scene;
@@ -38,6 +39,10 @@ export function trackLatestStill(scene: Scene, frame: Frame, detections: Measure
     const isNew = isFirst ? isPerson(label) : hasAppeared(detection, before) && !mayBeClutter;
     const track = pairs.get(detection);
     const next = track && detected(track, detection, frame, mayBeClutter && isTentative(track));
+    // A parked car that is in doubt, and at once drives on, is more likely one that was passing.
+    const doubtedMs = track?.state === 'stationary' && isVehicle(label) ? next?.doubtedMs : undefined;
+    if (next?.state === 'moving' && atMs - (doubtedMs ?? 0) <= TRACKING.lostAfterMs && pairs.delete(detection))
+      return started(nextTrackId++, detection, frame, true);
     // What proves to be of another kind arrives as that.
     const isSame = next && (isTentative(next) || kindOf(next.label) === kindOf(track.label));
     return isSame
@@ -47,8 +52,9 @@ export function trackLatestStill(scene: Scene, frame: Frame, detections: Measure
   for (const one of detections.toSorted((a, b) => Number(isKnown(b)) - Number(isKnown(a)))) seen.set(one, trackOf(one));
 
   const inView = [...new Set(seen.values())];
+  const paired = new Set<Track>(pairs.values());
   const others = before
-    .filter((track) => !isLive(track) || !paired.includes(track))
+    .filter((track) => !paired.has(track))
     .map((track) => (isLive(track) ? undetected(track, presenceOf(track, frame, inView), atMs) : track));
   const tracked = detections.map((detection) => asTracked(detection, seen.get(detection) ?? trackOf(detection)));
   const ownOf = ({ id }: Track): Tracked[] => tracked.filter(({ trackId }) => trackId === id);

@@ -6,7 +6,7 @@ import { detailOf } from '../picture/change/view.js';
 import { unique } from '../util/lists.js';
 import { blendColours } from './colours.js';
 import type { Frame, Measured } from './measure.js';
-import { CONFIDENCE, LIVING, LOOKS, numbersOf, TRACKING } from './numbers.js';
+import { CONFIDENCE, LIMITS, LIVING, LOOKS, numbersOf, TRACKING, VEHICLE } from './numbers.js';
 import { changeOfTrack, surroundingsOf } from './presence.js';
 import { hasMovedLately, isTentative, type LiveTrack, type Track, wasSeenMoving } from './track.js';
 
@@ -54,6 +54,7 @@ export function detected(track: LiveTrack, detection: Measured, frame: Frame, ma
     otherLabels: isTentative(track) || otherLabels.length === 0 ? undefined : otherLabels,
     confidence: label === detection.label ? Math.max(track.confidence, confidence) : track.confidence,
     evidence: Number(evidence.toFixed(2)),
+    ...(mayBeAnother(track, detection, frame) && { doubtedMs: atMs }),
     misreadSinceMs: label === detection.label ? undefined : (track.misreadSinceMs ?? atMs),
   };
   const previous = atMs > track.last.atMs ? track.last : undefined;
@@ -66,6 +67,12 @@ export function detected(track: LiveTrack, detection: Measured, frame: Frame, ma
     previous,
     vacatedBox: track.state === 'moving' ? track.vacatedBox : track.restBox,
   };
+}
+
+/** Light excuses much. But after a gap, and most of all one longer than a heartbeat's, it may be the next car on that spot. */
+function mayBeAnother(track: LiveTrack, { change, rawChange }: Measured, { atMs }: Frame): boolean {
+  const gapMs = atMs - track.last.atMs;
+  return gapMs > TRACKING.lostAfterMs && (gapMs > LIMITS.keepGoneMs ? rawChange : change) >= VEHICLE.leastChange;
 }
 
 /** The detector's boxes stray, so the pixels must agree that an object has moved. */

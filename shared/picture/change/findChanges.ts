@@ -25,7 +25,7 @@ const RESTLESS_FLICKER = 3;
 /** A change covers this many cells, plus a multiple of the usual speck. */
 const AREA = { least: 2, speckMultiple: 3, most: 22 };
 /** A far walker is no larger than a speck, but upright and almost alone. One of 60 pixels in 1080p is this many cells. */
-const FIGURE = { leastCells: 8, leastRows: 5, mostAlike: 3 };
+const FIGURE = { leastCells: 8, leastRows: 5, leastAspect: 1.3, mostAlike: 3 };
 /** Flicker and specks are averages over about this many stills. */
 const LEARNING_STILLS = 10;
 /** What was learnt fades over this long without a still, so a camera that sends on motion stays fully sensitive. */
@@ -120,7 +120,7 @@ function isLoneFigure({ box, cellCount }: Region, all: readonly Region[]): boole
   const { width, height } = sizeOf(box);
   return (
     cellCount >= FIGURE.leastCells &&
-    height >= Math.max(FIGURE.leastRows, width) &&
+    height >= Math.max(FIGURE.leastRows, FIGURE.leastAspect * width) &&
     all.filter((other) => 2 * other.cellCount >= cellCount).length <= FIGURE.mostAlike
   );
 }

@@ -1,10 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { boxAround, centreOf } from '../../../shared/domain/box.js';
-import type { Box } from '../../../shared/domain/detection.js';
-import { turnableSquare } from '../../../shared/picture/turnedSquare.js';
+import { turnedSquare } from '../../../shared/picture/turnedSquare.js';
 import { boxTurnedBack } from '../../../shared/vision/geometry/turn.js';
-import { turnsToTry, withTurnsOf } from '../../../shared/vision/turned/turns.js';
 
 const SIDE = 96;
 const between = (min: number, max: number) => fc.integer({ min, max });
@@ -16,7 +14,7 @@ describe('a turned square', () => {
         fc.record({ width: between(40, 300), height: between(40, 300) }),
         fc.tuple(between(10, 90), between(10, 90), between(-30, 30), between(-30, 30)),
         between(40, 200),
-        between(-180, 180),
+        fc.oneof(fc.constant(0), between(-180, 180)),
         async (size, [across, down, offsetX, offsetY], squareSide, degrees) => {
           const [x, y] = [Math.round((size.width * across) / 100), Math.round((size.height * down) / 100)];
           const data = Buffer.alloc(3 * size.width * size.height);
@@ -29,7 +27,7 @@ describe('a turned square', () => {
             squareSide,
           );
 
-          const picture = await (await turnableSquare({ ...size, data }, square, SIDE))(degrees);
+          const picture = await turnedSquare({ ...size, data }, square, SIDE, degrees);
           const levels = [...(await picture.pixels(picture)).data].filter((_, at) => at % 3 === 0);
           const dot = levels.flatMap((level, at) => (level > 180 ? [at] : []));
           const meanOf = (values: number[]) => 0.5 + values.reduce((sum, value) => sum + value, 0) / values.length;
@@ -52,16 +50,4 @@ describe('a turned square', () => {
     const box = boxTurnedBack([45, 20, 55, 80], [0, 0, 200, 200], 100, 90);
     expect(box.map(Math.round)).toEqual([40, 90, 160, 110]);
   });
-});
-
-it('tries first the turn that worked in that part of the view, and then one that worked elsewhere', () => {
-  const [door, gate, lawn]: Box[] = [
-    [0, 0, 0.2, 0.2],
-    [0.8, 0.8, 1, 1],
-    [0.4, 0.4, 0.6, 0.6],
-  ];
-  const foundAt = (box: Box, turnDegrees: number) => [{ label: 'person', confidence: 0.8, box, turnDegrees }];
-  const turns = withTurnsOf(withTurnsOf(undefined, foundAt(door!, -90)), foundAt(gate!, 60))!;
-  expect(turnsToTry(turns, gate!)).toEqual([60, -90, 30, -30, -60, 90]);
-  expect(turnsToTry(turns, lawn!).slice(0, 2)).toEqual([-90, 60]);
 });
