@@ -2,7 +2,7 @@ import type { CameraConfig } from '../config/cameraSchema.js';
 import type { Rule } from '../config/ruleSchema.js';
 import { areaOf } from '../domain/box.js';
 import type { Detection } from '../domain/detection.js';
-import { ANY_UPLOAD, isPerson, PARCEL_LABEL } from '../domain/labels.js';
+import { ANY_UPLOAD, isLiving, PARCEL_LABEL } from '../domain/labels.js';
 import { isDuring, type Location } from '../domain/schedule.js';
 import { CONFIDENCE } from '../scene/numbers.js';
 import type { Zone } from '../scene/zone.js';
@@ -50,11 +50,11 @@ export function zoneOf(rule: Rule, camera?: CameraConfig): Zone | undefined {
   return { id, contains: (box) => !placeObjection({ box }, rule, camera) };
 }
 
-/** Unless a rule names its confidence, it takes a faint detection that other evidence confirms, and no person without. */
+/** Unless a rule names its confidence, it takes a faint detection that other evidence confirms, and no person or animal without. */
 export function confidenceObjection(detection: Detection, isConfirmed: boolean, rule: Rule): string | undefined {
   const least = rule.confidence ?? (isConfirmed ? CONFIDENCE.faint : CONFIDENCE.likely);
   if (detection.confidence < least) return `less than ${formatPercent(least)} certain`;
-  const isDoubtful = rule.confidence === undefined && isPerson(detection.label) && !isConfirmed;
+  const isDoubtful = rule.confidence === undefined && isLiving(detection.label) && !isConfirmed;
   return isDoubtful ? 'too little evidence so far' : undefined;
 }
 

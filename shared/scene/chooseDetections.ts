@@ -7,8 +7,8 @@ import { CONFIDENCE, TRACKING } from './numbers.js';
 export interface Chosen extends Detection {
   /** What the looks scored for a person here, less what they scored for an animal. */
   readonly evidence: number;
-  /** It needs no more evidence. A close look is one try of many, and so never enough by itself. */
-  readonly isSurePerson: boolean;
+  /** It needs no more evidence. A close look is one try of many, and so never enough for a person. */
+  readonly isSure: boolean;
 }
 
 /**
@@ -56,5 +56,7 @@ function asOne(twins: readonly [Detection, ...Detection[]]): Chosen {
   const evidence = scoreOf(person) / (width > height ? 2 : 1) - scoreOf(animal);
   const { confidence = 0, otherConfidence, turnDegrees } = person ?? {};
   const isSurePerson = confidence >= CONFIDENCE.sure && (otherConfidence === undefined || turnDegrees !== undefined);
-  return { ...((isSurePerson || evidence > 0 ? person : animal) ?? twins[0]), evidence, isSurePerson };
+  const one = (isSurePerson || evidence > 0 ? person : animal) ?? twins[0];
+  const isSureAnimal = one.confidence >= CONFIDENCE[one.otherConfidence === undefined ? 'likely' : 'sure'];
+  return { ...one, evidence, isSure: one === person ? isSurePerson : isSureAnimal };
 }

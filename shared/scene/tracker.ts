@@ -1,5 +1,5 @@
 import { areaOf, lengthOf, sharedArea } from '../domain/box.js';
-import { isAnimal, isPerson, isVehicle, kindOf } from '../domain/labels.js';
+import { isLiving, isPerson, isVehicle, kindOf } from '../domain/labels.js';
 import { associate } from './associate.js';
 import { type Watch, withEntries } from './entries.js';
 import type { Frame, Measured } from './measure.js';
@@ -89,9 +89,10 @@ export function asTracked(detection: Measured, track: LiveTrack): Tracked {
   return { ...detection, label, trackId: track.id, isConfirmed: isConfirmed(detection, track) };
 }
 
-function isConfirmed({ label, box, change, isSurePerson }: Measured, track: LiveTrack): boolean {
+function isConfirmed({ label, box, change, isSure }: Measured, track: LiveTrack): boolean {
   const { evidence = 0, state } = track;
-  if (isPerson(track.label)) return isSurePerson || !isTentative(track) || evidence >= CONFIDENCE.personEvidence;
-  if (isAnimal(track.label)) return -evidence >= CONFIDENCE.likely;
+  // An animal needs twice the evidence, since someone who stoops is a cat until a turned look finds them.
+  const isEvident = (isPerson(track.label) ? evidence : -evidence / 2) >= CONFIDENCE.personEvidence;
+  if (isLiving(track.label)) return isSure || isEvident || !isTentative(track);
   return state === 'moving' && change >= numbersOf(label).clearChange && lengthOf(box) >= LOOKS.largeShare;
 }

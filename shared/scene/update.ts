@@ -78,7 +78,7 @@ function mayBeAnother(track: LiveTrack, { change, rawChange }: Measured, { atMs 
 /** The detector's boxes stray, so the pixels must agree that an object has moved. */
 function hasMoved(track: LiveTrack, detection: Measured, frame: Frame, mayBeClutter: boolean): boolean {
   const { label, restBox, state, emptyPatch } = track;
-  const { box, change, isSurePerson } = detection;
+  const { box, change, isSure } = detection;
   const { leastChange } = numbersOf(label);
   const [isNewHere, looksDifferent] = [change >= leastChange, changeOfTrack(track, frame) > leastChange];
   const isOffItsRest = iou(box, restBox) < TRACKING.sameIou;
@@ -86,7 +86,10 @@ function hasMoved(track: LiveTrack, detection: Measured, frame: Frame, mayBeClut
   const isElsewhere = isOffItsRest && (state === 'moving' || hasShifted(restBox, box));
   if (isVehicle(label) || mayBeClutter) return isElsewhere && (isNewHere || (looksDifferent && !isTentative(track)));
   // Someone whom the model doubted when they came may have kept still ever since.
-  return (isNewHere && (isOffItsRest || looksDifferent)) || (isSurePerson && isTentative(track) && !!emptyPatch);
+  return (
+    (isNewHere && (isOffItsRest || looksDifferent)) ||
+    (isSure && isPerson(detection.label) && isTentative(track) && !!emptyPatch)
+  );
 }
 
 /** A box shrinks when its object is half hidden, and grows when it takes in a neighbour. In a move, both its ends shift. */
@@ -98,16 +101,10 @@ function hasShifted(from: Box, to: Box): boolean {
 }
 
 /** A track keeps its kind through a few seconds of misreadings, unless the model is surer of a person than of the animal. */
-function labelAfter(
-  track: LiveTrack,
-  { label, confidence, isSurePerson }: Measured,
-  evidence: number,
-  atMs: number,
-): string {
+function labelAfter(track: LiveTrack, { label, confidence, isSure }: Measured, evidence: number, atMs: number): string {
   if (kindOf(label) === kindOf(track.label) || isTentative(track)) return label;
   const isOverdue = atMs - (track.misreadSinceMs ?? atMs) > numbersOf(label).hiddenMs;
-  const isBelieved =
-    (isSurePerson || evidence >= CONFIDENCE.personEvidence) && (isOverdue || confidence >= track.confidence);
+  const isBelieved = (isSure || evidence >= CONFIDENCE.personEvidence) && (isOverdue || confidence >= track.confidence);
   return (isPerson(label) ? isBelieved : isOverdue) ? label : track.label;
 }
 

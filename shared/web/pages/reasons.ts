@@ -5,7 +5,10 @@ const REWORDINGS: readonly (readonly [RegExp, string])[] = [
   [/^"(.*)" alerts on (.*)\.$/, 'You were alerted to $2, as your rule “$1” asks.'],
   [/^"(.*)" is off at this time\.$/, 'Your rule “$1” is off at this time.'],
   [/^".*" holds back (.*?): (.*)$/, 'There was no alert for $1, since $2'],
-  [/^".*" passes over (.*): less than \d+% certain\.$/, 'What looked a little like $1 was too unclear for an alert.'],
+  [
+    /^".*" passes over (.*): (?:less than \d+% certain|too little evidence so far)\.$/,
+    'What looked a little like $1 was too unclear for an alert.',
+  ],
   [/^".*" passes over (.*): here before\.$/, 'Already there, so nothing new: $1.'],
   [/^".*" passes over (.*): the same visit as before\.$/, 'You had already been told of $1.'],
   [/^".*" passes over (.*?): in the ignored zone (.*)\.$/, 'There was no alert for $1 in $2, where you want none.'],

@@ -93,6 +93,19 @@ describe('the learnt history', () => {
     expect(changed.slice(31)).toContain(true);
   });
 
+  it.each([1, 2, 3])(
+    'keeps finding a lone far walker, who goes %i pixels a step, and learns no speck of them',
+    (pace) => {
+      let history = firstHistory(before, 0);
+      const changed = Array.from({ length: 30 }, (_, second) => {
+        const found = findChanges(history, paint(before, [[30 + pace * second, 140, 4, 12, -45]]), 1000 * second);
+        history = found.history;
+        return found.changes.length > 0;
+      });
+      expect(changed.slice(10).filter(Boolean).length).toBeGreaterThanOrEqual(5);
+    },
+  );
+
   describe('of a crowded pavement', () => {
     // Each is 8% of the picture's height.
     const [width, height, pavementTop] = [5, 14, 100];

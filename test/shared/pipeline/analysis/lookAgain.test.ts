@@ -1,9 +1,11 @@
 import sharp from 'sharp';
 import { afterAll, describe, expect, it, vi } from 'vitest';
+import { changeGate } from '../../../../agent/changeGate.js';
 import { iou } from '../../../../shared/domain/box.js';
 import type { Box } from '../../../../shared/domain/detection.js';
 import { type Detector, loadDetector } from '../../../../shared/library.js';
 import { isSecondLook, toldIn, watchCamera } from '../../../support/camera.js';
+import { crossing, fromAfar, pets, spiderStills, WALKERS } from '../../../support/composites.js';
 import { colourModel } from '../../../support/models.js';
 import { covered, still } from '../../../support/pictures.js';
 import { hasReference, readReference, stillsOf } from '../../../support/reference.js';
@@ -21,10 +23,10 @@ function counting(detector: Detector, instead?: Detector['detect']) {
 
 describe('a second look', async () => {
   const colours = await loadDetector(colourModel(), { threads: 1 });
-  const withShapes = async (picture: Buffer, count: number) => {
+  const withShapes = async (picture: Buffer, count: number, height = 60) => {
     for (let nth = 0; nth < count; nth++) {
       const [left, top] = [20 + 150 * (nth % 4), 20 + 150 * Math.floor(nth / 4)];
-      picture = await covered(picture, [left, top, left + 30, top + 60], '#000');
+      picture = await covered(picture, [left, top, left + 30, top + height], '#000');
     }
     return picture;
   };
@@ -58,31 +60,28 @@ describe('a second look', async () => {
   });
 
   it.each([
-    [1, 6],
-    [2, 12],
-    [12, 18],
-  ])('of %i unexplained shapes runs the model %i times', async (shapeCount, lookCount) => {
-    const clock = vi.spyOn(performance, 'now').mockReturnValue(0);
+    [1, 1],
+    [2, 2],
+    [12, 6],
+  ])('of %i small shapes runs the model %i times, however slow that is', async (shapeCount, lookCount) => {
+    for (const lookMs of [0, 5000]) {
+      let nowMs = 0;
+      const clock = vi.spyOn(performance, 'now').mockImplementation(() => (nowMs += lookMs));
+      const { looks, detector } = counting(colours);
+      const camera = watchCamera(undefined, detector);
+      await camera.see(0);
+      await camera.show(1, await withShapes(await still(), shapeCount, 40));
+      clock.mockRestore();
+      expect(looks.count).toBe(lookCount);
+    }
+  });
+
+  it('is turned four ways at a large shape', async () => {
     const { looks, detector } = counting(colours);
     const camera = watchCamera(undefined, detector);
     await camera.see(0);
-    const { reasons } = await camera.show(1, await withShapes(await still(), shapeCount));
-    clock.mockRestore();
-    expect(looks.count).toBe(lookCount);
-    expect(reasons.includes('More has moved than second looks could cover in the time.')).toBe(shapeCount > 3);
-  });
-
-  it.each([100, 250, 800])('ends within the second that is billed, with a model that takes %i ms', async (lookMs) => {
-    let nowMs = 0;
-    const clock = vi.spyOn(performance, 'now').mockImplementation(() => nowMs);
-    const slow: Detector = { ...colours, detect: (...args) => ((nowMs += lookMs), colours.detect(...args)) };
-    const camera = watchCamera(undefined, slow);
-    await camera.see(0);
-    nowMs = 0;
-    await camera.show(1, await withShapes(await still(), 12));
-    clock.mockRestore();
-    expect(nowMs).toBeLessThan(1000);
-    expect(nowMs).toBeGreaterThanOrEqual(700);
+    await camera.show(1, await withShapes(await still(), 1, 110));
+    expect(looks.count).toBe(1 + 4);
   });
 
   it("that fails is said, and the first look's alert goes", async () => {
@@ -92,7 +91,7 @@ describe('a second look', async () => {
     const result = await camera.show(1, await withShapes(await still(['person', 7, 7]), 1));
     expect(toldIn(result)).toEqual(['person arrives']);
     expect(result.outcome).toBe('analysed');
-    expect(result.problem).toBe('A second look, for people who lean or lie, failed: Out of memory.');
+    expect(result.problem).toBe('A second look, for people who are small or who lean, failed: Out of memory.');
   });
 });
 
@@ -101,19 +100,48 @@ describe.skipIf(!hasReference)('a second look at real stills (needs the referenc
   const model = () => (loading ??= loadDetector(readReference('models/yolox_nano.onnx'), { threads: 1 }));
   afterAll(async () => (await loading)?.close());
 
-  async function watch(labels: string, stills: Buffer[]) {
-    // A busy machine must not cut the looks short.
-    const clock = vi.spyOn(performance, 'now').mockReturnValue(0);
-    const { looks, detector } = counting(await model());
-    const camera = watchCamera(`rules: [{ labels: ${labels} }]`, detector);
-    const results: (Awaited<ReturnType<typeof camera.show>> & { lookCount: number })[] = [];
-    for (const [second, bytes] of stills.entries()) {
-      looks.count = 0;
-      results.push({ ...(await camera.show(second, bytes)), lookCount: looks.count });
-    }
-    clock.mockRestore();
+  async function watch(labels: string, stills: Buffer[], seconds = 1) {
+    const camera = watchCamera(`rules: [{ labels: ${labels} }]`, await model());
+    const results: Awaited<ReturnType<typeof camera.show>>[] = [];
+    for (const [nth, bytes] of stills.entries()) results.push(await camera.show(nth * seconds, bytes));
     return results;
   }
+  const raisesPerson = async (stills: Buffer[], seconds = 1) =>
+    (await watch('person', stills, seconds)).flatMap(toldIn).length > 0;
+
+  it.each(WALKERS.map((walker, nth) => [60 + 10 * nth, walker.scene, walker] as const))(
+    'finds a walker of %i pixels from %s in a 1080p view, also behind the agent',
+    async (pixels, _, walker) => {
+      const stills = await fromAfar(walker, pixels);
+      expect(await raisesPerson(stills, walker.seconds)).toBe(true);
+
+      const [camera, told] = [watchCamera('rules: [{ labels: person }]', await model()), [] as string[]];
+      const pass = changeGate({ heartbeatMs: 600_000 }, async ({ atMs, bytes }) => {
+        told.push(...toldIn(await camera.show(atMs / 1000, bytes)));
+      });
+      for (const [nth, bytes] of stills.entries()) await pass({ bytes, atMs: 1000 * nth * walker.seconds });
+      expect(told).toContain('person arrives');
+    },
+  );
+
+  it(
+    'takes at most one pet in four that crosses a porch for a person, in colour and in grey',
+    { timeout: 600_000 },
+    async () => {
+      const porch = stillsOf('porch-parcels-taken')[0]!;
+      const raised: boolean[] = [];
+      for (const pet of await pets())
+        for (const isGrey of [false, true]) raised.push(await raisesPerson(await crossing(porch, pet, 0.22, isGrey)));
+      expect(raised.length).toBeGreaterThan(20);
+      expect(raised.filter(Boolean).length).toBeLessThanOrEqual(raised.length / 4);
+    },
+  );
+
+  it('takes neither a puppy under infrared nor a spider on the lens for a person', async () => {
+    const { spider, without } = await spiderStills();
+    for (const stills of [stillsOf('ir-puppy-pen'), [spider], [without, spider, spider, without]])
+      expect(await raisesPerson(stills)).toBe(false);
+  });
 
   it('finds the man who leans in a doorway, says so, and boxes him', async () => {
     const results = (await watch('person', stillsOf('ir-door-car'))).filter((result) => toldIn(result).length > 0);
@@ -127,7 +155,7 @@ describe.skipIf(!hasReference)('a second look at real stills (needs the referenc
     expect((await watch('animal', stillsOf('ir-door-car'))).flatMap(toldIn)).toEqual([]);
   });
 
-  it.each([90, -90])('tracks a walker in a view turned by %i degrees, at one look a still', async (degrees) => {
+  it.each([90, -90])('tracks a walker in a view turned by %i degrees', async (degrees) => {
     const upright = stillsOf('aboda-yard').slice(5, 13);
     const results = await watch(
       'person',
@@ -140,8 +168,6 @@ describe.skipIf(!hasReference)('a second look at real stills (needs the referenc
       ({ label }) => label === 'person',
     )!.box;
     const turned: Box = degrees > 0 ? [height - y2, x1, height - y1, x2] : [y1, width - x2, y2, width - x1];
-    const last = results.at(-1)!;
-    expect(iou(last.detections.find(({ turnDegrees }) => turnDegrees)!.box, turned)).toBeGreaterThan(0.5);
-    expect(last.lookCount).toBe(1);
+    expect(iou(results.at(-1)!.subjects[0]!.box, turned)).toBeGreaterThan(0.5);
   });
 });
