@@ -6,7 +6,7 @@ import { packagePath } from '../../shared/util/files.js';
 const run = (command: string, cwd = packagePath()) =>
   execSync(command, { cwd, stdio: ['ignore', 'ignore', 'inherit'] });
 
-const LAST_RELEASE = { number: 2, commit: 'bc8891e' };
+const LAST_RELEASE = { number: 3, commit: '4c6e474' };
 
 /** The last release, built from this repository's history with its own packages. It is kept for the next run. */
 export function buildRelease() {

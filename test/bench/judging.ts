@@ -1,4 +1,4 @@
-// What tracking and the rules cost for one still of 100 and of 300 things, beside release 2.
+// What tracking and the rules cost for one still of 100 and of 300 tracks, beside the last release.
 import assert from 'node:assert';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -24,23 +24,25 @@ function draw(count: number, label: string, shift: number) {
 }
 
 /** Judges one still again and again, from the memory that a few stills before it left. */
-async function contender(
-  source: string,
-  paths: { changes: string; track: [string, string]; history: string },
-  count: number,
-  { label, step }: { label: string; step: number },
-) {
+async function contender(source: string, count: number, { label, step }: { label: string; step: number }) {
   const load = (path: string) => import(pathToFileURL(join(source, 'dist/shared', `${path}.js`)).href);
-  const [{ findChanges }, { [paths.track[1]]: track }, { judge }, { EMPTY_MEMORY }, { DEFAULT_CONFIG }, { combine }] =
+  const [{ findChanges }, { trackStill }, { judge }, { EMPTY_MEMORY }, { DEFAULT_CONFIG }, { combine }] =
     await Promise.all(
-      [paths.changes, paths.track[0], 'rules/judge', 'rules/memory', 'config/configSchema', 'config/setup'].map(load),
+      [
+        'picture/change/findChanges',
+        'rules/trackStill',
+        'rules/judge',
+        'rules/memory',
+        'config/configSchema',
+        'config/setup',
+      ].map(load),
     );
   const setup = combine(DEFAULT_CONFIG, {}, {});
   let memory = EMPTY_MEMORY;
   let judgeLast = () => memory;
   for (let nth = 0; nth < 4; nth++) {
     const [{ view, detections }, atMs, before] = [draw(count, label, step * nth), 1000 * nth, memory];
-    const comparison = findChanges(before.scene?.[paths.history], view, atMs);
+    const comparison = findChanges(before.scene?.history, view, atMs);
     judgeLast = () => {
       // Each run has fresh pixels, so that nothing worked out for them is used again.
       const picture = { width: WIDTH, height: HEIGHT, view: { ...view, grey: view.grey.slice() }, comparison };
@@ -53,32 +55,22 @@ async function contender(
         picture,
         detections,
       };
-      return judge(track(observation, before, setup), before, setup).memory;
+      return judge(trackStill(observation, before, setup), before, setup).memory;
     };
     memory = judgeLast();
   }
-  assert(memory.scene.things.length >= count);
+  assert((memory.scene.tracks ?? memory.scene.things).length >= count);
   return judgeLast;
 }
 
-const NOW = {
-  changes: 'picture/change/findChanges',
-  track: ['rules/trackStill', 'trackStill'] as [string, string],
-  history: 'history',
-};
-const THEN = {
-  changes: 'picture/change/background',
-  track: ['rules/follow', 'follow'] as [string, string],
-  history: 'background',
-};
 const { source } = buildRelease();
 for (const [name, scene] of Object.entries(SCENES)) {
   const times = await medianTimesMs(30, {
-    '100': await contender(packagePath(), NOW, 100, scene),
-    '300': await contender(packagePath(), NOW, 300, scene),
-    '100 in release 2': await contender(source, THEN, 100, scene),
+    '100': await contender(packagePath(), 100, scene),
+    '300': await contender(packagePath(), 300, scene),
+    '100 in the last release': await contender(source, 100, scene),
   });
   console.log(`Milliseconds for so many ${name}:`, rounded(times));
   aim(`300 ${name} over 100`, times['300'] / times['100'], { atMost: 4 });
-  holdToRelease(`100 ${name}`, times['100'], times['100 in release 2']);
+  holdToRelease(`100 ${name}`, times['100'], times['100 in the last release']);
 }

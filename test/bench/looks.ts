@@ -1,4 +1,4 @@
-// What second looks cost in processor time, on one core, beside release 2.
+// What second looks cost in processor time, on one core, beside the last release.
 import assert from 'node:assert';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -11,7 +11,7 @@ import { readReference, readReferenceJson, stillsOf } from '../support/reference
 import { buildRelease } from './builds.js';
 import { median, processorMs, rounded } from './measure.js';
 import { STILLS, withPasserBy } from './stills.js';
-import { aim, holdToRelease, SECOND_LOOKS } from './targets.js';
+import { aim, holdToRelease } from './targets.js';
 
 const model = readReference('models/yolox_nano.onnx');
 
@@ -28,34 +28,34 @@ async function camerasOf(source: string) {
     return (bytes: Buffer, atMs: number) => processorMs(() => replay({ camera: 'a', name: 'a.jpg', bytes, atMs }));
   };
 }
-const [now, release2] = [await camerasOf(packagePath()), await camerasOf(buildRelease().source)];
+const [now, release] = [await camerasOf(packagePath()), await camerasOf(buildRelease().source)];
 
 /** The two take turns, so that they share any noise. */
 async function costsOf(stills: Buffer[], intervalMs: number) {
   const [costs, cameras] = [
-    { now: [] as number[], release2: [] as number[] },
-    { now: now(), release2: release2() },
+    { now: [] as number[], release: [] as number[] },
+    { now: now(), release: release() },
   ];
   for (const [index, bytes] of stills.entries())
-    for (const name of ['now', 'release2'] as const) costs[name].push(await cameras[name](bytes, index * intervalMs));
+    for (const name of ['now', 'release'] as const) costs[name].push(await cameras[name](bytes, index * intervalMs));
   return costs;
 }
 
 const cases: { scene: string; interval: string }[] = ['arrivals', 'arrivals-home'].flatMap((set) =>
   readReferenceJson(`expected/${set}.json`),
 );
-const totals = { now: 0, release2: 0 };
+const totals = { now: 0, release: 0 };
 for (const [scene, interval] of new Map(cases.map((one) => [one.scene, one.interval]))) {
   const costs = await costsOf(stillsOf(scene), parseDurationMs(interval)!);
-  for (const name of ['now', 'release2'] as const) totals[name] += costs[name].reduce((sum, cost) => sum + cost);
+  for (const name of ['now', 'release'] as const) totals[name] += costs[name].reduce((sum, cost) => sum + cost);
 }
 console.log('Milliseconds for all sequences:', rounded(totals));
-holdToRelease('all sequences', totals.now, totals.release2, SECOND_LOOKS);
+holdToRelease('all sequences', totals.now, totals.release);
 
 const empty = STILLS['1080p'];
 const crossing = await Promise.all(Array.from({ length: 12 }, (_, step) => withPasserBy(empty, 100 + 140 * step)));
 const walker = await costsOf(Array.from({ length: 4 }, () => [...crossing, ...crossing.toReversed()]).flat(), 1000);
-holdToRelease('a 1080p still that the first look explains', median(walker.now), median(walker.release2));
+holdToRelease('a 1080p still that the first look explains', median(walker.now), median(walker.release));
 
 // Many small shapes that are nobody use up every look, and need the largest decode.
 let cluttered: Buffer = empty;

@@ -12,6 +12,7 @@ const PARTS: Record<string, string> = {
   throughput: '0,1',
   memory: '0,1',
   accuracy: '0,1',
+  days: '0',
   alerts: '0,1',
   visits: '0,1',
   simulation: '0,1',

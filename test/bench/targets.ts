@@ -24,10 +24,7 @@ export function hold(name: string, value: number, limit: Target, unit = '') {
   if (!report(name, value, limit, unit, 'FAIL')) process.exitCode = 1;
 }
 
-/** For a time or a size, measured in this run for both. `allowance` is what second looks may multiply it by. */
-export function holdToRelease(name: string, now: number, release: number, allowance = 1) {
-  hold(`${name}, over the last release's`, now / release, { atMost: NOISE * allowance });
+/** For a time or a size, measured in this run for both. */
+export function holdToRelease(name: string, now: number, release: number) {
+  hold(`${name}, over the last release's`, now / release, { atMost: NOISE });
 }
-
-/** Second looks may double the processor time of stills that show a change. */
-export const SECOND_LOOKS = 2;

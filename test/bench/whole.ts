@@ -10,7 +10,7 @@ import { buildRelease } from './builds.js';
 import { cpuSeconds, median, residentMB, rounded } from './measure.js';
 import { AS_ON_AZURE, startSite } from './site.js';
 import { STILLS, withoutPerson, withPasserBy } from './stills.js';
-import { aim, hold, holdToRelease, SECOND_LOOKS } from './targets.js';
+import { aim, hold, holdToRelease } from './targets.js';
 
 const [WARM_UP_CAMERAS, CAMERAS] = [5, 20];
 const calm = await withoutPerson(STILLS['1080p']);
@@ -80,7 +80,7 @@ aim('processor time for a still, over the baseline', now.overBaseline, { atMost:
 aim('storage requests for an unchanged still', now.unchanged, { atMost: 2 });
 aim('for a changed one', now.changed, { atMost: 4 });
 aim('for an alert', now.alert, { atMost: 11 });
-holdToRelease('processor time', now.cpuMs, old.cpuMs, SECOND_LOOKS);
+holdToRelease('processor time', now.cpuMs, old.cpuMs);
 holdToRelease('bytes stored', now.storedKB, old.storedKB);
 holdToRelease('peak memory', now.peakMB, old.peakMB);
 for (const kind of ['unchanged', 'changed', 'alert'] as const)
