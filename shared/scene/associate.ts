@@ -67,12 +67,13 @@ function costOfStaying(track: LiveTrack, change: number, detection: Measured, fr
   const isParked = state === 'stationary' && isVehicle(label);
   const mustBeSame = isParked && (frame.atMs - last.atMs <= hiddenMs || isBleached(track, frame));
   if (presence === 'there' && (detection.change < leastChange || mustBeSame)) return 1 - overlap;
-  if (state === 'stationary')
-    return Math.max(1 - overlap, (change - changeByLight(label, last.box, frame)) / leastChange);
+  // Light excuses what comes out of hiding only as far as it has changed the ground around it.
+  const [around, byLight] = [changeAroundTrack(track, frame), changeByLight(label, last.box, frame)];
+  const excused = presence === 'there' ? byLight : Math.min(byLight, around);
+  if (state === 'stationary') return Math.max(1 - overlap, (change - excused) / leastChange);
   // The next passer-by takes the same spot in the same pose. After a gap, any change beyond the light's shows one.
   const isAfterGap = frame.atMs - last.atMs > TRACKING.lostAfterMs;
-  const hasShifted =
-    frame.changes.some((box) => sharedArea(box, last.box) > 0) && change > 4 * changeAroundTrack(track, frame);
+  const hasShifted = frame.changes.some((box) => sharedArea(box, last.box) > 0) && change > 4 * around;
   return presence === 'empty' || (isAfterGap && hasShifted)
     ? Infinity
     : Math.max(1 - overlap, change / TRACKING.noChange);

@@ -89,7 +89,7 @@ export const LOOKS = {
   /** This share of what a look finds must have moved. Seen closely, a heap of clothes is a person too. */
   leastMovedShare: 0.2,
   /** What has this share of the picture's length is near the camera. */
-  largeShare: 0.1,
+  largeShare: 1 / 12,
   /** Where more has moved, it is traffic, wind or light. */
   mostChangesForTurning: 3,
 };

@@ -72,11 +72,12 @@ export const isBleached = ({ patch, last }: LiveTrack, { view }: Frame): boolean
 /** A pattern says nothing of its brightness, so without this glare and darkness would pass for any even ground. */
 const isPlainlyLit = (gain: number): boolean => Math.max(gain, 1 / gain) <= TRACKING.mostGain;
 
-/** How much its box differs from how it looked before the track came. Infinite where that cannot be told. */
+/** How much its box differs from how it looked before the track came. In other light, only a real pattern can be alike. */
 function changeFromEmptyOf({ emptyPatch, restBox }: LiveTrack, { view }: Frame): number {
-  const sumOf = (patch: Uint8Array): number => patch.reduce((sum, level) => sum + level, 1);
-  const isComparable = emptyPatch && isPlainlyLit(sumOf(patchOf(view, restBox)) / sumOf(emptyPatch));
-  return isComparable ? 1 - likenessTo(emptyPatch, view, restBox) : Infinity;
+  if (!emptyPatch) return Infinity;
+  const [patch, sumOf] = [patchOf(view, restBox), (one: Uint8Array) => one.reduce((sum, level) => sum + level, 1)];
+  const isAsLit = isPlainlyLit(sumOf(patch) / sumOf(emptyPatch));
+  return 1 - (isAsLit ? likenessTo(emptyPatch, view, restBox) : correlation(emptyPatch, patch, undefined, 0));
 }
 
 /** Whatever hides an object also hides the ground beside it, or is unlike that ground. Mist makes anything ground. */

@@ -31,19 +31,6 @@ export function patchOf(view: View, [x1, y1, x2, y2]: Box, shiftX = 0, shiftY = 
   return meansOf(view, left, top, (x2 - x1) * width + 2 * rimX, (y2 - y1) * height + 2 * rimY, PATCH_SIDE);
 }
 
-/** The cells of a patch that lie within its box, and within this share of the left, the right, the top or the bottom. */
-export function sidesOfPatch(share: number): number[][] {
-  const rimCells = Math.ceil((PATCH_SIDE * RIM) / (1 + 2 * RIM));
-  const inner = Array.from({ length: PATCH_SIDE - 2 * rimCells }, (_, index) => rimCells + index);
-  const depth = Math.round(share * inner.length);
-  const cellsOf = (columns: number[], rows: number[]): number[] =>
-    rows.flatMap((row) => columns.map((column) => row * PATCH_SIDE + column));
-  return [inner.slice(0, depth), inner.slice(-depth)].flatMap((strip) => [
-    cellsOf(strip, inner),
-    cellsOf(inner, strip),
-  ]);
-}
-
 /** How much the view shows the patch under the box. What lies under `occluders` is left out. */
 export function likenessTo(patch: Uint8Array, view: View, box: Box, occluders: readonly Box[] = []): number {
   const isVisible = visibleCells(box, occluders);
