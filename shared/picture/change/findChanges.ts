@@ -85,7 +85,7 @@ export function findChanges(before: ChangeHistory | undefined, view: View, atMs:
     .filter(
       (region) =>
         region.cellCount >= leastCellsOf(region) ||
-        isLoneFigure(region, regions) ||
+        isLoneFigure(region, regions, calm.includes(region)) ||
         standing.some((at) => isInBox(at % cells.width, Math.floor(at / cells.width), region.box)),
     )
     .map(({ box }) => scaleBox(box, 1 / cells.width, 1 / cells.height));
@@ -115,13 +115,16 @@ export function findChanges(before: ChangeHistory | undefined, view: View, atMs:
   };
 }
 
-/** Without this, a far walker would be learnt as a speck within a few steps. Rain and leaves make many of one size. */
-function isLoneFigure({ box, cellCount }: Region, all: readonly Region[]): boolean {
+/**
+ * Without this, a far walker would be learnt as a speck within a few steps. Rain makes many of one size. Where cells
+ * flicker, as a slow walker's own do too, leaves make many of all sizes.
+ */
+function isLoneFigure({ box, cellCount }: Region, all: readonly Region[], isCalm: boolean): boolean {
   const { width, height } = sizeOf(box);
   return (
     cellCount >= FIGURE.leastCells &&
     height >= Math.max(FIGURE.leastRows, FIGURE.leastAspect * width) &&
-    all.filter((other) => 2 * other.cellCount >= cellCount).length <= FIGURE.mostAlike
+    all.filter((other) => !isCalm || 2 * other.cellCount >= cellCount).length <= FIGURE.mostAlike
   );
 }
 
