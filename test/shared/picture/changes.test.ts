@@ -6,7 +6,7 @@ import { openPicture } from '../../../shared/library.js';
 import { findChanges, firstHistory } from '../../../shared/picture/change/findChanges.js';
 import { type View, viewOf } from '../../../shared/picture/change/view.js';
 import { randomStream } from '../../support/random.js';
-import { hasReference, readReference } from '../../support/reference.js';
+import { hasReference, readReference, stillsOf } from '../../support/reference.js';
 import { yardStill } from '../../support/yard.js';
 
 const view = async (bytes: Buffer | Promise<Buffer>) => viewOf(await openPicture(await bytes));
@@ -103,6 +103,23 @@ describe('the learnt history', () => {
         return found.changes.length > 0;
       });
       expect(changed.slice(10).filter(Boolean).length).toBeGreaterThanOrEqual(5);
+    },
+  );
+
+  it.skipIf(!hasReference).each(['forwards', 'backwards'])(
+    'takes no twig of a waving tree for a far walker, played %s, and finds the man (needs the reference data)',
+    async (direction) => {
+      const views = await Promise.all(stillsOf('waving-trees').slice(0, 32).map(view));
+      const man = views.pop()!;
+      if (direction === 'backwards') views.reverse();
+      let history = firstHistory(views[0]!, 0);
+      const changed = [...views.slice(1), man].map((one, nth) => {
+        const found = findChanges(history, one, 2000 * (nth + 1));
+        history = found.history;
+        return found.changes.length > 0;
+      });
+      expect(changed.pop()).toBe(true);
+      expect(changed.slice(10).filter(Boolean).length).toBeLessThanOrEqual(5);
     },
   );
 

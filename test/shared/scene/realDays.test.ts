@@ -3,7 +3,7 @@ import { afterAll, describe, expect, it } from 'vitest';
 import { type Detector, loadDetector } from '../../../shared/library.js';
 import { captureTimeIn } from '../../../shared/storage/names.js';
 import { toldIn, watchCamera } from '../../support/camera.js';
-import { hasReference, readReference, referencePath } from '../../support/reference.js';
+import { hasReference, readReference, referencePath, stillsOf } from '../../support/reference.js';
 
 let loading: Promise<Detector> | undefined;
 const detector = () => (loading ??= loadDetector(readReference('models/yolox_nano.onnx'), { threads: 1 }));
@@ -35,6 +35,22 @@ describe.skipIf(!hasReference)('a lane at night, from a camera that sends bursts
     async (order) => {
       for (const earlierCount of [1, 3])
         expect(await toldOf('1218_225359', order.split('').map(Number), earlierCount)).toContain('vehicle arrives');
+    },
+  );
+});
+
+describe.skipIf(!hasReference)('a car park over five days (needs the reference data)', () => {
+  it.each([15, 60])(
+    'has a car come to a bay that was empty in other light, with %i minutes between stills',
+    async (minutes) => {
+      const camera = watchCamera('rules: [{ labels: vehicle }]', await detector());
+      const alerting: number[] = [];
+      for (const [nth, bytes] of stillsOf('site-carpark').entries())
+        if (toldIn(await camera.show(60 * minutes * nth, bytes)).length > 0) alerting.push(nth + 1);
+
+      expect(alerting).toEqual(expect.arrayContaining([10, 19, 36]));
+      const quiet = [4, 5, 6, 7, 8, 9, 14, 18, 21, 23, 25, 26, 29, 30, 35, 37, 38, 39];
+      expect(alerting.filter((number) => quiet.includes(number)).length).toBeLessThanOrEqual(1);
     },
   );
 });
