@@ -24,7 +24,8 @@ export const inZoneOf = (findings: readonly Finding[]): Candidate[] =>
 /** A car that has parked keeps no visit going. Someone who stands still does, for a minute. */
 export const isActive = ({ track, hasMovedLately, detection }: Candidate, atMs: number): boolean =>
   !track ||
-  (hasMovedLately && (!isVehicle(detection.label) || track.state === 'gone' || (track.moved?.untilMs ?? 0) >= atMs));
+  (hasMovedLately &&
+    (!isVehicle(detection.label) || track.state === 'gone' || (track.moved?.untilMs ?? -Infinity) >= atMs));
 
 /**
  * What a still brings to a visit. A track is listed when the first rule takes it into its record, or a rule matches

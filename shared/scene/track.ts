@@ -84,4 +84,4 @@ export const hasMovedLately = ({ moved }: Track, atMs: number): boolean =>
   moved !== undefined && atMs - moved.untilMs <= TRACKING.lostAfterMs;
 
 /** More than one still shows it on the move. In a lone still, a car that passes looks like one that has parked. */
-export const wasSeenMoving = ({ moved, firstSeenMs }: Track): boolean => (moved?.untilMs ?? 0) > firstSeenMs;
+export const wasSeenMoving = ({ moved, firstSeenMs }: Track): boolean => (moved?.untilMs ?? -Infinity) > firstSeenMs;

@@ -41,7 +41,7 @@ export function trackLatestStill(scene: Scene, frame: Frame, detections: Measure
     const next = track && detected(track, detection, frame, mayBeClutter && isTentative(track));
     // A parked car that is in doubt, and at once drives on, is more likely one that was passing.
     const doubtedMs = track?.state === 'stationary' && isVehicle(label) ? next?.doubtedMs : undefined;
-    if (next?.state === 'moving' && atMs - (doubtedMs ?? 0) <= TRACKING.lostAfterMs && pairs.delete(detection))
+    if (next?.state === 'moving' && atMs - (doubtedMs ?? -Infinity) <= TRACKING.lostAfterMs && pairs.delete(detection))
       return started(nextTrackId++, detection, frame, true);
     // What proves to be of another kind arrives as that.
     const isSame = next && (isTentative(next) || kindOf(next.label) === kindOf(track.label));

@@ -109,7 +109,7 @@ function labelAfter(track: LiveTrack, { label, confidence, isSure }: Measured, e
 }
 
 function atRest(track: LiveTrack, atMs: number): LiveTrack {
-  const restedMs = atMs - (track.moved?.untilMs ?? 0);
+  const restedMs = atMs - (track.moved?.untilMs ?? -Infinity);
   return restedMs >= numbersOf(track.label).stationaryAfterMs ? { ...track, state: 'stationary' } : track;
 }
 
