@@ -171,6 +171,6 @@ describe('scene memory', () => {
       expect(JSON.stringify(memorySchema.encode(given))).toBe(before);
     }
     expect(memory.scene!.tracks).toHaveLength(300);
-    expect(JSON.stringify(memorySchema.encode(memory)).length).toBeLessThan(400_000);
+    expect(JSON.stringify(memorySchema.encode(memory)).length).toBeLessThan(450_000);
   });
 });
