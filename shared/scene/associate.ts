@@ -1,15 +1,4 @@
-import {
-  areaOf,
-  centreOf,
-  clamp,
-  iou,
-  isInBox,
-  lengthOf,
-  scaleBox,
-  sharedArea,
-  touchesEdge,
-  wholeOf,
-} from '../domain/box.js';
+import { areaOf, centreOf, clamp, iou, isInBox, lengthOf, scaleBox, sharedArea, touchesEdge } from '../domain/box.js';
 import type { Box, Point } from '../domain/detection.js';
 import { isLiving, isPerson, isTwoWheeler, isVehicle, kindOf } from '../domain/labels.js';
 import { likenessUnder } from '../picture/change/likeness.js';
@@ -113,7 +102,7 @@ function costOfMoving(track: LiveTrack, { box, colours }: Measured, { atMs, view
   const reach =
     Math.max(lengthOf(from), lengthOf(to)) * (1 + seconds * lengthsPerSecond[previous ? 'offCourse' : 'any']);
   // Whoever comes in soon after one who walked out is more likely someone else, whether or not a still has missed them.
-  const isOutside = !isInBox(...ahead, wholeOf(view));
+  const isOutside = !isInBox(...ahead, [0, 0, view.width, view.height]);
   // A box at the edge may show any part of an object.
   const isCut = touchesEdge(box) || touchesEdge(last.box);
   return Math.hypot(

@@ -1,4 +1,4 @@
-import { clamp, sharedArea } from '../domain/box.js';
+import { centreOf, clamp, isInBox, sharedArea } from '../domain/box.js';
 import type { Box, Detection } from '../domain/detection.js';
 import { isVehicle, kindOf } from '../domain/labels.js';
 import { colourDistance } from './colours.js';
@@ -66,15 +66,23 @@ function entryAfter(track: LiveTrack, zone: Zone, boxes: readonly Box[]): Entry 
 /** A track that breaks has not left: whatever carries it on will leave in its turn. */
 export function exitsBetween(before: readonly Track[], after: readonly Track[]): Exit[] {
   const earlierById = new Map(before.map((track) => [track.id, track]));
-  const exits = after.flatMap((track) => {
+  return after.flatMap((track) => {
     const earlier = earlierById.get(track.id);
     const missedMs = earlier && isLive(earlier) ? earlier.presenceSinceMs : 0;
+    const mayBeBroken = !isLive(track) && !isHeadingOut(earlier);
     return track.entries.flatMap(({ zone, exitMs: atMs }) => {
       if (atMs === undefined || atMs === (earlier && entryOf(earlier, zone)?.exitMs)) return [];
-      return { track, zone, atMs, latestMs: clamp(missedMs, atMs, atMs + TRACKING.lostAfterMs) };
+      const exit = { track, zone, atMs, latestMs: clamp(missedMs, atMs, atMs + TRACKING.lostAfterMs) };
+      return mayBeBroken && after.some((next) => carriesOn(next, exit)) ? [] : exit;
     });
   });
-  return exits.filter((exit) => isLive(exit.track) || !after.some((next) => carriesOn(next, exit)));
+}
+
+/** One more step like its last takes it out of the picture. */
+function isHeadingOut(track?: Track): boolean {
+  if (track?.state !== 'moving' || !track.previous) return false;
+  const [[x, y], [earlierX, earlierY]] = [centreOf(track.last.box), centreOf(track.previous.box)];
+  return !isInBox(2 * x - earlierX, 2 * y - earlierY, [0, 0, 1, 1]);
 }
 
 /** It appeared as the other vanished, in its colours or on its spot, and has left the zone or may yet. */

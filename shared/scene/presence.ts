@@ -49,7 +49,9 @@ export function presenceOf(track: LiveTrack, frame: Frame, seen: readonly LiveTr
   );
   // With no still between, one car has made way for another. With stills to show it coming, it has stopped in front.
   const isReplaced =
-    successor && successor.confidence >= CONFIDENCE.likely && successor.firstSeenMs - last.atMs > TRACKING.lostAfterMs;
+    successor?.moved &&
+    successor.confidence >= CONFIDENCE.likely &&
+    successor.firstSeenMs - last.atMs > TRACKING.lostAfterMs;
   if (successor) return isReplaced ? 'empty' : 'covered';
   // The detector often overlooks what has not changed at all.
   if (change <= Math.min(numbersOf(label).leastChange, changeFromEmpty)) return 'there';
