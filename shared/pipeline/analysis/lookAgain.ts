@@ -1,6 +1,6 @@
 import { areaOf, boxAround, centreOf, clamp, clipBox, enclosing, iou, lengthOf, sharedArea } from '../../domain/box.js';
 import type { Box, Detection, Size } from '../../domain/detection.js';
-import { isAnimal, isLiving, isPerson, isTwoWheeler, isVehicle, kindOf } from '../../domain/labels.js';
+import { isLiving, isPerson, isTwoWheeler, isVehicle, kindOf } from '../../domain/labels.js';
 import { byConfidence } from '../../vision/geometry/nms.js';
 import { isCutBy } from '../../vision/geometry/tiles.js';
 import { LOOK_SIDE, type LookAt } from '../../vision/lookAt.js';
@@ -66,7 +66,7 @@ async function lookTurned(found: readonly Detection[], search: Search): Promise<
   const { picture, motion } = search;
   const isLarge = (box: Box): boolean => lengthOf(box) >= LOOKS.largeShare * lengthOfPicture(picture);
   const others = found.filter(({ label, confidence, box }) =>
-    isAnimal(label)
+    isLiving(label)
       ? confidence >= CONFIDENCE.sure
       : isCar(label) && confidence >= CONFIDENCE.faint && hasMoved(box, search),
   );

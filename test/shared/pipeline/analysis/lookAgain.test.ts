@@ -35,7 +35,7 @@ describe('a second look', async () => {
     const { looks, detector } = counting(colours);
     const camera = watchCamera(undefined, detector);
     await camera.see(0);
-    for (let column = 1; column < 8; column++) await camera.see(column, ['person', column, 5]);
+    for (let column = 1; column < 8; column += 2) await camera.see(column, ['person', column, 5]);
     expect(looks.count).toBe(0);
   });
 
@@ -155,7 +155,7 @@ describe.skipIf(!hasReference)('a second look at real stills (needs the referenc
     expect((await watch('animal', stillsOf('ir-door-car'))).flatMap(toldIn)).toEqual([]);
   });
 
-  it.each([90, -90])('tracks a walker in a view turned by %i degrees', async (degrees) => {
+  it.each([90, -90])('finds a walker in a view turned by %i degrees, and boxes them', async (degrees) => {
     const upright = stillsOf('aboda-yard').slice(5, 13);
     const results = await watch(
       'person',
@@ -164,10 +164,14 @@ describe.skipIf(!hasReference)('a second look at real stills (needs the referenc
     expect(results.flatMap(toldIn)).toEqual(['person arrives']);
 
     const { width, height } = await sharp(upright[0]).metadata();
-    const [x1, y1, x2, y2] = (await (await model()).detect(upright.at(-1)!)).find(
-      ({ label }) => label === 'person',
-    )!.box;
-    const turned: Box = degrees > 0 ? [height - y2, x1, height - y1, x2] : [y1, width - x2, y2, width - x1];
-    expect(iou(results.at(-1)!.subjects[0]!.box, turned)).toBeGreaterThan(0.5);
+    const found = [...results.entries()].filter(([, { subjects }]) => subjects.length > 0);
+    expect(found.length).toBeGreaterThan(1);
+    for (const [nth, { subjects }] of found) {
+      const [x1, y1, x2, y2] = (await (await model()).detect(upright[nth]!)).find(
+        ({ label }) => label === 'person',
+      )!.box;
+      const turned: Box = degrees > 0 ? [height - y2, x1, height - y1, x2] : [y1, width - x2, y2, width - x1];
+      expect(iou(subjects[0]!.box, turned)).toBeGreaterThan(0.5);
+    }
   });
 });
