@@ -25,7 +25,8 @@ async function toldOf(burst: string, order: number[], earlierCount: number) {
 }
 
 describe.skipIf(!hasReference)('a lane at night, from a camera that sends bursts (needs the reference data)', () => {
-  it.each(['1217_034805', '1219_021332', '1219_025944'])('has a car come in burst %s', async (burst) => {
+  // The car that turns in burst 1219_021332 is the one that came in 1219_021144.
+  it.each(['1217_034805', '1219_021144', '1219_025944'])('has a car come in burst %s', async (burst) => {
     for (const earlierCount of [1, 4])
       expect(await toldOf(burst, [1, 2, 3], earlierCount)).toContain('vehicle arrives');
   });

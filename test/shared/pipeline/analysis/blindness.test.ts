@@ -3,6 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { checkCameras } from '../../../../shared/pipeline/upkeep/checkCameras.js';
 import { MINUTE_MS } from '../../../../shared/util/time.js';
 import { outlineText } from '../../../../shared/vision/draw/lettering.js';
+import { constantModel } from '../../../support/models.js';
 import { createWebRig } from '../../../support/web.js';
 import { yardStill } from '../../../support/yard.js';
 
@@ -23,11 +24,13 @@ const covered = (mean: number) =>
   })
     .jpeg()
     .toBuffer();
+/** Seen closely, the yard's red bricks are people to the colour model. */
+const FINDS_NOTHING = constantModel([1, 3, 64, 64], [{ shape: [1, 300, 6] }]);
 const frozen = await yardStill();
 
 /** A still every ten minutes. Returns the notices after the first still's. */
 async function watch(pictures: (() => Buffer | Promise<Buffer>)[], yaml?: string) {
-  const rig = await createWebRig({ yaml });
+  const rig = await createWebRig({ yaml, model: FINDS_NOTHING });
   const conditions: string[] = [];
   for (const [index, picture] of [yardStill, ...pictures].entries()) {
     rig.clock.nowMs += 10 * MINUTE_MS;
