@@ -64,7 +64,8 @@ const isDoubtful = ({ label, confidence, otherConfidence }: Detection): boolean 
  */
 async function lookTurned(found: readonly Detection[], search: Search): Promise<Detection | undefined> {
   const { picture, motion } = search;
-  const isLarge = (box: Box): boolean => lengthOf(box) >= LOOKS.largeShare * lengthOfPicture(picture);
+  // Someone who lies across the picture is half as long as a car.
+  const isLarge = (box: Box): boolean => 2 * lengthOf(box) >= LOOKS.largeShare * lengthOfPicture(picture);
   const others = found.filter(({ label, confidence, box }) =>
     isLiving(label)
       ? confidence >= CONFIDENCE.sure
@@ -89,7 +90,9 @@ async function lookTurned(found: readonly Detection[], search: Search): Promise<
 }
 
 async function look(square: Box, degrees: number, leastConfidence: number, search: Search): Promise<Detection[]> {
-  const mostArea = LOOKS.mostFilledShare.square * areaOf(clipBox(square, search.picture));
+  // A box that is turned back is larger than what it holds.
+  const { still: ofTurned, square: ofUpright } = LOOKS.mostFilledShare;
+  const mostArea = degrees === 0 ? ofUpright * areaOf(clipBox(square, search.picture)) : ofTurned * areaOf(square);
   return (await search.lookAt(square, degrees)).filter(
     ({ label, confidence, box }) =>
       isLiving(label) && confidence >= leastConfidence && areaOf(box) < mostArea && hasMoved(box, search),
