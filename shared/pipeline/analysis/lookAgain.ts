@@ -71,9 +71,9 @@ async function lookTurned(found: readonly Detection[], search: Search): Promise<
       ? confidence >= CONFIDENCE.sure
       : isCar(label) && confidence >= CONFIDENCE.faint && hasMoved(box, search),
   );
-  const change = motion.find(
-    (box) => isLarge(box) && !isExplained(box, found, motion) && !others.some((one) => sharedArea(one.box, box) > 0),
-  );
+  // Turned, a foot is a person too.
+  const isApart = (box: Box): boolean => isLarge(box) && others.every((one) => sharedArea(one.box, box) === 0);
+  const change = motion.find((box) => isApart(box) && !isExplained(box, found, motion));
   if (!change || motion.length > LOOKS.mostChangesForTurning) return undefined;
   // Where only an arm has moved, a faint box tells where the rest is.
   const body = found.find(
@@ -81,7 +81,7 @@ async function lookTurned(found: readonly Detection[], search: Search): Promise<
   );
   const square = squareAround(enclosing([change, body?.box ?? change]), picture);
   for (const degrees of TURNS_DEGREES) {
-    const isOne = ({ label, box }: Detection): boolean => isPerson(label) && isLarge(box);
+    const isOne = ({ label, box }: Detection): boolean => isPerson(label) && isApart(box);
     const find = (await look(square, degrees, CONFIDENCE.sure, search)).find(isOne);
     if (find && (await look(squareAround(find.box, picture), degrees, CONFIDENCE.likely, search)).some(isOne))
       return find;

@@ -151,6 +151,16 @@ describe.skipIf(!hasReference)('a second look at real stills (needs the referenc
     expect(iou(subjects[0]!.box, [152, 20, 214, 96])).toBeGreaterThan(0.5);
   });
 
+  it("takes a striding walker's foot for nobody", async () => {
+    const room = stillsOf('intel-room-one-by-one');
+    const results = await watch(
+      'person',
+      [0, 3, 7, 8, 9, 12, 15, 18, 19].map((nth) => room[nth]!),
+      3,
+    );
+    expect(results.at(-1)!.subjects).toHaveLength(1);
+  });
+
   it('tells of no cat in his place', async () => {
     expect((await watch('animal', stillsOf('ir-door-car'))).flatMap(toldIn)).toEqual([]);
   });
