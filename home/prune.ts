@@ -44,9 +44,9 @@ export async function fitInto(storage: EmbeddedStorage, limitBytes: number): Pro
 }
 
 async function dropVisits(storage: EmbeddedStorage, isOver: () => boolean): Promise<void> {
-  // A visit's card shows its best still.
+  // A visit's card shows its best still, whose upload is filed with its first.
   const cards = [...storage.container(visits).inReverse()].flatMap((blob) => summaryOf(blob, visitSummarySchema) ?? []);
-  const best = new Set(cards.map(({ bestStill }) => bestStill));
+  const best = new Set(cards.flatMap(({ id, bestStill }) => [id, bestStill]));
   await dropStills(storage, isOver, ({ id, alert }) => !alert && !best.has(id));
   const untilMs = await dropStills(storage, isOver, () => true);
   const neededIds = await neededIdsOf(storage);

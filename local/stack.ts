@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import type { Environment } from '../shared/config/references.js';
+import { DATA_FOLDER_VARIABLE } from '../shared/pipeline/review/localCopies.js';
 import { type Account, createContainersAndQueues, openAccount } from '../shared/storage/azure/account.js';
 import { CONNECTION } from '../shared/storage/names.js';
 import { connectionStringFor, startAzurite } from './azurite.js';
@@ -46,6 +47,7 @@ export async function startStack({
       ...environment,
       ...inbox?.environment,
       [CONNECTION]: connectionString,
+      [DATA_FOLDER_VARIABLE]: dataFolder,
       WATCHPOST_BLOB_SOURCE: 'LogsAndContainerScan',
     },
     mailbox,

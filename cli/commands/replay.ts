@@ -1,7 +1,6 @@
 import { basename, resolve } from 'node:path';
 import type { Command } from 'commander';
 import { DateTime } from 'luxon';
-import pluralize from 'pluralize';
 import { findContradictions } from '../../shared/config/crossChecks.js';
 import { duration, field, name, share } from '../../shared/config/fields.js';
 import { withModelLabels } from '../../shared/config/labelSpellings.js';
@@ -11,14 +10,13 @@ import type { Setup } from '../../shared/config/setup.js';
 import { listPictures } from '../../shared/picture/pictureFiles.js';
 import { captureTimeIn } from '../../shared/storage/names.js';
 import { ConfigError } from '../../shared/util/errors.js';
-import { unique } from '../../shared/util/lists.js';
 import { oneLine } from '../../shared/util/text.js';
 import { DAY_MS, SECOND_MS } from '../../shared/util/time.js';
 import { NO_MODEL } from '../../shared/vision/catalogue/catalogue.js';
 import { loadCheckedDetector } from '../loadModel.js';
 import { loadProject, type ProjectOptions } from '../loadProject.js';
 import { addModelOptions, existingFolder, jsonOption, readWith } from '../options.js';
-import type { Line } from '../replay/trial.js';
+import type { Tried } from '../replay/trial.js';
 import { fail, printJson, terminal } from '../terminal.js';
 
 interface Options extends ProjectOptions {
@@ -73,36 +71,25 @@ async function replayFolder(folder: string, options: Options): Promise<void> {
     return;
   }
 
-  const { startTrial } = await import('../replay/trial.js');
-  const tryStill = startTrial(camera, setup, detector, options.throughAgent ?? false);
+  const { describeTotals, toLine, tryStills } = await import('../replay/trial.js');
   const startMs = options.start ? DateTime.fromISO(options.start, { zone: setup.timezone }).toMillis() : Date.now();
   const hasOwnTimes =
     options.interval === undefined && options.start === undefined && files.every(({ name }) => captureTimeIn(name));
-  const lines: Line[] = [];
-  for (const [index, { path, name }] of files.entries()) {
-    const atMs = (hasOwnTimes ? captureTimeIn(name) : undefined) ?? startMs + index * (options.interval ?? SECOND_MS);
-    const line = await tryStill(path, name, atMs);
-    lines.push({ ...line, detections: [] });
-    if (line.error) fail(`${oneLine(path, 1000)}: ${line.error}`);
-    if (line.warning) terminal.warn(`${oneLine(path, 1000)}: ${line.warning}`);
+  const stills = files.map((file, index) => ({
+    ...file,
+    atMs: (hasOwnTimes ? captureTimeIn(file.name) : undefined) ?? startMs + index * (options.interval ?? SECOND_MS),
+  }));
+  const all: Tried[] = [];
+  for await (const tried of tryStills(stills, camera, setup, detector, options.throughAgent ?? false)) {
+    all.push({ ...tried, detections: [] });
+    const line = toLine(tried);
+    if (line.error) fail(`${oneLine(line.file, 1000)}: ${line.error}`);
+    if (line.warning) terminal.warn(`${oneLine(line.file, 1000)}: ${line.warning}`);
     const mark = line.alert ? 'ALERT' : line.followUpAt ? 'HELD ' : '     ';
     if (options.json) printJson(line);
-    else console.log(`${mark}  ${oneLine(name)}  ${line.reasons.join(' ')}`);
+    else console.log(`${mark}  ${oneLine(tried.name)}  ${line.reasons.join(' ')}`);
   }
-  terminal.info(`${describeTotals(lines)}, as camera "${camera}".`);
-}
-
-function describeTotals(lines: readonly Line[]): string {
-  const count = (noun: string, items: readonly unknown[]): string => pluralize(noun, items.length, true);
-  const followUps = unique(lines.map(({ followUpAt }) => followUpAt));
-  const alerts = count(
-    'alert',
-    lines.filter(({ alert }) => alert),
-  );
-  const messages = followUps.length > 0 ? `${alerts} and ${count('follow-up', followUps)}` : alerts;
-  const uploads =
-    lines[0]?.uploaded === undefined ? '' : ` (${lines.filter(({ uploaded }) => uploaded).length} uploaded)`;
-  return `${messages} in ${count('still', lines)}${uploads}`;
+  terminal.info(`${describeTotals(all)}, as camera "${camera}".`);
 }
 
 /** The folder's name, unless the file has just one camera and it is another. */

@@ -1,3 +1,4 @@
+import pluralize from 'pluralize';
 import { changeGate, gateOptionsOf } from '../../agent/changeGate.js';
 import type { Still } from '../../agent/sources/source.js';
 import { cameraSchema } from '../../shared/config/cameraSchema.js';
@@ -5,6 +6,7 @@ import type { Setup } from '../../shared/config/setup.js';
 import { type DetectionJson, toDetectionJson } from '../../shared/domain/detectionJson.js';
 import type { Outcome } from '../../shared/domain/outcome.js';
 import { readPictureFile } from '../../shared/picture/pictureFiles.js';
+import { countMessages, type Fate, fateOf, isSettled, withHindsight } from '../../shared/pipeline/analysis/fate.js';
 import { startReplay } from '../../shared/pipeline/analysis/replay.js';
 import { describeFileError } from '../../shared/util/files.js';
 import { lookUp } from '../../shared/util/names.js';
@@ -12,7 +14,7 @@ import { toIso } from '../../shared/util/time.js';
 import type { Detector } from '../../shared/vision/detector.js';
 
 /** What `replay --json` prints for one still. */
-export interface Line {
+interface Line {
   readonly file: string;
   readonly at: string;
   /** Only with --through-agent. */
@@ -30,25 +32,35 @@ export interface Line {
   readonly detections: readonly DetectionJson[];
 }
 
-type Trial = (path: string, name: string, atMs: number) => Promise<Line>;
+/** A still's line, but for what later stills may change. */
+export type Tried = Fate & Omit<Line, 'at' | 'alert' | 'followUpAt' | 'visit'> & { readonly name: string };
 
-/** Takes one camera's stills, in order, the way that they would go in earnest. */
-export function startTrial(
+export function toLine(tried: Tried): Line {
+  const { file, atMs, uploaded, alertChannels, followUps, visitId, reasons, outcome, error, warning, detections } =
+    tried;
+  const [at, alert, followUpAt] = [toIso(atMs), alertChannels.length > 0, followUps[0] && toIso(followUps[0].dueMs)];
+  return { file, at, uploaded, alert, followUpAt, visit: visitId, reasons, outcome, error, warning, detections };
+}
+
+/** Takes one camera's stills the way that they would go in earnest, and yields each in order once its fate is known. */
+export async function* tryStills(
+  stills: readonly { path: string; name: string; atMs: number }[],
   camera: string,
   setup: Setup,
   detector: Detector | undefined,
   isThroughAgent: boolean,
-): Trial {
+): AsyncGenerator<Tried> {
   const replay = startReplay(setup, () =>
     detector ? Promise.resolve(detector) : Promise.reject(new Error('There is no model.')),
   );
   const wouldUpload = isThroughAgent ? startGate(camera, setup) : undefined;
-  return async (path, name, atMs) => {
-    const quiet = { file: path, at: toIso(atMs), alert: false, detections: [] };
+  let unsettled: Tried[] = [];
+
+  async function tryStill(path: string, name: string, atMs: number): Promise<Tried> {
+    const quiet = { file: path, name, atMs, alertChannels: [], followUps: [], detections: [] };
     const bytes = await readPictureFile(path).catch(describeFileError);
-    if (typeof bytes === 'string') {
+    if (typeof bytes === 'string')
       return { ...quiet, uploaded: wouldUpload && false, reasons: [bytes], outcome: 'unreadable', error: bytes };
-    }
     const uploaded = await wouldUpload?.({ bytes, atMs });
     if (uploaded === false)
       return {
@@ -58,25 +70,38 @@ export function startTrial(
         outcome: 'unchanged',
       };
 
-    const { alerts, followUps, visitId, reasons, outcome, problem, detections } = await replay({
-      camera,
-      name,
-      bytes,
-      atMs,
-    });
+    const replayed = await replay({ camera, name, bytes, atMs });
+    unsettled = unsettled.map((earlier) => withHindsight(earlier, replayed));
+    const { reasons, outcome, problem, detections } = replayed;
     const isSalvaged = outcome === 'analysed' || outcome === 'unchanged';
     return {
       ...quiet,
+      ...fateOf(replayed),
       uploaded,
-      alert: alerts.length > 0,
-      followUpAt: followUps[0] && toIso(followUps[0].dueMs),
-      visit: visitId,
       reasons,
       outcome,
       [isSalvaged ? 'warning' : 'error']: problem,
       detections: detections.map(toDetectionJson),
     };
-  };
+  }
+
+  for (const { path, name, atMs } of stills) {
+    const tried = await tryStill(path, name, atMs);
+    unsettled.push(tried);
+    yield* unsettled.splice(
+      0,
+      unsettled.findIndex((one) => !isSettled(one, atMs)),
+    );
+  }
+  yield* unsettled;
+}
+
+export function describeTotals(stills: readonly Tried[]): string {
+  const { alertCount, followUpCount } = countMessages(stills);
+  const followUps = followUpCount > 0 ? ` and ${pluralize('follow-up', followUpCount, true)}` : '';
+  const uploads =
+    stills[0]?.uploaded === undefined ? '' : ` (${stills.filter(({ uploaded }) => uploaded).length} uploaded)`;
+  return `${pluralize('alert', alertCount, true)}${followUps} in ${pluralize('still', stills.length, true)}${uploads}`;
 }
 
 function startGate(camera: string, setup: Setup): (still: Still) => Promise<boolean> {

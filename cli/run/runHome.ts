@@ -21,6 +21,7 @@ import { inboxSettingsOf, sendsRealMail, withLocalAddresses } from '../../local/
 import { startLocalInbox } from '../../local/localInbox.js';
 import { sharePage } from '../../local/sharePage.js';
 import { readEmailSettings, readHomeSettings } from '../../shared/config/settings.js';
+import { DATA_FOLDER_VARIABLE } from '../../shared/pipeline/review/localCopies.js';
 import { type Context, servicesOver } from '../../shared/pipeline/services.js';
 import { rememberTroubles, STORE } from '../../shared/pipeline/troubles.js';
 import { messageOf } from '../../shared/util/errors.js';
@@ -84,7 +85,11 @@ async function start(options: StackOptions, onStop: (cleanUp: CleanUp) => void):
   onStop(() => inbox?.close());
 
   const madeKey = project.settings.WATCHPOST_ACCESS_KEY ? undefined : await localAccessKey(dataFolder);
-  const own = { ...inbox?.environment, ...(madeKey && { WATCHPOST_ACCESS_KEY: madeKey }) };
+  const own = {
+    ...inbox?.environment,
+    [DATA_FOLDER_VARIABLE]: dataFolder,
+    ...(madeKey && { WATCHPOST_ACCESS_KEY: madeKey }),
+  };
   const context: Context = {
     ...servicesOver(storage, Object.assign(environment, own), terminal),
     troubles: rememberTroubles(),

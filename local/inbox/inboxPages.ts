@@ -7,12 +7,12 @@ const EMAIL_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inlin
 /** A list of mail beside the one that is open. The list is a frame that reloads itself, so no script is needed. */
 export function inboxPages(mailbox: Mailbox): Hono {
   const find = (number: string): Mail | undefined =>
-    number === 'latest' ? mailbox.mails.at(-1) : mailbox.mails.find((mail) => mail.number === Number(number));
+    number === 'latest' ? mailbox.list().at(-1) : mailbox.list().find((mail) => mail.number === Number(number));
 
   const routes = new Hono();
   routes
     .get('/', (context) => context.html(FRAMES))
-    .get('/list', (context) => context.html(listPage(mailbox.mails)))
+    .get('/list', (context) => context.html(listPage(mailbox.list())))
     .get('/mail/:number', async (context) => {
       const mail = find(context.req.param('number'));
       context.header('Content-Security-Policy', EMAIL_POLICY);

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { mkdir, readdir, readFile, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { html } from 'hono/html';
@@ -13,6 +14,8 @@ export interface Mail {
   /** The request body as it was received. */
   readonly body: string;
   readonly request: MailRequest;
+  /** Its file, once that is written. */
+  path?: string;
 }
 
 async function numbersIn(folder: string): Promise<number[]> {
@@ -29,23 +32,33 @@ export class Mailbox {
     const mailbox = new Mailbox(folder);
     await mkdir(folder, { recursive: true });
     for (const number of (await numbersIn(folder)).slice(-MAX_IN_MEMORY)) {
-      const body = await readFile(join(folder, `${number}.json`), 'utf8');
-      mailbox.mails.push({ number, body, request: mailRequestSchema.parse(JSON.parse(body)) });
+      const path = join(folder, `${number}.json`);
+      const body = await readFile(path, 'utf8');
+      mailbox.mails.push({ number, path, body, request: mailRequestSchema.parse(JSON.parse(body)) });
     }
     return mailbox;
   }
 
   async add(body: string, request: MailRequest): Promise<Mail> {
-    const mail = { number: (this.mails.at(-1)?.number ?? 0) + 1, body, request };
+    const mail: Mail = { number: (this.mails.at(-1)?.number ?? 0) + 1, body, request };
     this.mails.push(mail);
     if (this.folder) {
       this.mails.splice(0, this.mails.length - MAX_IN_MEMORY);
       // On a full disk it can still be read on the inbox's page.
-      await writeFileAtomically(join(this.folder, `${mail.number}.json`), body).catch((error: unknown) => {
+      const path = join(this.folder, `${mail.number}.json`);
+      try {
+        await writeFileAtomically(path, body);
+        mail.path = path;
+      } catch (error) {
         if (codeOf(error) !== 'ENOSPC') throw error;
-      });
+      }
     }
     return mail;
+  }
+
+  /** Without those whose files have expired, or were deleted with their visit. */
+  list(): Mail[] {
+    return this.mails.filter(({ path }) => path === undefined || existsSync(path));
   }
 
   /** Deletes the files of mail that came before this time. */
@@ -68,6 +81,6 @@ export async function toWebPage({ request: { content, attachments = [] } }: Mail
     content.find(({ type }) => type === 'text/html')?.value ?? String(await html`<pre>${content[0]?.value}</pre>`);
   return page.replace(/src="cid:([^"]+)"/g, (reference, contentId) => {
     const picture = attachments.find(({ content_id }) => content_id === contentId);
-    return picture ? `src="data:image/jpeg;base64,${picture.content}"` : reference;
+    return picture ? `src="data:${picture.type ?? 'image/jpeg'};base64,${picture.content}"` : reference;
   });
 }

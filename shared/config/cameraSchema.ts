@@ -70,7 +70,9 @@ export const cameraSchema = block({
   blindAfter: silentAfter
     .optional()
     .describe('Send a notice when its pictures have shown nothing for this long, or "never".'),
-  dailyLimit: dailyLimit.optional().describe('The most alerts in a day, or "none". People are counted apart.'),
+  dailyLimit: dailyLimit
+    .optional()
+    .describe('The most alerts from each rule in a day, or "none". People are counted apart.'),
   rotate: rotation.prefault('0').describe('Degrees to turn its pictures clockwise, so that they are upright.'),
   detail: detail.optional().describe('How hard to look. "high" finds distant people, at many times the cost.'),
   zones: named(polygon).prefault({}).describe('Polygons, from [0, 0] at the top left to [1, 1] at the bottom right.'),

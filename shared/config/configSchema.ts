@@ -22,8 +22,8 @@ export const configSchema = block({
   modelOptions: modelOptionsSchema.prefault({}).describe('For what a model file does not say about itself.'),
   detail: detail.default('standard').describe('How hard to look, unless a camera says otherwise.'),
   dailyLimit: dailyLimit
-    .prefault('200')
-    .describe('The most alerts from one camera in a day, unless it says otherwise.'),
+    .prefault('none')
+    .describe('The most alerts from one rule and camera in a day, unless the camera says otherwise. Default: none.'),
   silentAfter: silentAfter
     .optional()
     .describe('For cameras that do not say. Default: 30m if the agent polls them, else 24h.'),

@@ -7,7 +7,7 @@ import { choice, duration, field, flag, list, name, share } from './fields.js';
 import { cooldown, labels } from './ruleFields.js';
 import { periods } from './schedule/periods.js';
 
-/** What a thing must do for a rule to alert on it. */
+/** What an object must do for a rule to alert on it. */
 const when = field(
   '"arrives", "leaves", or "stays" and a duration of up to 7d, as in "stays 2m"',
   (text): { verb: Verb; forMs: number } | undefined => {
@@ -30,7 +30,7 @@ export const ruleSchema = block({
   when: when.prefault('arrives').describe('"arrives", "leaves", or "stays" and for how long, as in "stays 2m".'),
   confidence: share
     .optional()
-    .describe('The least confidence that counts. Default: 0.4, or less for what has plainly come.'),
+    .describe('The least confidence that counts. Default: by kind, and by what other looks and stills show.'),
   minArea: share.prefault('0').describe("The smallest box that counts, as a share of the picture's area."),
   maxArea: share.prefault('1').describe("The largest box that counts, as a share of the picture's area."),
   zones: list(name).optional().describe('Alert only inside these zones.'),
@@ -42,7 +42,9 @@ export const ruleSchema = block({
   except: periods.optional().describe('When it does not, such as holidays.'),
   cooldown: cooldown
     .optional()
-    .describe('The quiet time after an alert, per camera and label. Default: 2m, or none for "any".'),
+    .describe(
+      'A fixed quiet time after an alert, per camera and label. Default: from 2m up to 15m, or none for "any".',
+    ),
   followUp: flag
     .default(true)
     .describe('Show what a cooldown holds back in one message when it ends. Else only count it.'),

@@ -52,3 +52,7 @@ export function iou(a: Box, b: Box): number {
 /** The least box that holds them all. */
 export const enclosing = (boxes: readonly Box[]): Box =>
   boxes.reduce((a, b) => [Math.min(a[0], b[0]), Math.min(a[1], b[1]), Math.max(a[2], b[2]), Math.max(a[3], b[3])]);
+
+/** How well a still shows an object: surely, large and whole. Its box is in shares of the picture. */
+export const clarityOf = ({ confidence, box }: { confidence: number; box: Box }): number =>
+  confidence * Math.sqrt(areaOf(box)) * (touchesEdge(box) ? 0.5 : 1);

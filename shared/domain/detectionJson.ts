@@ -10,6 +10,7 @@ export const detectionJsonSchema = z.object({
   keypoints: z.array(z.tuple([z.number(), z.number(), z.number()])).optional(),
   maskPixels: z.number().optional(),
   corners: z.array(z.tuple([z.number(), z.number()])).optional(),
+  otherConfidence: z.number().optional(),
   turnDegrees: z.number().optional(),
   isUnnamed: z.boolean().optional(),
 });
@@ -19,7 +20,7 @@ export type DetectionJson = z.infer<typeof detectionJsonSchema>;
 const round = (value: number, decimals = 1): number => Number(value.toFixed(decimals));
 
 export function toDetectionJson(detection: Detection): DetectionJson {
-  const { label, confidence, box, keypoints, mask, corners, turnDegrees, isUnnamed } = detection;
+  const { label, confidence, box, keypoints, mask, corners, otherConfidence, turnDegrees, isUnnamed } = detection;
   return {
     label,
     confidence: round(confidence, 4),
@@ -27,6 +28,7 @@ export function toDetectionJson(detection: Detection): DetectionJson {
     ...(keypoints && { keypoints: keypoints.map(([x, y, score]) => [round(x), round(y), round(score, 4)]) }),
     ...(mask && { maskPixels: pixelsIn(mask) }),
     ...(corners && { corners: corners.map(([x, y]) => [round(x), round(y)]) }),
+    ...(otherConfidence !== undefined && { otherConfidence: round(otherConfidence, 4) }),
     ...(turnDegrees && { turnDegrees }),
     ...(isUnnamed && { isUnnamed }),
   };

@@ -5,7 +5,7 @@ import { SECOND_MS } from '../util/time.js';
 
 const grantSchema = z.discriminatedUnion('to', [
   z.object({ to: z.literal('everything') }),
-  z.object({ to: z.enum(['view', 'picture']), event: z.string() }),
+  z.object({ to: z.enum(['view', 'picture', 'preview']), event: z.string() }),
   z.object({ to: z.literal('snooze'), camera: z.string() }),
 ]);
 const claimsSchema = z.object({ grant: grantSchema, untilS: z.number() });

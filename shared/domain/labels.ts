@@ -1,4 +1,6 @@
 import pluralize from 'pluralize';
+import { z } from 'zod';
+import { groupBy } from '../util/lists.js';
 import { listOf, oneLine } from '../util/text.js';
 
 /** In a rule: every upload, picture or not. */
@@ -74,23 +76,24 @@ export const peopleFirst = (a: { label: string }, b: { label: string }): number 
 /** A bicycle or a motorcycle, with or without a rider. */
 export const isTwoWheeler = (label: string): boolean => /^(bi|motor)cycle$/i.test(label);
 
-/** The verbs of a rule's `when`: what a thing does that a rule can alert on. */
+/** The verbs of a rule's `when`: what an object does that a rule can alert on. */
 export const VERBS = ['arrives', 'stays', 'leaves'] as const;
 export type Verb = (typeof VERBS)[number];
 
-export interface Count {
-  readonly label: string;
-  readonly count: number;
+export const countSchema = z.object({
+  label: z.string(),
+  count: z.number(),
   /** Absent for an arrival. */
-  readonly when?: Verb;
+  when: z.enum(VERBS).optional(),
   /** Only the pixels show it, so it is called "something". */
-  readonly isUnnamed?: boolean;
-}
+  isUnnamed: z.boolean().optional(),
+});
 
 /** How many of one label were seen, and the best confidence among them. */
-export interface Sighting extends Count {
-  readonly confidence: number;
-}
+export const sightingSchema = countSchema.extend({ confidence: z.number() });
+
+export type Count = z.output<typeof countSchema>;
+export type Sighting = z.output<typeof sightingSchema>;
 
 /** People come first, since a lock screen cuts a subject short; then the most certain. */
 export function tally(seen: readonly (Omit<Sighting, 'count'> & Partial<Count>)[]): Sighting[] {
@@ -106,11 +109,30 @@ export function tally(seen: readonly (Omit<Sighting, 'count'> & Partial<Count>)[
 
 export const totalOf = (counts: readonly Count[]): number => counts.reduce((sum, { count }) => sum + count, 0);
 
+/** Of each kind, the larger of two counts that were each taken at one time. `kinds` may keep to those of the first. */
+export function mostAtOnce(a: readonly Sighting[], b: readonly Sighting[], kinds?: 'of the first'): Sighting[] {
+  const byKind = (counts: readonly Sighting[]): Map<string, Sighting[]> =>
+    groupBy(counts, ({ label, when = '' }) => `${when} ${kindOf(label)}`);
+  const best = (counts: readonly Sighting[]): number => Math.max(...counts.map(({ confidence }) => confidence));
+  const most = byKind(a);
+  for (const [kind, other] of byKind(b)) {
+    const own = most.get(kind);
+    if (own ? (totalOf(other) - totalOf(own) || best(other) - best(own)) > 0 : !kinds) most.set(kind, other);
+  }
+  return tally([...most.values()].flat());
+}
+
 const DOING: Record<Verb, string> = { arrives: '', stays: ' staying', leaves: ' leaving' };
 
 /** "2 people and a car", "a car leaving", "something taken" */
 export function describeSightings(counts: readonly Count[], maxLabels = 3): string {
-  const phrases = counts.map(({ label, count, when = 'arrives', isUnnamed }) =>
+  // Whoever stays is one of those who came.
+  const stayingOf = ({ label, when }: Count): number =>
+    when ? 0 : totalOf(counts.filter((other) => other.when === 'stays' && other.label === label));
+  const distinct = counts
+    .map((one) => ({ ...one, count: one.count - stayingOf(one) }))
+    .filter(({ count }) => count > 0);
+  const phrases = distinct.map(({ label, count, when = 'arrives', isUnnamed }) =>
     isUnnamed ? `something ${when === 'leaves' ? 'taken' : 'left'}` : countOf(label, count) + DOING[when],
   );
   return listOf(phrases.length > maxLabels ? [...phrases.slice(0, maxLabels), 'more'] : phrases);

@@ -1,10 +1,13 @@
 import { z } from 'zod';
 import { unique } from '../util/lists.js';
-import { VERBS } from './labels.js';
+import { sightingSchema, VERBS } from './labels.js';
 import { OUTCOMES } from './outcome.js';
 
 /** No list in a message is longer, which keeps a delivery well inside the 48 KiB of a queue message. */
 export const MAX_LISTED = 20;
+
+/** What a phone can show side by side, and a mailbox takes. */
+export const MAX_CLOSE_UPS = 12;
 
 /** Both are absent for an ordinary arrival. */
 const manner = { when: z.enum(VERBS).optional(), isUnnamed: z.boolean().optional() };
@@ -30,6 +33,17 @@ const shownSchema = z.object({
   evidence: evidenceSchema.optional(),
 });
 
+/** The arrivals that cooldowns held, in the order of their coming. */
+const heldSchema = z.object({
+  id: z.string(),
+  dueAt: z.iso.datetime(),
+  arrivals: z.array(shownSchema),
+  /** Which of them to picture, the most telling first. Earlier releases pictured all. */
+  chosen: z.array(z.number()).optional(),
+  /** People of earlier alerts, of whom there is now a far better picture. */
+  closerLooks: z.array(shownSchema).optional(),
+});
+
 const alertSchema = z.object({
   kind: z.literal('alert'),
   /** The id of the event that raised it. */
@@ -39,27 +53,29 @@ const alertSchema = z.object({
   file: z.object({ name: z.string(), bytes: z.number() }),
   outcome: z.enum(OUTCOMES),
   problem: z.string().optional(),
-  sightings: z.array(z.object({ label: z.string(), count: z.number(), confidence: z.number(), ...manner })),
+  /** Of each kind, the most that were in view at once. */
+  sightings: z.array(sightingSchema),
   rules: z.array(z.string()),
   /** What a cooldown or the daily limit kept back since the last alert. */
   heldBack: z.array(z.object({ label: z.string(), count: z.number() })),
   /** From 2 on, for an alert whose subject would be that of an earlier one in its minute. */
   nth: z.number().optional(),
+  /** It brings nobody new, so it makes no sound. It takes the place of the notification `replaces`, if there is one. */
+  isSilent: z.boolean().optional(),
+  replaces: z.string().optional(),
+  /** The visits that it shows, the most telling first. If there is just one: when that began, and how long it has lasted. */
+  visitIds: z.array(z.string()).optional(),
+  period: z.object({ since: z.iso.datetime(), forMs: z.number() }).optional(),
+  /** What it shows close up from its own still. */
+  closeUps: z.array(shownSchema).optional(),
   /** What it tells of that was left or taken. */
   parcels: z.array(shownSchema).optional(),
   /** Makes it a closer look: its event shows the person of the alert `alertId` far better. `at` is that alert's. */
   closerLook: z.object({ id: z.string(), alertId: z.string(), person: shownSchema }).optional(),
-  /** Makes it a follow-up: it shows the arrivals that a cooldown held, of which its event was the first. */
-  followUp: z
-    .object({
-      id: z.string(),
-      dueAt: z.iso.datetime(),
-      /** `sightings` may count more than are listed. */
-      arrivals: z.array(shownSchema),
-      /** People of earlier alerts, of whom there is now a far better picture. */
-      closerLooks: z.array(shownSchema).optional(),
-    })
-    .optional(),
+  /** Makes it a follow-up, whose event is the first that was held. */
+  followUp: heldSchema.optional(),
+  /** The follow-up that an alert takes along. */
+  earlier: heldSchema.optional(),
 });
 
 const noticeSchema = z.object({
@@ -88,15 +104,38 @@ export type Message = Alert | Notice;
 
 export const hasPicture = ({ outcome }: Alert): boolean => outcome !== 'unreadable' && outcome !== 'not-a-picture';
 
+export const isSilent = (message: Message): boolean =>
+  message.kind === 'alert' && (message.isSilent ?? message.closerLook !== undefined);
+
+/** Of the arrivals that cooldowns held, those that it pictures. */
+export function chosenOf({ followUp, earlier }: Alert): Shown[] {
+  const { arrivals = [], chosen } = followUp ?? earlier ?? {};
+  return chosen ? unique(chosen.map((index) => arrivals[index])) : arrivals;
+}
+
 /** The events whose pictures a message shows in full, the best first. */
 export function picturedEventsOf(message: Message): string[] {
   if (message.kind === 'notice') return message.pictureOf ? [message.pictureOf] : [];
-  return hasPicture(message) ? unique(message.followUp?.arrivals.map(({ eventId }) => eventId) ?? [message.id]) : [];
+  const own = message.followUp ? [] : [message.id];
+  return hasPicture(message) ? unique([...own, ...chosenOf(message).map(({ eventId }) => eventId)]) : [];
 }
+
+/** Whom a notification shows close up. Where something has gone, its box shows only ground. */
+export function closeUpsOf(message: Message): Shown[] {
+  if (message.kind === 'notice') return [];
+  const { closeUps = [], closerLook, followUp } = message;
+  const all = unique([...closeUps, closerLook?.person, ...chosenOf(message), ...(followUp?.closerLooks ?? [])]);
+  return all.filter(({ box, when }) => box && when !== 'leaves').slice(0, MAX_CLOSE_UPS);
+}
+
+/** An alert has no animation, since it must not wait for one. */
+export const animatedVisitOf = (message: Message): string | undefined =>
+  message.kind === 'alert' && (message.followUp ?? message.closerLook) ? message.visitIds?.[0] : undefined;
 
 /** Tells messages apart. One event can have an alert, a follow-up and a closer look. */
 export const messageIdOf = (message: Message): string =>
-  (message.kind === 'alert' ? (message.followUp ?? message.closerLook)?.id : undefined) ?? message.id;
+  (message.kind === 'alert' ? (message.followUp ?? message.earlier ?? message.closerLook)?.id : undefined) ??
+  message.id;
 
 /** When it was meant to go. */
 export const dueAtOf = (message: Message): string =>

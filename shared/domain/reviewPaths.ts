@@ -17,9 +17,9 @@ export const paths = {
   stills: (query?: Query) => pathTo('review/stills', query),
   visit: (id: string) => pathTo(`review/visits/${id}`),
   visitBeside: (id: string, side: 'previous' | 'next') => pathTo(`review/visits/${id}/${side}`),
-  visitData: (id: string) => pathTo(`visits/${id}`),
   visitAction: (id: string, name: 'seen' | 'keep' | 'unkeep' | 'delete') => pathTo(`visits/${id}/${name}`),
   zip: (id: string, token?: string) => pathTo(`visits/${id}/stills.zip`, { token }),
+  preview: (id: string, token?: string) => pathTo(`visits/${id}/preview.gif`, { token }),
   camera: (camera: string) => pathTo('review/camera', { camera }),
   presentPicture: (camera: string) => pathTo('cameras/present.jpg', { camera }),
   /** With boxes only on what a rule asks for. */

@@ -1,19 +1,24 @@
 import type { Environment } from '../config/references.js';
 import type { Box } from '../domain/detection.js';
-import type { Message } from '../domain/message.js';
+import type { Message, Shown } from '../domain/message.js';
 import { messageOf } from '../util/errors.js';
 import { shortHash } from '../util/hash.js';
 import type { Links } from './links.js';
 
+/** Each gives nothing if what it needs is no longer stored. */
+export interface Pictures {
+  /** A JPEG of an event. A close-up may be of one box. */
+  stillOf(eventId: string, kind: 'annotated' | 'thumbnail' | 'closeup', box?: Box): Promise<Buffer | undefined>;
+  /** One JPEG of several close-ups. */
+  sheetOf(closeUps: readonly Shown[]): Promise<Buffer | undefined>;
+  /** A GIF of a visit, which opens with these close-ups. */
+  animationOf(visitId: string, closeUps: readonly Shown[]): Promise<Buffer | undefined>;
+}
+
 export interface ChannelContext {
   readonly environment: Environment;
   readonly timezone: string;
-  /** A JPEG of an event, if it has one. A close-up may be of one box. */
-  readonly loadPicture: (
-    eventId: string,
-    kind: 'annotated' | 'thumbnail' | 'closeup',
-    box?: Box,
-  ) => Promise<Buffer | undefined>;
+  readonly pictures: Pictures;
   /** A camera's name as its first upload had it. */
   readonly firstSpellingOf?: (camera: string) => Promise<string | undefined>;
 }
@@ -38,6 +43,8 @@ export interface Accepted {
   /** The receiver's own name for the message. */
   readonly reference?: string;
   readonly remark?: string;
+  /** The channel has no way to give such a message, as the remark says. */
+  readonly isWithheld?: boolean;
   readonly hasRefusedPicture?: boolean;
   /** Some of its recipients or topics will never get it, as the remark says. */
   readonly hasRefusedSome?: boolean;

@@ -2,12 +2,12 @@ import pluralize from 'pluralize';
 import { ANY_UPLOAD, hasPerson, tally } from '../domain/labels.js';
 import { type Alert, MAX_LISTED, type Message, type Notice, picturedEventsOf, type Shown } from '../domain/message.js';
 import { paths } from '../domain/reviewPaths.js';
-import { closerLookIdOf, type DueCloserLook } from '../rules/closerLooks.js';
-import type { ChannelAlert } from '../rules/judge.js';
-import type { FollowUp } from '../rules/memory.js';
+import type { ChannelAlert } from '../rules/alerts.js';
+import { type Arrival, forCloseUps, hasOwnBox } from '../rules/arrival.js';
+import type { DueMessage } from '../rules/dueMessages.js';
 import type { Observation } from '../rules/observation.js';
-import { type Arrival, hasOwnBox } from '../scene/arrival.js';
-import { uniqueBy } from '../util/lists.js';
+import type { FollowUp } from '../rules/waiting.js';
+import { unique, uniqueBy } from '../util/lists.js';
 import { oneLine } from '../util/text.js';
 import { toIso } from '../util/time.js';
 import { summary } from './wording.js';
@@ -18,8 +18,11 @@ const MAX_THUMBNAILS = 100;
 // What is decided becomes a message. Counts list people first, so a list that is cut short loses them last.
 
 /** Tells one channel of what its rules matched in a still. */
-export function composeAlert(observation: Observation, { detections, parcels, rules, heldBack }: ChannelAlert): Alert {
+export function composeAlert(observation: Observation, alert: ChannelAlert): Alert {
   const { eventId, atMs, camera, file, outcome, problem } = observation;
+  const { arrivals, counts, rules, heldBack, sounds, replaces, visit, earlier } = alert;
+  const parcels = arrivals.filter(({ evidence }) => evidence);
+  const visitIds = unique([visit?.id, ...(earlier?.visitIds ?? [])]);
   return {
     kind: 'alert',
     id: eventId,
@@ -28,46 +31,66 @@ export function composeAlert(observation: Observation, { detections, parcels, ru
     file,
     outcome,
     problem: problem && oneLine(problem, 1000),
-    sightings: tally(detections).slice(0, MAX_LISTED),
+    sightings: counts.slice(0, MAX_LISTED),
     rules: namesOf(rules),
     heldBack: heldBack.slice(0, MAX_LISTED),
+    isSilent: !sounds,
+    replaces,
+    visitIds,
+    // Someone new has not been there for as long as the visit.
+    period: periodOf(sounds && arrivals.every(({ when }) => when !== 'stays') ? undefined : visit, visitIds),
+    closeUps: forCloseUps(arrivals).map(toShown),
     parcels: parcels.length > 0 ? parcels.map(toShown) : undefined,
+    earlier: earlier && toHeld(earlier),
   };
 }
 
-export function composeFollowUp(camera: string, followUp: FollowUp, carried: readonly DueCloserLook[] = []): Alert {
-  const { id, dueMs, first, rules, arrivals, sightings } = followUp;
-  const listed = arrivals.map(toShown);
-  const closerLooks = carried.length > 0 ? carried.map(({ better }) => toShown(better.arrival)) : undefined;
+/** A follow-up or a closer look. */
+export function composeDue(camera: string, due: DueMessage): Alert {
+  const { id, still, rules, arrivals, visitIds } = due;
+  const { eventId, file, outcome } = still;
+  const common = { kind: 'alert' as const, id: eventId, camera, file, outcome, rules: namesOf(rules), heldBack: [] };
+  if (due.kind === 'closer look') {
+    const { alert } = due;
+    const [closerLook] = arrivals.map((person) => ({ id, alertId: alert.eventId, person: toShown(person) }));
+    const sightings = tally(arrivals);
+    return {
+      ...common,
+      at: toIso(alert.atMs),
+      sightings,
+      isSilent: true,
+      replaces: alert.notificationId,
+      visitIds,
+      closerLook,
+    };
+  }
   return {
-    kind: 'alert',
-    id: first.eventId,
-    at: listed[0]?.at ?? toIso(dueMs),
-    camera,
-    file: first.file,
-    outcome: first.outcome,
-    sightings: sightings.filter(({ label }) => label !== ANY_UPLOAD).slice(0, MAX_LISTED),
-    rules: namesOf(rules),
-    heldBack: [],
-    followUp: { id, dueAt: toIso(dueMs), arrivals: listed, closerLooks },
+    ...common,
+    at: toIso(arrivals[0]?.atMs ?? due.dueMs),
+    sightings: due.counts.filter(({ label }) => label !== ANY_UPLOAD).slice(0, MAX_LISTED),
+    isSilent: !due.sounds,
+    replaces: due.replaces,
+    visitIds: unique([forCloseUps(arrivals)[0]?.visitId, ...visitIds]),
+    period: periodOf(due.period, visitIds),
+    followUp: { ...toHeld(due), closerLooks: due.closerLooks?.map(toShown) },
   };
 }
 
-export function composeCloserLook(camera: string, { alertId, rules, told, better }: DueCloserLook): Alert {
-  const { arrival, file } = better;
+/** Pictures those that look most different, and leaves out no visit. */
+function toHeld({ id, dueMs, arrivals }: FollowUp): NonNullable<Alert['followUp']> {
+  const different = forCloseUps(arrivals);
+  const others = arrivals.filter((one) => !hasOwnBox(one) || different.every(({ visitId }) => visitId !== one.visitId));
+  const chosen = [...different, ...uniqueBy(others, (one) => (hasOwnBox(one) ? one.visitId : one.eventId))];
   return {
-    kind: 'alert',
-    id: arrival.eventId,
-    at: toIso(told[0]?.atMs ?? arrival.atMs),
-    camera,
-    file,
-    outcome: 'analysed',
-    sightings: tally([arrival]),
-    rules: namesOf(rules),
-    heldBack: [],
-    closerLook: { id: closerLookIdOf(alertId), alertId, person: toShown(arrival) },
+    id,
+    dueAt: toIso(dueMs),
+    arrivals: arrivals.map(toShown),
+    chosen: chosen.map((one) => arrivals.indexOf(one)),
   };
 }
+
+const periodOf = (visit: FollowUp['period'], visitIds: readonly string[]): Alert['period'] =>
+  visit && visitIds.length === 1 ? { since: toIso(visit.startMs), forMs: visit.endMs - visit.startMs } : undefined;
 
 /** One email in place of all that waited, oldest first. It is too long for the queue, and is sent at once. */
 export function composeBacklog(id: string, messages: readonly Message[], timezone: string, nowMs: number): Notice {

@@ -1,7 +1,7 @@
 import type { Environment } from '../config/references.js';
 import type { Settings } from '../config/settings.js';
 import { type Grant, signGrant } from '../domain/grants.js';
-import { hasPicture, type Message } from '../domain/message.js';
+import { type Message, picturedEventsOf } from '../domain/message.js';
 import { paths } from '../domain/reviewPaths.js';
 import { DAY_MS } from '../util/time.js';
 
@@ -13,6 +13,8 @@ export interface Links {
   readonly view: string;
   readonly snooze?: string;
   readonly picture?: string;
+  /** The animation of its visit. */
+  readonly preview?: string;
   /** For the other events that a message shows. */
   readonly viewOf: (eventId: string) => string;
   readonly pictureOf: (eventId: string) => string;
@@ -33,11 +35,13 @@ export function linksTo(
   const pictureOf = (event: string): string =>
     link(paths.picture(event, 'annotated', sign({ to: 'picture', event }, VIEW_FOR_MS)));
   if (message.kind === 'notice') return message.path ? { view: link(message.path), viewOf, pictureOf } : undefined;
-  const { id, camera, followUp } = message;
+  const { id, camera, visitIds: [visit] = [] } = message;
+  const [pictured] = picturedEventsOf(message);
   return {
     view: viewOf(id),
     snooze: link(paths.snoozeLink(sign({ to: 'snooze', camera }, SNOOZE_FOR_MS))),
-    picture: hasPicture(message) ? pictureOf(followUp?.arrivals[0]?.eventId ?? id) : undefined,
+    picture: pictured && pictureOf(pictured),
+    preview: pictured && visit && link(paths.preview(visit, sign({ to: 'preview', event: visit }, VIEW_FOR_MS))),
     viewOf,
     pictureOf,
   };

@@ -4,12 +4,14 @@ import type { Setup } from '../config/setup.js';
 import type { Accepted, Channel } from './channel.js';
 import { openChannel } from './openChannel.js';
 
+const none = (): Promise<undefined> => Promise.resolve(undefined);
+
 /** A channel that has no storage behind it, and so no pictures. */
 export const openForTest = (channelName: string, setup: Setup, environment: Environment): Promise<Channel> =>
   openChannel(channelName, setup, {
     environment,
     timezone: setup.timezone,
-    loadPicture: () => Promise.resolve(undefined),
+    pictures: { stillOf: none, sheetOf: none, animationOf: none },
   });
 
 /** Sends a test notice straight to the channel, with no queue, receipt or retry. */

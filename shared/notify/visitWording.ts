@@ -13,6 +13,15 @@ interface Visit {
   readonly sightings: readonly Count[];
 }
 
+/** Some message that shows it has gone. Earlier releases recorded only that one was to go. */
+export const wasSent = ({
+  alert,
+  deliveryStates = [],
+}: {
+  alert: boolean;
+  deliveryStates?: readonly string[];
+}): boolean => (deliveryStates.length > 0 ? deliveryStates.includes('sent') : alert);
+
 /** "2 people and a car" */
 export const describeVisit = ({ sightings }: Visit): string =>
   describeAsSubject(sightings.filter(({ label }) => label !== ANY_UPLOAD)) || 'an upload';

@@ -2,9 +2,9 @@ import { DateTime } from 'luxon';
 import type { PLACEHOLDERS } from '../config/fields.js';
 import { ANY_UPLOAD, describeAsSubject, describeSightings, MOTION, tally } from '../domain/labels.js';
 import type { Alert, Message, Shown } from '../domain/message.js';
-import { groupBy } from '../util/lists.js';
+import { groupBy, unique } from '../util/lists.js';
 import { capitalise, formatBytes, listOf, oneLine } from '../util/text.js';
-import { toIso } from '../util/time.js';
+import { formatDuration, MINUTE_MS, toIso } from '../util/time.js';
 import type { Attempt } from './channel.js';
 
 type Placeholders = Record<(typeof PLACEHOLDERS)[number], string>;
@@ -19,7 +19,10 @@ export const fullTime = (at: string, timezone: string): string =>
 /** "21:04:09" */
 export const clockTime = (at: string, timezone: string): string => localTime(at, timezone).toFormat('HH:mm:ss');
 
-/** "2 people and a car at drive" */
+/** A briefer visit is said without its length. */
+const LEAST_SAID_MS = 2 * MINUTE_MS;
+
+/** "2 people and a car at drive", "A person at garden, for 19 min" */
 export function headline(message: Message): string {
   if (message.kind === 'notice') return oneLine(message.title);
   const what = whatOf(message);
@@ -30,7 +33,9 @@ export function headline(message: Message): string {
   const start = isSighting || message.outcome === 'not-analysed' ? capitalise(what) : what;
   const last = message.sightings.at(-1);
   const isLeaving = last?.when === 'leaves' && !last.isUnnamed;
-  return `${start}${isLeaving ? '' : ' at'} ${oneLine(message.camera, 60)}${suffix}`;
+  const { forMs = 0 } = message.period ?? {};
+  const length = isSighting && !isLeaving && forMs >= LEAST_SAID_MS ? `, for ${formatDuration(forMs)}` : '';
+  return `${start}${isLeaving ? '' : ' at'} ${oneLine(message.camera, 60)}${length}${suffix}`;
 }
 
 /** One line for a lock screen: "2 people and a car at drive, 21:04". One about another day than now gives its date. */
@@ -62,14 +67,24 @@ export function textOf(message: Message, timezone: string, attempt: Attempt): st
     message.kind === 'notice'
       ? message.paragraphs
       : [
-          `${message.followUp ? describeArrivals(message.followUp.arrivals, timezone) : fullTime(message.at, timezone)}.`,
+          `${message.followUp ? describeHeld(message.followUp.arrivals, timezone) : fullTime(message.at, timezone)}.`,
+          message.earlier && `Before that: ${describeHeld(message.earlier.arrivals, timezone).toLowerCase()}.`,
         ];
   return [warningOf(message, attempt), ...details].filter(Boolean).join(' ');
 }
 
+/** Tracks break, so a long list of arrivals would read as a crowd. */
+function describeHeld(arrivals: readonly Shown[], timezone: string): string {
+  const [first, ...later] = unique(arrivals.map(({ at }) => clockTime(at, timezone)));
+  return later.length < 2
+    ? describeArrivals(arrivals, timezone)
+    : `Coming and going from ${String(first)} to ${String(later.at(-1))}`;
+}
+
 /** "2 people at 21:04:10 and a car at 21:04:30" */
 export function describeArrivals(arrivals: readonly Shown[], timezone: string): string {
-  const each = [...groupBy(arrivals, ({ at }) => clockTime(at, timezone))].map(([time, together]) => {
+  const inOrder = arrivals.toSorted((a, b) => a.at.localeCompare(b.at));
+  const each = [...groupBy(inOrder, ({ at }) => clockTime(at, timezone))].map(([time, together]) => {
     const counts = tally(together.map((arrival) => ({ ...arrival, label: nounOf(arrival.label), confidence: 1 })));
     return `${describeSightings(counts)} at ${time}`;
   });

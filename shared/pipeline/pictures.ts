@@ -95,7 +95,7 @@ export function drawStill(
   return annotate(picture, shown, shown, maxLongSide);
 }
 
-const eventOf = async ({ store, inHand }: Context, id: string): Promise<CameraEvent | undefined> =>
+export const eventOf = async ({ store, inHand }: Context, id: string): Promise<CameraEvent | undefined> =>
   inHand?.event.id === id ? inHand.event : store.readEvent(id);
 
 async function openSmallCopy(store: Store, event: CameraEvent): Promise<Picture | undefined> {

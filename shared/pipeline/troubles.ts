@@ -1,6 +1,6 @@
 export const STORE = 'The store';
 
-/** What is failing just now, as far as one process knows: the store, a channel or a camera. The review page shows it. */
+/** What is failing just now, as far as one process knows: the store or a camera. The review page shows it. */
 export interface Troubles {
   /** `subject` is as a sentence begins, such as "Camera drive". No cause means that it works again. */
   note(subject: string, cause?: string): void;

@@ -1,16 +1,14 @@
-import type { Setup } from '../config/setup.js';
-import { lengthOf } from '../domain/box.js';
+import { clarityOf, lengthOf } from '../domain/box.js';
 import { isPerson } from '../domain/labels.js';
-import { clarityOf } from '../scene/arrival.js';
-import { VISIT_GAP_MS } from '../scene/visit.js';
-import { groupBy, uniqueBy } from '../util/lists.js';
+import { unique } from '../util/lists.js';
 import { lookUp } from '../util/names.js';
 import { SECOND_MS } from '../util/time.js';
 import { toArrival } from './activity.js';
-import type { CloserLook, FollowUp, Memory } from './memory.js';
-import { type Pause, pauseSince } from './pauses.js';
-import type { Throttled } from './throttle.js';
-import type { Candidate, TrackedStill } from './trackStill.js';
+import type { Observation } from './observation.js';
+import type { Circumstances, Throttled } from './throttle.js';
+import type { Candidate } from './trackStill.js';
+import { VISIT_GAP_MS } from './visit.js';
+import { type CloserLook, followUpFor, type Waiting } from './waiting.js';
 
 // An alert goes with the first still that shows someone, which is often the worst. A closer look makes up for that.
 
@@ -25,87 +23,72 @@ const WAIT_MS = 30 * SECOND_MS;
 /** These bound a camera's state where a rule has no cooldown, or a crowd comes at once. */
 const [MAX_WAITING, MAX_PEOPLE_OF_ONE] = [20, 10];
 
-export type DueCloserLook = CloserLook & Required<Pick<CloserLook, 'better'>>;
-
 export const closerLookIdOf = (alertId: string): string => `closer-look-${alertId}`;
 
-/** Adds the alerts of this still whose picture is poor, and gives earlier ones a better picture if this is one. */
-export function closerLooksAfter(
-  before: readonly CloserLook[],
-  throttled: readonly Throttled[],
-  still: TrackedStill,
-  followUps: readonly FollowUp[],
-  setup: Setup,
-): CloserLook[] {
-  const { observation } = still;
-  const kindOf = (channel: string): string => lookUp(setup.channels, channel)?.kind ?? 'email';
-  const poor = throttled.filter(
-    ({ action, rule, channel, candidate, when }) =>
-      action === 'now' &&
-      rule.closerLook &&
-      when !== 'leaves' &&
-      !['webhook', 'sip'].includes(kindOf(channel)) &&
-      candidate?.track &&
-      isPerson(candidate.detection.label) &&
-      isPoor(candidate, still),
-  );
-  const added = [...groupBy(poor, ({ channel }) => channel)].map(([channel, own]) => ({
+/** Has an alert wait for a better picture, if its own is poor. `matches` are all that it shows. */
+export function withCloserLook(
+  waiting: readonly Waiting[],
+  matches: readonly [Throttled, ...Throttled[]],
+  notificationId: string,
+  { observation, setup, visit }: Circumstances,
+): Waiting[] {
+  const [{ channel }, { eventId, atMs, file, outcome }] = [matches[0], observation];
+  const wanting = matches.filter(({ rule, when }) => rule.closerLook && when !== 'leaves');
+  const poor = unique(wanting.map(({ candidate }) => candidate))
+    .filter((one) => isPerson(one.detection.label) && isPoor(one, observation))
+    .slice(0, MAX_PEOPLE_OF_ONE);
+  const isUnwanted = ['webhook', 'sip'].includes(lookUp(setup.channels, channel)?.kind ?? '');
+  const isFull = waiting.filter(({ kind }) => kind === 'closer look').length >= MAX_WAITING;
+  if (poor.length === 0 || isUnwanted || isFull) return [...waiting];
+  const trackIds = unique(poor.map(({ track }) => track?.id));
+  const clarity = Math.min(...poor.map(({ detection }) => clarityOf(detection)));
+  const look: CloserLook = {
+    kind: 'closer look',
+    id: closerLookIdOf(eventId),
     channel,
-    alertId: observation.eventId,
-    rules: uniqueBy(own, ({ rule }) => rule).map(({ rule }) => rule.name),
-    told: uniqueBy(own, ({ candidate }) => candidate)
-      .slice(0, MAX_PEOPLE_OF_ONE)
-      .map(({ candidate }) => toArrival(observation, candidate))
-      .map((arrival) => ({ thing: arrival.thing, atMs: arrival.atMs, clarity: clarityOf(arrival) })),
-    lastSeenMs: observation.atMs,
-  }));
-  const updated = before
-    .filter(({ better, lastSeenMs }) => better ?? observation.atMs <= lastSeenMs + VISIT_GAP_MS)
-    .map((look) => withStill(look, still))
-    .map((look) => (kindOf(look.channel) === 'email' ? timedWithFollowUp(look, followUps) : look));
-  return [...updated, ...added].slice(-MAX_WAITING);
+    rules: unique(wanting.map(({ rule }) => rule.name)),
+    still: { eventId, file, outcome },
+    arrivals: [],
+    visitIds: unique([visit?.id]),
+    alert: { eventId, atMs, notificationId, trackIds, clarity },
+    lastSeenMs: atMs,
+  };
+  return [...waiting, look];
 }
 
-function isPoor({ detection, inPixels }: Candidate, { observation: { picture } }: TrackedStill): boolean {
+function isPoor({ detection, inPixels }: Candidate, { picture }: Observation): boolean {
   const sidePixels = Math.min(picture?.width ?? 0, picture?.height ?? 0);
   return detection.confidence < LEAST_PLAIN_CONFIDENCE || lengthOf(inPixels.box) < LEAST_PLAIN_LENGTH * sidePixels;
 }
 
-function withStill(look: CloserLook, still: TrackedStill): CloserLook {
-  const { observation, candidates } = still;
-  let { better, lastSeenMs } = look;
-  for (const candidate of candidates) {
-    const told = look.told.find(({ thing }) => thing === candidate.track?.id);
-    if (!told) continue;
-    lastSeenMs = Math.max(lastSeenMs, observation.atMs);
-    const arrival = toArrival(observation, candidate);
-    const leastClarity = Math.max(FAR_BETTER * told.clarity, better ? clarityOf(better.arrival) : 0);
-    if (!isPoor(candidate, still) && clarityOf(arrival) > leastClarity)
-      better = { arrival, file: observation.file, dueMs: better?.dueMs ?? observation.atMs + WAIT_MS };
-  }
-  return { ...look, better, lastSeenMs };
+/** Gives each closer look this still if it is far better, and drops those whose people have gone without one. */
+export function withBetterPictures(
+  waiting: readonly Waiting[],
+  candidates: readonly Candidate[],
+  circumstances: Circumstances,
+): Waiting[] {
+  return waiting.flatMap((one): Waiting | [] => {
+    if (one.kind === 'follow-up') return one;
+    if (one.dueMs === undefined && circumstances.observation.atMs > one.lastSeenMs + VISIT_GAP_MS) return [];
+    const look = candidates.reduce((before, candidate) => withSighting(before, candidate, circumstances), one);
+    // A follow-up that goes soon after carries the picture, which spares a message.
+    const { dueMs = Infinity } = followUpFor(waiting, look.channel) ?? {};
+    return look.dueMs !== undefined && dueMs <= look.dueMs + WAIT_MS ? { ...look, dueMs } : look;
+  });
 }
 
-/** A follow-up that goes by the visit's end anyway carries the picture, which spares an email. */
-function timedWithFollowUp(look: CloserLook, followUps: readonly FollowUp[]): CloserLook {
-  const { channel, better, lastSeenMs } = look;
-  const followUp = followUps.find((one) => one.channel === channel && one.dueMs <= lastSeenMs + VISIT_GAP_MS);
-  return better && followUp ? { ...look, better: { ...better, dueMs: followUp.dueMs, followUpId: followUp.id } } : look;
-}
-
-/** Takes out the closer looks that are due. One is not sent if a pause has begun since its alert. */
-export function takeDueCloserLooks(
-  memory: Memory,
-  camera: string,
-  pauses: readonly Pause[],
-  nowMs: number,
-): { memory: Memory; due: DueCloserLook[] } {
-  const { closerLooks = [] } = memory;
-  const isDue = (look: CloserLook): look is DueCloserLook => (look.better?.dueMs ?? Infinity) <= nowMs;
+function withSighting(look: CloserLook, candidate: Candidate, { observation, visit }: Circumstances): CloserLook {
+  const { eventId, atMs, file, outcome } = observation;
+  const arrival = toArrival(observation, candidate);
+  // Tracks break, so any person of the visit will do while it has had but one at a time.
+  const isAlone =
+    look.visitIds[0] === visit?.id && visit?.counts.some(({ label, count }) => isPerson(label) && count === 1);
+  if (!isPerson(arrival.label) || !(look.alert.trackIds.some((id) => id === arrival.trackId) || isAlone)) return look;
+  const leastClarity = Math.max(FAR_BETTER * look.alert.clarity, ...look.arrivals.map(clarityOf));
+  const isBetter = !isPoor(candidate, observation) && clarityOf(arrival) > leastClarity;
   return {
-    memory: { ...memory, closerLooks: closerLooks.filter((look) => !isDue(look)) },
-    due: closerLooks
-      .filter(isDue)
-      .filter(({ told }) => !told.some(({ atMs }) => pauseSince(pauses, camera, atMs, nowMs))),
+    ...look,
+    lastSeenMs: Math.max(look.lastSeenMs, atMs),
+    ...(isBetter && { arrivals: [arrival], still: { eventId, file, outcome }, dueMs: look.dueMs ?? atMs + WAIT_MS }),
   };
 }

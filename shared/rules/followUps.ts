@@ -1,111 +1,84 @@
-import { isPerson, tally } from '../domain/labels.js';
-import { type Arrival, joinArrivals, newArrivals, withSightings } from '../scene/arrival.js';
+import { isPerson, mostAtOnce } from '../domain/labels.js';
 import { shortHash } from '../util/hash.js';
-import { groupBy, unique } from '../util/lists.js';
-import { toArrival } from './activity.js';
-import { countHeldBack } from './cooldowns.js';
-import type { FollowUp, Memory, Progress } from './memory.js';
-import { describePause, type Pause, pauseSince } from './pauses.js';
-import type { Throttled } from './throttle.js';
-import type { TrackedStill } from './trackStill.js';
+import { groupBy, unique, uniqueBy } from '../util/lists.js';
+import { countsOf, toArrival, withInView } from './activity.js';
+import { type Arrival, joinArrivals, withSightings } from './arrival.js';
+import { keyOfTopic } from './cooldowns.js';
+import type { Finding } from './match.js';
+import type { Circumstances, Throttled } from './throttle.js';
+import type { Visit } from './visit.js';
+import { type FollowUp, followUpFor, type Waiting } from './waiting.js';
 
-export const isFor = ({ channel, dueMs }: FollowUp, one: Throttled): boolean =>
-  one.action === 'later' && channel === one.channel && dueMs === one.cooldownEndMs;
+/** A cooldown of days could hold more, but a queue message could not name them. */
+const MAX_VISITS = 300;
 
-/** Adds what a still's cooldowns hold, and gives what they held before a better picture if this is one. */
-export function holdForFollowUps(
-  before: readonly FollowUp[],
+export const followUpIdOf = (firstEventId: string): string => `follow-up-${shortHash(firstEventId)}`;
+
+/** Adds what a still's cooldowns hold back, and brings what they held before up to date with the still. */
+export function withFollowUps(
+  before: readonly Waiting[],
   throttled: readonly Throttled[],
-  { observation, candidates }: TrackedStill,
-): FollowUp[] {
-  const { eventId, file, outcome } = observation;
-  const sightings = candidates.filter(({ track }) => track).map((candidate) => toArrival(observation, candidate));
-  let followUps = before.map((followUp) => ({ ...followUp, arrivals: withSightings(followUp.arrivals, sightings) }));
-
+  findings: readonly Finding[],
+  circumstances: Circumstances,
+): Waiting[] {
   const later = throttled.filter(({ action }) => action === 'later');
-  for (const [, held] of groupBy(later, ({ channel, cooldownEndMs }) => `${channel} ${String(cooldownEndMs)}`)) {
-    const [{ channel, cooldownEndMs: dueMs = observation.atMs }] = held;
-    const waiting = followUps.find((followUp) => isFor(followUp, held[0]));
-    const id = `follow-up-${shortHash(eventId, String(dueMs))}`;
-    const followUp = waiting ?? {
-      id,
-      channel,
-      dueMs,
-      first: { eventId, file, outcome },
-      rules: [],
-      arrivals: [],
-      sightings: [],
-    };
-    const added = newArrivals(
-      followUp.arrivals,
-      held.map(({ candidate, when }) => toArrival(observation, candidate, when)),
-    );
-    followUps = [
-      ...followUps.filter((other) => other !== waiting),
-      {
-        ...followUp,
-        rules: unique([...followUp.rules, ...held.map(({ rule }) => rule.name)]),
-        arrivals: joinArrivals(followUp.arrivals, added),
-        sightings: tally([...followUp.sightings, ...added]),
-      },
-    ];
-  }
-  return followUps;
+  const held = [...groupBy(later, ({ channel }) => channel)].map(([channel, own]) =>
+    withHeld(followUpFor(before, channel), own, circumstances),
+  );
+  const others = before.filter((one) => !held.some(({ id, channel }) => id === one.id && channel === one.channel));
+  return [...others, ...held].map((one) => (one.kind === 'follow-up' ? withStill(one, findings, circumstances) : one));
 }
 
-export interface DueFollowUp extends FollowUp {
-  /** Why it is not to be sent, as in "the camera was snoozed". */
-  readonly withheld?: string;
-}
-
-/** Takes out the follow-ups whose cooldowns have ended. What was waiting when a pause began is withheld. */
-export function takeDueFollowUps(
-  before: Memory,
-  camera: string,
-  pauses: readonly Pause[],
-  nowMs: number,
-): { memory: Memory; due: DueFollowUp[] } {
-  const pauseFor = ({ atMs }: Arrival): Pause | undefined => pauseSince(pauses, camera, atMs, nowMs);
-  let memory = { ...before, followUps: before.followUps.filter(({ dueMs }) => dueMs > nowMs) };
-  const due: DueFollowUp[] = [];
-  for (const followUp of before.followUps.filter(({ dueMs }) => dueMs <= nowMs)) {
-    const [pause] = unique(followUp.arrivals.map(pauseFor));
-    const withheld = followUp.arrivals.filter(pauseFor);
-    if (!pause) due.push(followUp);
-    else if (withheld.length === followUp.arrivals.length) {
-      memory = afterWithholding(memory, followUp);
-      due.push({ ...followUp, withheld: describePause(pause, 'past') });
-    } else {
-      memory = afterWithholding(memory, { ...followUp, arrivals: withheld, sightings: tally(withheld) });
-      due.push(without(followUp, withheld));
-    }
-  }
-  return { memory, due };
-}
-
-/** What a follow-up held is counted instead. A person in it is told after all, if still there when the pause ends. */
-function afterWithholding(memory: Memory, { channel, rules, arrivals, sightings }: FollowUp): Memory {
-  const peopleIds = arrivals
-    .filter(({ label, when }) => isPerson(label) && when !== 'leaves')
-    .map(({ thing }) => thing);
-  const waitAgain = (progress: Progress): Progress =>
-    peopleIds.includes(progress.id) ? { ...progress, state: 'waiting' } : progress;
+function withHeld(
+  waiting: FollowUp | undefined,
+  held: readonly [Throttled, ...Throttled[]],
+  { observation, visit }: Circumstances,
+): FollowUp {
+  const { eventId, file, outcome, atMs } = observation;
+  const { rules = [], arrivals = [], visitIds = [], counts = [], topics = [], dueMs = Infinity } = waiting ?? {};
+  const added = held.map(({ candidate, when }) => ({ ...toArrival(observation, candidate, when), visitId: visit?.id }));
+  const [soonestMs] = unique([
+    waiting?.soonestMs,
+    ...held.filter(({ topic }) => isPerson(topic.label)).map((one) => one.soonestMs),
+  ]).sort((a, b) => a - b);
   return {
-    ...memory,
-    throttle: sightings.reduce(
-      (state, { label, count }) => countHeldBack(state, channel, label, count),
-      memory.throttle,
-    ),
-    records: memory.records.map((record) =>
-      rules.includes(record.rule) ? { ...record, things: record.things.map(waitAgain) } : record,
-    ),
+    kind: 'follow-up',
+    id: followUpIdOf(eventId),
+    channel: held[0].channel,
+    still: { eventId, file, outcome },
+    ...waiting,
+    dueMs: Math.min(dueMs, ...held.map((one) => one.dueMs)),
+    soonestMs,
+    sounds: (waiting?.sounds ?? false) || held.some(({ sounds }) => sounds),
+    rules: unique([...rules, ...held.map(({ rule }) => rule.name)]),
+    arrivals: joinArrivals(arrivals, withMarks(added, visit)),
+    visitIds: unique([...visitIds, visit?.id]).slice(0, MAX_VISITS),
+    counts: mostAtOnce(counts, countsOf(held, [], atMs)),
+    topics: uniqueBy([...topics, ...held.map(({ topic }) => topic)], keyOfTopic),
   };
 }
 
-const without = (followUp: FollowUp, withheld: readonly Arrival[]): FollowUp => ({
-  ...followUp,
-  arrivals: followUp.arrivals.filter((arrival) => !withheld.includes(arrival)),
-  sightings: tally([...followUp.sightings, ...withheld.map((arrival) => ({ ...arrival, count: -1 }))]).filter(
-    ({ count }) => count > 0,
-  ),
-});
+/** A first glimpse is often a shoulder at the picture's edge, so someone may prove to be new only while they wait. */
+function withStill(followUp: FollowUp, findings: readonly Finding[], { observation, visit }: Circumstances): FollowUp {
+  if (!visit || !followUp.visitIds.includes(visit.id)) return followUp;
+  const own = findings.filter(({ rule }) => followUp.rules.includes(rule.name));
+  const sightings = own.flatMap(({ candidate }) => (candidate?.track ? toArrival(observation, candidate) : []));
+  const arrivals = withMarks(withSightings(followUp.arrivals, sightings), visit);
+  const { dueMs, soonestMs = dueMs } = followUp;
+  return {
+    ...followUp,
+    arrivals,
+    counts: withInView(followUp.counts, own, observation.atMs),
+    ...(followUp.visitIds[0] === visit.id && { period: { startMs: visit.startMs, endMs: visit.endMs } }),
+    ...(arrivals.some(({ isNew }) => isNew) && {
+      sounds: true,
+      dueMs: Math.min(dueMs, Math.max(soonestMs, observation.atMs)),
+    }),
+  };
+}
+
+/** Marks those whom the visit knows to be new. */
+function withMarks(arrivals: readonly Arrival[], visit?: Visit): Arrival[] {
+  const newIds = new Set(visit?.arrivals.filter(({ isNew }) => isNew).map(({ trackId }) => trackId));
+  return arrivals.map((one) => (!one.when && newIds.has(one.trackId) ? { ...one, isNew: true } : one));
+}

@@ -1,58 +1,49 @@
 import { rulesFor } from '../config/ruleSchema.js';
 import type { Setup } from '../config/setup.js';
 import type { Detection } from '../domain/detection.js';
-import type { Count, Verb } from '../domain/labels.js';
 import { localDateOf } from '../domain/schedule.js';
-import { type Arrival, newArrivals } from '../scene/arrival.js';
-import { joinVisit } from '../scene/visit.js';
 import { groupBy, unique, uniqueBy } from '../util/lists.js';
 import { lookUp } from '../util/names.js';
-import { activityOf, inZoneOf, isActive, toArrival } from './activity.js';
-import { closerLooksAfter } from './closerLooks.js';
-import { heldBackFrom, onDay } from './cooldowns.js';
+import { activityOf, inZoneOf, isActive } from './activity.js';
+import { type ChannelAlert, startsCooldown, type Subject, subjectsOf, takeAlerts } from './alerts.js';
+import { withBetterPictures } from './closerLooks.js';
+import { withMatches } from './cooldowns.js';
+import type { DueMessage } from './dueMessages.js';
 import { isOnDuty, zoneOf } from './filters.js';
-import { holdForFollowUps, isFor } from './followUps.js';
+import { withFollowUps } from './followUps.js';
 import { type Finding, match } from './match.js';
-import type { FollowUp, Memory, Progress, RuleRecord, Throttle } from './memory.js';
-import type { Observation } from './observation.js';
-import type { PauseAt } from './pauses.js';
-import { reasonsFor } from './reasons.js';
+import type { Memory, Progress, RuleRecord } from './memory.js';
+import { ALWAYS_ARMED } from './pauses.js';
+import { countHeldBack, type HeldBack, onDay, type Quota, usedOf, withAlert } from './quotas.js';
+import { type Reason, reasonsFor } from './reasons.js';
 import { recordsFor, withProgress } from './records.js';
-import { afterThrottling, isTold, type Quota, throttle, type Throttled } from './throttle.js';
+import { dailyLimitOf, isNotified, labelOf, throttle, type Throttled } from './throttle.js';
 import type { TrackedStill } from './trackStill.js';
+import { joinVisit, mergeDeliveries, type OpenVisit, remember, type Visit, visitAt } from './visit.js';
+import { type FollowUp, followUpFor } from './waiting.js';
 
-type Subject = Detection & { readonly when?: Verb };
-
-export interface ChannelAlert {
-  readonly channel: string;
-  readonly rules: readonly string[];
-  /** Empty if the alert is for the upload itself. */
-  readonly detections: readonly Subject[];
-  /** Those of them that were left or taken. */
-  readonly parcels: readonly Arrival[];
-  /** Since the channel's last alert from this camera. */
-  readonly heldBack: readonly Count[];
-}
-
-export interface ReachedLimit {
-  readonly limit: number;
-  readonly quota: Quota;
-}
+/** A bound on a camera's state, where a rule has no cooldown. A failure is noted with its visit all the same. */
+const MAX_EXPECTED_DELIVERIES = 50;
 
 export interface Decision {
-  /** Some rule wants to tell of something, whether or not the throttle lets it. */
+  /** Some rule wants a message, whether or not the throttle lets it. */
   readonly hasMatch: boolean;
   readonly alerts: readonly ChannelAlert[];
   /** The follow-ups that will show something from this still. */
   readonly followUps: readonly Pick<FollowUp, 'id' | 'channel' | 'dueMs'>[];
-  /** What the still is of: whatever is told, or else what is moving in a visit. */
+  /** Those that an alert would have taken along, but for a pause. */
+  readonly withheld: readonly DueMessage[];
+  /** What the still is of: whatever a message shows, or else what is moving in a visit. */
   readonly subjects: readonly Subject[];
-  readonly visitId?: string;
-  /** Sentences. */
-  readonly reasons: readonly string[];
-  /** The day's limits, of which this alert is the last. */
-  readonly reachedLimits?: readonly ReachedLimit[];
-  /** The scene was full, and things were forgotten. */
+  readonly visit?: Visit;
+  /** Earlier stills that have now become part of that visit. */
+  readonly joinedIds: readonly string[];
+  /** It shows something new, or may yet be part of a visit. */
+  readonly keepsPicture: boolean;
+  readonly reasons: readonly Reason[];
+  /** The quotas of which this alert is the day's last. */
+  readonly reachedLimits?: readonly (Quota & { readonly limit: number })[];
+  /** The scene was full, and tracks were forgotten. */
   readonly isSceneFull?: boolean;
   /** Set for a camera's first still if no rule would alert on it: what is already there. */
   readonly alreadyThere?: readonly Detection[];
@@ -64,105 +55,127 @@ export interface Verdict {
   readonly memory: Memory;
 }
 
-const QUOTAS = ['people', 'others'] as const;
-
-/** Decides on one upload: matches its transitions with the rules, throttles the matches, and remembers what is told. */
-export function judge(still: TrackedStill, memory: Memory, setup: Setup, pauseAt: PauseAt = () => undefined): Verdict {
+/** Decides on one upload: matches it with the rules, puts it in its visit, throttles the matches, and remembers. */
+export function judge(still: TrackedStill, stored: Memory, setup: Setup, pauses = ALWAYS_ARMED): Verdict {
   const { observation, scene, isFirst, forgottenCount } = still;
-  const { atMs } = observation;
+  const { eventId, atMs, picture, outcome } = observation;
   const camera = lookUp(setup.cameras, observation.camera);
   const rules = rulesFor(observation.camera, setup.rules);
   const records = recordsFor(
     rules.map((rule) => ({ rule, zone: zoneOf(rule, camera)?.id })),
-    memory.records,
+    stored.records,
     scene,
   );
-  const progress = [...records.own.values(), ...records.others].flatMap(({ things }) => things);
-  const idsOf = (some: readonly Progress[]): Set<number> => new Set(some.map(({ id }) => id));
-
-  const findings = [...records.own].flatMap(([rule, record]) => match({ rule, record, still, setup, pauseAt }));
-  const today = onDay(memory.throttle, localDateOf(atMs, setup.timezone));
-  const limit = camera?.dailyLimit ?? setup.dailyLimit;
+  const progress = [...records.own.values(), ...records.others].flatMap(({ tracks }) => tracks);
+  const findings = [...records.own].flatMap(([rule, record]) => match({ rule, record, still, setup, pauses }));
   const matches = findings.filter(({ result }) => result === 'match');
-  const throttled = throttle(matches, today, setup, limit, atMs);
-  const told = throttled.filter(isTold);
 
-  const followUps = holdForFollowUps(memory.followUps, throttled, still);
-  const { visits, visit } = joinVisit(memory.visits, activityOf(observation, findings, told, idsOf(progress)));
-  const after = afterThrottling(today, throttled, idsOf(progress.filter(({ state }) => state === 'counted')), atMs);
+  const isForVisits = picture !== undefined || matches.length > 0;
+  const visit = isForVisits ? joinVisit(stored.visits, activityOf(observation, findings, idsOf(progress))) : undefined;
+  const before = { ...stored, quotas: onDay(stored.quotas, localDateOf(atMs, setup.timezone)) };
+  const circumstances = { observation, memory: before, setup, pauses, visit };
+  const throttled = throttle(matches, circumstances);
+  const notified = throttled.filter(isNotified);
+
+  const used = uniqueBy(unique(throttled.filter(startsCooldown).map(({ quota }) => quota)), (one) =>
+    JSON.stringify(one),
+  );
   const ownRecords = [...records.own].map(([rule, record]) =>
     recordAfter(
       record,
       findings.filter((one) => one.rule === rule),
-      told.filter((one) => one.rule === rule),
+      notified.filter((one) => one.rule === rule),
       scene?.history.atMs ?? atMs,
     ),
   );
+  const throttledMemory = {
+    ...before,
+    scene,
+    records: [...ownRecords, ...records.others].filter(({ tracks }) => tracks.length > 0),
+    cooldowns: withMatches(before.cooldowns, unique(throttled.map(({ cooldown }) => cooldown)), atMs),
+    quotas: used.reduce(withAlert, before.quotas),
+    waiting: withBetterPictures(
+      withFollowUps(before.waiting, throttled, findings, circumstances),
+      inZoneOf(findings),
+      circumstances,
+    ),
+  };
+  const { memory, alerts, withheld } = takeAlerts(throttledMemory, throttled, findings, circumstances);
+  const later = throttled.filter(({ action }) => action === 'later');
+  const followUps = unique(later.map(({ channel }) => followUpFor(memory.waiting, channel)));
 
+  const keepsPicture = picture !== undefined && (outcome !== 'unchanged' || visitAt(stored.visits, atMs) !== undefined);
+  const { joinedIds, ...visits } = remember(
+    stored,
+    visit && withMessages(visit, eventId, alerts, followUps),
+    keepsPicture ? { eventId, atMs } : undefined,
+  );
   const inZone = inZoneOf(findings);
   const active = visit ? inZone.filter((candidate) => isActive(candidate, atMs)) : [];
-  const filled = QUOTAS.filter((quota) => after.alertsToday[quota] === limit && today.alertsToday[quota] < limit);
+  const limit = dailyLimitOf(observation.camera, setup);
   const off = rules.filter((rule) => !isOnDuty(rule, atMs, setup.timezone, setup.location));
   const isUneventful = findings.every(({ result }) => result === 'passed over' || result === 'off');
+  const countedIds = idsOf(progress.filter(({ state }) => state === 'counted'));
   return {
     decision: {
       hasMatch: throttled.length > 0,
-      alerts: alertsOf(told, today, observation),
-      followUps: followUps
-        .filter((followUp) => told.some((one) => isFor(followUp, one)))
-        .map(({ id, channel, dueMs }) => ({ id, channel, dueMs })),
-      subjects: told.length > 0 ? subjectsOf(told) : active.map(({ inPixels }) => inPixels),
-      visitId: visit?.id,
+      alerts,
+      followUps,
+      withheld,
+      subjects: notified.length > 0 ? subjectsOf(notified) : active.map(({ inPixels }) => inPixels),
+      visit,
+      joinedIds,
+      keepsPicture,
       reasons: reasonsFor(still, findings, throttled, { all: rules, off }),
-      reachedLimits: filled.map((quota) => ({ limit, quota })),
+      reachedLimits: used
+        .filter((quota) => usedOf(memory.quotas, quota) === limit)
+        .map((quota) => ({ ...quota, limit })),
       isSceneFull: Boolean(forgottenCount),
       alreadyThere: isFirst && isUneventful ? inZone.map(({ inPixels }) => inPixels) : undefined,
     },
-    memory: {
-      scene,
-      records: [...ownRecords, ...records.others].filter(({ things }) => things.length > 0),
-      throttle: after,
-      followUps,
-      closerLooks: closerLooksAfter(memory.closerLooks ?? [], throttled, still, followUps, setup),
-      visits,
-      marks: memory.marks,
-    },
+    memory: { ...memory, ...visits, heldBack: withCounted(memory.heldBack, throttled, countedIds) },
   };
 }
 
-/** A thing is told only if a message names it. A match that no channel will show is counted, and may match again. */
+const idsOf = (some: readonly Progress[]): Set<number> => new Set(some.map(({ id }) => id));
+
+/** A track is notified only if a message names it. A match that no channel will show is counted, and may match again. */
 function recordAfter(
   record: RuleRecord,
   findings: readonly Finding[],
-  told: readonly Throttled[],
+  notified: readonly Throttled[],
   atMs: number,
 ): RuleRecord {
-  const named = new Set(told.map(({ candidate }) => candidate));
+  const named = new Set(notified.map(({ candidate }) => candidate));
   const news = findings.flatMap(({ candidate, result, state: ownState, when }) => {
-    const state = result === 'match' ? (named.has(candidate) ? 'told' : 'counted') : ownState;
+    const state = result === 'match' ? (named.has(candidate) ? 'notified' : 'counted') : ownState;
     // An exit is found only once, so it needs no record.
     return candidate?.track && state && when !== 'leaves' ? [{ id: candidate.track.id, state, atMs }] : [];
   });
   return withProgress(record, news);
 }
 
-/** One for each channel that is told now. */
-function alertsOf(told: readonly Throttled[], state: Throttle, observation: Observation): ChannelAlert[] {
-  const now = told.filter(({ action }) => action === 'now');
-  return [...groupBy(now, ({ channel }) => channel)].map(([channel, own]) => ({
-    channel,
-    rules: unique(own.map(({ rule }) => rule.name)),
-    detections: subjectsOf(own),
-    parcels: newArrivals(
-      [],
-      own.flatMap(({ candidate }) => (candidate?.parcel ? [toArrival(observation, candidate)] : [])),
-    ),
-    heldBack: heldBackFrom(state, channel),
-  }));
+/** Counts what a channel is not shown, unless `countedIds` has it. */
+function withCounted(before: HeldBack, throttled: readonly Throttled[], countedIds: ReadonlySet<number>): HeldBack {
+  const subjectOf = (one: Throttled): number | string => one.candidate?.track?.id ?? labelOf(one);
+  const counted = [...groupBy(throttled, ({ channel }) => channel).values()].flatMap((own) => {
+    const known = new Set([...countedIds, ...own.filter(isNotified).map(subjectOf)]);
+    return uniqueBy(own, subjectOf).filter((one) => !known.has(subjectOf(one)));
+  });
+  return counted.reduce((heldBack, one) => countHeldBack(heldBack, one.channel, labelOf(one)), before);
 }
 
-/** Each once, though several rules and channels tell of it. */
-const subjectsOf = (told: readonly Throttled[]): Subject[] =>
-  uniqueBy(told, ({ candidate, when = '' }) =>
-    candidate?.track ? `${candidate.track.id} ${when}` : candidate,
-  ).flatMap(({ candidate, when }) => (candidate ? [when ? { ...candidate.inPixels, when } : candidate.inPixels] : []));
+/** An alert counts as sent until its sender says otherwise, which spares most of them a write. */
+function withMessages(
+  visit: OpenVisit,
+  eventId: string,
+  alerts: readonly ChannelAlert[],
+  followUps: readonly FollowUp[],
+): OpenVisit {
+  const expected = [
+    ...alerts.map(({ channel, earlier }) => ({ id: earlier?.id ?? eventId, channel, state: 'sent' as const })),
+    ...followUps.map(({ id, channel }) => ({ id, channel, state: 'waiting' as const })),
+  ];
+  const deliveries = mergeDeliveries(visit.deliveries, expected).slice(0, MAX_EXPECTED_DELIVERIES);
+  return { ...visit, alert: visit.alert || expected.length > 0, deliveries };
+}

@@ -7,10 +7,10 @@ import type { Exit } from '../scene/entries.js';
 import { type Entry, entryOf, hasArrived } from '../scene/track.js';
 import { groupBy } from '../util/lists.js';
 import { lookUp } from '../util/names.js';
-import { formatDuration } from '../util/time.js';
+import type { Cause } from './causes.js';
 import { confidenceObjection, isOnDuty, placeObjection, wantsEveryUpload, wantsParcels } from './filters.js';
 import type { Progress, RuleRecord } from './memory.js';
-import { describePause, type PauseAt } from './pauses.js';
+import type { CameraPauses } from './pauses.js';
 import { type Candidate, labelsOf, type TrackedStill } from './trackStill.js';
 
 /** What one rule makes of one candidate or, with none, of the upload itself. */
@@ -21,8 +21,8 @@ export interface Finding {
   readonly when?: Verb;
   /** Only a `match` goes on to the throttle. */
   readonly result: 'match' | 'passed over' | 'paused' | 'off';
-  /** A phrase that says why it is no match. */
-  readonly why?: string;
+  /** Why it is no match or, once throttled, why it does not go at once. */
+  readonly why?: Cause;
   /** It is in the rule's zone, and the model is sure enough of it. */
   readonly isInZone?: boolean;
   /** It is in the rule's zone, but too faint to count. */
@@ -37,14 +37,14 @@ interface Inputs {
   readonly record: RuleRecord;
   readonly still: TrackedStill;
   readonly setup: Setup;
-  readonly pauseAt: PauseAt;
+  readonly pauses: CameraPauses;
 }
 
 /** A finding, before it is joined to its rule and candidate. */
 type Ruling = Omit<Finding, 'rule' | 'candidate'>;
 
-const passOver = (why: string, state?: Progress['state']): Ruling => ({ result: 'passed over', why, state });
-const HERE_BEFORE = passOver('here before');
+const passOver = (why: Cause, state?: Progress['state']): Ruling => ({ result: 'passed over', why, state });
+const HERE_BEFORE = passOver({ code: 'here before' });
 
 /** `arrives` and `stays` match a track's entry, in a still that shows it. `leaves` matches its exit. */
 export function match(inputs: Inputs): Finding[] {
@@ -56,7 +56,7 @@ export function match(inputs: Inputs): Finding[] {
     ({ detection, track, parcel }) => !parcel && isWanted(detection.label, labels) && !(track && leaving.has(track)),
   );
   const parcels = wantsParcels(rule) ? still.candidates.flatMap((one) => matchParcel(one, inputs) ?? []) : [];
-  const progress = new Map(inputs.record.things.map(({ id, state }) => [id, state]));
+  const progress = new Map(inputs.record.tracks.map(({ id, state }) => [id, state]));
   const inView = [...groupBy(wanted, (candidate) => candidate.track?.id ?? candidate)].map(([, boxes]) =>
     matchSighting(boxes, progress, inputs),
   );
@@ -101,14 +101,14 @@ function matchEntry(
   const state = candidate.track && progress.get(candidate.track.id);
   const { verb, forMs } = inputs.rule.when;
   if (state !== 'waiting' && !isNewEntry(candidate, entry))
-    return verb === 'leaves' ? passOver('it has not left') : HERE_BEFORE;
-  if (verb === 'leaves') return passOver('it has not left', 'waiting');
-  if (state === 'told') return passOver('the same visit as before');
-  if (state === 'used up') return passOver('it came during a pause, or while the rule was off');
-  if (entry.untilMs - entry.sinceMs < forMs) return passOver(`here for less than ${formatDuration(forMs)}`, 'waiting');
+    return verb === 'leaves' ? passOver({ code: 'not left' }) : HERE_BEFORE;
+  if (verb === 'leaves') return passOver({ code: 'not left' }, 'waiting');
+  if (state === 'notified') return passOver({ code: state });
+  if (state === 'used up') return passOver({ code: state });
+  if (entry.untilMs - entry.sinceMs < forMs) return passOver({ code: 'brief', forMs }, 'waiting');
 
   const when = verb === 'stays' ? verb : undefined;
-  // A person is told as soon as the rule may. For anything else it is the time of its entry that counts, and once only.
+  // A person alerts as soon as the rule may. For anything else it is the time of its entry that counts, and once only.
   if (isPerson(candidate.detection.label)) return { when, state: 'waiting', ...byTime(inputs) };
   return { when, state: 'used up', ...byTime(inputs, entry.sinceMs, forMs) };
 }
@@ -129,7 +129,7 @@ function matchExit({ track, zone, atMs, latestMs }: Exit, inputs: Inputs): Findi
   const inPixels = { ...detection, box: scaleBox(box, observation.picture.width, observation.picture.height) };
   const candidate = { detection, inPixels, track, hasMovedLately: true, isConfirmed: hasArrived(track) };
   if (confidenceObjection(detection, candidate.isConfirmed, rule)) return undefined;
-  return { rule, candidate, when: 'leaves', ...byTime(inputs, inputs.pauseAt(latestMs) ? latestMs : atMs) };
+  return { rule, candidate, when: 'leaves', ...byTime(inputs, inputs.pauses.at(latestMs) ? latestMs : atMs) };
 }
 
 /** What was left or taken has the time at which someone was near it. */
@@ -143,11 +143,11 @@ function matchParcel(candidate: Candidate, inputs: Inputs): Finding | undefined 
 }
 
 /** Whether the schedule and the pauses let a rule tell of an entry or an exit, which falls due `forMs` after it happens. */
-function byTime({ rule, still, setup, pauseAt }: Inputs, atMs = still.observation.atMs, forMs = 0): Ruling {
+function byTime({ rule, still, setup, pauses }: Inputs, atMs = still.observation.atMs, forMs = 0): Ruling {
   if (!isOnDuty(rule, atMs + forMs, setup.timezone, setup.location)) return { result: 'off' };
-  const [now, then] = [pauseAt(still.observation.atMs), pauseAt(atMs)];
-  if (now) return { result: 'paused', why: describePause(now, 'present') };
-  return then ? { result: 'paused', why: `${describePause(then, 'past')} at the time` } : { result: 'match' };
+  const [now, then] = [pauses.at(still.observation.atMs), pauses.at(atMs)];
+  if (now) return { result: 'paused', why: { code: 'paused', pause: now } };
+  return then ? { result: 'paused', why: { code: 'was paused', pause: then } } : { result: 'match' };
 }
 
 /** An alert for a camera's first still takes the place of the notice of what is already there, so it names that too. */

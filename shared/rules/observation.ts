@@ -19,4 +19,6 @@ export interface Observation {
   /** In pixels, the best first, with any motion after them. */
   readonly detections: readonly Detection[];
   readonly modelLabels?: readonly string[];
+  /** Stands for the model and how it was asked. Under the same, it would find the same again. */
+  readonly modelSettings?: string;
 }

@@ -29,34 +29,33 @@ export function pauseOf(pauses: readonly Pause[], camera: string | undefined, no
     .toSorted((a, b) => Math.sign(endMsOf(b) - endMsOf(a)) || 0)[0];
 }
 
-/** The pause that a moment falls in, by the clock of one camera's stills. */
-export type PauseAt = (atMs: number) => Pause | undefined;
+/** The pauses of one camera. Times are by the clock of its stills. */
+export interface CameraPauses {
+  /** The pause that a moment falls in. */
+  at(atMs: number): Pause | undefined;
+  /** A pause that holds now, or that has begun since that moment, though it may be over. */
+  since(atMs: number): Pause | undefined;
+  hasEndedSince(atMs: number): boolean;
+}
 
 /**
  * A moment is in a pause only if it still is `lagMs` later, which is how long the still in hand took to be uploaded.
  * That may be a slow clock in the camera, which must not hide a visitor after arming.
  */
-export function pausesFor(pauses: readonly Pause[], camera: string, lagMs: number): PauseAt {
-  return (atMs) =>
-    pauseOf(
-      pauses.filter(({ sinceMs }) => sinceMs <= atMs),
-      camera,
-      atMs + lagMs,
-    );
+export function pausesFor(pauses: readonly Pause[], camera: string, nowMs: number, lagMs = 0): CameraPauses {
+  const begun = pauses.filter(
+    (pause) => pause.sinceMs <= nowMs && (pause.camera === undefined || isFor(pause, camera)),
+  );
+  const among = (test: (pause: Pause) => boolean, atMs: number): Pause | undefined =>
+    pauseOf(begun.filter(test), camera, atMs);
+  return {
+    at: (atMs) => among(({ sinceMs }) => sinceMs <= atMs, atMs + lagMs),
+    since: (atMs) => pauseOf(begun, camera, nowMs) ?? among(({ sinceMs }) => sinceMs > atMs, atMs),
+    hasEndedSince: (atMs) => begun.some((pause) => endMsOf(pause) > atMs + lagMs && endMsOf(pause) <= nowMs),
+  };
 }
 
-/** A pause that holds now, or that has begun since `atMs`, though it may be over. */
-export function pauseSince(pauses: readonly Pause[], camera: string, atMs: number, nowMs: number): Pause | undefined {
-  const begun = pauses.filter(({ sinceMs }) => sinceMs <= nowMs);
-  return (
-    pauseOf(begun, camera, nowMs) ??
-    pauseOf(
-      begun.filter(({ sinceMs }) => sinceMs > atMs),
-      camera,
-      atMs,
-    )
-  );
-}
+export const ALWAYS_ARMED = pausesFor([], '', 0);
 
 /** "the camera is snoozed", "all cameras were disarmed" */
 export function describePause({ camera, untilMs }: Pause, tense: 'present' | 'past'): string {

@@ -19,10 +19,10 @@ export function recordsFor(
   stored: readonly RuleRecord[],
   scene?: Scene,
 ): { own: Map<Rule, RuleRecord>; others: RuleRecord[] } {
-  const tracks = new Map(scene?.tracks.map((track) => [track.id, track]));
+  const byId = new Map(scene?.tracks.map((track) => [track.id, track]));
   const current = stored.map((record) => ({
     ...record,
-    things: record.things.filter((progress) => isCurrent(progress, tracks.get(progress.id), record.zone)),
+    tracks: record.tracks.filter((progress) => isCurrent(progress, byId.get(progress.id), record.zone)),
   }));
   const allSettings = rules.map(({ rule }) => settingsOf(rule));
   const unclaimed = new Set(current.filter(({ settings = '' }) => !allSettings.includes(settings)));
@@ -32,7 +32,7 @@ export function recordsFor(
       current.find((other) => other.settings === settings) ??
       [...unclaimed].find((other) => other.rule === rule.name && (other.verb ?? verb) === verb);
     if (record) unclaimed.delete(record);
-    return [rule, { rule: rule.name, settings, verb, zone, things: record?.things ?? [] }];
+    return [rule, { rule: rule.name, settings, verb, zone, tracks: record?.tracks ?? [] }];
   });
   return { own: new Map(own), others: [...unclaimed] };
 }
@@ -47,13 +47,13 @@ function isCurrent({ atMs }: Progress, track: Track | undefined, zone?: string):
 /** The later of two accounts of one track stands. */
 export const withProgress = (record: RuleRecord, news: readonly Progress[]): RuleRecord => ({
   ...record,
-  things: [...new Map([...record.things, ...news].map((progress) => [progress.id, progress])).values()],
+  tracks: [...new Map([...record.tracks, ...news].map((progress) => [progress.id, progress])).values()],
 });
 
 /** Someone in view waits for a pause to end or a schedule to begin, so time alone can bring an alert. */
 export function isSomeoneWaiting({ records, scene }: Memory): boolean {
   const isWaiting = (id: number): boolean =>
-    records.some(({ things }) => things.some((progress) => progress.id === id && progress.state === 'waiting'));
+    records.some(({ tracks }) => tracks.some((progress) => progress.id === id && progress.state === 'waiting'));
   return (
     scene?.tracks
       .filter(isLive)

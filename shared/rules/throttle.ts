@@ -1,94 +1,107 @@
 import type { Rule } from '../config/ruleSchema.js';
 import { channelsOf, type Setup } from '../config/setup.js';
-import { ANY_UPLOAD, isPerson, MOTION } from '../domain/labels.js';
-import { groupBy, unique, uniqueBy } from '../util/lists.js';
-import { formatDuration, MINUTE_MS } from '../util/time.js';
-import { cooldownEndMs, countHeldBack, startCooldowns } from './cooldowns.js';
-import { wantsEveryUpload } from './filters.js';
+import { ANY_UPLOAD, isPerson, MOTION, PARCEL_LABEL } from '../domain/labels.js';
+import { lookUp } from '../util/names.js';
+import { alwaysSounds, type Cooldown, cooldownAt, lengthMsOf, type Topic, topicOf } from './cooldowns.js';
+import { isOnDuty, wantsEveryUpload } from './filters.js';
 import type { Finding } from './match.js';
-import type { Throttle } from './memory.js';
+import type { Memory } from './memory.js';
+import type { Observation } from './observation.js';
+import type { CameraPauses } from './pauses.js';
+import { type Quota, quotaOf, usedOf } from './quotas.js';
+import type { Visit } from './visit.js';
 
-const DEFAULT_COOLDOWN_MS = 2 * MINUTE_MS;
+/** A schedule is asked about this many moments of a cooldown, which is once a minute in the longest that grows. */
+const SCHEDULE_SAMPLES = 15;
 
 /** A match, and what one channel does with it: send it now, show it later in a follow-up, or only count it. */
 export interface Throttled extends Finding {
   readonly channel: string;
+  readonly topic: Topic;
   readonly action: 'now' | 'later' | 'count';
-  /** The end of the cooldown that it falls in. */
-  readonly cooldownEndMs?: number;
+  readonly sounds: boolean;
+  /** The quota that its alert counts towards. What only comes along in another's alert has none. */
+  readonly quota?: Quota;
+  /** Absent after a calm. */
+  readonly cooldown?: Cooldown;
+  /** When that ends, and when it would for someone new. */
+  readonly dueMs: number;
+  readonly soonestMs: number;
 }
 
-/** The day's alerts are counted under these two, so that traffic cannot use up those for people. */
-export type Quota = keyof Throttle['alertsToday'];
-
-export const cooldownMsOf = (rule: Rule): number => rule.cooldown ?? (wantsEveryUpload(rule) ? 0 : DEFAULT_COOLDOWN_MS);
+/** All that the throttle consults. */
+export interface Circumstances {
+  readonly observation: Observation;
+  readonly memory: Memory;
+  readonly setup: Setup;
+  readonly pauses: CameraPauses;
+  /** With the still in it. */
+  readonly visit?: Visit;
+}
 
 /** A message names it, now or later. */
-export const isTold = ({ action }: Throttled): boolean => action !== 'count';
+export const isNotified = ({ action }: Throttled): boolean => action !== 'count';
 
-const labelOf = ({ candidate }: Finding): string => candidate?.detection.label ?? ANY_UPLOAD;
+export const labelOf = ({ candidate }: Finding): string => candidate?.detection.label ?? ANY_UPLOAD;
 
-/** What a cooldown is kept for. That someone came must not hold back that they stayed. */
-const topicOf = (match: Finding): string => [labelOf(match), match.when].filter(Boolean).join(' ');
-
-const quotaOf = (match: Finding): Quota | undefined =>
-  wantsEveryUpload(match.rule) ? undefined : isPerson(labelOf(match)) ? 'people' : 'others';
+export const dailyLimitOf = (camera: string, setup: Setup): number =>
+  lookUp(setup.cameras, camera)?.dailyLimit ?? setup.dailyLimit;
 
 /** Sets each match, for each of its rule's channels, against the day's limit and the cooldowns. */
-export function throttle(
-  matches: readonly Finding[],
-  state: Throttle,
-  setup: Setup,
-  dailyLimit: number,
-  atMs: number,
-): Throttled[] {
-  function decide(match: Finding, channel: string): Throttled {
-    const { rule, candidate } = match;
-    const quota = quotaOf(match);
-    if (quota && state.alertsToday[quota] >= dailyLimit)
-      return { ...match, channel, action: 'count', why: `the day's limit of ${dailyLimit} is reached` };
-
-    const cooldownMs = cooldownMsOf(rule);
-    const endMs = cooldownEndMs(state, channel, topicOf(match), atMs, cooldownMs);
-    if (endMs === undefined) return { ...match, channel, action: 'now' };
-    // Motion that has not stopped since the alert is that alert's own visitor.
-    const isWorthFollowingUp = rule.followUp && (candidate?.detection.label !== MOTION || candidate.hasMovedLately);
-    const why = `the last alert was less than ${formatDuration(cooldownMs)} ago`;
-    return { ...match, channel, action: isWorthFollowingUp ? 'later' : 'count', why, cooldownEndMs: endMs };
-  }
-  const throttled = matches.flatMap((match) => channelsOf(match.rule, setup).map((channel) => decide(match, channel)));
-  // A channel that gets this picture anyway is told now of all that is in it.
+export function throttle(matches: readonly Finding[], circumstances: Circumstances): Throttled[] {
+  const throttled = matches.flatMap((match) =>
+    channelsOf(match.rule, circumstances.setup).map((channel) => decide(match, channel, circumstances)),
+  );
+  // A channel that gets this picture anyway hears now of all that is in it.
   const alerted = new Set(throttled.filter(({ action }) => action === 'now').map(({ channel }) => channel));
   return throttled.map((one) =>
     one.action === 'later' && alerted.has(one.channel) ? { ...one, action: 'now', why: undefined } : one,
   );
 }
 
-/** Starts cooldowns, counts the alert towards the day, and counts what a channel is not shown, unless `countedIds` has it. */
-export function afterThrottling(
-  before: Throttle,
-  throttled: readonly Throttled[],
-  countedIds: ReadonlySet<number>,
-  atMs: number,
-): Throttle {
-  // What only comes along in another's alert starts no cooldown. Nor does what stood in a first still.
-  const alerting = throttled.filter(
-    ({ action, cooldownEndMs, candidate, rule, when }) =>
-      action === 'now' &&
-      cooldownEndMs === undefined &&
-      (!candidate?.track || candidate.track.moved !== undefined || when !== undefined || wantsEveryUpload(rule)),
-  );
-  const countOf = (quota: Quota): number =>
-    before.alertsToday[quota] + Number(alerting.some((one) => quotaOf(one) === quota));
-  let state = { ...before, alertsToday: { people: countOf('people'), others: countOf('others') } };
+function decide(match: Finding, channel: string, circumstances: Circumstances): Throttled {
+  const { observation, memory, setup } = circumstances;
+  const [{ rule, candidate, when }, { atMs }, label] = [match, observation, labelOf(match)];
+  const topic = topicOf(rule, channel, label, when);
+  const quota = wantsEveryUpload(rule) ? undefined : quotaOf(rule.name, label);
+  const atOnce = { ...match, channel, topic, sounds: true, dueMs: atMs, soonestMs: atMs };
+  const limit = dailyLimitOf(observation.camera, setup);
+  if (quota && usedOf(memory.quotas, quota) >= limit)
+    return { ...atOnce, action: 'count', why: { code: 'limit', count: limit } };
 
-  const subjectOf = (one: Throttled): number | string => one.candidate?.track?.id ?? labelOf(one);
-  for (const [channel, own] of groupBy(throttled, (one) => one.channel)) {
-    const topics = unique(alerting.filter((one) => one.channel === channel).map(topicOf));
-    if (topics.length > 0) state = startCooldowns(state, channel, topics, atMs);
-    const known = new Set([...countedIds, ...own.filter(isTold).map(subjectOf)]);
-    for (const one of uniqueBy(own, subjectOf))
-      if (!known.has(subjectOf(one))) state = countHeldBack(state, channel, labelOf(one));
-  }
-  return state;
+  const cooldown = cooldownAt(memory.cooldowns, topic, rule, atMs);
+  if (!cooldown || beginsAfresh(rule, cooldown, circumstances)) return { ...atOnce, action: 'now', quota };
+
+  const isNew = isSomeoneNew(match, cooldown, circumstances.visit);
+  const forMs = lengthMsOf(cooldown, rule, isNew);
+  const timed = {
+    ...atOnce,
+    cooldown,
+    sounds: isNew || alwaysSounds(topic),
+    dueMs: Math.max(atMs, cooldown.sentMs + forMs),
+    soonestMs: cooldown.sentMs + lengthMsOf(cooldown, rule, true),
+  };
+  // A follow-up that waits already is the message to send, and this only brings it forward.
+  const hasFollowUp = memory.waiting.some((one) => one.kind === 'follow-up' && one.channel === channel);
+  if (timed.dueMs === atMs && !hasFollowUp) return { ...timed, action: 'now', quota };
+  // Motion that has not stopped since the alert is that alert's own visitor.
+  const isShown = timed.dueMs === atMs || (rule.followUp && (label !== MOTION || candidate?.hasMovedLately));
+  return { ...timed, action: isShown ? 'later' : 'count', why: { code: isShown ? 'follow-up' : 'cooldown', forMs } };
+}
+
+/** The owner has armed the camera, or the rule's schedule has started, since the last message. */
+function beginsAfresh(rule: Rule, { sentMs }: Cooldown, { observation, setup, pauses }: Circumstances): boolean {
+  const stepMs = (observation.atMs - sentMs) / SCHEDULE_SAMPLES;
+  const [isOn = true, ...wasOn] = Array.from(
+    { length: (rule.schedule ?? rule.except) ? SCHEDULE_SAMPLES : 0 },
+    (_, nth) => isOnDuty(rule, observation.atMs - nth * stepMs, setup.timezone, setup.location),
+  );
+  return pauses.hasEndedSince(sentMs) || (isOn && wasOn.includes(false));
+}
+
+/** The first whom a rule matches in a visit is new to it. Where no model says who moved, that is all that can be told. */
+function isSomeoneNew(match: Finding, { matchedMs }: Cooldown, visit?: Visit): boolean {
+  const [label, trackId] = [labelOf(match), match.candidate?.track?.id];
+  if (!isPerson(label) && ![MOTION, ANY_UPLOAD, PARCEL_LABEL].includes(label)) return false;
+  return !visit || matchedMs < visit.startMs || visit.arrivals.some((one) => one.isNew && one.trackId === trackId);
 }

@@ -6,6 +6,8 @@ import { Documents } from './documents.js';
 import {
   type AlertsWithoutVisit,
   alertsWithoutVisitSchema,
+  type ChannelFailures,
+  channelFailuresSchema,
   type ChannelState,
   channelStateSchema,
   type Pauses,
@@ -23,6 +25,7 @@ const CURRENT = 'watchpost.yaml';
 const LAST_GOOD = 'last-good.yaml';
 const PAUSES = 'pauses';
 const SEEN = 'seen';
+const CHANNEL_FAILURES = 'channel-failures';
 const SWEEP = 'sweep';
 const ALERTS_WITHOUT_VISIT = 'alerts-without-visit';
 const NOTHING_SEEN: Seen = { version: 1, untilMs: 0, visits: [] };
@@ -42,6 +45,7 @@ export class ConfigStore {
   private readonly sweep: Documents<Sweep>;
   private readonly alertsWithoutVisit: Documents<AlertsWithoutVisit>;
   private readonly channels: Documents<ChannelState>;
+  private readonly channelFailures: Documents<ChannelFailures>;
   private readonly presences: Documents<StoredPresence>;
 
   constructor(private readonly container: Container) {
@@ -50,6 +54,7 @@ export class ConfigStore {
     this.sweep = new Documents(container, sweepSchema);
     this.alertsWithoutVisit = new Documents(container, alertsWithoutVisitSchema);
     this.channels = new Documents(container, channelStateSchema);
+    this.channelFailures = new Documents(container, channelFailuresSchema);
     this.presences = new Documents(container, presenceSchema);
   }
 
@@ -133,6 +138,17 @@ export class ConfigStore {
 
   updateChannel(channel: string, change: (state: ChannelState) => ChannelState): Promise<void> {
     return this.channels.update(channelKeyOf(channel), (stored = { version: 1, waiting: [] }) => change(stored));
+  }
+
+  async readChannelFailures(): Promise<ChannelFailures['failures']> {
+    return (await this.channelFailures.read(CHANNEL_FAILURES))?.value.failures ?? [];
+  }
+
+  updateChannelFailures(change: (failures: ChannelFailures['failures']) => ChannelFailures['failures']): Promise<void> {
+    return this.channelFailures.update(CHANNEL_FAILURES, (stored) => ({
+      version: 1,
+      failures: change(stored?.failures ?? []),
+    }));
   }
 
   async readPresenceTag(address: string): Promise<string | undefined> {

@@ -2,20 +2,18 @@ import { z } from 'zod';
 import { scaleBox } from '../domain/box.js';
 import type { Detection } from '../domain/detection.js';
 import { detectionJsonSchema } from '../domain/detectionJson.js';
-import { isWorthShowing, MOTION, peopleFirst } from '../domain/labels.js';
+import { countSchema, isWorthShowing, MOTION, peopleFirst } from '../domain/labels.js';
 import { messageSchema } from '../domain/message.js';
 import { OUTCOMES } from '../domain/outcome.js';
 import { healthSchema } from '../rules/health.js';
 import { memorySchema } from '../rules/memory.js';
 import { pauseSchema } from '../rules/pauses.js';
-import { labelCountSchema } from '../scene/arrival.js';
+import { reasonSchema } from '../rules/reasons.js';
 import { boxSchema } from '../scene/stored.js';
-import { visitSchema } from '../scene/visit.js';
+import { visitDeliverySchema, visitSchema } from '../rules/visit.js';
 
 // Everything that outlives a process. What one release wrote, every later one must read: add optional fields, or
 // raise the version and migrate.
-
-const sightingSchema = labelCountSchema.omit({ confidence: true });
 
 export const eventSchema = z.object({
   version: z.literal(1),
@@ -26,6 +24,8 @@ export const eventSchema = z.object({
   outcome: z.enum(OUTCOMES),
   problem: z.string().optional(),
   model: z.string().optional(),
+  /** Stands for how the model was asked, so that a preview knows whether `detections` serve. */
+  modelSettings: z.string().optional(),
   width: z.number().optional(),
   height: z.number().optional(),
   detections: z.array(detectionJsonSchema),
@@ -37,11 +37,12 @@ export const eventSchema = z.object({
   visit: z.string().optional(),
   alert: z.boolean(),
   /** What it alerted on or, failing that, what was found. */
-  sightings: z.array(sightingSchema),
+  sightings: z.array(countSchema),
   hasPicture: z.boolean(),
-  reasons: z.array(z.string()),
+  /** Up to release 3, these were sentences. */
+  reasons: z.array(z.union([reasonSchema, z.string()])),
   channels: z.array(z.string()),
-  /** The follow-ups that show something which it held back. */
+  /** The follow-ups that show something which it held back, or that its alerts took along. */
   followUps: z.array(z.object({ id: z.string(), channel: z.string(), dueAt: z.iso.datetime() })).optional(),
 });
 
@@ -105,6 +106,12 @@ export const channelStateSchema = z.object({
   nextAttemptMs: z.number().optional(),
 });
 
+/** The channels whose last try failed. */
+export const channelFailuresSchema = z.object({
+  version: z.literal(1),
+  failures: z.array(z.object({ channel: z.string(), cause: z.string() })),
+});
+
 /** When release 1 raised its alerts, which have no visits. */
 export const alertsWithoutVisitSchema = z.object({
   version: z.literal(1),
@@ -129,16 +136,21 @@ export const sweepSchema = z.object({
   settled: z.record(z.string(), z.number()),
 });
 
-export const storedVisitSchema = z.object({ version: z.literal(1), camera: z.string(), ...visitSchema.shape });
+export const storedVisitSchema = z.object({ version: z.literal(2), camera: z.string(), ...visitSchema.shape });
 
 /** Kept in each visit's metadata, so that one listing tells of thousands. */
-export const visitSummarySchema = storedVisitSchema.omit({ arrivals: true, counts: true, stills: true }).extend({
-  sightings: z.array(sightingSchema),
-  bestStill: z.string(),
-  /** Where in that still the arrival is that makes it the best. */
-  bestBox: boxSchema.optional(),
-  stillCount: z.number(),
-});
+export const visitSummarySchema = storedVisitSchema
+  .pick({ id: true, camera: true, startMs: true, endMs: true, alert: true })
+  .extend({
+    version: z.literal(1),
+    sightings: z.array(countSchema),
+    /** Those that any of its deliveries has. Earlier releases kept none. */
+    deliveryStates: z.array(visitDeliverySchema.shape.state).optional(),
+    bestStill: z.string(),
+    /** Where in that still the arrival is that makes it the best. */
+    bestBox: boxSchema.optional(),
+    stillCount: z.number(),
+  });
 
 export const receiptSchema = z.object({
   version: z.literal(1),
@@ -152,6 +164,8 @@ export const receiptSchema = z.object({
   /** A random id of the run that holds the claim, by which it knows its own write if storage's answer is lost. */
   sender: z.string().optional(),
   reference: z.string().optional(),
+  /** The owner has had it tried again, after it failed. */
+  wasResent: z.boolean().optional(),
   /** An attempt has found a quota used up, so it is tried for longer. */
   hasMetQuota: z.boolean().optional(),
   /** Hashes of the recipients or topics that earlier attempts reached. */
@@ -174,7 +188,7 @@ export const seenSchema = z.object({ version: z.literal(1), untilMs: z.number(),
 /** What a SIP presence server calls the last publication. */
 export const presenceSchema = z.object({ version: z.literal(1), tag: z.string() });
 
-const outboxEntrySchema = z.object({
+export const outboxEntrySchema = z.object({
   id: z.string(),
   decidedAt: z.iso.datetime(),
   event: eventSchema.optional(),
@@ -183,6 +197,8 @@ const outboxEntrySchema = z.object({
   wakeAtMs: z.array(z.number()).optional(),
   /** To be merged into their own records. */
   visits: z.array(visitSchema).optional(),
+  /** Stored events that are to name their visit. */
+  joined: z.object({ visitId: z.string(), eventIds: z.array(z.string()) }).optional(),
 });
 
 /** migrations/ reads the earlier versions. */
@@ -228,6 +244,7 @@ export type KeepAgain = z.infer<typeof keepAgainSchema>;
 export type AlertsWithoutVisit = z.infer<typeof alertsWithoutVisitSchema>;
 export type StatusChange = z.infer<typeof statusChangeSchema>;
 export type ChannelState = z.infer<typeof channelStateSchema>;
+export type ChannelFailures = z.infer<typeof channelFailuresSchema>;
 export type Sweep = z.infer<typeof sweepSchema>;
 export type WakeUp = z.infer<typeof wakeUpSchema>;
 export type StoredVisit = z.infer<typeof storedVisitSchema>;

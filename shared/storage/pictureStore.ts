@@ -2,9 +2,10 @@ import type { Container } from './storage.js';
 
 /**
  * `plain` is a small copy of a still, and `original` the upload behind an alert, byte for byte. `drawn` has its boxes
- * on it: release 1 kept one of every still, and now only a still with masks has one.
+ * on it: release 1 kept one of every still, and now only a still with masks has one. `best` is the upload behind a
+ * visit's best still, and is filed under the visit's id.
  */
-const SUFFIXES = { plain: 'plain.jpg', original: 'original', drawn: 'jpg' };
+const SUFFIXES = { plain: 'plain.jpg', original: 'original', drawn: 'jpg', best: 'best' };
 type Kind = keyof typeof SUFFIXES;
 
 export const pictureNamesOf = (eventId: string): string[] =>
@@ -22,7 +23,7 @@ export class PictureStore {
   }
 
   async write(eventId: string, kind: Kind, bytes: Buffer): Promise<void> {
-    const contentType = kind === 'original' ? 'application/octet-stream' : 'image/jpeg';
+    const contentType = kind === 'original' || kind === 'best' ? 'application/octet-stream' : 'image/jpeg';
     await this.container.write(`${eventId}.${SUFFIXES[kind]}`, bytes, contentType);
   }
 }

@@ -1,5 +1,5 @@
 import { dueMsOf } from '../rules/memory.js';
-import { bestOf } from '../scene/visit.js';
+import { bestOf } from '../rules/visit.js';
 import { shortHash } from '../util/hash.js';
 import { uniqueBy } from '../util/lists.js';
 import { foldCase, foldName } from '../util/names.js';

@@ -1,4 +1,5 @@
-import { bestOf, countsOf, mergeVisits, type Visit } from '../scene/visit.js';
+import { bestOf, mergeDeliveries, mergeVisits, type Visit, type VisitDelivery } from '../rules/visit.js';
+import { unique } from '../util/lists.js';
 import { Documents } from './documents.js';
 import {
   MAX_SUMMARY_LABELS,
@@ -7,13 +8,14 @@ import {
   type VisitSummary,
   visitSummarySchema,
 } from './formats.js';
+import { migrateVisit } from './migrations/visit1.js';
 import type { Container, ListOptions, Page } from './storage.js';
 
 export class VisitStore {
   private readonly visits: Documents<StoredVisit>;
 
   constructor(container: Container) {
-    this.visits = new Documents(container, storedVisitSchema);
+    this.visits = new Documents(container, storedVisitSchema, migrateVisit);
   }
 
   async read(id: string): Promise<StoredVisit | undefined> {
@@ -34,18 +36,27 @@ export class VisitStore {
     // The account with the visit's first still is nearly always the first to be stored, and so needs no read.
     for (let isLikelyNew = account.stills.includes(account.id); ; isLikelyNew = false) {
       const stored = isLikelyNew ? undefined : await this.visits.read(account.id);
-      const visit = { version: 1 as const, camera, ...(stored ? mergeVisits(stored.value, account) : account) };
+      const visit = { version: 2 as const, camera, ...(stored ? mergeVisits(stored.value, account) : account) };
       const options = { ifUnchanged: { etag: stored?.etag }, summary: summariseVisit(visit) };
       if (await this.visits.write(visit.id, visit, options)) return;
+    }
+  }
+
+  /** Does nothing for a visit that is not stored here. */
+  async noteDelivery(id: string, delivery: VisitDelivery): Promise<void> {
+    for (let stored = await this.visits.read(id); stored; stored = await this.visits.read(id)) {
+      const visit = { ...stored.value, deliveries: mergeDeliveries(stored.value.deliveries, [delivery]) };
+      if (await this.visits.write(id, visit, { ifUnchanged: stored, summary: summariseVisit(visit) })) return;
     }
   }
 }
 
 export function summariseVisit(visit: StoredVisit): VisitSummary {
-  const sightings = countsOf(visit).slice(0, MAX_SUMMARY_LABELS);
   return visitSummarySchema.parse({
     ...visit,
-    sightings,
+    version: 1,
+    sightings: visit.counts.slice(0, MAX_SUMMARY_LABELS),
+    deliveryStates: unique(visit.deliveries.map(({ state }) => state)),
     ...bestOf(visit),
     stillCount: visit.stills.length,
   });

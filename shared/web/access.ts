@@ -1,3 +1,4 @@
+import type { MiddlewareHandler } from 'hono';
 import { getCookie } from 'hono/cookie';
 import { createMiddleware } from 'hono/factory';
 import { type Grant, readGrant } from '../domain/grants.js';
@@ -56,11 +57,20 @@ export const viewerOnly = createMiddleware<Web>(async (exchange, next) => {
   await next();
 });
 
+/** Also lets in the holder of a link that opens just the one picture or animation in the address. */
+export const viewerOrLinkTo = (to: 'picture' | 'preview'): MiddlewareHandler<Web> =>
+  createMiddleware<Web>((exchange, next) => {
+    const { link } = exchange.var;
+    return link?.to === to && link.event === exchange.req.param('id') ? next() : viewerOnly(exchange, next);
+  });
+
 async function isOfOneVisit(store: Store, linkedId: string, askedId: string): Promise<boolean> {
   if (linkedId === askedId) return true;
   if (!isEventId(askedId)) return false;
   const [linked, asked] = await Promise.all([store.readEvent(linkedId), store.readEvent(askedId)]);
-  return linked?.visit !== undefined && linked.visit === asked?.visit;
+  if (linked?.visit === undefined) return false;
+  // The still from before a parcel may be of an earlier visit too.
+  return linked.visit === asked?.visit || ((await store.visits.read(linked.visit))?.stills.includes(askedId) ?? false);
 }
 
 export function refuseEntry({ req }: Exchange): never {

@@ -1,6 +1,7 @@
 import type { Setup } from '../config/setup.js';
 import { whyUncovered } from '../config/warnings/coverage.js';
 import { localDateOf } from '../domain/schedule.js';
+import { describeChannelFailures } from '../pipeline/delivery/channelFailures.js';
 import type { Context } from '../pipeline/services.js';
 import { type Condition, conditionOf, leftOutOn, NEW_HEALTH } from '../rules/health.js';
 import { type Pause, pauseOf } from '../rules/pauses.js';
@@ -37,10 +38,11 @@ export interface Site {
 
 export async function readCameras(context: Context): Promise<Site> {
   const { store, setups, log } = context;
-  const [stored, pauses, setup] = await Promise.all([
+  const setup = await setups.current(log);
+  const [stored, pauses, channelFailures] = await Promise.all([
     store.listCameras(),
     store.config.readPauses(),
-    setups.current(log),
+    describeChannelFailures(store, setup),
   ]);
   const nowMs = context.nowMs();
   const today = localDateOf(nowMs, setup.timezone);
@@ -64,7 +66,7 @@ export async function readCameras(context: Context): Promise<Site> {
   return {
     cameras,
     pause: pauseOf(pauses, undefined, nowMs),
-    troubles: context.troubles.list(),
+    troubles: [...context.troubles.list(), ...channelFailures],
     unsavedVisits: stored.flatMap((camera) => camera.unsavedVisits ?? []),
     setup,
     nowMs,

@@ -1,20 +1,23 @@
+import { isDeepStrictEqual } from 'node:util';
 import { cameraSchema } from '../config/cameraSchema.js';
+import { describeChange } from '../config/describe/describeChange.js';
+import { describeRule } from '../config/describe/describeSetup.js';
 import { flag, text } from '../config/fields.js';
 import { CONFIG_FILE_NAME } from '../config/fileNames.js';
 import { parseConfig } from '../config/parseConfig.js';
+import { rulesFor } from '../config/ruleSchema.js';
 import { combine, type Setup } from '../config/setup.js';
 import { findGaps } from '../config/warnings/coverage.js';
 import { doubtsOfSchedule } from '../config/warnings/schedules.js';
 import { findShapeDoubts } from '../config/warnings/shapes.js';
 import { entriesOf } from '../config/warnings/yamlWarnings.js';
 import { YamlFile } from '../config/yaml.js';
-import { previewChange } from '../pipeline/review/previewChange.js';
 import type { Context } from '../pipeline/services.js';
 import type { StoredConfig } from '../storage/configStore.js';
 import { ConfigError } from '../util/errors.js';
 import { sha256 } from '../util/hash.js';
 import { unique } from '../util/lists.js';
-import { namesNotIn } from '../util/names.js';
+import { isSameName, namesNotIn } from '../util/names.js';
 import { capitalise } from '../util/text.js';
 import { isModelFile } from '../vision/catalogue/catalogue.js';
 import { previewPage } from './pages/preview.js';
@@ -71,7 +74,15 @@ export async function previewOrSave(exchange: Exchange, change: Change): Promise
     change.camera === undefined ? await ownModelLabels(env) : undefined,
   );
   if (!change.save) {
-    const preview = await previewChange(env, editable.setup, setup, change.camera);
+    // Only a preview needs the picture library.
+    const { previewChange } = await import('../pipeline/review/previewChange.js');
+    const rulesOf = (camera: string, { rules }: Setup): string[] =>
+      rulesFor(camera, rules).map((rule) => describeRule(rule, setup));
+    const preview = await previewChange(env, editable.setup, setup, (camera) =>
+      change.camera === undefined
+        ? !isDeepStrictEqual(rulesOf(camera, editable.setup), rulesOf(camera, setup))
+        : isSameName(camera, change.camera),
+    );
     const fields = [...new URLSearchParams(await req.text())];
     const cameras = (await env.store.listCameras()).map(({ camera }) => camera);
     const known = [...warningsOf(editable.setup, cameras), ...doubtsOfSchedules(editable.yaml)];
@@ -80,7 +91,7 @@ export async function previewOrSave(exchange: Exchange, change: Change): Promise
     );
     return exchange.html(
       previewPage(
-        { ...preview, warnings },
+        { ...preview, warnings, change: describeChange(editable.setup, setup, change.camera) },
         { action: req.path, fields, back: change.back },
         setup.timezone,
         env.nowMs(),

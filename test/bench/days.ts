@@ -30,7 +30,13 @@ async function cameraOf(source: string, camera: string, kind: string) {
   const lines: { at: string; [key: string]: unknown }[] = [];
   async function show(file: string) {
     const atMs = captureTimeIn(file)!;
-    const { alerts, followUps, visitId } = await replay({
+    // The last release gives `visitId`.
+    const {
+      alerts,
+      followUps,
+      visit,
+      visitId = visit?.id,
+    } = await replay({
       camera,
       name: file,
       bytes: readReference('data/days', camera, file),

@@ -7,10 +7,10 @@ import { loadDetector } from '../../shared/library.js';
 import { compare } from '../../shared/pipeline/analysis/compare.js';
 import { detect } from '../../shared/pipeline/analysis/detect.js';
 import { openStill } from '../../shared/pipeline/analysis/openStill.js';
-import { takeDueCloserLooks } from '../../shared/rules/closerLooks.js';
-import { takeDueFollowUps } from '../../shared/rules/followUps.js';
+import { takeDueMessages } from '../../shared/rules/dueMessages.js';
 import { judge } from '../../shared/rules/judge.js';
 import { EMPTY_MEMORY } from '../../shared/rules/memory.js';
+import { ALWAYS_ARMED } from '../../shared/rules/pauses.js';
 import { trackStill } from '../../shared/rules/trackStill.js';
 import { MINUTE_MS, parseDurationMs, SECOND_MS } from '../../shared/util/time.js';
 import { readReference, readReferenceJson, referencePath, stillsOf } from '../support/reference.js';
@@ -34,12 +34,15 @@ async function play(stills: Buffer[], intervalMs: number) {
     const still = await openStill({ camera: 'a', name: 'a.jpg', eventId: String(index), bytes, atMs }, setup);
     const observation = await detect(compare(still, memory, setup), setup, () => Promise.resolve(detector));
     const verdict = judge(trackStill(observation, memory, setup), memory, setup);
-    const taken = takeDueCloserLooks(takeDueFollowUps(verdict.memory, 'a', [], atMs).memory, 'a', [], atMs);
+    const taken = takeDueMessages(verdict.memory, ALWAYS_ARMED, atMs);
     const [alert] = verdict.decision.alerts;
     memory = taken.memory;
     told.personAlerts += Number(alert?.detections.some(({ label }) => label === 'person') ?? false);
-    told.closerLooks += taken.due.length;
-    if (alert?.parcels.length) told.parcels.push(alert.parcels[0]!.when ?? 'arrives');
+    told.closerLooks += taken.due.filter(
+      ({ kind, closerLooks }) => kind === 'closer look' || closerLooks?.length,
+    ).length;
+    const parcel = alert?.arrivals.find(({ evidence }) => evidence);
+    if (parcel) told.parcels.push(parcel.when ?? 'arrives');
   }
   return told;
 }

@@ -29,7 +29,7 @@ describe('config check', () => {
       '  Channel hub: a webhook at hub.example, waiting 10 s for an answer',
       '  Channel desk: rings sip:201@pbx.example:5061;transport=tls, with a login',
       '  The model is none, with standard detail.',
-      '  Unless a camera says otherwise: at most 200 alerts a day, a notice when silent for 30 min if polled, or else 24 h, a notice when blind for 30 min.',
+      '  Unless a camera says otherwise: no limit on alerts a day, a notice when silent for 30 min if polled, or else 24 h, a notice when blind for 30 min.',
       '  There is no daily summary.',
       '  Times are in Europe/Lisbon: UTC+0, and UTC+1 in summer.',
       '  watchpost.yaml line 7: cameras.porch.password: PORCH_PASSWORD is not set on this machine. If it is needed here, put PORCH_PASSWORD=... in .env.',

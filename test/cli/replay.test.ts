@@ -24,7 +24,7 @@ describe('watchpost replay', async () => {
       false,
       '2026-06-16T20:02:30.000Z',
     ]);
-    expect(lines.map(({ visit }) => Boolean(visit))).toEqual([false, false, true, false, false, true]);
+    expect(lines.map(({ visit }) => Boolean(visit))).toEqual([false, false, true, true, true, true]);
   });
 
   it("with --through-agent says which the agent's gate would upload", async () => {

@@ -59,8 +59,8 @@ for (const { name, isMissing, build, start } of HOSTS) {
       await expect
         .poll(() => site.sendGrid.subjects().sort())
         .toEqual([
+          expect.stringMatching(/^2 people at Café & Bar, .*\(follow-up\)$/),
           expect.stringMatching(/^A person at Café & Bar, .*\d$/),
-          expect.stringMatching(/^A person at Café & Bar, .*\(follow-up\)$/),
         ]);
       expect(site.sendGrid.requests).toHaveLength(3);
       expect(site.sendGrid.mailbox.mails.every(({ request }) => request.attachments?.length)).toBe(true);

@@ -77,9 +77,16 @@ it.each(['AAvA', 'vqvq', 'AvAv'])('of %s, keeps the still that a waiting follow-
   for (const index of [0, 1, 2, 3]) {
     const { storage, store, ids, left } = await siteWith(kinds);
     const eventId = ids[index]!;
-    const first = { eventId, file: { name: 'a.jpg', bytes: 1 }, outcome: 'analysed' as const };
-    const followUp = { id: 'a', channel: 'email', dueMs: 0, first, rules: [], arrivals: [], sightings: [] };
-    await updateCamera(store, 'yard', (state) => ({ ...state, memory: { ...state.memory, followUps: [followUp] } }));
+    const still = { eventId, file: { name: 'a.jpg', bytes: 1 }, outcome: 'analysed' as const };
+    const followUp = {
+      ...{ kind: 'follow-up' as const, id: 'a', channel: 'email', dueMs: 0, still, sounds: true },
+      rules: [],
+      arrivals: [],
+      visitIds: [],
+      counts: [],
+      topics: [],
+    };
+    await updateCamera(store, 'yard', (state) => ({ ...state, memory: { ...state.memory, waiting: [followUp] } }));
     await makeRoom(storage, 1e9, Infinity);
     await fitInto(storage, 0);
     expect(await left()).toBe(kinds[index]!.padStart(index + 1, '.').padEnd(4, '.'));

@@ -36,6 +36,26 @@ describe('watchpost run', () => {
     expect(again.output.stderr).not.toContain('porch/a.jpg');
   });
 
+  it('deletes a visit from the drop folder and the local inbox too', async () => {
+    const cwd = homeFolder();
+    const run = await startRun({ cwd });
+    const namesIn = (folder: string) => readdirSync(join(cwd, '.watchpost', folder));
+    for (const [nth, camera] of ['gate', 'porch'].entries()) {
+      mkdirSync(join(cwd, '.watchpost/drop', camera));
+      writeFileSync(join(cwd, '.watchpost/drop', camera, 'a.jpg'), visitor);
+      await expect.poll(() => namesIn('mail')).toContain(`${nth + 1}.json`);
+    }
+    const [{ id }] = (await run.get('/api/visits?camera=gate')).visits;
+    expect((await run.post(`/api/visits/${id}/delete`)).status).toBe(204);
+    expect(['drop/gate', 'drop/porch', 'mail'].map(namesIn)).toEqual([[], ['a.jpg'], ['2.json']]);
+    const inbox = /http:\S+/.exec(
+      run.output.stdout.split('\n').find((line) => /mail/i.test(line) && line.includes('http'))!,
+    )![0];
+    expect((await (await fetch(new URL('/list', inbox))).text()).match(/A person at \w+/g)).toEqual([
+      'A person at porch',
+    ]);
+  });
+
   it('lets nobody at its storage without the token', async () => {
     const run = await startRun({ cwd: homeFolder() });
     expect((await run.post('/storage')).status).toBe(401);

@@ -48,7 +48,9 @@ describe('a site that release 2 left', () => {
       rig.at(130);
       await checkCameras(rig.context);
       expect(rig.sendGrid.subjects()).toEqual(['A person at yard, 21:04 (follow-up)']);
-      expect(rig.sendGrid.body().attachments).toHaveLength(2);
+      expect(rig.sendGrid.body().attachments).toMatchObject(
+        ['jpeg', 'jpeg', 'gif'].map((type) => ({ type: `image/${type}` })),
+      );
       expect((await rig.get('/api/visits?camera=yard')).visits).toMatchObject([
         { sightings: [{ label: 'person', count: 2 }] },
       ]);

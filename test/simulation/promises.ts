@@ -3,12 +3,13 @@ import { iou } from '../../shared/domain/box.js';
 import { kindOf, totalOf } from '../../shared/domain/labels.js';
 import type { Still } from './camera.js';
 import { COOLDOWN_SECONDS, type Owner, type Verb } from './owner.js';
-import type { Outcome } from './site.js';
+import { type Outcome, toSeconds } from './site.js';
 import { type Actor, boxOf, clock, movesOf, WIDTH, type World } from './world.js';
 
 /** Promises 1 to 4 hold on every day, and these on 99 days in 100. */
 export const USUAL_PROMISES = [5, 6];
 
+const LONGEST_COOLDOWN_SECONDS = 900;
 const LATEST_SECONDS = 120;
 const LONGEST_GAP_SECONDS = 30;
 const MAX_STATE_BYTES = 300_000;
@@ -102,7 +103,7 @@ function isExcused({ actor, verb }: History, from: number, until: number, { owne
       alert.shown.some(({ seconds }) => seconds > from - COOLDOWN_SECONDS && seconds < until + COOLDOWN_SECONDS),
   );
   const isPausedSoon = owner.pauses.some(
-    (pause) => pause.until > from && pause.from <= until + 2 * COOLDOWN_SECONDS + LATEST_SECONDS,
+    (pause) => pause.until > from && pause.from <= until + LONGEST_COOLDOWN_SECONDS + LATEST_SECONDS,
   );
   const isOverLimit = alerts.filter(({ seconds }) => seconds <= until + LATEST_SECONDS).length >= owner.dailyLimit;
   return (
@@ -236,19 +237,31 @@ function checkMessages({ owner, outcome }: Day, demand: Demand) {
     const pause = owner.pauseAt(seconds);
     const isAllowed = !pause || (!message.followUp && shown.every((one) => one.seconds < pause.from));
     demand(2, isAllowed, 'A message was sent during a pause', seconds);
-    // An alert starts a cooldown for each label that is its cause. A follow-up goes when one ends.
-    const causes = outcome.sent.filter((one) => one !== sent && one.verb === verb && !one.message.followUp);
+    // Every message starts a cooldown for each kind in it, unless its rule has since begun afresh.
+    const timeOf = (one: typeof sent) =>
+      one.message.followUp ? toSeconds(Date.parse(one.message.followUp.dueAt)) : one.shown[0]!.seconds;
+    const beginsAfresh = (since: number) =>
+      owner.pauses.some(({ until }) => until >= since && until <= seconds) ||
+      (owner.edit?.what === 'rename' && owner.edit.seconds >= since && owner.edit.seconds <= seconds) ||
+      !owner.isOnDuty(verb, since + 1);
     const isCooling = ({ label }: { label: string }) =>
-      causes.some(
-        (one) =>
-          one.seconds <= seconds &&
-          one.message.sightings.every((other) => other.label === label) &&
-          Math.abs(one.shown[0]!.seconds - shown[0]!.seconds) < COOLDOWN_SECONDS - 0.01,
-      );
-    const isInTime = message.followUp
-      ? causes.some((one) => one.shown[0]!.seconds + COOLDOWN_SECONDS <= seconds + 0.01)
-      : !message.sightings.every(isCooling);
-    demand(3, isInTime, 'A message was sent within a cooldown', seconds);
+      outcome.sent
+        .slice(0, outcome.sent.indexOf(sent))
+        .some(
+          (one) =>
+            one.verb === verb &&
+            one.message.sightings.every((other) => other.label === label) &&
+            Math.abs(timeOf(one) - timeOf(sent)) < COOLDOWN_SECONDS - 0.01 &&
+            !beginsAfresh(timeOf(one)),
+        );
+    demand(3, !message.sightings.every(isCooling), 'A message was sent within a cooldown', seconds);
+    const waitedSeconds = timeOf(sent) - Math.min(...shown.map((one) => one.seconds));
+    demand(
+      3,
+      waitedSeconds <= LONGEST_COOLDOWN_SECONDS + LATEST_SECONDS,
+      'A follow-up waited for over 15 minutes',
+      seconds,
+    );
     const isNamed = ({ actor }: (typeof shown)[number]) =>
       message.sightings.some(({ label }) => kindOf(label) === kindOf(actor.label!));
     demand(1, shown.every(isNamed), 'A message shows something that it does not name', seconds);

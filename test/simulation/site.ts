@@ -2,15 +2,16 @@
 import { roundBox, scaleBox } from '../../shared/domain/box.js';
 import type { Box } from '../../shared/domain/detection.js';
 import type { Alert } from '../../shared/domain/message.js';
-import { composeAlert, composeFollowUp } from '../../shared/notify/compose.js';
+import { composeAlert, composeDue } from '../../shared/notify/compose.js';
 import { compare } from '../../shared/pipeline/analysis/compare.js';
 import { detect } from '../../shared/pipeline/analysis/detect.js';
-import { takeDueFollowUps } from '../../shared/rules/followUps.js';
+import { type DueMessage, takeDueMessages } from '../../shared/rules/dueMessages.js';
 import { judge } from '../../shared/rules/judge.js';
-import { EMPTY_MEMORY, memorySchema } from '../../shared/rules/memory.js';
+import { EMPTY_MEMORY, memorySchema, sendTimesMsOf } from '../../shared/rules/memory.js';
 import { type Pause, pausesFor, withoutPause, withPause } from '../../shared/rules/pauses.js';
+import { toSentence } from '../../shared/rules/reasonWording.js';
 import { trackStill } from '../../shared/rules/trackStill.js';
-import { mergeVisits, type Visit } from '../../shared/scene/visit.js';
+import { mergeVisits, type Visit } from '../../shared/rules/visit.js';
 import type { Detector } from '../../shared/vision/detector.js';
 import type { Still } from './camera.js';
 import { CAMERA, type Owner, type Verb } from './owner.js';
@@ -25,7 +26,7 @@ interface Sent {
 }
 
 const toMs = (seconds: number) => MIDNIGHT_MS + Math.round(1000 * seconds);
-const toSeconds = (timeMs: number) => (timeMs - MIDNIGHT_MS) / 1000;
+export const toSeconds = (timeMs: number) => (timeMs - MIDNIGHT_MS) / 1000;
 const inShares = (box: Box) => roundBox(scaleBox(box, 1 / WIDTH, 1 / HEIGHT));
 
 export async function runSite(stills: readonly Still[], owner: Owner) {
@@ -35,6 +36,8 @@ export async function runSite(stills: readonly Still[], owner: Owner) {
     uploads.flatMap(({ still }) => still.found.map(({ box, actor }) => [inShares(box).join(), actor])),
   );
   const actorIn = (box: Box) => actorsByBox.get(box.join())!;
+  const shownIn = ({ arrivals }: DueMessage) =>
+    arrivals.map(({ box, atMs, eventId }) => ({ actor: actorIn(box), seconds: toSeconds(atMs), eventId }));
   const verbOf = (channel: string) => channel.split('@')[0] as Verb;
   const result = {
     sent: [] as Sent[],
@@ -71,7 +74,12 @@ export async function runSite(stills: readonly Still[], owner: Owner) {
       close: () => Promise.resolve(),
     };
     const observation = await detect(compare(opened, memory, setup), setup, () => Promise.resolve(detector));
-    const verdict = judge(trackStill(observation, memory, setup), memory, setup, pausesFor(pauses, CAMERA, 0));
+    const verdict = judge(
+      trackStill(observation, memory, setup),
+      memory,
+      setup,
+      pausesFor(pauses, CAMERA, toMs(seconds)),
+    );
     const { alerts, reachedLimits = [], reasons } = verdict.decision;
     memory = verdict.memory;
     for (const alert of alerts) {
@@ -80,24 +88,19 @@ export async function runSite(stills: readonly Still[], owner: Owner) {
         seconds: still.seconds,
         eventId,
       }));
+      shown.push(...(alert.earlier ? shownIn(alert.earlier) : []));
       result.sent.push({ verb: verbOf(alert.channel), message: composeAlert(observation, alert), seconds, shown });
     }
     for (const visit of memory.visits) visits.set(visit.id, mergeVisits(visits.get(visit.id) ?? visit, visit));
-    result.limitNotices.push(...reachedLimits.map(({ quota }) => quota));
-    result.reasons.push({ still, seconds, text: reasons.join(' '), eventId });
+    result.limitNotices.push(...reachedLimits.map(({ of }) => of));
+    result.reasons.push({ still, seconds, text: reasons.map(toSentence).join(' '), eventId });
   }
 
   function sendFollowUps(seconds: number) {
-    const taken = takeDueFollowUps(memory, CAMERA, pauses, toMs(seconds));
+    const taken = takeDueMessages(memory, pausesFor(pauses, CAMERA, toMs(seconds)), toMs(seconds));
     memory = taken.memory;
-    for (const followUp of taken.due.filter(({ withheld }) => !withheld)) {
-      const shown = followUp.arrivals.map(({ box, atMs, eventId }) => ({
-        actor: actorIn(box),
-        seconds: toSeconds(atMs),
-        eventId,
-      }));
-      result.sent.push({ verb: verbOf(followUp.channel), message: composeFollowUp(CAMERA, followUp), seconds, shown });
-    }
+    for (const due of taken.due.filter(({ kind, withheld }) => kind === 'follow-up' && !withheld))
+      result.sent.push({ verb: verbOf(due.channel), message: composeDue(CAMERA, due), seconds, shown: shownIn(due) });
   }
 
   /** As when another instance reads the camera's state. */
@@ -121,7 +124,9 @@ export async function runSite(stills: readonly Still[], owner: Owner) {
   ];
   let nowSeconds = 0;
   for (const [index, { seconds, run }] of events.sort((a, b) => a.seconds - b.seconds).entries()) {
-    for (const dueSeconds of memory.followUps.map(({ dueMs }) => toSeconds(dueMs)).sort((a, b) => a - b))
+    for (const dueSeconds of sendTimesMsOf(memory)
+      .map(toSeconds)
+      .sort((a, b) => a - b))
       if (dueSeconds < seconds) sendFollowUps(Math.max(nowSeconds, dueSeconds));
     nowSeconds = seconds;
     await run();

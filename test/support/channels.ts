@@ -4,7 +4,10 @@ import { openChannel } from '../../shared/notify/openChannel.js';
 import { EVENING_MS } from './rig.js';
 
 /** Sends "A person at CAMERA" through a channel with these settings. */
-export async function sendThrough(settings: object, { camera = 'drive', lateMs = 0, environment = {} } = {}) {
+export async function sendThrough(
+  settings: object,
+  { camera = 'drive', lateMs = 0, environment = {}, isSilent = false } = {},
+) {
   const config = parseConfig(Buffer.from(JSON.stringify({ channels: { test: settings } })));
   const alert: Alert = {
     kind: 'alert',
@@ -16,7 +19,13 @@ export async function sendThrough(settings: object, { camera = 'drive', lateMs =
     sightings: [{ label: 'person', count: 1, confidence: 0.9 }],
     rules: ['people'],
     heldBack: [],
+    isSilent,
   };
-  const context = { environment, timezone: 'Europe/London', loadPicture: () => Promise.resolve(undefined) };
+  const none = () => Promise.resolve(undefined);
+  const context = {
+    environment,
+    timezone: 'Europe/London',
+    pictures: { stillOf: none, sheetOf: none, animationOf: none },
+  };
   return (await openChannel('test', config, context)).send(alert, { id: 'event.1', nowMs: EVENING_MS + lateMs });
 }

@@ -4,6 +4,7 @@ import { type FinishedRun, type HostOptions, startHost } from '../../local/start
 import { analyzeUpload } from '../../shared/pipeline/analysis/analyzeUpload.js';
 import { deliverFromQueue } from '../../shared/pipeline/delivery/deliverFromQueue.js';
 import { createServices } from '../../shared/pipeline/azureServices.js';
+import { toSentence } from '../../shared/rules/reasonWording.js';
 import { deliveryIdOf } from '../../shared/storage/names.js';
 import { recordingLog } from './log.js';
 import { colourModel } from './models.js';
@@ -53,7 +54,9 @@ export async function createRig({ yaml, settings, model = colourModel() }: RigOp
     store,
     newInstance,
     put,
-    events: () => store.readAllEvents(),
+    /** With their reasons as the API words them. */
+    events: async () =>
+      (await store.readAllEvents()).map((event) => ({ ...event, reasons: event.reasons.map(toSentence) })),
 
     /** Does what the blob trigger does. */
     async upload(name: string, bytes: Buffer | Promise<Buffer>, instance = context) {

@@ -69,7 +69,7 @@ function describeSite(setup: Setup): string[] {
 const percent = (share: number): string => `${Number((100 * share).toPrecision(6))}%`;
 
 /** "people at night: people on drive, in gate, Monday to Friday 22:00 to 06:00, to family" */
-function describeRule(rule: Rule, setup: Setup): string {
+export function describeRule(rule: Rule, setup: Setup): string {
   const { name, labels = ['person', 'vehicle'], when, cameras, zones, ignore, schedule, except } = rule;
   const { confidence, minArea, maxArea, zoneTest, cooldown, followUp, closerLook } = rule;
   const nouns = labels.map((label) =>

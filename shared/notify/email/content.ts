@@ -1,5 +1,5 @@
-import { type Count, countOf, MOTION, notA, totalOf } from '../../domain/labels.js';
-import type { Alert, Message } from '../../domain/message.js';
+import { type Count, countOf, MOTION, notA } from '../../domain/labels.js';
+import { type Alert, chosenOf, type Message } from '../../domain/message.js';
 import { capitalise, formatBytes, formatPercent, listOf, oneLine } from '../../util/text.js';
 import type { Attempt } from '../channel.js';
 import { clockTime, fillTemplate, fullTime, headline, nounOf, summary, warningOf } from '../wording.js';
@@ -39,8 +39,8 @@ export function composeContent(
   if (message.kind === 'notice')
     return { ...common, paragraphs: message.paragraphs, buttons: links ? [['View', links.view]] : [], facts: [] };
 
-  const { followUp, closerLook } = message;
-  const thing = message.sightings.find(isNamedByModel);
+  const { closerLook } = message;
+  const named = message.sightings.find(isNamedByModel);
   const fill = (template = ''): string => fillTemplate(template, message, timezone);
   const clockOf = (at: string): string => clockTime(at, timezone);
   const ownSubject = oneLine(fill(templates.subject));
@@ -50,16 +50,18 @@ export function composeContent(
     subject: ownSubject ? ownSubject + closerLookNote : common.subject,
     paragraphs: [
       ...fill(templates.body).split(/\n+/).filter(Boolean),
-      ...(followUp ? [followUpNote(message.sightings, followUp.arrivals.length)] : []),
+      ...heldNote(message),
       ...(closerLook
-        ? [`This is the person of the alert at ${clockOf(message.at)}, as seen at ${clockOf(closerLook.person.at)}.`]
+        ? [
+            `This is a better picture for the alert at ${clockOf(message.at)}, taken at ${clockOf(closerLook.person.at)}.`,
+          ]
         : []),
     ],
     buttons: links
       ? [
           ['View', links.view],
           ...(links.snooze ? [['Snooze 1 hour', links.snooze] as const] : []),
-          ...(thing ? [[notA(thing.label), `${links.view}#arrivals`] as const] : []),
+          ...(named ? [[notA(named.label), `${links.view}#arrivals`] as const] : []),
         ]
       : [],
     facts: factsOf(message),
@@ -68,12 +70,11 @@ export function composeContent(
 
 const isNamedByModel = ({ label, isUnnamed }: Count): boolean => label !== MOTION && !isUnnamed;
 
-function followUpNote(counts: readonly Count[], listedCount: number): string {
-  const note = 'This is what came in the quiet time after the last alert.';
-  const total = totalOf(counts);
-  return total > listedCount
-    ? `${note} Only ${listedCount} of the ${total} can be shown, people before anything else.`
-    : note;
+function heldNote(alert: Alert): string[] {
+  const { arrivals } = alert.followUp ?? alert.earlier ?? {};
+  if (!arrivals) return [];
+  const note = `${alert.followUp ? 'This is' : 'The small pictures show'} what came in the quiet time after the last message.`;
+  return [chosenOf(alert).length < arrivals.length ? `${note} Of those that look alike, only some are shown.` : note];
 }
 
 function factsOf({ sightings, heldBack, camera, rules, file }: Alert): EmailContent['facts'] {

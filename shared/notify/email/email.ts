@@ -1,3 +1,4 @@
+import type { Attachment } from '../pushPicture.js';
 import type { Recipients } from './recipients.js';
 
 /** An email that is ready for SendGrid or an SMTP server. */
@@ -8,5 +9,5 @@ export interface Email extends Recipients {
   readonly headers?: Record<string, string>;
   readonly text: string;
   readonly html: string;
-  readonly pictures: readonly { readonly jpeg: Buffer; readonly contentId: string; readonly fileName: string }[];
+  readonly pictures: readonly (Attachment & { readonly contentId: string })[];
 }

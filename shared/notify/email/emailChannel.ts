@@ -1,6 +1,6 @@
 import type { EmailChannelConfig } from '../../config/channelSchema.js';
 import { isSmtp, readEmailSettings } from '../../config/settings.js';
-import type { Message } from '../../domain/message.js';
+import { closeUpsOf, type Message } from '../../domain/message.js';
 import { shortHash } from '../../util/hash.js';
 import { foldName } from '../../util/names.js';
 import { type Channel, type ChannelContext, Parts } from '../channel.js';
@@ -10,9 +10,12 @@ import type { Email } from './email.js';
 import { resolveRecipients } from './recipients.js';
 import { contentIdOf, renderHtml, renderText } from './render.js';
 
+/** The whole scene is attached first, for programs that take just one picture. */
+const ATTACHED_AS = { annotated: 0, thumbnail: 0, closeup: 1, animation: 2 };
+
 /** Without `config`, this is the built-in channel that the WATCHPOST_EMAIL_ settings describe. */
 export function emailChannel(config: EmailChannelConfig | undefined, context: ChannelContext): Channel {
-  const { environment, timezone, loadPicture } = context;
+  const { environment, timezone } = context;
   const settings = readEmailSettings(environment);
   const recipients = resolveRecipients(
     config
@@ -32,11 +35,13 @@ export function emailChannel(config: EmailChannelConfig | undefined, context: Ch
       const loaded = await Promise.all(
         content.pictures.map(async (picture) => ({
           ...picture,
-          jpeg: await loadPicture(picture.eventId, picture.kind, picture.box),
+          bytes: await (picture.kind === 'animation'
+            ? context.pictures.animationOf(picture.eventId, closeUpsOf(message))
+            : context.pictures.stillOf(picture.eventId, picture.kind, picture.box)),
         })),
       );
       // An alert whose picture has expired is still worth sending.
-      const pictures = loaded.flatMap(({ jpeg, ...picture }) => (jpeg ? [{ ...picture, jpeg }] : []));
+      const pictures = loaded.flatMap(({ bytes, ...picture }) => (bytes ? [{ ...picture, bytes }] : []));
       const email: Email = {
         ...recipients,
         subject: content.subject,
@@ -44,13 +49,13 @@ export function emailChannel(config: EmailChannelConfig | undefined, context: Ch
         deliveryId: attempt.id,
         text: renderText(content),
         html: await renderHtml({ ...content, pictures }),
-        // The whole scene is attached first, for programs that take just one picture.
         pictures: pictures
-          .toSorted((a, b) => Number(a.kind === 'closeup') - Number(b.kind === 'closeup'))
+          .toSorted((a, b) => ATTACHED_AS[a.kind] - ATTACHED_AS[b.kind])
           .map((picture, index) => ({
-            jpeg: picture.jpeg,
+            bytes: picture.bytes,
+            type: picture.kind === 'animation' ? 'image/gif' : 'image/jpeg',
             contentId: contentIdOf(picture),
-            fileName: pictureFileName(message, index, timezone),
+            fileName: `${pictureFileName(message, index, timezone)}.${picture.kind === 'animation' ? 'gif' : 'jpg'}`,
           })),
       };
       return isSmtp(settings)
@@ -63,7 +68,8 @@ export function emailChannel(config: EmailChannelConfig | undefined, context: Ch
 /** Every alert of one camera and day answers the same imagined first email, so mail programs keep them together. */
 function threadHeaders(message: Message, timezone: string): Record<string, string> {
   if (message.kind !== 'alert') return {};
-  const day = localTime(message.at, timezone).toFormat('yyyyMMdd');
+  // A visit that goes on past midnight stays in its thread.
+  const day = localTime(message.period?.since ?? message.at, timezone).toFormat('yyyyMMdd');
   const root = `<${day}.${shortHash(foldName(message.camera))}@watchpost.invalid>`;
   return { 'In-Reply-To': root, References: root };
 }
@@ -75,5 +81,5 @@ function pictureFileName(message: Message, index: number, timezone: string): str
     .replace(/\p{M}/gu, '')
     .match(/[a-z\d]+/gi);
   const time = localTime(message.at, timezone).toFormat('yyyyMMdd-HHmmss');
-  return `${words?.join('-').slice(0, 40) ?? 'picture'}-${time}${index > 0 ? `-${index + 1}` : ''}.jpg`;
+  return `${words?.join('-').slice(0, 40) ?? 'picture'}-${time}${index > 0 ? `-${index + 1}` : ''}`;
 }

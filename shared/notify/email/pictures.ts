@@ -1,13 +1,21 @@
 import type { Box } from '../../domain/detection.js';
-import { peopleFirst } from '../../domain/labels.js';
-import { type Alert, hasPicture, type Message, type Shown } from '../../domain/message.js';
+import {
+  type Alert,
+  animatedVisitOf,
+  chosenOf,
+  hasPicture,
+  MAX_CLOSE_UPS,
+  type Message,
+  type Shown,
+} from '../../domain/message.js';
 import { groupBy } from '../../util/lists.js';
 import type { Links } from '../links.js';
 import { clockTime, describeArrivals, headline } from '../wording.js';
 
 export interface EmailPicture {
+  /** For an animation, that of its visit. */
   readonly eventId: string;
-  readonly kind: 'annotated' | 'thumbnail' | 'closeup';
+  readonly kind: 'annotated' | 'thumbnail' | 'closeup' | 'animation';
   /** What a close-up is of, if not of all that its still told of. */
   readonly box?: Box;
   readonly description: string;
@@ -20,9 +28,7 @@ export interface EmailPicture {
 }
 
 /** A follow-up with more stills than this shows them small. */
-const MAX_LARGE_PICTURES = 4;
-/** And close-ups of no more arrivals than this, people first, which keeps an email to a size that mailboxes take. */
-const MAX_CLOSE_UPS = 12;
+const MAX_LARGE_PICTURES = 2;
 
 /** The pictures of an email, in their order. */
 export function picturesOf(message: Message, timezone: string, links?: Links): EmailPicture[] {
@@ -32,35 +38,48 @@ export function picturesOf(message: Message, timezone: string, links?: Links): E
       : message.pictureOf
         ? [{ eventId: message.pictureOf, kind: 'annotated', description: headline(message) }]
         : (message.thumbnails ?? []).map(({ eventId, caption }) => ({ ...small(eventId, caption), kind: 'thumbnail' }));
-  const hasManyVisits = message.kind === 'notice' || message.followUp !== undefined;
+  const hasManyVisits = message.kind === 'notice' || (message.followUp ?? message.earlier) !== undefined;
   return pictures.map((picture) => (hasManyVisits ? { ...picture, url: links?.viewOf(picture.eventId) } : picture));
 }
 
 function picturesOfAlert(alert: Alert, timezone: string): EmailPicture[] {
   const { id: eventId, followUp, parcels = [] } = alert;
+  const visitId = animatedVisitOf(alert);
+  const animation: EmailPicture[] = visitId ? [{ eventId: visitId, kind: 'animation', description: 'The visit' }] : [];
+  const held = picturesOfArrivals(chosenOf(alert), timezone);
   if (followUp) {
     const closerLooks = (followUp.closerLooks ?? []).map(({ eventId: id, box }) =>
-      small(id, 'A closer look at the person of the last alert', box),
+      small(id, 'A closer look, for the last alert', box),
     );
-    return [...picturesOfArrivals(followUp.arrivals, timezone), ...closerLooks];
+    return [...animation, ...held, ...closerLooks];
   }
-  if (!hasPicture(alert)) return [];
+  if (!hasPicture(alert)) return held;
   const whole: EmailPicture = { eventId, kind: 'annotated', description: headline(alert) };
-  return parcels.length > 0
-    ? [...parcels.flatMap((parcel) => picturesOfParcel(parcel, timezone)), whole]
-    : [{ eventId, kind: 'closeup', description: 'Close-up' }, whole];
+  const closeUps: EmailPicture[] =
+    parcels.length > 0
+      ? parcels.flatMap((parcel) => picturesOfParcel(parcel, timezone))
+      : [{ eventId, kind: 'closeup', description: 'Close-up' }];
+  // An alert's own still leads, so what it takes along is shown small.
+  const earlier = held
+    .filter(({ kind }) => kind !== 'closeup')
+    .map((one) => ({ ...one, kind: 'thumbnail' as const, isSmall: true }));
+  return [...closeUps, whole, ...animation, ...earlier];
 }
 
 /** Close-ups first, and then each still that is the best of some arrival, with who they are and when each came. */
 function picturesOfArrivals(arrivals: readonly Shown[], timezone: string): EmailPicture[] {
   const closeUps = arrivals
     .filter(({ box }) => box)
-    .sort(peopleFirst)
     .slice(0, MAX_CLOSE_UPS)
     .flatMap((one) =>
       one.evidence ? picturesOfParcel(one, timezone) : [small(one.eventId, describeArrivals([one], timezone), one.box)],
     );
-  const stills = [...groupBy(arrivals, ({ eventId }) => eventId)];
+  const stills = [
+    ...groupBy(
+      arrivals.toSorted((a, b) => a.at.localeCompare(b.at)),
+      ({ eventId }) => eventId,
+    ),
+  ];
   const wholes = stills.map(([eventId, shown]): EmailPicture => {
     const isSmall = stills.length > MAX_LARGE_PICTURES;
     const description = describeArrivals(shown, timezone);

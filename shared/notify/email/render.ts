@@ -4,7 +4,7 @@ import type { EmailContent } from './content.js';
 import type { EmailPicture } from './pictures.js';
 
 export const contentIdOf = ({ eventId, kind, box }: EmailPicture): string =>
-  `${eventId}${kind === 'closeup' ? '.closeup' : ''}${box ? `.${shortHash(box.join()).slice(0, 8)}` : ''}@watchpost`;
+  `${eventId}${kind === 'closeup' || kind === 'animation' ? `.${kind}` : ''}${box ? `.${shortHash(box.join()).slice(0, 8)}` : ''}@watchpost`;
 
 export function renderText({ heading, when, warning, paragraphs, pictures, buttons, facts }: EmailContent): string {
   const captions = pictures
@@ -70,7 +70,7 @@ const linked = ({ url }: EmailPicture, inner: Fragment): Fragment =>
 
 function renderPicture(picture: EmailPicture): Fragment {
   const { description, isCaptioned, kind } = picture;
-  return html`<tr><td style="padding-bottom:${kind === 'closeup' ? 3 : 0}px">${linked(picture, html`<img src="cid:${contentIdOf(picture)}" alt="${description}" width="640" style="display:block;width:100%;height:auto;border:0">`)}
+  return html`<tr><td style="padding-bottom:${kind === 'annotated' ? 0 : 3}px">${linked(picture, html`<img src="cid:${contentIdOf(picture)}" alt="${description}" width="640" style="display:block;width:100%;height:auto;border:0">`)}
     ${isCaptioned && html`<p class="ink" style="margin:8px 20px 16px;font-size:15px;line-height:21px;color:#0f172a;${WRAP}">${description}</p>`}</td></tr>`;
 }
 

@@ -43,10 +43,10 @@ export async function sendThroughSendGrid(
     subject,
     text,
     html,
-    attachments: pictures.map(({ jpeg, contentId, fileName }) => ({
-      content: jpeg.toString('base64'),
+    attachments: pictures.map(({ bytes, type, contentId, fileName }) => ({
+      content: bytes.toString('base64'),
       filename: fileName,
-      type: 'image/jpeg',
+      type,
       disposition: 'inline',
       // The library's type says contentId, but it does not convert keys inside arrays.
       content_id: contentId,

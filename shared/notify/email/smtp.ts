@@ -45,11 +45,11 @@ export async function sendBySmtp(settings: SmtpSettings, email: Email, reached: 
       headers,
       text,
       html,
-      attachments: pictures.map(({ jpeg, contentId, fileName }) => ({
-        content: jpeg,
+      attachments: pictures.map(({ bytes, type, contentId, fileName }) => ({
+        content: bytes,
         cid: contentId,
         filename: fileName,
-        contentType: 'image/jpeg',
+        contentType: type,
         contentDisposition: 'inline',
       })),
     }),

@@ -1,5 +1,5 @@
 import { kindOf, MOTION, type Verb } from '../../domain/labels.js';
-import type { Alert } from '../../domain/message.js';
+import { type Alert, isSilent } from '../../domain/message.js';
 import { groupBy } from '../../util/lists.js';
 import { MINUTE_MS } from '../../util/time.js';
 import type { Attempt } from '../channel.js';
@@ -10,10 +10,10 @@ import { LATE } from './homeAssistant.js';
 const FRESH_MS = 10 * MINUTE_MS;
 
 /** A follow-up is as old as its latest arrival of that kind, since a cooldown may have held it for hours. */
-function timeMsOf({ at, followUp }: Alert, kind: string, verb: Verb): number {
-  const arrivals = followUp?.arrivals ?? [];
+function timeMsOf({ at, followUp, earlier, closeUps = [] }: Alert, kind: string, verb: Verb): number {
+  const arrivals = [...((followUp ?? earlier)?.arrivals ?? []), ...closeUps];
   const alike = arrivals.filter(({ label, when = 'arrives' }) => kindOf(label) === kind && when === verb);
-  return Math.max(Date.parse(at), ...(alike.length > 0 ? alike : arrivals).map((one) => Date.parse(one.at)));
+  return Math.max(...(alike.length > 0 ? alike : [{ at }, ...arrivals]).map((one) => Date.parse(one.at)));
 }
 
 /** One for each kind of thing and what it did. An alert that names nothing, such as of a bare upload, is motion. */
@@ -37,6 +37,7 @@ export function eventsOf(
       labels: alike.map(({ label }) => label),
       count: alike.reduce((sum, { count }) => sum + count, 0),
       followUp: alert.followUp !== undefined,
+      silent: isSilent(alert),
       viewUrl: links?.view,
       pictureUrl: isPictureGone ? undefined : links?.picture,
       warning: warningOf(alert, attempt),

@@ -114,7 +114,7 @@ class Sending {
   /** The events must go even if no picture does. */
   private async publishPicture(camera: string, alert: Alert): Promise<Accepted> {
     const [topic, [eventId]] = [topicOf(camera, 'picture'), picturedEventsOf(alert)];
-    const jpeg = eventId === undefined ? undefined : await this.context.loadPicture(eventId, 'annotated');
+    const jpeg = eventId === undefined ? undefined : await this.context.pictures.stillOf(eventId, 'annotated');
     if (!jpeg) return {};
     const { shrinkToFit } = await import('../../picture/thumbnail.js');
     for (const shrunkBytes of [Infinity, SMALL_PICTURE_BYTES]) {

@@ -1,15 +1,17 @@
 import { z } from 'zod';
 import { accessToken, type NtfyChannelConfig, ntfyTopic } from '../../config/channelSchema.js';
 import { expandAs } from '../../config/references.js';
-import { messageIdOf, picturedEventsOf } from '../../domain/message.js';
+import { isSilent, type Message, messageIdOf } from '../../domain/message.js';
 import { oneLine } from '../../util/text.js';
 import { SECOND_MS } from '../../util/time.js';
 import type { Channel, ChannelContext } from '../channel.js';
 import { type Answer, basicAuthorization, explainRefusal, post } from '../post.js';
+import { pushPictureOf } from '../pushPicture.js';
 import { summary, textOf } from '../wording.js';
 
 const TIMEOUT_MS = 20 * SECOND_MS;
-const DEFAULT_PRIORITY = 3;
+/** A phone sounds from ntfy's default priority up. */
+const PRIORITY = { low: 2, default: 3 };
 /** In characters, of which any thousand fit the 4,096 bytes that ntfy allows a message. */
 const MAX_TEXT_LENGTH = 900;
 /** ntfy's own code, which only attachments count towards. */
@@ -22,10 +24,8 @@ const answerSchema = z.object({ id: z.string().optional(), code: z.number().opti
 const encoded = (text: string): string =>
   /^[ -~]*$/.test(text) && !text.includes('=?') ? text : `=?UTF-8?B?${Buffer.from(text).toString('base64')}?=`;
 
-export function ntfyChannel(
-  config: NtfyChannelConfig,
-  { environment, timezone, loadPicture }: ChannelContext,
-): Channel {
+export function ntfyChannel(config: NtfyChannelConfig, context: ChannelContext): Channel {
+  const { environment, timezone } = context;
   const { url, login } = expandAs(ntfyTopic, 'ntfy', config.ntfy, environment);
   const token = config.token && expandAs(accessToken, 'token', config.token, environment);
   const authorization = token ? `Bearer ${token}` : login && basicAuthorization(login);
@@ -42,29 +42,29 @@ export function ntfyChannel(
       };
       const headers = {
         'X-Title': encoded(summary(message, timezone, nowMs)),
-        // A notice is never worth waking for.
-        'X-Priority': String(message.kind === 'alert' ? config.priority : Math.min(config.priority, DEFAULT_PRIORITY)),
+        'X-Priority': String(Math.min(config.priority, highestPriorityOf(message))),
         // A phone replaces the notification that has the same sequence id.
-        ...(message.kind === 'alert' && { 'X-Sequence-ID': message.closerLook?.alertId ?? messageIdOf(message) }),
+        ...(message.kind === 'alert' && {
+          'X-Sequence-ID': message.replaces ?? message.closerLook?.alertId ?? messageIdOf(message),
+        }),
         ...(links && { 'X-Click': links.view }),
         ...(snooze && { 'X-Actions': JSON.stringify([snooze]) }),
         ...(authorization && { Authorization: authorization }),
       };
       const text = oneLine(textOf(message, timezone, attempt), MAX_TEXT_LENGTH);
-      const [eventId] = picturedEventsOf(message);
-      const jpeg = eventId === undefined ? undefined : await loadPicture(eventId, 'annotated');
+      const picture = await pushPictureOf(message, context);
       const pictured =
-        jpeg && !attempt.refusesPictures
+        picture && !attempt.refusesPictures
           ? await post(
               url,
-              { ...headers, 'X-Message': encoded(text), 'X-Filename': 'still.jpg' },
-              new Uint8Array(jpeg),
+              { ...headers, 'X-Message': encoded(text), 'X-Filename': picture.fileName },
+              new Uint8Array(picture.bytes),
               TIMEOUT_MS,
             )
           : undefined;
       // A server may have attachments turned off, or no room left for them. The alert must go all the same.
       const hasRefusedPicture = pictured !== undefined && isRefusalOfPicture(pictured);
-      const remark = jpeg && (!pictured || hasRefusedPicture) ? PICTURE_REFUSED : undefined;
+      const remark = picture && (!pictured || hasRefusedPicture) ? PICTURE_REFUSED : undefined;
       const linked = remark && links?.picture && { 'X-Attach': links.picture, 'X-Filename': 'still.jpg' };
       const answer =
         pictured && !remark
@@ -79,6 +79,10 @@ export function ntfyChannel(
     },
   };
 }
+
+/** A notice is never worth waking for. */
+const highestPriorityOf = (message: Message): number =>
+  isSilent(message) ? PRIORITY.low : message.kind === 'notice' ? PRIORITY.default : Infinity;
 
 /** ntfy answers 500 when it cannot write the file, as on a full disk. */
 const isRefusalOfPicture = ({ status, json }: Answer): boolean =>

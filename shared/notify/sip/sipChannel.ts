@@ -1,5 +1,5 @@
 import { ALL_TARGETS_WITHIN_MS, type SipChannelConfig } from '../../config/sipChannelSchema.js';
-import { dueAtOf, type Message } from '../../domain/message.js';
+import { dueAtOf, isSilent, type Message } from '../../domain/message.js';
 import { ring } from '../../protocols/sip/ring.js';
 import { sendText } from '../../protocols/sip/sendText.js';
 import { TRANSACTION_TIMEOUT_MS } from '../../protocols/sip/transaction.js';
@@ -54,6 +54,8 @@ export function sipChannel(config: SipChannelConfig, { environment, timezone }: 
 
   return {
     async send(message, attempt) {
+      if (config.mode === 'ring' && isSilent(message))
+        return { isWithheld: true, remark: 'The phone was not rung, since the message brings nobody new.' };
       const lateMs = attempt.nowMs - Date.parse(dueAtOf(message));
       if (config.mode === 'ring' && lateMs > RING_WITHIN_MS) {
         throw new SendError(`The ring was dropped, as it would be ${formatDuration(lateMs)} late.`, false);

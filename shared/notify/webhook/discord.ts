@@ -1,10 +1,13 @@
-import type { Message } from '../../domain/message.js';
+import { isSilent, type Message } from '../../domain/message.js';
 import { oneLine } from '../../util/text.js';
 import type { Attempt } from '../channel.js';
+import type { Attachment } from '../pushPicture.js';
 import { summary, textOf } from '../wording.js';
 
 /** Discord allows 2,000 characters. Escaping may double these two, and the links take the rest. */
 const MAX_LENGTHS = { summary: 200, text: 400 };
+
+const SUPPRESS_NOTIFICATIONS = 1 << 12;
 
 /** Its address with /slack at the end takes the usual JSON. A proxy is known by the length of Discord's ids. */
 export function isDiscord({ hostname, pathname }: URL): boolean {
@@ -14,7 +17,7 @@ export function isDiscord({ hostname, pathname }: URL): boolean {
 
 export function discordFormOf(
   message: Message,
-  jpeg: Buffer | undefined,
+  picture: Attachment | undefined,
   timezone: string,
   attempt: Attempt,
 ): FormData {
@@ -29,9 +32,14 @@ export function discordFormOf(
   const form = new FormData();
   form.set(
     'payload_json',
-    JSON.stringify({ content: lines.filter(Boolean).join('\n'), allowed_mentions: { parse: [] } }),
+    JSON.stringify({
+      content: lines.filter(Boolean).join('\n'),
+      allowed_mentions: { parse: [] },
+      flags: isSilent(message) ? SUPPRESS_NOTIFICATIONS : undefined,
+    }),
   );
-  if (jpeg) form.set('files[0]', new Blob([new Uint8Array(jpeg)], { type: 'image/jpeg' }), 'still.jpg');
+  if (picture)
+    form.set('files[0]', new Blob([new Uint8Array(picture.bytes)], { type: picture.type }), picture.fileName);
   return form;
 }
 

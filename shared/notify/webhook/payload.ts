@@ -1,4 +1,4 @@
-import type { Message, Shown } from '../../domain/message.js';
+import { isSilent, type Message, type Shown } from '../../domain/message.js';
 import { oneLine } from '../../util/text.js';
 import type { Attempt } from '../channel.js';
 import { PICTURE_GONE, summary } from '../wording.js';
@@ -29,6 +29,7 @@ export function payloadOf(message: Message, timezone: string, { nowMs, links, is
   });
   const urls = {
     pictureUrl: isPictureGone && !followUp ? null : (links?.picture ?? null),
+    previewUrl: links?.preview ?? null,
     viewUrl: links?.view ?? null,
     snoozeUrl: links?.snooze ?? null,
   };
@@ -54,7 +55,8 @@ export function payloadOf(message: Message, timezone: string, { nowMs, links, is
       ...urls,
       pictureGone: isPictureGone ? true : undefined,
       followUp: followUp && true,
-      arrivals: followUp?.arrivals.map(describe),
+      silent: isSilent(message),
+      arrivals: (followUp ?? message.earlier)?.arrivals.map(describe),
       parcels: message.parcels?.map(describe),
     },
   };

@@ -3,20 +3,19 @@ import { Webhook } from 'standardwebhooks';
 import { type WebhookChannelConfig, webhookSecret } from '../../config/channelSchema.js';
 import { httpUrl } from '../../config/fields.js';
 import { expandAs } from '../../config/references.js';
-import { type Message, picturedEventsOf } from '../../domain/message.js';
+import type { Message } from '../../domain/message.js';
 import { SECOND_MS } from '../../util/time.js';
 import type { Accepted, Attempt, Channel, ChannelContext } from '../channel.js';
 import { type Answer, basicAuthorization, explainRefusal, post } from '../post.js';
+import { pushPictureOf } from '../pushPicture.js';
 import { discordFormOf, isDiscord } from './discord.js';
 import { payloadOf } from './payload.js';
 
 const HOME_ASSISTANT_DOUBT =
   'That is no proof: Home Assistant answers 200 to an unknown webhook id too. See that its automation ran.';
 
-export function webhookChannel(
-  config: WebhookChannelConfig,
-  { environment, timezone, loadPicture }: ChannelContext,
-): Channel {
+export function webhookChannel(config: WebhookChannelConfig, context: ChannelContext): Channel {
+  const { environment, timezone } = context;
   const url = new URL(expandAs(httpUrl, 'webhook', config.webhook, environment));
   const secret =
     config.secret === undefined ? undefined : expandAs(webhookSecret, 'secret', config.secret, environment);
@@ -39,11 +38,10 @@ export function webhookChannel(
     post(url, { ...headers, ...(authorization && { Authorization: authorization }) }, body, config.timeout);
 
   async function sendToDiscord(message: Message, attempt: Attempt): Promise<Accepted> {
-    const [eventId] = picturedEventsOf(message);
-    const jpeg = eventId === undefined ? undefined : await loadPicture(eventId, 'annotated');
-    const first = await postBody(discordFormOf(message, jpeg, timezone, attempt));
+    const picture = await pushPictureOf(message, context);
+    const first = await postBody(discordFormOf(message, picture, timezone, attempt));
     // It may refuse a picture for its size or its content. The alert must go all the same.
-    const hasRefusedPicture = jpeg !== undefined && [400, 413].includes(first.status);
+    const hasRefusedPicture = picture !== undefined && [400, 413].includes(first.status);
     const answer = hasRefusedPicture ? await postBody(discordFormOf(message, undefined, timezone, attempt)) : first;
     if (!answer.ok) throw explainRefusal(answer, asked, attempt.nowMs);
     return hasRefusedPicture ? { remark: 'Discord did not take the picture.' } : {};

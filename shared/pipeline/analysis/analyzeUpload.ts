@@ -2,6 +2,7 @@ import { rulesFor } from '../../config/ruleSchema.js';
 import { decodedOnce } from '../../picture/closeUp.js';
 import { isMeantAsPicture } from '../../picture/format.js';
 import { wantsEveryUpload } from '../../rules/filters.js';
+import { toSentence } from '../../rules/reasonWording.js';
 import { trackStill } from '../../rules/trackStill.js';
 import type { CameraState } from '../../storage/formats.js';
 import type { Upload } from '../../storage/inbox.js';
@@ -70,7 +71,7 @@ async function deliver(context: Context, { state, event, picture, isRepeat }: St
   const { store, log } = context;
   const name = oneLine(event.upload.name);
   if (event.problem) log[event.outcome === 'not-analysed' ? 'error' : 'warn'](`${name}: ${event.problem}`);
-  log.info(`${name}: ${event.reasons.join(' ')}`);
+  log.info(`${name}: ${event.reasons.map(toSentence).join(' ')}`);
   // An event in the outbox is written from there. A repeat writes its event only if the first run died before it could.
   if (!state.outbox.some((entry) => entry.event?.id === event.id))
     await store.writeEvent(event, isRepeat ? { etag: undefined } : undefined);

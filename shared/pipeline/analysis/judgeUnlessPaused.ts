@@ -18,5 +18,7 @@ export async function judgeUnlessPaused(
   const armed = judge(still, memory, setup);
   if (!armed.decision.hasMatch) return armed;
   const pauses = await readPauses(context);
-  return pauses.length > 0 ? judge(still, memory, setup, pausesFor(pauses, camera, uploadedAtMs - atMs)) : armed;
+  return pauses.length > 0
+    ? judge(still, memory, setup, pausesFor(pauses, camera, Math.max(uploadedAtMs, atMs), uploadedAtMs - atMs))
+    : armed;
 }

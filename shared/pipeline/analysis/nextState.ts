@@ -43,26 +43,27 @@ export function withVerdict(
 ): CameraState {
   const { upload, observation, setup } = analysis;
   const { identity, pictureId } = upload;
-  const { reachedLimits = [], alreadyThere, visitId } = decision;
+  const { reachedLimits = [], alreadyThere, visit, joinedIds } = decision;
   const event = toEvent(identity, observation, decision, setup);
   const { health, notices } = healthAfter({ ...before, memory }, analysis);
-  notices.push(...reachedLimits.map((reached) => limitNotice(identity, reached, memory.throttle.day)));
+  notices.push(...reachedLimits.map((reached) => limitNotice(identity, reached, memory.quotas.day)));
   if (upload.thinnedTo) notices.push(thinningNotice(identity, upload.thinnedTo));
   if (decision.isSceneFull) notices.push(fullSceneNotice(identity));
   if (alreadyThere) notices.push(watchingNotice(identity, tally(alreadyThere)));
 
-  const { kept, toSave } = takeVisits(memory.visits, (visit) => isWorthSaving(visit, before.memory.visits, visitId));
+  const { kept, toSave } = takeVisits(memory.visits, (one) => isWorthSaving(one, before.memory.visits, visit?.id));
   const awaitedMs = sendTimesMsOf(before.memory);
   const work = {
     deliveries: [...toDeliveries(observation, decision), ...notices.flatMap((notice) => toOwner(notice, setup))],
     wakeAtMs: sendTimesMsOf(memory).filter((atMs) => !awaitedMs.includes(atMs)),
     visits: toSave,
+    joined: visit && joinedIds.length > 0 ? { visitId: visit.id, eventIds: [...joinedIds] } : undefined,
   };
   return withOutboxEntry(
     {
       ...before,
       memory: { ...memory, visits: kept },
-      health: upload.leftOutCount ? afterLeftOut(health, memory.throttle.day, upload.leftOutCount) : health,
+      health: upload.leftOutCount ? afterLeftOut(health, memory.quotas.day, upload.leftOutCount) : health,
       lastEventId: event.hasPicture ? newerEventId(identity.id, before.lastEventId) : before.lastEventId,
       recentPictureIds: [...before.recentPictureIds, pictureId].slice(-MAX_RECENT_PICTURES),
     },

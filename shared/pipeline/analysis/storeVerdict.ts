@@ -18,8 +18,11 @@ const REPEAT: Decision = {
   hasMatch: false,
   alerts: [],
   followUps: [],
+  withheld: [],
   subjects: [],
-  reasons: ['This very picture was judged before.'],
+  joinedIds: [],
+  keepsPicture: false,
+  reasons: [{ code: 'repeat' }],
 };
 
 export interface StoredVerdict {
@@ -44,14 +47,14 @@ export async function storeVerdict(
   if (stored.value.recentPictureIds.includes(upload.pictureId)) return storeRepeat(context, analysis, stored);
 
   const eventOf = (decision: Decision): CameraEvent => toEvent(upload.identity, observation, decision, setup);
+  // Pictures go before the verdict: once that is stored, nobody opens this upload again.
+  await storePictures(context.store, analysis, verdict.decision);
   if (observation.outcome === 'unchanged' && stored.isRecalled) {
     const state = withVerdict(stored.value, analysis, verdict, context.nowMs());
     const isWritten = await writeCameraState(context.store, state, stored);
     return isWritten ? { state, event: eventOf(verdict.decision), isRepeat: false } : undefined;
   }
 
-  // Pictures go before the verdict: once that is stored, nobody opens this upload again.
-  await storePictures(context.store, analysis, verdict.decision);
   const { decision, ...written } = await writeOrJudgeAgain(context, analysis, stored, verdict);
   if (!isDeepStrictEqual(decision, verdict.decision)) await storePictures(context.store, analysis, decision);
   return { ...written, picture, event: eventOf(decision) };
@@ -97,7 +100,7 @@ async function storeRepeat(
     upload.uploadedAtMs > (before.health.lastUploadMs ?? 0) ? withRepeat(before, analysis, nowMs()) : undefined,
   );
   // A visit lists the still only if its first run stored its picture, and then died.
-  const visitId = state.memory.visits.find(({ stills }) => stills.includes(upload.eventId))?.id;
-  const event = toEvent(upload.identity, observation, { ...REPEAT, visitId }, setup);
-  return { state, event: { ...event, hasPicture: visitId !== undefined }, isRepeat: true };
+  const visit = state.memory.visits.find(({ stills }) => stills.includes(upload.eventId));
+  const event = toEvent(upload.identity, observation, { ...REPEAT, visit, keepsPicture: visit !== undefined }, setup);
+  return { state, event, isRepeat: true };
 }

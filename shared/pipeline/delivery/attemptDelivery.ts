@@ -1,16 +1,18 @@
 import { randomUUID } from 'node:crypto';
 import pRetry from 'p-retry';
 import { isEmail } from '../../config/setup.js';
+import { dueAtOf } from '../../domain/message.js';
 import { acceptedPartsOf, retryOf } from '../../notify/channel.js';
 import { headline } from '../../notify/wording.js';
-import { withdrawAlert } from '../../rules/cooldowns.js';
+import { withoutSending } from '../../rules/cooldowns.js';
 import type { Delivery, Receipt } from '../../storage/formats.js';
 import { idOfDelivery } from '../../storage/names.js';
 import { messageOf } from '../../util/errors.js';
 import { formatDuration, MINUTE_MS, SECOND_MS, toIso } from '../../util/time.js';
 import { updateCamera } from '../cameraState.js';
 import type { Context } from '../services.js';
-import { describeReceipt } from './receipts.js';
+import { noteChannel } from './channelFailures.js';
+import { describeReceipt, noteWithVisits } from './receipts.js';
 import { reportChannel, reportPart } from './reportChannel.js';
 import { CLAIM_MS, isOutOfTime, retryDelayMs } from './retrySchedule.js';
 import { sendThrough } from './sendThrough.js';
@@ -60,6 +62,7 @@ async function claim(
       sender,
       detail: stored?.value.detail,
       acceptedParts: stored?.value.acceptedParts,
+      wasResent: stored?.value.wasResent,
       hasMetQuota: stored?.value.hasMetQuota,
     };
     if (await store.writeReceipt(claimed, { etag: stored?.etag })) return claimed;
@@ -75,7 +78,8 @@ async function send(context: Context, receipt: Receipt): Promise<Partial<Receipt
   }
   const outcome = await sendThrough(context, receipt).catch((error: unknown) => ({ error }));
   if ('error' in outcome) return dealWithFailure(context, receipt, outcome.error);
-  const { reference, remark, hasRefusedSome } = outcome;
+  const { reference, remark, hasRefusedSome, isWithheld } = outcome;
+  if (isWithheld) return { state: 'withheld', detail: remark };
   log[hasRefusedSome ? 'error' : 'info'](`Sent ${describe(receipt)}. ${remark ?? ''}`.trim());
   if (hasRefusedSome) await reportPart(context, receipt.delivery, remark ?? '');
   return { state: 'sent', reference, detail: remark };
@@ -121,7 +125,8 @@ async function addToBacklog({ store }: Context, { delivery, firstAttemptAt }: Re
 }
 
 /** Tries for longer than the storage client would, since a delivery with no receipt is sent again. */
-export async function record({ store, nowMs }: Context, receipt: Receipt): Promise<void> {
+export async function record(context: Context, receipt: Receipt): Promise<void> {
+  const { store, nowMs } = context;
   const startedMs = nowMs();
   await pRetry(() => store.writeReceipt({ ...receipt, updatedAt: toIso(startedMs) }), {
     retries: Infinity,
@@ -129,12 +134,13 @@ export async function record({ store, nowMs }: Context, receipt: Receipt): Promi
     maxTimeout: 2 * SECOND_MS,
     shouldRetry: () => nowMs() - startedMs < CLAIM_MS,
   });
+  await Promise.all([noteWithVisits(context, receipt), noteChannel(store, receipt)]);
 }
 
 async function endCooldown({ store }: Context, { channel, message }: Delivery): Promise<void> {
-  if (message.kind !== 'alert' || message.followUp || message.closerLook) return;
+  if (message.kind !== 'alert' || message.closerLook) return;
   await updateCamera(store, message.camera, (state) => {
-    const throttle = withdrawAlert(state.memory.throttle, channel, Date.parse(message.at));
-    return { ...state, memory: { ...state.memory, throttle } };
+    const cooldowns = withoutSending(state.memory.cooldowns, channel, Date.parse(dueAtOf(message)));
+    return { ...state, memory: { ...state.memory, cooldowns } };
   });
 }

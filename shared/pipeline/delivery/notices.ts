@@ -3,7 +3,7 @@ import { type Count, describeSightings } from '../../domain/labels.js';
 import type { Notice } from '../../domain/message.js';
 import { localTime } from '../../notify/wording.js';
 import type { Condition, Health } from '../../rules/health.js';
-import type { ReachedLimit } from '../../rules/judge.js';
+import type { Quota } from '../../rules/quotas.js';
 import { LIMITS } from '../../scene/numbers.js';
 import type { CameraEvent, Delivery } from '../../storage/formats.js';
 import { shortHash } from '../../util/hash.js';
@@ -37,14 +37,18 @@ export function watchingNotice({ id, camera, at }: Still, alreadyThere: readonly
   };
 }
 
-export function limitNotice({ camera, at }: Still, { limit, quota }: ReachedLimit, day: string): NoticeDraft {
-  const [stopped, going] = quota === 'people' ? ['people', 'Other things'] : ['anything but people', 'People'];
+export function limitNotice(
+  { camera, at }: Still,
+  { limit, rule, of }: Quota & { limit: number },
+  day: string,
+): NoticeDraft {
+  const [stopped, going] = of === 'people' ? ['people', 'Other things'] : ['anything but people', 'People'];
   return {
-    id: noticeId('limit', foldName(camera), day, quota),
+    id: noticeId('limit', foldName(camera), day, rule, of),
     at,
     title: `Camera ${oneLine(camera, 60)} has reached its limit of ${limit} alerts today`,
     paragraphs: [
-      `It sends no more about ${stopped} until midnight. ${going} are counted apart.`,
+      `The rule "${oneLine(rule)}" sends no more about ${stopped} until midnight. ${going} are counted apart, as are other rules.`,
       'Events are still recorded, and its next alert will count what was held back. To change this, set dailyLimit in watchpost.yaml.',
     ],
   };

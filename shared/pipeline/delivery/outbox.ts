@@ -1,10 +1,14 @@
 import { clamp } from '../../domain/box.js';
+import { messageIdOf } from '../../domain/message.js';
+import { composeDue } from '../../notify/compose.js';
 import { headline } from '../../notify/wording.js';
+import type { DueMessage } from '../../rules/dueMessages.js';
 import type { CameraState, Delivery, OutboxEntry, WakeUp } from '../../storage/formats.js';
 import { shortHash } from '../../util/hash.js';
 import { DAY_MS, MINUTE_MS, SECOND_MS } from '../../util/time.js';
 import { updateCamera } from '../cameraState.js';
 import type { Context } from '../services.js';
+import { labelJoinedStills } from '../visits.js';
 import { dispatch } from './dispatch.js';
 
 /** An entry this old was left by a run that died. */
@@ -16,10 +20,17 @@ const LONGEST_WAIT_MS = DAY_MS;
 
 const MAX_RECENT_SUBJECTS = 200;
 
+export const toDelivery = (camera: string, due: DueMessage): Delivery => ({
+  version: 1,
+  channel: due.channel,
+  message: composeDue(camera, due),
+  withheld: due.withheld,
+});
+
 /** The state with the entry in its outbox, unless there is nothing in it to do. */
 export function withOutboxEntry(state: CameraState, entry: OutboxEntry): CameraState {
-  const { wakeAtMs = [], visits = [] } = entry;
-  if (entry.deliveries.length + wakeAtMs.length + visits.length === 0) return state;
+  const { wakeAtMs = [], visits = [], joined } = entry;
+  if (entry.deliveries.length + wakeAtMs.length + visits.length === 0 && !joined) return state;
   const subjects = [...(state.recentSubjects ?? [])];
   // Mail programs fold messages with one subject into one, which would hide the second visitor of a minute.
   const deliveries = entry.deliveries.map((delivery): Delivery => {
@@ -48,13 +59,25 @@ export async function flushOutbox(context: Context, { camera, outbox }: CameraSt
   );
   if (due.length === 0) return;
 
-  for (const { event, deliveries, wakeAtMs = [] } of due) {
-    if (event) await store.writeEvent(event);
+  // A message finds its pictures by their events, and a run that has just died may have left one unwritten.
+  const showsEarlier = due.some(({ deliveries }) =>
+    deliveries.some(({ message }) => message.kind === 'alert' && messageIdOf(message) !== message.id),
+  );
+  const writeEvents = async (): Promise<void> => {
+    for (const { event } of showsEarlier ? outbox : due) if (event) await store.writeEvent(event);
+  };
+  const saveVisits = async (): Promise<true> => {
+    for (const visit of due.flatMap(({ visits = [] }) => visits)) await store.visits.merge(camera, visit);
+    return true;
+  };
+  // Senders note failures with the visits, which so go first. But a visit that cannot be saved stops no message.
+  const [areSaved] = await Promise.all([saveVisits().catch(() => false), writeEvents()]);
+  for (const { deliveries, wakeAtMs = [] } of due) {
     await dispatch(context, deliveries);
     for (const atMs of wakeAtMs) await setWakeUp(context, camera, atMs);
   }
-  // Visits come last, so that trouble with them holds up no message.
-  for (const visit of due.flatMap(({ visits = [] }) => visits)) await store.visits.merge(camera, visit);
+  if (!areSaved) await saveVisits();
+  for (const entry of due) await labelJoinedStills(store, entry);
   await updateCamera(store, camera, (state) => {
     const rest = state.outbox.filter((entry) => !due.some(({ id }) => id === entry.id));
     return rest.length < state.outbox.length ? { ...state, outbox: rest } : undefined;

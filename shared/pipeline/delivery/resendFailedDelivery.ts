@@ -16,7 +16,16 @@ export async function resendFailedDelivery(context: Context, deliveryId: string)
   const now = new Date(context.nowMs()).toISOString();
   const times = { firstAttemptAt: now, updatedAt: now, nextAttemptAt: now };
   await store.writeReceipt(
-    { version, delivery, detail: earlierDetail, state: 'retrying', attempts: 0, acceptedParts, ...times },
+    {
+      version,
+      delivery,
+      detail: earlierDetail,
+      state: 'retrying',
+      attempts: 0,
+      wasResent: true,
+      acceptedParts,
+      ...times,
+    },
     stored,
   );
   await attemptAndReschedule(context, delivery);

@@ -1,16 +1,13 @@
 import pMap from 'p-map';
-import { VISIT_GAP_MS } from '../../scene/visit.js';
+import { SETTLED_AFTER_MS } from '../../rules/visit.js';
 import type { KeepAgain, StoredVisit } from '../../storage/formats.js';
 import type { Store } from '../../storage/store.js';
 import { unique } from '../../util/lists.js';
-import { MINUTE_MS } from '../../util/time.js';
 import { readOriginal } from '../readOriginal.js';
 import type { Context } from '../services.js';
 import { readVisit } from './readVisit.js';
 
 const STILLS_AT_ONCE = 8;
-/** A visit can still grow this long after its end, since its stills may come late. */
-const SETTLED_AFTER_MS = VISIT_GAP_MS + 2 * MINUTE_MS;
 
 /** Saves a visit from expiry, with its stills as they were uploaded. The record goes last, so that a failed try shows. */
 export async function keepVisit({ store, nowMs }: Context, visit: StoredVisit): Promise<void> {
@@ -32,8 +29,8 @@ export async function keepRestOfVisit(context: Context, id: string): Promise<voi
 export async function stopKeeping({ store: { kept } }: Context, visit: StoredVisit): Promise<void> {
   async function remove(id: string): Promise<void> {
     // The stills that show a parcel's place before, and its person, may be of another kept visit.
-    const otherId = visit.stills.includes(id) ? undefined : (await kept.events.read(id))?.value.visit;
-    if (otherId === undefined || !(await kept.visits.read(otherId)))
+    const otherId = (await kept.events.read(id))?.value.visit ?? visit.id;
+    if (otherId === visit.id || !(await kept.visits.read(otherId)))
       await Promise.all([kept.pictures.delete(id), kept.events.delete(id)]);
   }
   await pMap(stillsOf(visit), remove, { concurrency: STILLS_AT_ONCE });

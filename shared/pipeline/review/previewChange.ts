@@ -1,53 +1,128 @@
-import pMap from 'p-map';
+import { pMapIterable } from 'p-map';
+import { rulesFor } from '../../config/ruleSchema.js';
 import type { Setup } from '../../config/setup.js';
-import { type MessagesOfVisit, type PastVisit, whatIf } from '../../rules/whatIf.js';
+import { EMPTY_MEMORY } from '../../rules/memory.js';
 import { findSummaries } from '../../storage/findSummaries.js';
-import { subjectsInShares, type VisitSummary } from '../../storage/formats.js';
-import type { Store } from '../../storage/store.js';
-import { sampleOf, unique } from '../../util/lists.js';
-import { isSameName } from '../../util/names.js';
+import type { CameraEvent, EventSummary } from '../../storage/formats.js';
+import { messageOf, OutageError } from '../../util/errors.js';
+import { groupBy } from '../../util/lists.js';
+import { foldName, lookUp } from '../../util/names.js';
 import { DAY_MS, MINUTE_MS } from '../../util/time.js';
+import { NO_MODEL } from '../../vision/catalogue/catalogue.js';
+import type { Detector } from '../../vision/detector.js';
+import { type Fate, fateOf, withHindsight } from '../analysis/fate.js';
+import { startReplay } from '../analysis/replay.js';
+import { readCameraState } from '../cameraState.js';
+import { readOriginal } from '../readOriginal.js';
 import type { Context } from '../services.js';
-import { readEvents, readVisit } from './readVisit.js';
 
-/** Someone is waiting for the answer, so it reads the latest visits only, and a sample of each one's stills. */
-const LIMITS = { visits: 200, stillsOfAVisit: 12 };
+/** Someone is waiting for the answer. A look is needed only where an event does not hold what the model would find. */
+const LIMITS = { stills: 500, looks: 300 };
+
+export interface PreviewedStill {
+  readonly event: EventSummary;
+  readonly before: Fate;
+  readonly after: Fate;
+}
 
 export interface Preview {
-  readonly visits: readonly {
-    readonly visit: VisitSummary;
-    readonly before: MessagesOfVisit;
-    readonly after: MessagesOfVisit;
-  }[];
-  /** The day had more visits than were looked at. */
+  /** Oldest first, for each camera. */
+  readonly cameras: readonly (readonly PreviewedStill[])[];
+  /** The day had more stills than were replayed. */
   readonly isCutShort: boolean;
+  /** Why there is no answer, as a sentence. */
+  readonly obstacle?: string;
 }
 
-/** What a change of rules would have done to the visits of the last day. */
+/** Replays the last day's stills under two setups, as `watchpost replay` would. */
 export async function previewChange(
-  { store, nowMs }: Context,
+  context: Context,
   before: Setup,
   after: Setup,
-  camera?: string,
+  isAffected: (camera: string) => boolean,
 ): Promise<Preview> {
-  const { found, next } = await findSummaries((options) => store.visits.list(options), {
-    limit: LIMITS.visits,
+  const { store, detectors, setups, log, nowMs } = context;
+  const { found, next } = await findSummaries((options) => store.listEvents(options), {
+    limit: LIMITS.stills,
     period: { fromMs: nowMs() - DAY_MS, untilMs: nowMs() + MINUTE_MS },
-    matches: (visit) => camera === undefined || isSameName(visit.camera, camera),
+    matches: ({ camera }) => isAffected(camera),
   });
-  const past = unique(await pMap(found, ({ id }) => readPastVisit(store, id), { concurrency: 4 }));
-  const [was, wouldBe] = [whatIf(past, before), whatIf(past, after)];
-  return {
-    visits: found.flatMap((visit) => {
-      const [one, other] = [was.get(visit.id), wouldBe.get(visit.id)];
-      return one && other ? [{ visit, before: one, after: other }] : [];
-    }),
-    isCutShort: next !== undefined,
-  };
+  const cameras: PreviewedStill[][] = [];
+  try {
+    const detector =
+      after.model === NO_MODEL || found.length === 0 ? undefined : await detectors.get(await setups.current(log), log);
+    const sparing = detector && withLimitedLooks(detector);
+    for (const events of groupBy(found.toReversed(), ({ camera }) => foldName(camera)).values())
+      cameras.push(await replayCamera(context, events, before, after, sparing));
+  } catch (error) {
+    return { cameras: [], isCutShort: false, obstacle: messageOf(error) };
+  }
+  return { cameras, isCutShort: next !== undefined };
 }
 
-async function readPastVisit(store: Store, id: string): Promise<PastVisit | undefined> {
-  const visit = await readVisit(store, id);
-  const events = await readEvents(store, sampleOf(visit?.stills ?? [], LIMITS.stillsOfAVisit));
-  return visit && { ...visit, sightings: events.flatMap(subjectsInShares) };
+async function replayCamera(
+  { store }: Context,
+  events: readonly [EventSummary, ...EventSummary[]],
+  before: Setup,
+  after: Setup,
+  detector?: Detector,
+): Promise<PreviewedStill[]> {
+  const [{ camera }] = events;
+  const timed = (setup: Setup): string[] =>
+    rulesFor(camera, setup.rules).flatMap(({ when }) => (when.verb === 'arrives' ? [] : JSON.stringify(when)));
+  const { source, onlyOnChange } = lookUp(after.cameras, camera) ?? {};
+  if (source && onlyOnChange && timed(after).some((when) => !timed(before).includes(when)))
+    throw new Error(`Such a rule needs stills in which nothing moves, and the agent has not kept those of ${camera}.`);
+
+  const { marks } = (await readCameraState(store, camera)).value.memory;
+  const getDetector = (): Promise<Detector> =>
+    detector ? Promise.resolve(detector) : Promise.reject(new Error('There is no model.'));
+  const memory = { ...EMPTY_MEMORY, marks };
+  const [asBefore, asAfter] = [startReplay(before, getDetector, memory), startReplay(after, getDetector, memory)];
+  async function read(summary: EventSummary): Promise<{ summary: EventSummary; event?: CameraEvent; bytes?: Buffer }> {
+    const event = await store.readEvent(summary.id);
+    return {
+      summary,
+      event,
+      bytes: event && ((await readOriginal(store, event)) ?? (await store.readPlain(event.id))),
+    };
+  }
+  let lastBytes: Buffer | undefined;
+  let stills: PreviewedStill[] = [];
+  for await (const { summary, event, bytes: own } of pMapIterable(events, read, { concurrency: 4 })) {
+    // An unchanged still whose upload is gone showed what the one before it did.
+    const bytes = own ?? (event?.outcome === 'unchanged' ? lastBytes : undefined);
+    if (!event || !bytes) continue;
+    lastBytes = bytes;
+    const file = { camera, name: event.upload.name, bytes, atMs: Date.parse(event.at) };
+    const detections = event.detections.map(({ label, confidence, box, otherConfidence, turnDegrees }) => ({
+      label,
+      confidence,
+      box,
+      otherConfidence,
+      turnDegrees,
+    }));
+    const known = { ...event, detections };
+    const [was, wouldBe] = [await asBefore(file, known), await asAfter(file, known)];
+    stills = [
+      ...stills.map((one) => ({
+        ...one,
+        before: withHindsight(one.before, was),
+        after: withHindsight(one.after, wouldBe),
+      })),
+      { event: summary, before: fateOf(was), after: fateOf(wouldBe) },
+    ];
+  }
+  return stills;
+}
+
+function withLimitedLooks(detector: Detector): Detector {
+  let count = 0;
+  return {
+    ...detector,
+    detect: (...args) =>
+      ++count > LIMITS.looks
+        ? Promise.reject(new OutageError('The model would have to look at too many of the stills again.'))
+        : detector.detect(...args),
+  };
 }

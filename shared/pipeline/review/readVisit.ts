@@ -1,6 +1,6 @@
 import pMap from 'p-map';
 import type { Mark } from '../../scene/marks.js';
-import { mergeVisits } from '../../scene/visit.js';
+import { mergeVisits } from '../../rules/visit.js';
 import type { CameraEvent, StoredVisit } from '../../storage/formats.js';
 import type { Store } from '../../storage/store.js';
 import { unique } from '../../util/lists.js';

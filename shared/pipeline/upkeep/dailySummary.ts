@@ -2,7 +2,7 @@ import { DateTime } from 'luxon';
 import type { Setup } from '../../config/setup.js';
 import { hasPerson } from '../../domain/labels.js';
 import { paths } from '../../domain/reviewPaths.js';
-import { describeVisit, describeVisits } from '../../notify/visitWording.js';
+import { describeVisit, describeVisits, wasSent } from '../../notify/visitWording.js';
 import { localTime } from '../../notify/wording.js';
 import { conditionOf } from '../../rules/health.js';
 import { findSummaries } from '../../storage/findSummaries.js';
@@ -65,7 +65,7 @@ function describeCameras(visits: readonly VisitSummary[], timeOf: (visit: VisitS
   const busiest = [...groupBy(visits, ({ camera }) => foldName(camera)).values()].sort((a, b) => b.length - a.length);
   const lines = busiest.slice(0, MOST.cameras).map((own) => {
     const listed = chosenOf(own, MOST.visitsOfACamera).map(
-      (visit) => `${describeVisit(visit)} at ${timeOf(visit)}${visit.alert ? '' : ' (no alert)'}`,
+      (visit) => `${describeVisit(visit)} at ${timeOf(visit)}${wasSent(visit) ? '' : ' (no alert)'}`,
     );
     const more = own.length > listed.length ? [`${own.length - listed.length} more`] : [];
     return oneLine(`${oneLine(own[0].camera, 60)}: ${listOf([...listed, ...more])}.`, 400);

@@ -1,13 +1,11 @@
-import { areaOf, iou, scaleBox, sharedArea } from '../../domain/box.js';
+import { areaOf, clarityOf, iou, scaleBox, sharedArea } from '../../domain/box.js';
 import type { Box, Detection } from '../../domain/detection.js';
 import { isLiving, isPerson, isVehicle } from '../../domain/labels.js';
 import { likenessTo, patchOf } from '../../picture/change/likeness.js';
 import { cellsOf, exposed, gainBetween, isSameSize, type View } from '../../picture/change/view.js';
-import { clarityOf } from '../arrival.js';
 import { CONFIDENCE, LIMITS, TRACKING } from '../numbers.js';
 import type { Scene } from '../scene.js';
 import { hasArrived } from '../track.js';
-import { VISIT_GAP_MS } from '../visit.js';
 import { findDifferences, isWithinReach } from './findDifferences.js';
 import { PARCEL } from './numbers.js';
 import type { Difference, ParcelWatch, PersonSighting } from './watch.js';
@@ -54,7 +52,7 @@ export function watchForParcels(
   const after = cellsOf(still.view);
   if (!visit || !isSameSize(visit.before, after)) return { parcelWatch: begin(calm), parcels: [] };
 
-  const endMs = Math.max(...visit.people.map((person) => person.atMs)) + VISIT_GAP_MS;
+  const endMs = Math.max(...visit.people.map((person) => person.atMs)) + TRACKING.lostAfterMs;
   const lasting = visit.differences.filter(({ patch, box }) => likenessTo(patch, after, box) >= PARCEL.leastSameness);
   const decided = lasting.filter((difference) => isDecided(difference, visit, atMs));
   const parcels = decided.flatMap(({ verb, box }) => {

@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { firstHistory } from '../../picture/change/findChanges.js';
-import { memorySchema } from '../../rules/memory.js';
+import { heldBackSchema } from '../../rules/quotas.js';
 import { CONFIDENCE } from '../../scene/numbers.js';
 import { boxSchema, bytesSchema, viewSchema } from '../../scene/stored.js';
-import { cameraStateSchema } from '../formats.js';
 import type { CameraState2 } from './version2.js';
+import { cameraStateSchema3 } from './version3.js';
 
 // A camera's state as version 1 stored it, under the names that it used.
 
@@ -23,7 +23,7 @@ const thingSchema1 = z.object({
   wasHeldBack: z.boolean(),
 });
 
-export const cameraStateSchema1 = cameraStateSchema.extend({
+export const cameraStateSchema1 = cameraStateSchema3.extend({
   version: z.literal(1),
   memory: z.object({
     scene: z
@@ -31,7 +31,7 @@ export const cameraStateSchema1 = cameraStateSchema.extend({
       .optional(),
     throttle: z.object({
       lastAlerts: z.array(z.object({ channel: z.string(), label: z.string(), atMs: z.number() })),
-      heldBack: memorySchema.shape.throttle.shape.heldBack,
+      heldBack: heldBackSchema,
       day: z.string(),
       alertsToday: z.number(),
     }),

@@ -1,15 +1,14 @@
 import { z } from 'zod';
 import { isVehicle } from '../../domain/labels.js';
 import { detailOf, type View } from '../../picture/change/view.js';
-import { memorySchema, type Progress, type RuleRecord } from '../../rules/memory.js';
 import { surroundingsOf } from '../../scene/presence.js';
 import { historySchema } from '../../scene/scene.js';
 import { boxSchema, bytesSchema, viewSchema } from '../../scene/stored.js';
 import { positionSchema } from '../../scene/track.js';
 import { groupBy } from '../../util/lists.js';
 import { MINUTE_MS, SECOND_MS } from '../../util/time.js';
-import { cameraStateSchema } from '../formats.js';
-import { type CameraState3, type Thing3, wasMoving } from './version3.js';
+import { messagesSchema3, type Record3 } from './messages3.js';
+import { type CameraState3, cameraStateSchema3, type Thing3, wasMoving } from './version3.js';
 
 // A camera's state as version 2 stored it, under the names that it used.
 
@@ -40,9 +39,9 @@ const ledgerSchema2 = z.object({
   counted: z.array(z.number()),
 });
 
-export const cameraStateSchema2 = cameraStateSchema.extend({
+export const cameraStateSchema2 = cameraStateSchema3.extend({
   version: z.literal(2),
-  memory: memorySchema.omit({ records: true }).extend({
+  memory: messagesSchema3.omit({ records: true }).extend({
     scene: z
       .object({
         background: historySchema,
@@ -96,7 +95,8 @@ function toThing(old: z.output<typeof thingSchema2>, { known }: Ledger2, backgro
   return { ...thing, goneMs: goneMs ?? atMs, entries: thing.entries.map((entry) => ({ ...entry, exitMs: last.atMs })) };
 }
 
-function toRecords({ notes, known, counted }: Ledger2, atMs: number): RuleRecord[] {
+function toRecords({ notes, known, counted }: Ledger2, atMs: number): Record3[] {
+  type Progress = Record3['things'][number];
   const progressOf = (id: number, state: Progress['state']): Progress => ({ id, state, atMs });
   const ofRules = [...groupBy(notes, ({ rule }) => rule)].map(([rule, own]) => ({
     rule,

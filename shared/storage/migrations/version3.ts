@@ -1,11 +1,12 @@
 import { z } from 'zod';
 import { isVehicle } from '../../domain/labels.js';
-import { memorySchema } from '../../rules/memory.js';
 import { sceneSchema } from '../../scene/scene.js';
 import { boxSchema, bytesSchema } from '../../scene/stored.js';
 import { entrySchema, type Track } from '../../scene/track.js';
 import { MINUTE_MS, SECOND_MS } from '../../util/time.js';
-import { type CameraState, cameraStateSchema } from '../formats.js';
+import { type CameraState, cameraStateSchema, outboxEntrySchema } from '../formats.js';
+import { fromMessages3, messagesSchema3 } from './messages3.js';
+import { visitSchema1 } from './visit1.js';
 
 // A camera's state as version 3 stored it, under the names that it used.
 
@@ -37,7 +38,8 @@ const thingSchema3 = z.object({
 
 export const cameraStateSchema3 = cameraStateSchema.extend({
   version: z.literal(3),
-  memory: memorySchema.extend({
+  outbox: z.array(outboxEntrySchema.extend({ visits: z.array(visitSchema1).optional() })),
+  memory: messagesSchema3.extend({
     scene: sceneSchema
       .omit({ tracks: true, nextTrackId: true })
       .extend({ things: z.array(thingSchema3), nextThingId: z.number() })
@@ -52,7 +54,8 @@ export type Thing3 = z.output<typeof thingSchema3>;
 export const wasMoving = ({ label, moved, last }: Thing3): boolean =>
   moved !== undefined && last.atMs - moved.untilMs <= (isVehicle(label) ? 5 * SECOND_MS : MINUTE_MS);
 
-export function fromVersion3({ memory: { scene: old, ...memory }, ...state }: CameraState3): CameraState {
+export function fromVersion3({ memory: { scene: old, ...messages }, ...state }: CameraState3): CameraState {
+  const memory = fromMessages3(messages);
   if (!old) return { ...state, version: 4, memory };
   const { things, nextThingId, ...rest } = old;
   const scene = { ...rest, tracks: things.map((thing) => toTrack(thing, old.history.atMs)), nextTrackId: nextThingId };

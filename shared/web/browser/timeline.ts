@@ -1,42 +1,34 @@
-// Runs in the browser, on pages/timeline.ts: plays a card's stills, and brings in new visits.
+// Runs in the browser, on pages/timeline.ts: plays a card's animation, and brings in new visits.
 import { byId } from './byId.js';
 
 /** Every request is billed on Azure, so this is slow, and stops while the tab is hidden. */
 const REFRESH_MS = 60_000;
 /** A page that nobody has touched for so many refreshes makes only one in five. */
 const IDLE = { afterCount: 10, oneIn: 5 };
-const [FRAME_MS, MAX_FRAMES] = [450, 12];
 
 const visits = byId('visits', HTMLElement);
 const troubles = byId('troubles', HTMLElement);
 let shown = visits.innerHTML;
-let playing: { card: HTMLElement; stop: AbortController } | undefined;
+let playing: { card: HTMLElement; stop: () => void } | undefined;
 
-async function play(card?: HTMLElement | null): Promise<void> {
-  playing?.stop.abort();
-  playing = card ? { card, stop: new AbortController() } : undefined;
+function play(card?: HTMLElement | null): void {
+  playing?.stop();
+  playing = undefined;
   const [image, button] = [card?.querySelector('img'), card?.querySelector('.play')];
-  if (!playing || !image || !button) return;
-  const { signal } = playing.stop;
+  if (!card?.dataset.preview || !image || !button) return;
   const best = image.src;
-  button.ariaPressed = 'true';
-  signal.onabort = () => ([image.src, button.ariaPressed] = [best, 'false']);
-  const { stills } = (await (await fetch(card?.dataset.visit ?? '')).json()) as { stills: string[] };
-  const frames = stills.filter((_, index) => index % Math.ceil(stills.length / MAX_FRAMES) === 0);
-  for (let frame = 0; !signal.aborted; frame++) {
-    image.src = best.replace(/[^/]+(?=\/thumbnail)/, frames[frame % frames.length] ?? '');
-    await Promise.allSettled([image.decode(), new Promise((resolve) => setTimeout(resolve, FRAME_MS))]);
-  }
+  [image.src, button.ariaPressed] = [card.dataset.preview, 'true'];
+  playing = { card, stop: () => ([image.src, button.ariaPressed] = [best, 'false']) };
 }
 
 const cardOf = ({ target }: Event): HTMLElement | null => (target instanceof Element ? target.closest('.visit') : null);
 
 document.onpointerover = (event) => {
-  if (event.pointerType === 'mouse' && cardOf(event) !== (playing?.card ?? null)) void play(cardOf(event));
+  if (event.pointerType === 'mouse' && cardOf(event) !== (playing?.card ?? null)) play(cardOf(event));
 };
 visits.onclick = (event) => {
   if (!(event.target instanceof Element) || !event.target.matches('.play')) return;
-  void play(cardOf(event) === playing?.card ? null : cardOf(event));
+  play(cardOf(event) === playing?.card ? null : cardOf(event));
 };
 
 async function refresh(): Promise<void> {
@@ -50,7 +42,7 @@ async function refresh(): Promise<void> {
     troubles.replaceChildren(...freshTroubles.children);
   if (!fresh || fresh.innerHTML === shown) return;
   shown = fresh.innerHTML;
-  void play();
+  play();
   visits.replaceChildren(...fresh.children);
 }
 

@@ -1,11 +1,11 @@
 import { html } from 'hono/html';
+import pluralize from 'pluralize';
 import { roundBox } from '../../domain/box.js';
 import type { Box } from '../../domain/detection.js';
-import { describeAsSubject, notA, tally, totalOf } from '../../domain/labels.js';
+import { describeAsSubject, notA, tally } from '../../domain/labels.js';
 import { paths } from '../../domain/reviewPaths.js';
-import { type Arrival, hasOwnBox } from '../../scene/arrival.js';
+import { type Arrival, forCloseUps, hasOwnBox, MAX_ARRIVALS } from '../../rules/arrival.js';
 import { markIdOf } from '../../scene/marks.js';
-import { countsOf } from '../../scene/visit.js';
 import { subjectsInShares, toldOfInRelease1 } from '../../storage/formats.js';
 import { capitalise } from '../../util/text.js';
 import type { EventView } from './eventView.js';
@@ -37,31 +37,42 @@ export function arrivalsPanel(view: EventView): Markup | false {
     </li>`;
   };
   const arrivals = arrivalsOf(view);
-  const unlistedCount = visit ? totalOf(countsOf(visit)) - visit.arrivals.length : 0;
+  const different = visit ? forCloseUps(arrivals).sort((a, b) => a.atMs - b.atMs) : arrivals;
+  const alike = arrivals.filter((one) => !different.includes(one));
   return (
     arrivals.length > 0 &&
     html`<section class="panel" id="arrivals">
       <h2>Who came</h2>
-      ${unlistedCount > 0 && html`<p class="soft">${unlistedCount} more came than can be listed. People are listed before anything else.</p>`}
-      <ul class="things">${arrivals.map(row)}</ul>
+      <ul class="things">${different.map(row)}</ul>
+      ${
+        alike.length > 0 &&
+        html`<details>
+          <summary class="soft">${pluralize('more picture', alike.length, true)}, much like these</summary>
+          ${arrivals.length >= MAX_ARRIVALS && html`<p class="soft">A visit lists only the ${MAX_ARRIVALS} that look most different.</p>`}
+          <ul class="things">${alike.map(row)}</ul>
+        </details>`
+      }
     </section>`
   );
 }
 
-/** The stills from before, and of the person, belong to other visits, which a link does not open. */
 function parcelRow(
   name: string,
   { eventId, box }: Arrival,
   evidence: NonNullable<Arrival['evidence']>,
-  { token, isOwner }: EventView,
+  { token, isOwner, visit }: EventView,
 ): Markup {
-  const picture = (id: string, of: Box, caption: string): Markup => html`<figure>
+  // A link opens only the stills of its own visit.
+  const picture = (id: string, of: Box, caption: string): Markup | undefined =>
+    !(isOwner || visit?.stills.includes(id))
+      ? undefined
+      : html`<figure>
     <a href="${paths.event(id, token)}"><img src="${paths.closeUp(id, of, token)}" alt="${caption}, close up" width="240" height="240" /></a>
     <figcaption class="soft">${caption}</figcaption>
   </figure>`;
   return html`<li class="parcel">
     <p><strong>${name}</strong></p>
-    ${isOwner && picture(evidence.beforeId, box, 'Before')} ${picture(eventId, box, 'After')}
-    ${isOwner && picture(evidence.personId, evidence.personBox, 'Who was there')}
+    ${picture(evidence.beforeId, box, 'Before')} ${picture(eventId, box, 'After')}
+    ${picture(evidence.personId, evidence.personBox, 'Who was there')}
   </li>`;
 }

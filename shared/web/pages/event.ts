@@ -3,7 +3,6 @@ import pluralize from 'pluralize';
 import { paths } from '../../domain/reviewPaths.js';
 import { fullTime } from '../../notify/wording.js';
 import type { WholeVisit } from '../../pipeline/review/readVisit.js';
-import { countsOf } from '../../scene/visit.js';
 import { timeMsOfId } from '../../storage/names.js';
 import { unique } from '../../util/lists.js';
 import { toIso } from '../../util/time.js';
@@ -16,8 +15,10 @@ import { lengthOfVisit, timeOfDay, titleOf, visitTitleOf } from './phrases.js';
 /** A still, within its visit if it has one. Its script is browser/viewer.ts. */
 export function eventPage(view: EventView): Markup {
   const { event, visit, moments, deliveries, timezone, isOwner } = view;
-  const title = visit ? visitTitleOf({ sightings: countsOf(visit) }) : titleOf(event);
+  const title = visit ? visitTitleOf({ sightings: visit.counts }) : titleOf(event);
   const at = visit ? toIso(visit.startMs) : event.at;
+  // A link can be forwarded, so it does not show who else was told.
+  const channels = isOwner && deliveriesPanel(moments, deliveries, timezone);
   return layout(
     `${title} at ${event.camera}`,
     html`<h1>${title} at <bdi>${event.camera}</bdi></h1>
@@ -25,8 +26,8 @@ export function eventPage(view: EventView): Markup {
       <div class="split">
         ${event.hasPicture && viewer(view, title)}
         <div class="stack">
-          ${arrivalsPanel(view)} ${reasonsPanel(moments, visit?.alert ?? event.alert)}
-          ${deliveriesPanel(moments, deliveries, timezone)} ${detailsPanel(event, timezone)}
+          ${arrivalsPanel(view)} ${reasonsPanel(moments, deliveries.flat())}
+          ${channels} ${detailsPanel(event, timezone)}
           ${isOwner && visit && ownersButtons(visit)}
         </div>
       </div>`,

@@ -4,22 +4,46 @@ import pluralize from 'pluralize';
 import { isWorthShowing, MOTION } from '../../domain/labels.js';
 import { paths } from '../../domain/reviewPaths.js';
 import { localTime } from '../../notify/wording.js';
+import { inOwnersWords } from '../../rules/reasonWording.js';
 import type { CameraEvent } from '../../storage/formats.js';
 import { unique } from '../../util/lists.js';
 import { capitalise, formatBytes, formatPercent } from '../../util/text.js';
 import type { DeliveryStatus } from '../events.js';
 import { badge, type Markup, postButton } from './layout.js';
 import { timeOfDay } from './phrases.js';
-import { inOwnersWords } from './reasons.js';
 
 const MAX_REASONS = 3;
 
+/** What a state of delivery means for the owner. Of several, the first listed here gives the heading. */
+const FATES = [
+  { states: ['sent'], heading: 'Why it alerted', sentence: 'You were alerted.' },
+  {
+    states: ['queued', 'sending', 'retrying'],
+    heading: 'Why it has not alerted yet',
+    sentence: 'A message is waiting to be sent.',
+  },
+  {
+    states: ['failed', 'bounced', 'dropped'],
+    heading: 'Why it did not alert',
+    sentence: 'A message could not be sent.',
+  },
+  { states: ['withheld'], heading: 'Why it did not alert', sentence: 'A message was withheld.' },
+  { states: ['expired'], heading: 'Why a message was due', sentence: 'Whether it was sent is no longer on record.' },
+];
+
 /** Why the owner did or did not hear of these stills. */
-export function reasonsPanel(events: readonly CameraEvent[], isTold: boolean): Markup {
-  const reasons = unique(events.flatMap((event) => event.reasons.map(inOwnersWords)));
+export function reasonsPanel(events: readonly CameraEvent[], deliveries: readonly DeliveryStatus[]): Markup {
+  const fates = FATES.filter(({ states }) =>
+    deliveries.some(({ state, closerLook }) => !closerLook && states.includes(state)),
+  );
+  const all = events.flatMap((event) => event.reasons);
+  // What a rule wanted matters more than the parked cars that it passed over.
+  const wanted = all.filter((reason) => typeof reason === 'string' || ['alerts', 'holds back'].includes(reason.code));
+  const reasons = unique((wanted.length > 0 ? wanted : all).map(inOwnersWords));
   return html`<section class="panel">
-    <h2>${isTold ? 'Why it alerted' : 'Why it did not alert'}</h2>
+    <h2>${fates[0]?.heading ?? 'Why it did not alert'}</h2>
     ${unique(events.map(({ problem }) => problem)).map((problem) => html`<p class="notice bad">${problem}</p>`)}
+    ${fates.length > 0 && html`<p><strong>${fates.map(({ sentence }) => sentence).join(' ')}</strong></p>`}
     ${reasons.slice(0, MAX_REASONS).map((reason) => html`<p>${reason}</p>`)}
     ${reasons.length > MAX_REASONS && html`<details><summary class="soft">More</summary>${reasons.slice(MAX_REASONS).map((reason) => html`<p>${reason}</p>`)}</details>`}
   </section>`;
@@ -45,6 +69,7 @@ export function deliveriesPanel(
 export function detailsPanel(event: CameraEvent, timezone: string): Markup {
   return html`<details class="panel" ${event.visit === undefined && 'open'}>
     <summary>Details of the still at ${timeOfDay(Date.parse(event.at), timezone, 'HH:mm:ss')}</summary>
+    ${event.visit !== undefined && unique(event.reasons.map(inOwnersWords)).map((reason) => html`<p>${reason}</p>`)}
     <dl>${factsOf(event).map(([name, value]) => value && html`<dt>${name}</dt><dd>${value}</dd>`)}</dl>
   </details>`;
 }
@@ -60,7 +85,7 @@ function deliveryRow(eventId: string, delivery: DeliveryStatus, timezone: string
     state === 'retrying' && nextAttemptAt && `next on ${clock(nextAttemptAt)}`,
   ];
   return html`<div class="delivery">
-    <p><strong>${channel}</strong> ${badge(capitalise(state), canRetry ? 'bad' : state === 'sent' ? 'good' : 'warn')}</p>
+    <p><strong>${channel}</strong> ${badge(state === 'expired' ? 'No longer on record' : capitalise(state), canRetry || state === 'failed' ? 'bad' : state === 'sent' ? 'good' : 'warn')}</p>
     <p class="soft">${notes.filter(Boolean).join(' · ')}</p>
     ${detail && html`<p class="lines">${detail}</p>`} ${canRetry && postButton('Retry', paths.retry(eventId), { channel })}
   </div>`;

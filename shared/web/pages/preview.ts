@@ -1,13 +1,12 @@
-import { isDeepStrictEqual } from 'node:util';
 import { html } from 'hono/html';
 import pluralize from 'pluralize';
 import { paths } from '../../domain/reviewPaths.js';
-import type { Preview } from '../../pipeline/review/previewChange.js';
-import type { MessagesOfVisit } from '../../rules/whatIf.js';
-import { unique } from '../../util/lists.js';
+import { countMessages, type Fate } from '../../pipeline/analysis/fate.js';
+import type { Preview, PreviewedStill } from '../../pipeline/review/previewChange.js';
+import { groupBy, unique } from '../../util/lists.js';
 import { listOf } from '../../util/text.js';
 import { hiddenFields, layout, type Markup } from './layout.js';
-import { clockOf, visitTitleOf } from './phrases.js';
+import { clockOf, titleOf } from './phrases.js';
 
 /** The form that was posted, to be posted again to save it. */
 interface Posted {
@@ -16,47 +15,69 @@ interface Posted {
   readonly back: string;
 }
 
+type Side = 'before' | 'after';
+
 /** What a change would have done to the last day, before it is saved. */
 export function previewPage(
-  { visits, isCutShort, warnings }: Preview & { readonly warnings: readonly string[] },
+  preview: Preview & { readonly warnings: readonly string[]; readonly change: readonly string[] },
   { action, fields, back }: Posted,
   timezone: string,
   nowMs: number,
 ): Markup {
-  const countOf = (side: 'before' | 'after'): number => visits.reduce((sum, one) => sum + one[side].alertCount, 0);
-  const differing = visits.filter(({ before, after }) => !isDeepStrictEqual(before, after));
-  const card = ({ visit, before, after }: (typeof visits)[number]): Markup => html`<li>
-    <a class="card" href="${paths.event(visit.bestStill)}" target="_blank">
-      <img class="still" src="${paths.picture(visit.bestStill, 'thumbnail')}" alt="" loading="lazy" />
-      <span class="caption">
-        <strong>${visitTitleOf(visit)}</strong>
-        <span class="soft"><bdi>${visit.camera}</bdi> · ${clockOf(visit.startMs, timezone, nowMs)}</span>
-        <span class="change">${describeHearing(before)} → <b>${describeHearing(after)}</b></span>
-      </span>
-    </a>
-  </li>`;
+  const { cameras, isCutShort, warnings, change } = preview;
+  const [title, ...details] = change;
+  const stills = cameras.flat();
+  const obstacle = preview.obstacle ?? (stills.length === 0 && 'There are no stills of the last day that it bears on.');
+  const countOf = (side: Side, key: 'alertCount' | 'followUpCount'): number =>
+    cameras.reduce((sum, own) => sum + countMessages(own.map((still) => still[side]))[key], 0);
+  const visits = [
+    ...groupBy(stills, ({ event, before, after }) => before.visitId ?? after.visitId ?? event.id).values(),
+  ];
+  const differing = visits.filter((own) => hearingOf(own, 'before') !== hearingOf(own, 'after'));
+  const card = (own: readonly [PreviewedStill, ...PreviewedStill[]]): Markup => {
+    const { event } = own.find(({ before, after }) => [before, after].some(isShown)) ?? own[0];
+    return html`<li>
+      <a class="card" href="${paths.event(event.id)}" target="_blank">
+        <img class="still" src="${paths.picture(event.id, 'thumbnail')}" alt="" loading="lazy" />
+        <span class="caption">
+          <strong>${titleOf(event)}</strong>
+          <span class="soft"><bdi>${event.camera}</bdi> · ${clockOf(Date.parse(event.at), timezone, nowMs)}</span>
+          <span class="change">${hearingOf(own, 'before')} → <b>${hearingOf(own, 'after')}</b></span>
+        </span>
+      </a>
+    </li>`;
+  };
+  const since = isCutShort
+    ? `since ${clockOf(Math.min(...stills.map(({ before }) => before.atMs)), timezone, nowMs)}`
+    : 'of the last day';
+  const answer = obstacle
+    ? html`<h1>The preview cannot tell what this would have done</h1><p>${obstacle}</p>`
+    : html`<h1>${pluralize('alert', countOf('before', 'alertCount'), true)} would have been ${countOf('after', 'alertCount')}</h1>
+        <p>${pluralize('follow-up', countOf('before', 'followUpCount'), true)} would have been ${countOf('after', 'followUpCount')}.</p>
+        <p class="soft">This replays the ${pluralize('still', stills.length, true)} ${since}, with the cameras armed.</p>`;
   return layout(
     'Before you save',
-    html`<h1>${pluralize('alert', countOf('before'), true)} would have been ${countOf('after')}</h1>
-      ${warnings.map((warning) => html`<p class="notice bad" role="alert">${warning}</p>`)}
-      <p class="soft">
-        Of the ${isCutShort && 'latest '}${pluralize('visit', visits.length, true)} in the last day, with the cameras armed.
-        What no rule wanted made no visit, so a wider rule may bring more than this shows.
-      </p>
+    html`<div class="stack"><section class="panel"><h2>${title}</h2>${details.map((line) => html`<p>${line}</p>`)}</section>
+      ${answer} ${warnings.map((warning) => html`<p class="notice bad" role="alert">${warning}</p>`)}</div>
       <form class="actions confirm" method="post" action="${action}">
         ${fields.map(([name, value]) => hiddenFields({ [name]: value }))}
         <button class="primary" name="save" value="yes">Save</button><a class="button" href="${back}">Discard</a>
       </form>
-      <h2>${differing.length > 0 ? 'The visits that differ' : 'No visit differs'}</h2>
+      ${!obstacle && html`<h2>${differing.length > 0 ? 'The visits that differ' : 'No visit differs'}</h2>`}
       <ol class="events">${differing.map(card)}</ol>`,
     'rules',
   );
 }
 
-function describeHearing({ alertCount, hasFollowUp, channels }: MessagesOfVisit): string {
-  const messages = [alertCount > 0 && pluralize('alert', alertCount, true), hasFollowUp && 'a follow-up'].filter(
-    (text) => text !== false,
-  );
-  const names = unique(channels.map((channel) => (channel.includes('@') ? 'an address' : channel)));
+const isShown = ({ alertChannels, followUps }: Fate): boolean => alertChannels.length + followUps.length > 0;
+
+/** "1 alert and 2 follow-ups by email" */
+function hearingOf(stills: readonly PreviewedStill[], side: Side): string {
+  const fates = stills.map((still) => still[side]);
+  const [{ alertCount }, followUps] = [countMessages(fates), fates.flatMap((fate) => fate.followUps)];
+  const counts = Object.entries({ alert: alertCount, 'follow-up': unique(followUps.map(({ dueMs }) => dueMs)).length });
+  const messages = counts.filter(([, count]) => count > 0).map(([noun, count]) => pluralize(noun, count, true));
+  const channels = [...fates.flatMap(({ alertChannels }) => alertChannels), ...followUps.map(({ channel }) => channel)];
+  const names = unique(channels.map((channel) => (channel.includes('@') ? 'an address' : channel))).sort();
   return messages.length > 0 ? `${listOf(messages)} by ${listOf(names)}` : 'no alert';
 }

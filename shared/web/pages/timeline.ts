@@ -2,7 +2,7 @@ import { html } from 'hono/html';
 import { centreOf, sizeOf } from '../../domain/box.js';
 import { paths } from '../../domain/reviewPaths.js';
 import { localDateOf } from '../../domain/schedule.js';
-import { describeVisits } from '../../notify/visitWording.js';
+import { describeVisits, wasSent } from '../../notify/visitWording.js';
 import type { VisitSummary } from '../../storage/formats.js';
 import { toIso } from '../../util/time.js';
 import { isSeen, type Timeline } from '../visits.js';
@@ -62,8 +62,8 @@ function dayLinks({ fromMs, untilMs }: Timeline['day'], query: Query, { setup, n
 }
 
 function visitCard(visit: VisitSummary, timezone: string, isNew: boolean): Markup {
-  const { id, camera, startMs, alert, bestStill, bestBox, stillCount } = visit;
-  return html`<li class="visit" id="visit-${id}" data-visit="${paths.visitData(id)}">
+  const { id, camera, startMs, bestStill, bestBox, stillCount } = visit;
+  return html`<li class="visit" id="visit-${id}" data-preview="${paths.preview(id)}">
     <a class="card" href="${paths.event(bestStill)}">
       <span class="frame">
         <img class="still" src="${paths.picture(bestStill, 'thumbnail')}" alt="" loading="lazy" />
@@ -72,9 +72,17 @@ function visitCard(visit: VisitSummary, timezone: string, isNew: boolean): Marku
       <span class="caption">
         <strong>${visitTitleOf(visit)}</strong>
         <span class="soft"><bdi>${camera}</bdi> · <time datetime="${toIso(startMs)}">${timeOfDay(startMs, timezone)}</time> · ${lengthOfVisit(visit)}</span>
-        <span>${isNew && html`<span class="badge new">New</span>`} ${alert ? badge('Alerted', 'warn') : html`<span class="soft">No alert</span>`}</span>
+        <span>${isNew && html`<span class="badge new">New</span>`} ${deliveryBadges(visit)}</span>
       </span>
     </a>
-    ${stillCount > 1 && html`<button class="play" aria-label="Play its stills" aria-pressed="false"></button>`}
+    ${stillCount > 1 && html`<button class="play" aria-label="Play the visit" aria-pressed="false"></button>`}
   </li>`;
+}
+
+/** A message that was withheld matters only if no other went. */
+function deliveryBadges(visit: VisitSummary): Markup {
+  const has = (state: string): boolean => visit.deliveryStates?.some((one) => one === state) ?? false;
+  if (!visit.alert) return html`<span class="soft">No alert</span>`;
+  return html`${wasSent(visit) ? badge('Alerted', 'warn') : has('withheld') && badge('Message withheld', 'warn')}
+  ${has('failed') && badge('Message failed', 'bad')} ${has('waiting') && badge('Message waiting', 'warn')}`;
 }

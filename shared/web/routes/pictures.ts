@@ -1,28 +1,21 @@
 import { Hono } from 'hono';
-import { createMiddleware } from 'hono/factory';
 import { z } from 'zod';
 import { flag } from '../../config/fields.js';
 import { rulesFor } from '../../config/ruleSchema.js';
 import { defaultLabels, isWanted } from '../../domain/labels.js';
 import { PICTURE_KINDS, type PictureKind } from '../../domain/reviewPaths.js';
 import { readOriginal } from '../../pipeline/readOriginal.js';
-import { viewerOnly } from '../access.js';
+import { viewerOnly, viewerOrLinkTo } from '../access.js';
 import { boxField, eventIdIn, readEvent } from '../events.js';
 import { type Exchange, readQuery, refuse, type Web } from '../request.js';
 
 const querySchema = z.object({ box: boxField.optional(), wanted: flag.default(false) });
 
-/** A webhook's picture link opens that one picture, and nothing else of its visit. */
-const pictureLinkOrViewer = createMiddleware<Web>((exchange, next) => {
-  const { link } = exchange.var;
-  return link?.to === 'picture' && link.event === exchange.req.param('id') ? next() : viewerOnly(exchange, next);
-});
-
 export const pictureRoutes = new Hono<Web>();
 for (const kind of PICTURE_KINDS) {
   pictureRoutes.get(
     `/events/:id/${kind}.jpg`,
-    kind === 'annotated' ? pictureLinkOrViewer : viewerOnly,
+    kind === 'annotated' ? viewerOrLinkTo('picture') : viewerOnly,
     async (exchange) => {
       const jpeg = (await readPicture(exchange, kind)) ?? refuse(404, 'There is no such picture, or no longer.');
       return exchange.body(new Uint8Array(jpeg), 200, {

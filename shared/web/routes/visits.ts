@@ -6,17 +6,17 @@ import { localTime } from '../../notify/wording.js';
 import { deleteVisit } from '../../pipeline/review/deleteVisit.js';
 import { keepVisit, stopKeeping } from '../../pipeline/review/keepVisit.js';
 import { readVisit } from '../../pipeline/review/readVisit.js';
-import { bestOf } from '../../scene/visit.js';
+import { bestOf, SETTLED_AFTER_MS } from '../../rules/visit.js';
 import { timeMsOfId } from '../../storage/names.js';
 import { summariseVisit } from '../../storage/visitStore.js';
 import { unique } from '../../util/lists.js';
 import { toIso } from '../../util/time.js';
-import { ownerOnly, viewerOnly } from '../access.js';
+import { ownerOnly, viewerOnly, viewerOrLinkTo } from '../access.js';
 import { readCameras } from '../cameras.js';
 import { eventIdIn } from '../events.js';
 import { stillsPage } from '../pages/stills.js';
 import { timelinePage } from '../pages/timeline.js';
-import { goTo, readBody, readQuery, wantsPage, type Web } from '../request.js';
+import { goTo, readBody, readQuery, refuse, wantsPage, type Web } from '../request.js';
 import { searchEvents, searchSchema, searchVisits } from '../search.js';
 import { readTimeline, toVisitJson, upToDate, visitBeside, visitIn } from '../visits.js';
 
@@ -64,6 +64,15 @@ export const visitRoutes = new Hono<Web>()
     return exchange.body(new Uint8Array(await zipVisit(env, visit, timezone)), 200, {
       'Content-Type': 'application/zip',
       'Content-Disposition': `attachment; filename="visit_${time}.zip"`,
+    });
+  })
+  .get('/visits/:id/preview.gif', viewerOrLinkTo('preview'), async (exchange) => {
+    const { env } = exchange;
+    const [{ animationOf }, visit] = await Promise.all([import('../../pipeline/visitPictures.js'), visitIn(exchange)]);
+    const gif = (await animationOf(env, visit.id)) ?? refuse(404, "This visit's pictures are no longer stored.");
+    return exchange.body(new Uint8Array(gif), 200, {
+      'Content-Type': 'image/gif',
+      ...(env.nowMs() > visit.endMs + SETTLED_AFTER_MS && { 'Cache-Control': 'private, max-age=86400' }),
     });
   })
   .post('/visits/:id/seen', ownerOnly, async (exchange) => {

@@ -5,6 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { terminal } from '../../../cli/terminal.js';
 import { raiseBlobCreated } from '../../../local/eventGrid.js';
 import { startStack } from '../../../local/stack.js';
+import { toSentence } from '../../../shared/rules/reasonWording.js';
 import { Store } from '../../../shared/storage/store.js';
 import { recordingLog } from '../../support/log.js';
 import { colourModel } from '../../support/models.js';
@@ -143,7 +144,7 @@ console.log(
 for (const { subject } of undue) console.log(`Not due: ${subject}`);
 for (const { upload, reasons, followUps } of events)
   if (due.includes(upload.name) && emailsOf(upload.name).length === 0)
-    console.log(`Lost: ${upload.name}. ${reasons.join(' ')} ${JSON.stringify(followUps ?? [])}`);
+    console.log(`Lost: ${upload.name}. ${reasons.map(toSentence).join(' ')} ${JSON.stringify(followUps ?? [])}`);
 hold('alerts lost', due.length - deliveredCount, { atMost: 0 });
 hold('follow-ups', followUpCount, { atLeast: 1 });
 hold('repeats with no cause', excused(undefined), { atMost: 0 });

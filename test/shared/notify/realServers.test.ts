@@ -8,7 +8,7 @@ import { DAY_MS, MINUTE_MS } from '../../../shared/util/time.js';
 import { sendThrough } from '../../support/channels.js';
 import { lacks, startMailpit, startMosquitto, startNtfy } from '../../support/channelServers.js';
 import { callCli } from '../../support/cli.js';
-import { still } from '../../support/pictures.js';
+import { still, type Thing } from '../../support/pictures.js';
 import { scratch } from '../../support/scratch.js';
 import { serve } from '../../support/servers.js';
 import { createWebRig } from '../../support/web.js';
@@ -54,7 +54,7 @@ describe.skipIf(lacks('mailpit', 'ntfy', 'mosquitto'))(
 
       const [push] = await site.ntfy.messages();
       expect(push).toMatchObject({ title: subject, priority: 4, attachment: { type: 'image/jpeg' } });
-      expect(await widthOf(await (await fetch(push.attachment.url)).arrayBuffer())).toBe(640);
+      expect(await widthOf(await (await fetch(push.attachment.url)).arrayBuffer()), 'a close-up').toBe(720);
       expect((await site.request(push.click, {})).status).toBeLessThan(400);
 
       await expect.poll(() => topics.has(`${TOPIC}/alert`)).toBe(true);
@@ -89,6 +89,38 @@ describe.skipIf(lacks('mailpit', 'ntfy', 'mosquitto'))(
       const retained = await site.mosquitto.subscribe();
       await expect.poll(() => String(retained.get(working.state_topic))).toBe('OFF');
       expect(retained.has(person.state_topic)).toBe(false);
+    });
+
+    it('are silent for what goes on, and ntfy replaces only then', async () => {
+      const site = await startSite();
+      const topics = await site.mosquitto.subscribe();
+      const [one, other]: Thing[] = [
+        ['person', 1, 1],
+        ['person', 8, 8],
+      ];
+      for (const things of [[one!], [other!], [one!], [other!], [one!], [one!, other!]]) {
+        await site.upload(`${CAMERA}/${site.clock.nowMs}.jpg`, still(...things));
+        await site.wake(CAMERA, 12_000);
+        await site.upload(`${CAMERA}/${site.clock.nowMs}.jpg`, still());
+        await site.wake(CAMERA, 23_000);
+      }
+      await expect.poll(() => JSON.parse(String(topics.get(`${TOPIC}/alert`))).data.silent).toBe(true);
+      await site.wake(CAMERA, 5 * MINUTE_MS);
+
+      const pushes = await site.ntfy.messages();
+      expect(pushes).toMatchObject([
+        { priority: 4, attachment: { type: 'image/jpeg' } },
+        { priority: 2, sequence_id: pushes[0].sequence_id, attachment: { type: 'image/gif' } },
+        {
+          priority: 4,
+          title: expect.stringMatching(/^2 people at .*, for 3 min, /),
+          attachment: { type: 'image/gif' },
+        },
+      ]);
+      expect(pushes[2].sequence_id).not.toBe(pushes[0].sequence_id);
+      const mails = await site.mailpit.mails();
+      expect(mails.map(({ inReplyTo }) => inReplyTo)).toEqual(Array(3).fill(mails[0].inReplyTo));
+      expect(await sharp(mails[1].attachments.at(-1).content).metadata()).toMatchObject({ format: 'gif' });
     });
 
     it('lose nothing while their servers are down', async () => {

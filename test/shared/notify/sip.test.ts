@@ -133,6 +133,13 @@ describe('a SIP channel', () => {
     expect(rig.sendGrid.text()).toMatch(/The ring was dropped.* Before that: .*ECONNREFUSED/);
   });
 
+  it('does not ring for a silent message, and still sends it as text', async () => {
+    const server = await mockSipServer(({ reply }) => reply('200 OK'));
+    expect(await sendThrough({ sip: server.address }, { isSilent: true })).toMatchObject({ isWithheld: true });
+    await sendThrough({ sip: server.address, mode: 'message' }, { isSilent: true });
+    expect(server.methods()).toEqual(['MESSAGE']);
+  });
+
   it('drops a late ring, and still sends a late message', async () => {
     const server = await mockSipServer(({ reply }) => reply('200 OK'));
     const late = { lateMs: 360_000 };

@@ -4,7 +4,7 @@ import pMap from 'p-map';
 import { Webhook } from 'standardwebhooks';
 import { describe, expect, it } from 'vitest';
 import { deliverFromQueue } from '../../../shared/pipeline/delivery/deliverFromQueue.js';
-import { annotatedPictureOf } from '../../../shared/pipeline/pictures.js';
+import { annotatedPictureOf, PICTURE_MAKERS } from '../../../shared/pipeline/pictures.js';
 import { sendThrough } from '../../support/channels.js';
 import { callCli } from '../../support/cli.js';
 import { still } from '../../support/pictures.js';
@@ -62,9 +62,13 @@ describe('a webhook', () => {
         rules: ['people and vehicles'],
         outcome: 'analysed',
         heldBack: [],
+        silent: false,
         file: { name: 'drive/a.jpg', bytes: event!.upload.bytes },
         ...Object.fromEntries(
-          ['pictureUrl', 'viewUrl', 'snoozeUrl'].map((name) => [name, expect.stringMatching(/^http:\/\/127/)]),
+          ['pictureUrl', 'previewUrl', 'viewUrl', 'snoozeUrl'].map((name) => [
+            name,
+            expect.stringMatching(/^http:\/\/127/),
+          ]),
         ),
       },
     });
@@ -146,7 +150,7 @@ it('a Discord address gets the picture as a file, with mentions off and names as
     allowed_mentions: { parse: [] },
   });
   expect(Buffer.from(await (posts[0]!.form.get('files[0]') as Blob).arrayBuffer())).toEqual(
-    await annotatedPictureOf(rig.context, id),
+    await PICTURE_MAKERS.closeup(rig.context, id),
   );
 });
 

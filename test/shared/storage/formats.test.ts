@@ -44,8 +44,10 @@ describe('what format version 1 stored', () => {
       expect(state.memory.scene?.tracks.map(({ label, last }) => [label, last.box])).toEqual(
         memory.scene?.things.map(({ label, box }: { label: string; box: number[] }) => [label, box]),
       );
-      expect(state.memory.throttle.heldBack).toEqual(memory.throttle.heldBack);
-      expect(state.memory.throttle.lastAlerts).toHaveLength(memory.throttle.lastAlerts.length);
+      expect(state.memory.heldBack).toEqual(memory.throttle.heldBack);
+      expect(state.memory.cooldowns.filter(({ rule }) => rule === undefined)).toHaveLength(
+        memory.throttle.lastAlerts.length,
+      );
     }
   });
 

@@ -135,6 +135,7 @@ describe("an email's links", () => {
     expect(await openedBy({ token: view })).toEqual([
       'GET /api/review/events/:id',
       'GET /api/visits/:id/stills.zip',
+      'GET /api/visits/:id/preview.gif',
       ...['annotated', 'original', 'thumbnail', 'plain', 'closeup'].map((kind) => `GET /api/events/:id/${kind}.jpg`),
     ]);
     clock.nowMs += 6 * DAY_MS;

@@ -151,21 +151,22 @@ describe.skipIf(!executablePath)('the review page in a browser (needs Chromium)'
     await page.clock.fastForward('01:00');
     await expect.poll(titles).toEqual(['A car', 'A person']);
     await expectSound('All cameras are armed');
-    await page.getByRole('button', { name: 'Play its stills' }).tap();
-    const frames = new Set<string | null>();
+    await page.getByRole('button', { name: 'Play the visit' }).tap();
+    const animation = page.locator('.visit .still[src$="preview.gif"]');
     await expect
-      .poll(async () => frames.add(await page.locator('.visit .still').last().getAttribute('src')).size)
-      .toBe(2);
+      .poll(() => animation.evaluate((image: HTMLImageElement) => image.complete && image.naturalWidth))
+      .toBe(480);
 
     await page.getByText('Filters').click();
     await page.getByRole('combobox', { name: 'Camera' }).selectOption('front door');
-    await expectSound('Alerted');
+    await expectSound('Message failed');
     await press('Filter');
     await expect.poll(titles).toEqual(['A person']);
     await page.locator('.visit .card').click();
-    await expectSound('You were alerted to a person');
+    await expectSound('A message could not be sent.');
     await press('Retry');
     await page.getByText('Sent', { exact: true }).waitFor();
+    await expectSound('You were alerted.');
     const download = page.waitForEvent('download');
     await follow('Download still');
     expect((await download).suggestedFilename()).toMatch(/^still_.*\.jpg$/);

@@ -33,7 +33,7 @@ describe.each([2, 5])('a visit of %i stills is whole on the page', (stillCount) 
 
   it('though the run that was saving it has died', async () => {
     const { rig, stillsShown } = await visited();
-    vi.spyOn(rig.store.visits, 'merge').mockRejectedValueOnce(new Error('Died.'));
+    vi.spyOn(rig.store.visits, 'merge').mockRejectedValue(new Error('Died.'));
     await expect(rig.wake('drive', 200_000)).rejects.toThrow('Died.');
     expect(await stillsShown()).toHaveLength(stillCount);
   });

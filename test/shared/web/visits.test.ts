@@ -77,12 +77,15 @@ describe('visits', () => {
     ]);
   });
 
-  it('download as a zip of the uploads, or of small copies once those have expired', async () => {
+  it('download as a zip of the uploads. Once those have expired, only an alert and the best still are at full size', async () => {
     const { rig, first } = await twoVisits();
-    await rig.store.inbox.delete(first[2]!.upload.name);
+    for (const { upload } of first) await rig.store.inbox.delete(upload.name);
+    const { bestStill } = await rig.get(`/api/visits/${first[0]!.id}`);
     const zip = await (await rig.request(`/api/visits/${first[0]!.id}/stills.zip`)).arrayBuffer();
     const [text, ...stills] = Object.values(unzipSync(new Uint8Array(zip)));
-    expect(stills.map((bytes, index) => sha256(bytes) === first[index]!.upload.sha256)).toEqual([true, true, false]);
+    expect(stills.map((bytes, index) => sha256(bytes) === first[index]!.upload.sha256)).toEqual(
+      first.map(({ id, alert }) => alert || id === bestStill),
+    );
     expect(Buffer.from(text!).toString()).toMatch(/Camera: drive[^]*as uploaded[^]*a small copy/);
   });
 

@@ -40,31 +40,32 @@ describe('a visit that is full', () => {
       {
         sightings: [
           { label: 'person', count: 1 },
-          { label: 'car', count: total },
+          { label: 'car', count: size },
         ],
       },
     ]);
     const page = await (await rig.request(`/api/review/events/${visits[0].id}`)).text();
     expect(page).toContain('A person, close up');
-    expect(page).toContain(`${total - 59} more came than can be listed`);
+    expect(page).toContain('lists only the 60 that look most different');
   });
 
-  it('of people ends, so that the next are listed too', async () => {
+  it('of people goes on, and counts the most at once', async () => {
     const rig = await createWebRig();
     await rig.upload('drive/empty.jpg', still());
     await pass(rig, crowd('person', 80, 20));
-    const visits = await Promise.all((await rig.store.visits.list()).items.map(({ id }) => rig.store.visits.read(id)));
-    expect(visits.map((visit) => visit!.arrivals.length)).toEqual([20, 60]);
+    const { visits } = await rig.get('/api/visits');
+    expect(visits).toMatchObject([{ sightings: [{ count: 20 }] }]);
+    expect((await rig.get(`/api/visits/${visits[0].id}`)).arrivals).toHaveLength(60);
   });
 });
 
-it('a follow-up that is full says how many it leaves out', async () => {
+it('a follow-up that is full says that it leaves some out', async () => {
   const rig = await createWebRig();
   await rig.upload('drive/empty.jpg', still());
   await pass(rig, crowd('car', 100, 20));
   await rig.wake('drive', 2 * MINUTE_MS);
-  expect(rig.sendGrid.subjects().at(-1)).toMatch(/^80 cars at drive.*follow-up/);
-  expect(rig.sendGrid.text()).toContain('Only 60 of the 80 can be shown');
+  expect(rig.sendGrid.subjects().at(-1)).toMatch(/^20 cars at drive.*follow-up/);
+  expect(rig.sendGrid.text()).toContain('Of those that look alike, only some are shown');
 });
 
 it('both daily limits are told of when one still reaches them', async () => {

@@ -91,7 +91,7 @@ describe('a follow-up that is waiting', () => {
       { state: 'withheld', canRetry: false },
     ]);
     expect(await (await site.rig.request(`/api/review/events/${held.id}`)).text()).toContain(cause);
-    expect((await site.rig.get('/api/visits')).visits).toMatchObject([{ sightings: [{ label: 'person', count: 2 }] }]);
+    expect((await site.rig.get('/api/visits')).visits).toMatchObject([{ sightings: [{ label: 'person', count: 1 }] }]);
     await site.see(1000, ['person', 4, 4]);
     expect(site.rig.sendGrid.text()).toContain('Held back: A person since the last alert');
   });
@@ -104,15 +104,15 @@ describe('a follow-up that is waiting', () => {
     expect(site.alerts()).toEqual(['A person at drive', 'A person at drive (follow-up)']);
   });
 
-  it('still shows whoever came after the pause', async () => {
+  it('does not hold up whoever comes after the pause', async () => {
     const site = await withFollowUp();
     await site.see(35);
     await site.press(40, 'disarm');
     await site.press(50, 'arm');
     await site.see(70, ['person', 1, 8]);
     await site.wake(120);
-    expect(site.alerts()).toEqual(['A person at drive', 'A person at drive (follow-up)']);
-    expect(site.rig.sendGrid.text()).toContain('A person at 21:05:10');
+    expect(site.alerts()).toEqual(['A person at drive', 'A person at drive']);
+    expect(site.rig.sendGrid.text()).toMatch(/at 21:05:10[^]*Held back: A person/);
   });
 
   it('leaves its person to be told, if they are still there when the pause ends', async () => {

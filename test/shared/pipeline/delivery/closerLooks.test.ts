@@ -31,7 +31,7 @@ describe('a closer look', () => {
     expect(alertsOf(rig)).toEqual(BOTH);
     const [alert, closer] = [rig.sendGrid.body(-2), rig.sendGrid.body(-1)];
     expect(closer.personalizations[0].headers).toEqual(alert.personalizations[0].headers);
-    expect(rig.sendGrid.text()).toMatch(/the person of the alert at 21:04:0\d, as seen at 21:04:\d\d\./);
+    expect(rig.sendGrid.text()).toMatch(/a better picture for the alert at 21:04:0\d, taken at 21:04:\d\d\./);
     const events = await rig.events();
     expect(closer.attachments[0].content_id).toContain(events[0]!.id);
     expect((await rig.get(`/api/events/${events.find((event) => event.alert)!.id}`)).deliveries).toMatchObject([
@@ -66,7 +66,7 @@ describe('a closer look', () => {
     await rig.wake('drive', 20_000);
     await rig.wake('drive', 600_000);
     expect(alertsOf(rig).slice(1)).toEqual(['A person at drive, 21:04 (follow-up)']);
-    expect(rig.sendGrid.html()).toContain('A closer look at the person of the last alert');
+    expect(rig.sendGrid.html()).toContain('A closer look, for the last alert');
   });
 
   it.skipIf(lacks('ntfy', 'mosquitto'))(
@@ -90,7 +90,8 @@ describe('a closer look', () => {
       expect(closer).toMatchObject({
         title: BOTH[1],
         sequence_id: expect.stringMatching(/\w/),
-        attachment: { type: 'image/jpeg' },
+        priority: 2,
+        attachment: { type: 'image/gif' },
       });
       expect(closer.sequence_id).toBe(alert.sequence_id);
       await expect.poll(() => latest.get('watchpost/drive/picture')!.equals(first)).toBe(false);
@@ -101,7 +102,8 @@ describe('a closer look', () => {
   );
 
   it.skipIf(!hasReference).each([
-    ['carport-courier', 31, 1.5, BOTH],
+    // The courier's track breaks as he comes out from behind a car.
+    ['carport-courier', 31, 1.5, [...BOTH, 'A person at drive, 21:04 (follow-up)']],
     ['intel-room-one-by-one', 22, 1, BOTH.slice(0, 1)],
   ])('is right for %s (needs the reference data)', async (scene, count, seconds, subjects) => {
     const rig = await createRig({ model: readReference('models', 'yolox_nano.onnx') });

@@ -30,9 +30,9 @@ describe('a cooldown', () => {
 
     await Promise.all([rig.wake('drive', 1000), checkCameras(await rig.newInstance())]);
     await rig.wake('drive', HOUR_MS);
-    expect(rig.sendGrid.subjects().slice(1)).toEqual(['2 people at drive, 21:04 (follow-up)']);
+    expect(rig.sendGrid.subjects().slice(1)).toEqual(['A person at drive, 21:04 (follow-up)']);
     expect(rig.sendGrid.text()).toContain('A person at 21:04:40\nA person at 21:05:20');
-    expect(rig.sendGrid.body().attachments).toHaveLength(4);
+    expect(rig.sendGrid.body().attachments).toHaveLength(5);
   });
 
   it('links to each visit that it shows, and names those who came together once', async () => {
