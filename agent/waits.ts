@@ -1,7 +1,7 @@
 import type { Rule } from '../shared/config/ruleSchema.js';
 import { wantsParcels } from '../shared/rules/filters.js';
 import { TRACKING } from '../shared/scene/numbers.js';
-import { VISIT_GAP_MS } from '../shared/scene/visit.js';
+import { VISIT_GAP_MS } from '../shared/rules/visit.js';
 import { unique } from '../shared/util/lists.js';
 import { SECOND_MS } from '../shared/util/time.js';
 
