@@ -63,8 +63,9 @@ const alertSchema = z.object({
   /** It brings nobody new, so it makes no sound. It takes the place of the notification `replaces`, if there is one. */
   isSilent: z.boolean().optional(),
   replaces: z.string().optional(),
-  /** The visits that it shows, the most telling first. If there is just one: when that began, and how long it has lasted. */
+  /** The visits that it shows, the most telling first. */
   visitIds: z.array(z.string()).optional(),
+  /** Since when its people have been there, and for how long. */
   period: z.object({ since: z.iso.datetime(), forMs: z.number() }).optional(),
   /** What it shows close up from its own still. */
   closeUps: z.array(shownSchema).optional(),

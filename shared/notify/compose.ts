@@ -1,5 +1,5 @@
 import pluralize from 'pluralize';
-import { ANY_UPLOAD, hasPerson, tally } from '../domain/labels.js';
+import { ANY_UPLOAD, hasPerson, isPerson, tally } from '../domain/labels.js';
 import { type Alert, MAX_LISTED, type Message, type Notice, picturedEventsOf, type Shown } from '../domain/message.js';
 import { paths } from '../domain/reviewPaths.js';
 import type { ChannelAlert } from '../rules/alerts.js';
@@ -20,9 +20,9 @@ const MAX_THUMBNAILS = 100;
 /** Tells one channel of what its rules matched in a still. */
 export function composeAlert(observation: Observation, alert: ChannelAlert): Alert {
   const { eventId, atMs, camera, file, outcome, problem } = observation;
-  const { arrivals, counts, rules, heldBack, sounds, replaces, visit, earlier } = alert;
+  const { arrivals, counts, rules, heldBack, sounds, replaces, visitId, earlier } = alert;
   const parcels = arrivals.filter(({ evidence }) => evidence);
-  const visitIds = unique([visit?.id, ...(earlier?.visitIds ?? [])]);
+  const visitIds = unique([visitId, ...(earlier?.visitIds ?? [])]);
   return {
     kind: 'alert',
     id: eventId,
@@ -37,8 +37,7 @@ export function composeAlert(observation: Observation, alert: ChannelAlert): Ale
     isSilent: !sounds,
     replaces,
     visitIds,
-    // Someone new has not been there for as long as the visit.
-    period: periodOf(sounds && arrivals.every(({ when }) => when !== 'stays') ? undefined : visit, visitIds),
+    period: periodOf(alert, visitIds),
     closeUps: forCloseUps(arrivals).map(toShown),
     parcels: parcels.length > 0 ? parcels.map(toShown) : undefined,
     earlier: earlier && toHeld(earlier),
@@ -71,7 +70,7 @@ export function composeDue(camera: string, due: DueMessage): Alert {
     isSilent: !due.sounds,
     replaces: due.replaces,
     visitIds: unique([forCloseUps(arrivals)[0]?.visitId, ...visitIds]),
-    period: periodOf(due.period, visitIds),
+    period: periodOf(due, visitIds),
     followUp: { ...toHeld(due), closerLooks: due.closerLooks?.map(toShown) },
   };
 }
@@ -89,8 +88,16 @@ function toHeld({ id, dueMs, arrivals }: FollowUp): NonNullable<Alert['followUp'
   };
 }
 
-const periodOf = (visit: FollowUp['period'], visitIds: readonly string[]): Alert['period'] =>
-  visit && visitIds.length === 1 ? { since: toIso(visit.startMs), forMs: visit.endMs - visit.startMs } : undefined;
+/** How long people have been there. That says nothing of a car, of several visits, or of someone who has just come. */
+function periodOf(
+  { period, counts, sounds }: Pick<ChannelAlert, 'period' | 'counts' | 'sounds'>,
+  visitIds: readonly string[],
+): Alert['period'] {
+  const isGoingOn = !sounds || counts.some(({ when }) => when === 'stays');
+  return period && isGoingOn && visitIds.length === 1 && counts.every(({ label }) => isPerson(label))
+    ? { since: toIso(period.startMs), forMs: period.endMs - period.startMs }
+    : undefined;
+}
 
 /** One email in place of all that waited, oldest first. It is too long for the queue, and is sent at once. */
 export function composeBacklog(id: string, messages: readonly Message[], timezone: string, nowMs: number): Notice {

@@ -1,6 +1,15 @@
 import { areaOf, sharedArea } from '../domain/box.js';
 import type { Detection } from '../domain/detection.js';
-import { ANY_UPLOAD, isVehicle, kindOf, mostAtOnce, type Sighting, tally, type Verb } from '../domain/labels.js';
+import {
+  ANY_UPLOAD,
+  isPerson,
+  isVehicle,
+  kindOf,
+  mostAtOnce,
+  type Sighting,
+  tally,
+  type Verb,
+} from '../domain/labels.js';
 import { CONFIDENCE } from '../scene/numbers.js';
 import { hasArrived } from '../scene/track.js';
 import { unique, uniqueBy } from '../util/lists.js';
@@ -9,7 +18,7 @@ import type { Arrival } from './arrival.js';
 import type { Finding } from './match.js';
 import type { Observation } from './observation.js';
 import { type Candidate, onePerTrack } from './trackStill.js';
-import type { Activity } from './visit.js';
+import type { Activity, Visit } from './visit.js';
 
 /** Of an adult's box. A toddler's is larger. */
 const PART_SHARE = 1 / 6;
@@ -67,6 +76,17 @@ export function countsOf(matches: readonly Finding[], findings: readonly Finding
 /** Raises the counts of arrivals to what a still has in view. It adds no kind. */
 export const withInView = (counts: readonly Sighting[], findings: readonly Finding[], atMs: number): Sighting[] =>
   mostAtOnce(counts, tally(inViewOf(findings, atMs).map(({ detection }) => detection)), 'of the first');
+
+/** For a still that shows a person: since when its visit has had people. */
+export function periodOfPeople(
+  visit: Visit | undefined,
+  findings: readonly Finding[],
+  atMs: number,
+): Pick<Visit, 'startMs' | 'endMs'> | undefined {
+  const first = visit?.arrivals.find(({ label }) => isPerson(label));
+  const isAbout = inZoneOf(findings).some(({ detection }) => isPerson(detection.label));
+  return first && isAbout ? { startMs: first.atMs, endMs: atMs } : undefined;
+}
 
 /**
  * What a still brings to a visit. A track is listed when the first rule takes it into its record, or a rule matches

@@ -1,7 +1,7 @@
 import type { Detection } from '../domain/detection.js';
 import { type Count, mostAtOnce, type Sighting, type Verb } from '../domain/labels.js';
 import { groupBy, unique, uniqueBy } from '../util/lists.js';
-import { countsOf, toArrival } from './activity.js';
+import { countsOf, periodOfPeople, toArrival } from './activity.js';
 import { type Arrival, joinArrivals } from './arrival.js';
 import { withCloserLook } from './closerLooks.js';
 import { afterSending, keyOfTopic, type Topic } from './cooldowns.js';
@@ -11,7 +11,6 @@ import type { Finding } from './match.js';
 import type { Memory } from './memory.js';
 import { heldBackFrom } from './quotas.js';
 import type { Circumstances, Throttled } from './throttle.js';
-import type { Visit } from './visit.js';
 import { type FollowUp, followUpFor } from './waiting.js';
 
 export type Subject = Detection & { readonly when?: Verb };
@@ -30,7 +29,8 @@ export interface ChannelAlert {
   readonly sounds: boolean;
   /** The notification that it takes the place of. */
   readonly replaces?: string;
-  readonly visit?: Pick<Visit, 'id' | 'startMs' | 'endMs'>;
+  readonly visitId?: string;
+  readonly period?: FollowUp['period'];
   /** The follow-up that it takes along. */
   readonly earlier?: FollowUp;
 }
@@ -71,7 +71,8 @@ export function takeAlerts(
       heldBack: heldBackFrom(taken.memory.heldBack, channel),
       sounds,
       replaces,
-      visit,
+      visitId: visit?.id,
+      period: periodOfPeople(visit, ofItsRules, atMs),
       earlier,
     });
     memory = {

@@ -34,7 +34,9 @@ export function takeDueMessages(
       due.push({ ...followUp, withheld: taken.withheld });
       continue;
     }
-    const looks = taken.memory.waiting.filter((one) => one.channel === channel && one.arrivals.length > 0);
+    const looks = taken.memory.waiting.filter(
+      (one) => one.kind === 'closer look' && one.channel === channel && one.arrivals.length > 0,
+    );
     const { cooldowns, replaces } = afterSending(memory.cooldowns, {
       id,
       atMs: dueMs,

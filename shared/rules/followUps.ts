@@ -1,7 +1,7 @@
-import { isPerson, mostAtOnce } from '../domain/labels.js';
+import { mostAtOnce } from '../domain/labels.js';
 import { shortHash } from '../util/hash.js';
 import { groupBy, unique, uniqueBy } from '../util/lists.js';
-import { countsOf, toArrival, withInView } from './activity.js';
+import { countsOf, periodOfPeople, toArrival, withInView } from './activity.js';
 import { type Arrival, joinArrivals, withSightings } from './arrival.js';
 import { keyOfTopic } from './cooldowns.js';
 import type { Finding } from './match.js';
@@ -37,10 +37,6 @@ function withHeld(
   const { eventId, file, outcome, atMs } = observation;
   const { rules = [], arrivals = [], visitIds = [], counts = [], topics = [], dueMs = Infinity } = waiting ?? {};
   const added = held.map(({ candidate, when }) => ({ ...toArrival(observation, candidate, when), visitId: visit?.id }));
-  const [soonestMs] = unique([
-    waiting?.soonestMs,
-    ...held.filter(({ topic }) => isPerson(topic.label)).map((one) => one.soonestMs),
-  ]).sort((a, b) => a - b);
   return {
     kind: 'follow-up',
     id: followUpIdOf(eventId),
@@ -48,7 +44,6 @@ function withHeld(
     still: { eventId, file, outcome },
     ...waiting,
     dueMs: Math.min(dueMs, ...held.map((one) => one.dueMs)),
-    soonestMs,
     sounds: (waiting?.sounds ?? false) || held.some(({ sounds }) => sounds),
     rules: unique([...rules, ...held.map(({ rule }) => rule.name)]),
     arrivals: joinArrivals(arrivals, withMarks(added, visit)),
@@ -58,22 +53,16 @@ function withHeld(
   };
 }
 
-/** A first glimpse is often a shoulder at the picture's edge, so someone may prove to be new only while they wait. */
+/** Whoever waits may give a better picture meanwhile, or be joined by others. */
 function withStill(followUp: FollowUp, findings: readonly Finding[], { observation, visit }: Circumstances): FollowUp {
   if (!visit || !followUp.visitIds.includes(visit.id)) return followUp;
   const own = findings.filter(({ rule }) => followUp.rules.includes(rule.name));
   const sightings = own.flatMap(({ candidate }) => (candidate?.track ? toArrival(observation, candidate) : []));
-  const arrivals = withMarks(withSightings(followUp.arrivals, sightings), visit);
-  const { dueMs, soonestMs = dueMs } = followUp;
   return {
     ...followUp,
-    arrivals,
+    arrivals: withSightings(followUp.arrivals, sightings),
     counts: withInView(followUp.counts, own, observation.atMs),
-    ...(followUp.visitIds[0] === visit.id && { period: { startMs: visit.startMs, endMs: visit.endMs } }),
-    ...(arrivals.some(({ isNew }) => isNew) && {
-      sounds: true,
-      dueMs: Math.min(dueMs, Math.max(soonestMs, observation.atMs)),
-    }),
+    period: periodOfPeople(visit, own, observation.atMs) ?? followUp.period,
   };
 }
 

@@ -16,7 +16,7 @@ import type { Memory, Progress, RuleRecord } from './memory.js';
 import { ALWAYS_ARMED } from './pauses.js';
 import { countHeldBack, type HeldBack, onDay, type Quota, usedOf, withAlert } from './quotas.js';
 import { type Reason, reasonsFor } from './reasons.js';
-import { recordsFor, withProgress } from './records.js';
+import { recordsFor, reopened, withProgress } from './records.js';
 import { dailyLimitOf, isNotified, labelOf, throttle, type Throttled } from './throttle.js';
 import type { TrackedStill } from './trackStill.js';
 import { joinVisit, mergeDeliveries, type OpenVisit, remember, type Visit, visitAt } from './visit.js';
@@ -67,11 +67,20 @@ export function judge(still: TrackedStill, stored: Memory, setup: Setup, pauses 
     scene,
   );
   const progress = [...records.own.values(), ...records.others].flatMap(({ tracks }) => tracks);
-  const findings = [...records.own].flatMap(([rule, record]) => match({ rule, record, still, setup, pauses }));
+  const matchAll = (newIds: readonly (number | undefined)[] = []): Finding[] =>
+    [...records.own].flatMap(([rule, record]) =>
+      match({ rule, record: reopened(record, newIds), still, setup, pauses }),
+    );
+  const first = matchAll();
+  const activity = activityOf(observation, first, idsOf(progress));
+  const visit = picture || activity.hasMatch ? joinVisit(stored.visits, activity) : undefined;
+  // A first glimpse is often a shoulder at the picture's edge, so someone may prove to be new after a silent match.
+  const newIds = visit?.arrivals.filter(({ isNew }) => isNew).map(({ trackId }) => trackId) ?? [];
+  const findings = progress.some(({ id, state }) => state === 'silent' && newIds.includes(id))
+    ? matchAll(newIds)
+    : first;
   const matches = findings.filter(({ result }) => result === 'match');
 
-  const isForVisits = picture !== undefined || matches.length > 0;
-  const visit = isForVisits ? joinVisit(stored.visits, activityOf(observation, findings, idsOf(progress))) : undefined;
   const before = { ...stored, quotas: onDay(stored.quotas, localDateOf(atMs, setup.timezone)) };
   const circumstances = { observation, memory: before, setup, pauses, visit };
   const throttled = throttle(matches, circumstances);
@@ -147,8 +156,16 @@ function recordAfter(
   atMs: number,
 ): RuleRecord {
   const named = new Set(notified.map(({ candidate }) => candidate));
+  const silent = new Set(notified.filter(({ sounds }) => !sounds).map(({ candidate }) => candidate));
   const news = findings.flatMap(({ candidate, result, state: ownState, when }) => {
-    const state = result === 'match' ? (named.has(candidate) ? 'notified' : 'counted') : ownState;
+    const state =
+      result === 'match'
+        ? silent.has(candidate)
+          ? 'silent'
+          : named.has(candidate)
+            ? 'notified'
+            : 'counted'
+        : ownState;
     // An exit is found only once, so it needs no record.
     return candidate?.track && state && when !== 'leaves' ? [{ id: candidate.track.id, state, atMs }] : [];
   });

@@ -103,7 +103,7 @@ function matchEntry(
   if (state !== 'waiting' && !isNewEntry(candidate, entry))
     return verb === 'leaves' ? passOver({ code: 'not left' }) : HERE_BEFORE;
   if (verb === 'leaves') return passOver({ code: 'not left' }, 'waiting');
-  if (state === 'notified') return passOver({ code: state });
+  if (state === 'notified' || state === 'silent') return passOver({ code: 'notified' });
   if (state === 'used up') return passOver({ code: state });
   if (entry.untilMs - entry.sinceMs < forMs) return passOver({ code: 'brief', forMs }, 'waiting');
 

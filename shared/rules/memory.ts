@@ -14,10 +14,10 @@ import { waitingSchema } from './waiting.js';
 const progressSchema = z.object({
   id: z.number(),
   /**
-   * `waiting` for time to pass, for the schedule, or for a pause to end; `notified` in a message; only `counted`, because
+   * `waiting` for time to pass, for the schedule, or for a pause to end; `notified` in a message, which may be `silent`; only `counted`, because
    * of a limit or a cooldown; or `used up`, since it came during a pause or while the rule was off.
    */
-  state: z.enum(['waiting', 'notified', 'counted', 'used up']),
+  state: z.enum(['waiting', 'notified', 'silent', 'counted', 'used up']),
   atMs: z.number(),
 });
 

@@ -50,6 +50,14 @@ export const withProgress = (record: RuleRecord, news: readonly Progress[]): Rul
   tracks: [...new Map([...record.tracks, ...news].map((progress) => [progress.id, progress])).values()],
 });
 
+/** Lets these tracks match again, if the rule has shown them only in silence. */
+export const reopened = (record: RuleRecord, ids: readonly (number | undefined)[]): RuleRecord => ({
+  ...record,
+  tracks: record.tracks.map((one) =>
+    one.state === 'silent' && ids.includes(one.id) ? { ...one, state: 'waiting' } : one,
+  ),
+});
+
 /** Someone in view waits for a pause to end or a schedule to begin, so time alone can bring an alert. */
 export function isSomeoneWaiting({ records, scene }: Memory): boolean {
   const isWaiting = (id: number): boolean =>

@@ -24,9 +24,8 @@ export interface Throttled extends Finding {
   readonly quota?: Quota;
   /** Absent after a calm. */
   readonly cooldown?: Cooldown;
-  /** When that ends, and when it would for someone new. */
+  /** When that ends. */
   readonly dueMs: number;
-  readonly soonestMs: number;
 }
 
 /** All that the throttle consults. */
@@ -64,7 +63,7 @@ function decide(match: Finding, channel: string, circumstances: Circumstances): 
   const [{ rule, candidate, when }, { atMs }, label] = [match, observation, labelOf(match)];
   const topic = topicOf(rule, channel, label, when);
   const quota = wantsEveryUpload(rule) ? undefined : quotaOf(rule.name, label);
-  const atOnce = { ...match, channel, topic, sounds: true, dueMs: atMs, soonestMs: atMs };
+  const atOnce = { ...match, channel, topic, sounds: true, dueMs: atMs };
   const limit = dailyLimitOf(observation.camera, setup);
   if (quota && usedOf(memory.quotas, quota) >= limit)
     return { ...atOnce, action: 'count', why: { code: 'limit', count: limit } };
@@ -79,7 +78,6 @@ function decide(match: Finding, channel: string, circumstances: Circumstances): 
     cooldown,
     sounds: isNew || alwaysSounds(topic),
     dueMs: Math.max(atMs, cooldown.sentMs + forMs),
-    soonestMs: cooldown.sentMs + lengthMsOf(cooldown, rule, true),
   };
   // A follow-up that waits already is the message to send, and this only brings it forward.
   const hasFollowUp = memory.waiting.some((one) => one.kind === 'follow-up' && one.channel === channel);

@@ -1,6 +1,7 @@
 import { z } from 'zod';
-import { sightingSchema } from '../domain/labels.js';
+import { mostAtOnce, sightingSchema, tally } from '../domain/labels.js';
 import { OUTCOMES } from '../domain/outcome.js';
+import { groupBy } from '../util/lists.js';
 import { arrivalSchema } from './arrival.js';
 import { topicSchema } from './cooldowns.js';
 
@@ -24,13 +25,11 @@ const messageSchema = z.object({
 const followUpSchema = messageSchema.extend({
   kind: z.literal('follow-up'),
   dueMs: z.number(),
-  /** When it goes if one of its people proves to be new. */
-  soonestMs: z.number().optional(),
   sounds: z.boolean(),
   /** The most that were in view at once. */
   counts: z.array(sightingSchema),
   topics: z.array(topicSchema),
-  /** When its first visit began, and how far that has come. */
+  /** From when until when its visit has had people. */
   period: z.object({ startMs: z.number(), endMs: z.number() }).optional(),
 });
 
@@ -62,7 +61,14 @@ export const withoutVisit = (waiting: readonly Waiting[], id: string): Waiting[]
   waiting.flatMap((one) => {
     if (!one.visitIds.includes(id)) return one;
     const arrivals = one.arrivals.filter(({ visitId }) => visitId !== id);
-    if (one.kind === 'closer look' || arrivals.length === 0) return [];
-    const counts = one.counts.filter(({ label }) => arrivals.some((arrival) => arrival.label === label));
-    return { ...one, arrivals, counts, visitIds: one.visitIds.filter((other) => other !== id), period: undefined };
+    if (one.kind === 'closer look' || !arrivals[0]) return [];
+    return {
+      ...one,
+      still: { ...one.still, eventId: arrivals[0].eventId },
+      arrivals,
+      // What was in view at once is no longer known, but for those who came together.
+      counts: [...groupBy(arrivals, ({ atMs }) => atMs).values()].map(tally).reduce((a, b) => mostAtOnce(a, b)),
+      visitIds: one.visitIds.filter((other) => other !== id),
+      period: undefined,
+    };
   });

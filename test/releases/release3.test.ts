@@ -9,6 +9,7 @@ import { gunzipSync } from 'node:zlib';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { DATABASE_FILE, EmbeddedStorage } from '../../home/storage/embeddedStorage.js';
 import { analyzeUpload } from '../../shared/pipeline/analysis/analyzeUpload.js';
+import { updateCamera } from '../../shared/pipeline/cameraState.js';
 import { servicesOver } from '../../shared/pipeline/services.js';
 import { checkCameras } from '../../shared/pipeline/upkeep/checkCameras.js';
 import { web } from '../../shared/web/app.js';
@@ -65,6 +66,20 @@ describe.each(['Azure', 'SQLite'])('a site that release 3 left in %s', (store) =
     expect(site.subjects().filter((subject) => subject.includes('yard'))).toEqual([
       'A person at yard, 21:04 (follow-up)',
     ]);
+  });
+
+  it('sends each of two follow-ups that were waiting on one channel', async () => {
+    const site = await upgrade(store);
+    await updateCamera(site.context.store, 'yard', (state) => {
+      const [first] = state.memory.waiting.filter((one) => one.kind === 'follow-up');
+      const counts = [{ label: 'car', count: 1, confidence: 0.9 }];
+      const waiting = [first!, { ...first!, id: 'follow-up-later', dueMs: first!.dueMs + 60_000, counts }];
+      return { ...state, memory: { ...state.memory, waiting } };
+    });
+    for (const seconds of [130, 190]) await (site.at(seconds), checkCameras(site.context));
+    expect(site.subjects().filter((subject) => subject.includes('yard'))).toEqual(
+      ['person', 'car'].map((label) => `A ${label} at yard, 21:04 (follow-up)`),
+    );
   });
 
   it.each([60, 86_400])('knows its parked cars at %i s, also as one drives off', async (seconds) => {

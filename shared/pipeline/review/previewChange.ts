@@ -5,6 +5,7 @@ import { EMPTY_MEMORY } from '../../rules/memory.js';
 import { findSummaries } from '../../storage/findSummaries.js';
 import type { CameraEvent, EventSummary } from '../../storage/formats.js';
 import { messageOf, OutageError } from '../../util/errors.js';
+import { sha256 } from '../../util/hash.js';
 import { groupBy } from '../../util/lists.js';
 import { foldName, lookUp } from '../../util/names.js';
 import { DAY_MS, MINUTE_MS } from '../../util/time.js';
@@ -81,15 +82,15 @@ async function replayCamera(
   const [asBefore, asAfter] = [startReplay(before, getDetector, memory), startReplay(after, getDetector, memory)];
   async function read(summary: EventSummary): Promise<{ summary: EventSummary; event?: CameraEvent; bytes?: Buffer }> {
     const event = await store.readEvent(summary.id);
-    return {
-      summary,
-      event,
-      bytes: event && ((await readOriginal(store, event)) ?? (await store.readPlain(event.id))),
-    };
+    const bytes = event && ((await readOriginal(store, event)) ?? (await store.readPlain(event.id)));
+    // A small still is its own copy. Any other copy would be judged otherwise than its upload was.
+    return { summary, event, bytes: bytes && sha256(bytes) === event.upload.sha256 ? bytes : undefined };
   }
   let lastBytes: Buffer | undefined;
   let stills: PreviewedStill[] = [];
   for await (const { summary, event, bytes: own } of pMapIterable(events, read, { concurrency: 4 })) {
+    if (event && !own && event.hasPicture && event.outcome !== 'unchanged')
+      throw new Error(`Some uploads of ${camera} have been written over, or are no longer kept.`);
     // An unchanged still whose upload is gone showed what the one before it did.
     const bytes = own ?? (event?.outcome === 'unchanged' ? lastBytes : undefined);
     if (!event || !bytes) continue;

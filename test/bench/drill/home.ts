@@ -14,7 +14,7 @@ import { temporaryFolder } from '../processes.js';
 import { runAtHome } from '../runAtHome.js';
 import { hold } from '../targets.js';
 import { readOptions } from './options.js';
-import { RULES, writeScript } from './script.js';
+import { eventIdOfUpload, picturedIdsOf, RULES, writeScript } from './script.js';
 
 const UPLOAD_EVERY_MS = 100;
 const ACCESS_KEY = 'the-key-of-the-drill';
@@ -29,13 +29,13 @@ if (!disk) console.log('There are no mount namespaces here, so the disk never fi
 
 const tally = { kills: 0, 'kills on a full disk': 0, 'full disks': 0, 'uploads refused': 0, 'disarms kept': 0 };
 let [isStormy, isFull] = [true, false];
-const accepted: { file?: string; subject: string; hasPicture: boolean; killsBefore: number }[] = [];
+const accepted: { file?: string; subject: string; picturedIds: string[]; killsBefore: number }[] = [];
 const mailLuck = randomStream(options.seed, 'SendGrid');
 const sendGrid = await listen(async (request) => {
   const { subject, content, attachments } = JSON.parse(await request.text());
   if (isStormy && mailLuck() < 0.1) return Response.json({ errors: [] }, { status: 500 });
   const file = /^File: (\S+)/m.exec(content[0].value)?.[1];
-  accepted.push({ file, subject, hasPicture: attachments?.length > 0, killsBefore: tally.kills });
+  accepted.push({ file, subject, picturedIds: picturedIdsOf(attachments), killsBefore: tally.kills });
   return new Response(null, { status: 202 });
 });
 const env = {
@@ -129,7 +129,8 @@ tally.kills++;
 run = start();
 await run.ready;
 const due = script.filter(({ isDue }) => isDue).map(({ name }) => name);
-const emailsOf = (name: string) => accepted.filter(({ file, hasPicture }) => file === name && hasPicture);
+const idsByName = new Map(due.map((name) => [name, eventIdOfUpload(script, name)]));
+const emailsOf = (name: string) => accepted.filter(({ picturedIds }) => picturedIds.includes(idsByName.get(name)!));
 await until(
   'the last alerts',
   () => sleep(1000).then(() => due.every((name) => emailsOf(name).length > 0)),

@@ -14,7 +14,7 @@ import { until } from '../../support/until.js';
 import { temporaryFolder } from '../processes.js';
 import { hold } from '../targets.js';
 import { readOptions } from './options.js';
-import { RULES, writeScript } from './script.js';
+import { eventIdOfUpload, RULES, writeScript } from './script.js';
 import { World } from './world.js';
 
 const UPLOAD_EVERY_MS = 150;
@@ -119,7 +119,9 @@ clearInterval(timer);
 await until('the queues to empty', () => sleep(2000).then(isSettled), 15 * 60_000);
 
 const due = script.filter(({ isDue }) => isDue).map(({ name }) => name);
-const emailsOf = (name: string) => world.accepted.filter(({ file, hasPicture }) => file === name && hasPicture);
+const idsByName = new Map(due.map((name) => [name, eventIdOfUpload(script, name)]));
+const emailsOf = (name: string) =>
+  world.accepted.filter(({ picturedIds }) => picturedIds.includes(idsByName.get(name)!));
 const deliveredCount = due.filter((name) => emailsOf(name).length > 0).length;
 // Each email but an alert's last is the cause of a repeat.
 const excuses = due.flatMap((name) => emailsOf(name).slice(0, -1)).map(({ excuse }) => excuse);

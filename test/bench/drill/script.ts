@@ -1,4 +1,5 @@
-import { toTimestamp } from '../../../shared/storage/names.js';
+import { identify } from '../../../shared/pipeline/analysis/identify.js';
+import { eventIdsIn, toTimestamp } from '../../../shared/storage/names.js';
 import { MINUTE_MS } from '../../../shared/util/time.js';
 import { numbered, still, type Thing } from '../../support/pictures.js';
 import type { Random } from '../../support/random.js';
@@ -8,7 +9,7 @@ const PARKED: Thing = ['car', 9, 9];
 
 /**
  * Stills are ten minutes apart, and each visitor stands somewhere new. A third of them are followed by another within
- * the cooldown. So one alert or follow-up is due for each visitor, in whatever order the stills come, and that is
+ * the cooldown. So each visitor is due in one alert or follow-up, in whatever order the stills come, and that is
  * known without asking Watchpost.
  */
 export async function writeScript(random: Random, uploadCount: number, cameraCount: number) {
@@ -29,4 +30,15 @@ export async function writeScript(random: Random, uploadCount: number, cameraCou
     }
   }
   return uploads.slice(0, uploadCount);
+}
+
+/** The stills that an email has pictures of. An animation is named after its visit, and so proves nothing. */
+export const picturedIdsOf = (attachments: { contentId?: string; content_id?: string }[] = []) =>
+  attachments
+    .map((one) => one.contentId ?? one.content_id ?? '')
+    .filter((id) => !id.includes('.animation'))
+    .flatMap(eventIdsIn);
+
+export function eventIdOfUpload(script: { name: string; bytes: Buffer }[], name: string) {
+  return identify({ ...script.find((one) => one.name === name)!, uploadedAtMs: Date.now() }).eventId;
 }

@@ -8,6 +8,7 @@ import type { Log } from '../../../shared/util/log.js';
 import { type Fault, proxyStorage } from '../../support/faultyProxy.js';
 import { draw, type Random, randomStream } from '../../support/random.js';
 import { refusal, startSmtpServer } from '../../support/smtp.js';
+import { picturedIdsOf } from './script.js';
 
 const STORAGE_FAULTS = { drop: 0.005, 'lose-answer': 0.005, busy: 0.005, hang: 0.001 };
 const SENDGRID_FAULTS = { '429': 0.06, '500': 0.06, silence: 0.01, 'accepted in silence': 0.01 };
@@ -19,7 +20,7 @@ export interface Acceptance {
   readonly deliveryId: string;
   readonly file?: string;
   readonly subject: string;
-  readonly hasPicture: boolean;
+  readonly picturedIds: readonly string[];
   /** Why its sender could not know, or could not write it down. */
   excuse?: 'time-out' | 'kill';
   hasReceipt?: boolean;
@@ -99,7 +100,11 @@ export class World {
     this.count(`SMTP: ${fault ?? 'accepted'}`);
     const deliveryId = messageId.slice(1).replace(/@.*/, '');
     if (fault !== 'silence' && fault !== '451')
-      this.accept(own, { deliveryId, subject, hasPicture: attachments.length > 0, excuse: fault && 'time-out' }, text);
+      this.accept(
+        own,
+        { deliveryId, subject, picturedIds: picturedIdsOf(attachments), excuse: fault && 'time-out' },
+        text,
+      );
     if (fault === '451') done(refusal(451));
     else if (!fault) done();
   }
@@ -124,7 +129,7 @@ export class World {
       const deliveryId = personalizations[0].custom_args.watchpost_delivery;
       this.accept(
         own,
-        { deliveryId, subject, hasPicture: attachments?.length > 0, excuse: fault && 'time-out' },
+        { deliveryId, subject, picturedIds: picturedIdsOf(attachments), excuse: fault && 'time-out' },
         content[0].value,
       );
     }

@@ -113,7 +113,7 @@ describe.skipIf(lacks('mailpit', 'ntfy', 'mosquitto'))(
         { priority: 2, sequence_id: pushes[0].sequence_id, attachment: { type: 'image/gif' } },
         {
           priority: 4,
-          title: expect.stringMatching(/^2 people at .*, for 3 min, /),
+          title: expect.stringMatching(/^2 people at /),
           attachment: { type: 'image/gif' },
         },
       ]);

@@ -1,3 +1,4 @@
+import sharp from 'sharp';
 import { afterAll, describe, expect, it } from 'vitest';
 import { chosenOf } from '../../../shared/domain/message.js';
 import { type Detector, loadDetector } from '../../../shared/library.js';
@@ -15,6 +16,8 @@ const [empty, left, right, both] = await Promise.all([
   small(['person', 1, 4], ['person', 8, 7]),
 ]);
 const cars = await Promise.all([small(['car', 1, 8]), small(['car', 7, 1])]);
+/** The colour model gives this 36%, and a close look enough to confirm it. */
+const FAINT_RED = { create: { width: 32, height: 32, channels: 3, background: '#660000' } } as const;
 type Camera = ReturnType<typeof recordMessages>;
 
 /** Someone is in one still, and the next two are empty. */
@@ -55,6 +58,34 @@ describe('a cooldown', () => {
     await call(camera, 930, both);
     expect(minutesOf(camera)).toEqual(['0!', '2', '6', '14', '19!']);
     expect(camera.all().at(-1)!.says).toMatch(/^2 people at garden/);
+  });
+
+  it.each([60, 300])(
+    'lets through someone who proves to be new only after a faint first glimpse, at %i s',
+    async (seconds) => {
+      const camera = await callEvery(recordMessages(), 10, -10);
+      const pacing = await Promise.all([1, 2].map((column) => small(['person', column, 4])));
+      await camera.play(
+        0,
+        Array.from({ length: seconds / 10 }, (_, nth) => pacing[nth % 2]!),
+        10,
+      );
+      const faint = await sharp(both)
+        .composite([{ input: FAINT_RED, left: 256, top: 224 }])
+        .jpeg({ quality: 92 })
+        .toBuffer();
+      await camera.play(seconds, [faint, both]);
+      const last = camera.all().at(-1)!;
+      expect([last.says, last.sounds]).toEqual(['2 people at garden', true]);
+      expect(last.seconds - seconds).toBeLessThanOrEqual(300);
+    },
+  );
+
+  it("says nothing of a person's time there in a message about a car", async () => {
+    const camera = await callEvery(recordMessages(), 30, 0, cars);
+    for (let seconds = 20; seconds < 400; seconds += 30) await call(camera, seconds, seconds === 320 ? cars[1] : left);
+    expect(camera.all().map(({ says }) => says)).not.toContainEqual(expect.stringMatching(/car.*for/));
+    expect(camera.all().filter(({ says }) => says.includes('car'))).toHaveLength(2);
   });
 
   it('shows each of 220 visitors, four minutes apart, within five minutes, and alerts at once hours later', async () => {

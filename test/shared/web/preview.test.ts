@@ -4,7 +4,7 @@ import { toTimestamp } from '../../../shared/storage/names.js';
 import { sha256 } from '../../../shared/util/hash.js';
 import { callCli } from '../../support/cli.js';
 import { colourModel } from '../../support/models.js';
-import { drawScene, numbered, type Thing } from '../../support/pictures.js';
+import { drawScene, numbered, still, type Thing } from '../../support/pictures.js';
 import { EVENING_MS } from '../../support/rig.js';
 import { scratch } from '../../support/scratch.js';
 import { createWebRig } from '../../support/web.js';
@@ -65,6 +65,13 @@ describe('the preview', () => {
     const site = await siteAfter(THREE, YAML.replace('zones:', 'source: "http://camera.example", zones:'));
     const page = await site.post({ when: 'stays 1s' });
     expect([numbersIn(page), page.includes('cannot tell')]).toEqual([[], true]);
+  });
+
+  it('says that it cannot tell once uploads are gone', async () => {
+    const rig = await createWebRig({ yaml: YAML });
+    for (const column of [1, 2, 3, 4]) await rig.upload('drive/still.jpg', still(['person', column, 4]));
+    const fields = { rule: '0', revision: sha256(Buffer.from(YAML)), zones: ['left'] };
+    expect(await (await rig.post('/api/review/rules', fields)).text()).toMatch(/cannot tell[^]*written over/);
   });
 
   it('agrees with replay, on any day and for any change', { timeout: 300_000 }, async () => {

@@ -54,11 +54,23 @@ describe('a visit in which its person is out of view for a while', () => {
       { length: 1 },
       { length: 1 },
     ]);
-    await show(rig, 51, still(['person', 6, 4]));
     await rig.wake('drive', 600_000);
+    await show(rig, 51, still(['person', 6, 4]));
     expect((await rig.get('/api/visits')).visits).toMatchObject([{ stillCount: 1, sightings: [{ label: 'person' }] }]);
     expect(rig.sendGrid.subjects()).toEqual(['Now watching drive', 'A person at drive, 21:04']);
   });
+});
+
+it('a follow-up of two visits leaves out the one that was deleted', async () => {
+  const rig = await createWebRig({ yaml: 'rules: [{ cooldown: 10m }]' });
+  await show(rig, 0, still(['person', 1, 1]));
+  await show(rig, 100, still(['person', 8, 8], ['person', 4, 8]));
+  const { id } = await visitOf(rig);
+  await show(rig, 200, still(['person', 8, 1]));
+  await rig.post(`/api/visits/${id}/delete`);
+  await rig.wake('drive', 600_000);
+  expect(rig.sendGrid.subjects().at(-1)).toBe('A person at drive, 21:07 (follow-up)');
+  expect((await rig.request(linkIn(rig.sendGrid.text(), 'View'), {})).status).toBe(200);
 });
 
 it("a parcel's visit has the stills of before, after and its person, which its link opens", async () => {
