@@ -101,7 +101,7 @@ export function activityOf(
   const asArrivals = (some: readonly Candidate[]): Arrival[] => some.map((one) => toArrival(observation, one));
   const recorded = inZoneOf(findings.filter(({ state, result }) => state !== undefined || result !== 'passed over'));
   const matched = candidatesOf(
-    findings.filter(({ result, when }) => (result === 'match' || result === 'paused') && !when),
+    findings.filter(({ result, when }) => result !== 'passed over' && !when),
   );
   const come = recorded.filter(
     (one) => one.hasMovedLately && (!one.track || !listedIds.has(one.track.id) || matched.includes(one)),
