@@ -64,15 +64,17 @@ const isDoubtful = ({ label, confidence, otherConfidence }: Detection): boolean 
  */
 async function lookTurned(found: readonly Detection[], search: Search): Promise<Detection | undefined> {
   const { picture, motion } = search;
-  // Someone who lies across the picture is half as long as a car.
-  const isLarge = (box: Box): boolean => 2 * lengthOf(box) >= LOOKS.largeShare * lengthOfPicture(picture);
+  // Smaller changes are many, so they are worth it only where nobody has been found.
+  const hasSure = found.some(({ label, confidence }) => isPerson(label) && confidence >= CONFIDENCE.sure);
+  const leastLength = (LOOKS.largeShare * lengthOfPicture(picture)) / (hasSure ? 1 : 2);
   const others = found.filter(({ label, confidence, box }) =>
     isLiving(label)
       ? confidence >= CONFIDENCE.sure
       : isCar(label) && confidence >= CONFIDENCE.faint && hasMoved(box, search),
   );
   // Turned, a foot is a person too.
-  const isApart = (box: Box): boolean => isLarge(box) && others.every((one) => sharedArea(one.box, box) === 0);
+  const isApart = (box: Box): boolean =>
+    lengthOf(box) >= leastLength && others.every((one) => sharedArea(one.box, box) === 0);
   const change = motion.find((box) => isApart(box) && !isExplained(box, found, motion));
   if (!change || motion.length > LOOKS.mostChangesForTurning) return undefined;
   // Where only an arm has moved, a faint box tells where the rest is.
