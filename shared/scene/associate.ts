@@ -17,7 +17,10 @@ export function associate(
 ): Map<Measured, LiveTrack> {
   const possible = tracks.flatMap((track) => {
     const change = changeOfTrack(track, frame);
-    return detections.flatMap((detection) => {
+    // What looks as it did has gone nowhere else, which spares a full car park most of its pairs.
+    const within =
+      change < TRACKING.noChange ? detections.filter(({ box }) => sharedArea(box, track.last.box) > 0) : detections;
+    return within.flatMap((detection) => {
       if (!mayBeOneKind(track, detection)) return [];
       const moving = mayHaveMoved(track, change, detection, frame) ? costOfMoving(track, detection, frame) : Infinity;
       const cost = Math.min(costOfStaying(track, change, detection, frame), moving);
@@ -56,10 +59,12 @@ function costOfStaying(track: LiveTrack, change: number, detection: Measured, fr
   const isParked = state === 'stationary' && isVehicle(label);
   const mustBeSame = isParked && (frame.atMs - last.atMs <= hiddenMs || isBleached(track, frame));
   if (presence === 'there' && (detection.change < leastChange || mustBeSame)) return 1 - overlap;
-  // Light excuses what comes out of hiding only as far as it has changed the ground around it.
-  const [around, byLight] = [changeAroundTrack(track, frame), changeByLight(label, last.box, frame)];
-  const excused = presence === 'there' ? byLight : Math.min(byLight, around);
-  if (state === 'stationary') return Math.max(1 - overlap, (change - excused) / leastChange);
+  const around = changeAroundTrack(track, frame);
+  if (state === 'stationary') {
+    // Light excuses what comes out of hiding only as far as it has changed the ground around it.
+    const excused = Math.min(changeByLight(label, last.box, frame), presence === 'there' ? Infinity : around);
+    return Math.max(1 - overlap, (change - excused) / leastChange);
+  }
   // The next passer-by takes the same spot in the same pose. After a gap, any change beyond the light's shows one.
   const isAfterGap = frame.atMs - last.atMs > TRACKING.lostAfterMs;
   const hasShifted = frame.changes.some((box) => sharedArea(box, last.box) > 0) && change > 4 * around;

@@ -63,17 +63,17 @@ function foregroundSharesOf(box: Box, occluders: readonly Box[], frame: Frame): 
   const [[centreX, centreY], { width, height }] = [centreOf(box), sizeOf(box)];
   const inside = { points: 0, differing: 0 };
   const outside = { ...inside };
-  for (let point = 0; point < GRID_POINTS ** 2; point++) {
-    const across = (2 * (point % GRID_POINTS) + 1) / GRID_POINTS - 1;
-    const down = (2 * Math.floor(point / GRID_POINTS) + 1) / GRID_POINTS - 1;
-    const x = centreX + across * width;
-    const y = centreY + down * height;
-    if (!isInBox(x, y, [0, 0, 1, 1]) || occluders.some((occluder) => isInBox(x, y, occluder))) continue;
-    const at = Math.floor(y * view.height) * view.width + Math.floor(x * view.width);
-    const part = isInBox(x, y, box) ? inside : outside;
-    part.points++;
-    if (Math.abs((view.grey[at] ?? 0) - exposed(background.grey[at] ?? 0, gain)) > TRACKING.foregroundLevel)
-      part.differing++;
+  for (let row = 0; row < GRID_POINTS; row++) {
+    const y = centreY + ((2 * row + 1) / GRID_POINTS - 1) * height;
+    for (let column = 0; y >= 0 && y < 1 && column < GRID_POINTS; column++) {
+      const x = centreX + ((2 * column + 1) / GRID_POINTS - 1) * width;
+      if (x < 0 || x >= 1 || (occluders.length > 0 && occluders.some((occluder) => isInBox(x, y, occluder)))) continue;
+      const at = Math.floor(y * view.height) * view.width + Math.floor(x * view.width);
+      const part = x >= box[0] && x < box[2] && y >= box[1] && y < box[3] ? inside : outside;
+      part.points++;
+      if (Math.abs((view.grey[at] ?? 0) - exposed(background.grey[at] ?? 0, gain)) > TRACKING.foregroundLevel)
+        part.differing++;
+    }
   }
   return { inside: inside.differing / (inside.points || 1), outside: outside.differing / (outside.points || 1) };
 }
