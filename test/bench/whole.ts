@@ -79,12 +79,16 @@ console.table({ now: rounded(now), 'last release': rounded(old) });
 aim('processor time for a still, over the baseline', now.overBaseline, { atMost: 2.5 });
 aim('storage requests for an unchanged still', now.unchanged, { atMost: 2 });
 aim('for a changed one', now.changed, { atMost: 4 });
-aim('for an alert', now.alert, { atMost: 11 });
+aim('for an alert', now.alert, { atMost: 12 });
 holdToRelease('processor time', now.cpuMs, old.cpuMs);
-holdToRelease('bytes stored', now.storedKB, old.storedKB);
+// The last release kept no visit's best still at full size.
+const bestStillKB = Math.max(...crossing.map(({ length }) => length)) / 1000;
+holdToRelease('bytes stored, but for the best still', now.storedKB - bestStillKB, old.storedKB);
 holdToRelease('peak memory', now.peakMB, old.peakMB);
+// A changed still may be its visit's best. After an alert, the channel's record of failure is read.
+const MORE_REQUESTS = { unchanged: 0, changed: 1, alert: 1 };
 for (const kind of ['unchanged', 'changed', 'alert'] as const)
-  hold(`requests, ${kind}, beyond the last release's`, now[kind] - old[kind], { atMost: 0 });
+  hold(`requests, ${kind}, beyond the last release's`, now[kind] - old[kind], { atMost: MORE_REQUESTS[kind] });
 aim('peak memory', now.peakMB, { atMost: 300 }, 'MB');
 
 const bare = await startSite(undefined, undefined, AS_ON_AZURE);
