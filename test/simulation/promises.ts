@@ -237,19 +237,17 @@ function checkMessages({ owner, outcome }: Day, demand: Demand) {
     const pause = owner.pauseAt(seconds);
     const isAllowed = !pause || (!message.followUp && shown.every((one) => one.seconds < pause.from));
     demand(2, isAllowed, 'A message was sent during a pause', seconds);
-    // Every message starts a cooldown for each kind in it, unless its rule has since begun afresh.
+    // Every message starts a cooldown for each kind in it, unless its rule has since begun afresh, as a renamed one does.
     const timeOf = (one: typeof sent) =>
       one.message.followUp ? toSeconds(Date.parse(one.message.followUp.dueAt)) : one.shown[0]!.seconds;
     const beginsAfresh = (since: number) =>
-      owner.pauses.some(({ until }) => until >= since && until <= seconds) ||
-      (owner.edit?.what === 'rename' && owner.edit.seconds >= since && owner.edit.seconds <= seconds) ||
-      !owner.isOnDuty(verb, since + 1);
+      owner.pauses.some(({ until }) => until >= since && until <= seconds) || !owner.isOnDuty(verb, since + 1);
     const isCooling = ({ label }: { label: string }) =>
       outcome.sent
         .slice(0, outcome.sent.indexOf(sent))
         .some(
           (one) =>
-            one.verb === verb &&
+            one.message.rules.join() === message.rules.join() &&
             one.message.sightings.every((other) => other.label === label) &&
             Math.abs(timeOf(one) - timeOf(sent)) < COOLDOWN_SECONDS - 0.01 &&
             !beginsAfresh(timeOf(one)),
