@@ -100,9 +100,7 @@ export function activityOf(
   const { eventId, atMs } = observation;
   const asArrivals = (some: readonly Candidate[]): Arrival[] => some.map((one) => toArrival(observation, one));
   const recorded = inZoneOf(findings.filter(({ state, result }) => state !== undefined || result !== 'passed over'));
-  const matched = candidatesOf(
-    findings.filter(({ result, when }) => result !== 'passed over' && !when),
-  );
+  const matched = candidatesOf(findings.filter(({ result, when }) => result !== 'passed over' && !when));
   const come = recorded.filter(
     (one) => one.hasMovedLately && (!one.track || !listedIds.has(one.track.id) || matched.includes(one)),
   );
