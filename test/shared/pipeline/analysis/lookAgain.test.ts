@@ -60,8 +60,8 @@ describe('a second look', async () => {
   });
 
   it.each([
-    [1, 1],
-    [2, 2],
+    [1, 1 + 4],
+    [2, 2 + 4],
     [12, 6],
   ])('of %i small shapes runs the model %i times, however slow that is', async (shapeCount, lookCount) => {
     for (const lookMs of [0, 5000]) {
