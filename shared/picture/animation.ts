@@ -21,7 +21,7 @@ export async function animate(
       sharp(jpeg).resize(width, height, { fit: 'contain' }).toColourspace('srgb').raw().toBuffer(),
     );
     const raw = { width, height: height * frames.length, channels: 3, pageHeight: height } as const;
-    // Pixels that barely change are left as they were, which halves the size.
+    // Pixels that barely change are left as they were, which saves bytes.
     const gif = await sharp(Buffer.concat(await Promise.all(pages)), { raw })
       .gif({ delay: frames.map(({ forMs }) => forMs), effort: 3, dither: 0, interFrameMaxError: 6 })
       .toBuffer();

@@ -44,7 +44,7 @@ export async function sheetOf(
 }
 
 /**
- * A GIF of a visit that has several stills. It opens with close-ups, since many programs show only the first frame.
+ * A GIF of a visit. It opens with close-ups, since many programs show only the first frame.
  * `leading` come before the visit's own.
  */
 export async function animationOf(

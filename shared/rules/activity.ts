@@ -65,13 +65,17 @@ const mayBePartOf = (part: Detection, whole: Detection): boolean =>
     (part.confidence < Math.min(whole.confidence, CONFIDENCE.sure) &&
       areaOf(whole.box) >= PART_SHARE * areaOf(part.box)));
 
-/** How many a still has in view at once, by `findings`, or else how many of them are matched. */
-export function countsOf(matches: readonly Finding[], findings: readonly Finding[], atMs: number): Sighting[] {
-  const matched = uniqueBy(matches, ({ candidate, when = '' }) =>
+export type Subject = Detection & { readonly when?: Verb };
+
+/** Each once, though several rules and channels name it. */
+export const subjectsOf = (matches: readonly Finding[]): Subject[] =>
+  uniqueBy(matches, ({ candidate, when = '' }) =>
     candidate?.track ? `${candidate.track.id} ${when}` : candidate,
-  ).flatMap(({ candidate, when }) => (candidate ? [{ ...candidate.detection, when }] : []));
-  return withInView(tally(matched), findings, atMs);
-}
+  ).flatMap(({ candidate, when }) => (candidate ? [when ? { ...candidate.inPixels, when } : candidate.inPixels] : []));
+
+/** How many a still has in view at once, by `findings`, or else how many of them are matched. */
+export const countsOf = (matches: readonly Finding[], findings: readonly Finding[], atMs: number): Sighting[] =>
+  withInView(tally(subjectsOf(matches)), findings, atMs);
 
 /** Raises the counts of arrivals to what a still has in view. It adds no kind. */
 export const withInView = (counts: readonly Sighting[], findings: readonly Finding[], atMs: number): Sighting[] =>

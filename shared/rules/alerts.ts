@@ -1,7 +1,6 @@
-import type { Detection } from '../domain/detection.js';
-import { type Count, mostAtOnce, type Sighting, type Verb } from '../domain/labels.js';
+import { type Count, mostAtOnce, type Sighting } from '../domain/labels.js';
 import { groupBy, unique, uniqueBy } from '../util/lists.js';
-import { countsOf, periodOfPeople, toArrival } from './activity.js';
+import { countsOf, periodOfPeople, type Subject, subjectsOf, toArrival } from './activity.js';
 import { type Arrival, joinArrivals } from './arrival.js';
 import { withCloserLook } from './closerLooks.js';
 import { afterSending, keyOfTopic, type Topic } from './cooldowns.js';
@@ -12,8 +11,6 @@ import type { Memory } from './memory.js';
 import { heldBackFrom } from './quotas.js';
 import type { Circumstances, Throttled } from './throttle.js';
 import { type FollowUp, followUpFor } from './waiting.js';
-
-export type Subject = Detection & { readonly when?: Verb };
 
 /** What goes to one channel at once. */
 export interface ChannelAlert {
@@ -94,9 +91,3 @@ const topicsOf = (some: readonly Throttled[]): Topic[] =>
     some.map(({ topic }) => topic),
     keyOfTopic,
   );
-
-/** Each once, though several rules and channels name it. */
-export const subjectsOf = (matches: readonly Finding[]): Subject[] =>
-  uniqueBy(matches, ({ candidate, when = '' }) =>
-    candidate?.track ? `${candidate.track.id} ${when}` : candidate,
-  ).flatMap(({ candidate, when }) => (candidate ? [when ? { ...candidate.inPixels, when } : candidate.inPixels] : []));

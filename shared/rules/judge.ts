@@ -4,8 +4,8 @@ import type { Detection } from '../domain/detection.js';
 import { localDateOf } from '../domain/schedule.js';
 import { groupBy, unique, uniqueBy } from '../util/lists.js';
 import { lookUp } from '../util/names.js';
-import { activityOf, inZoneOf, isActive } from './activity.js';
-import { type ChannelAlert, startsCooldown, type Subject, subjectsOf, takeAlerts } from './alerts.js';
+import { activityOf, inZoneOf, isActive, type Subject, subjectsOf } from './activity.js';
+import { type ChannelAlert, startsCooldown, takeAlerts } from './alerts.js';
 import { withBetterPictures } from './closerLooks.js';
 import { withMatches } from './cooldowns.js';
 import type { DueMessage } from './dueMessages.js';
@@ -97,6 +97,7 @@ export function judge(still: TrackedStill, stored: Memory, setup: Setup, pauses 
       scene?.history.atMs ?? atMs,
     ),
   );
+  const inZone = inZoneOf(findings);
   const throttledMemory = {
     ...before,
     scene,
@@ -105,7 +106,7 @@ export function judge(still: TrackedStill, stored: Memory, setup: Setup, pauses 
     quotas: used.reduce(withAlert, before.quotas),
     waiting: withBetterPictures(
       withFollowUps(before.waiting, throttled, findings, circumstances),
-      inZoneOf(findings),
+      inZone,
       circumstances,
     ),
   };
@@ -119,7 +120,6 @@ export function judge(still: TrackedStill, stored: Memory, setup: Setup, pauses 
     visit && withMessages(visit, eventId, alerts, followUps),
     keepsPicture ? { eventId, atMs } : undefined,
   );
-  const inZone = inZoneOf(findings);
   const active = visit ? inZone.filter((candidate) => isActive(candidate, atMs)) : [];
   const limit = dailyLimitOf(observation.camera, setup);
   const off = rules.filter((rule) => !isOnDuty(rule, atMs, setup.timezone, setup.location));

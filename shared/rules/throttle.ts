@@ -10,6 +10,7 @@ import type { Observation } from './observation.js';
 import type { CameraPauses } from './pauses.js';
 import { type Quota, quotaOf, usedOf } from './quotas.js';
 import type { Visit } from './visit.js';
+import { followUpFor } from './waiting.js';
 
 /** A schedule is asked about this many moments of a cooldown, which is once a minute in the longest that grows. */
 const SCHEDULE_SAMPLES = 15;
@@ -80,8 +81,7 @@ function decide(match: Finding, channel: string, circumstances: Circumstances): 
     dueMs: Math.max(atMs, cooldown.sentMs + forMs),
   };
   // A follow-up that waits already is the message to send, and this only brings it forward.
-  const hasFollowUp = memory.waiting.some((one) => one.kind === 'follow-up' && one.channel === channel);
-  if (timed.dueMs === atMs && !hasFollowUp) return { ...timed, action: 'now', quota };
+  if (timed.dueMs === atMs && !followUpFor(memory.waiting, channel)) return { ...timed, action: 'now', quota };
   // Motion that has not stopped since the alert is that alert's own visitor.
   const isShown = timed.dueMs === atMs || (rule.followUp && (label !== MOTION || candidate?.hasMovedLately));
   return { ...timed, action: isShown ? 'later' : 'count', why: { code: isShown ? 'follow-up' : 'cooldown', forMs } };

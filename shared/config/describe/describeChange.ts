@@ -27,7 +27,7 @@ export function describeChange(before: Setup, after: Setup, camera?: string): st
 }
 
 /** The page shows no addresses. */
-const withoutAddress = (channel: string): string => (channel.includes('@') ? 'an address' : channel);
+export const withoutAddress = (channel: string): string => (channel.includes('@') ? 'an address' : channel);
 
 function describeZones({ zones, only = [], ignore = [] }: CameraConfig = cameraSchema.parse({})): string {
   const useOf = (zone: string): string =>

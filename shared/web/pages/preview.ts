@@ -1,5 +1,6 @@
 import { html } from 'hono/html';
 import pluralize from 'pluralize';
+import { withoutAddress } from '../../config/describe/describeChange.js';
 import { paths } from '../../domain/reviewPaths.js';
 import { countMessages, type Fate } from '../../pipeline/analysis/fate.js';
 import type { Preview, PreviewedStill } from '../../pipeline/review/previewChange.js';
@@ -78,6 +79,6 @@ function hearingOf(stills: readonly PreviewedStill[], side: Side): string {
   const counts = Object.entries({ alert: alertCount, 'follow-up': unique(followUps.map(({ dueMs }) => dueMs)).length });
   const messages = counts.filter(([, count]) => count > 0).map(([noun, count]) => pluralize(noun, count, true));
   const channels = [...fates.flatMap(({ alertChannels }) => alertChannels), ...followUps.map(({ channel }) => channel)];
-  const names = unique(channels.map((channel) => (channel.includes('@') ? 'an address' : channel))).sort();
+  const names = unique(channels.map(withoutAddress)).sort();
   return messages.length > 0 ? `${listOf(messages)} by ${listOf(names)}` : 'no alert';
 }
