@@ -2,7 +2,6 @@ import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { join, resolve } from 'node:path';
 import pRetry from 'p-retry';
-import { linkOrigins } from '../../home/linkOrigins.js';
 import { expire } from '../../home/prune.js';
 import { flushOutboxes, releaseClaims } from '../../home/resume.js';
 import { homeRoutes } from '../../home/routes.js';
@@ -12,14 +11,10 @@ import { takeCommands } from '../../home/takeCommands.js';
 import { takeOver } from '../../home/takeOver/takeOver.js';
 import { startTriggers } from '../../home/triggers.js';
 import { watchDisk } from '../../home/watchDisk.js';
-import { localAccessKey } from '../../local/accessKey.js';
 import { claimDataFolder } from '../../local/claimDataFolder.js';
 import { watchDropFolder } from '../../local/dropFolder.js';
 import { Mailbox } from '../../local/inbox/mailbox.js';
-import { listen } from '../../local/listen.js';
 import { inboxSettingsOf, sendsRealMail, withLocalAddresses } from '../../local/localEmail.js';
-import { startLocalInbox } from '../../local/localInbox.js';
-import { sharePage } from '../../local/sharePage.js';
 import { readEmailSettings, readHomeSettings } from '../../shared/config/settings.js';
 import { DATA_FOLDER_VARIABLE } from '../../shared/pipeline/review/localCopies.js';
 import { type Context, servicesOver } from '../../shared/pipeline/services.js';
@@ -33,6 +28,7 @@ import { checkModelFits } from '../loadModel.js';
 import { loadProject, loadProjectWithWarnings } from '../loadProject.js';
 import { pushProject } from '../pushProject.js';
 import { terminal } from '../terminal.js';
+import { startServers } from './startServers.js';
 import { takeOverProgress } from './takeOverProgress.js';
 
 /** Whatever is cut off after this long is taken up again at the next start. */
@@ -58,7 +54,7 @@ export async function runHome(options: StackOptions): Promise<void> {
 
 async function start(options: StackOptions, onStop: (cleanUp: CleanUp) => void): Promise<void> {
   const project = await loadProjectWithWarnings(options);
-  const { keep, listen: listenSetting } = readHomeSettings(project.environment);
+  const { keep } = readHomeSettings(project.environment);
   const isMailReal = sendsRealMail(project.environment);
   if (isMailReal) readEmailSettings(project.environment);
   const environment = {
@@ -73,18 +69,9 @@ async function start(options: StackOptions, onStop: (cleanUp: CleanUp) => void):
   onStop(() => storage.database.close());
   await takeOver(storage, dataFolder, terminal, takeOverProgress());
 
-  let answer: (request: Request) => Response | Promise<Response> = () => new Response(null, { status: 503 });
-  const server = await listen((request) => answer(request), options.port);
-  onStop(() => server.close());
-  const address = options.listen ?? listenSetting;
-  const shared = address && (await sharePage(address));
-  shared?.forwardTo(server.url);
-  onStop(() => shared?.close());
   const mailbox = isMailReal ? undefined : await Mailbox.open(join(dataFolder, 'mail'));
-  const inbox = mailbox && (await startLocalInbox(mailbox, options.port && options.port + 1));
-  onStop(() => inbox?.close());
-
-  const madeKey = project.settings.WATCHPOST_ACCESS_KEY ? undefined : await localAccessKey(dataFolder);
+  const servers = await startServers(options, project, mailbox, onStop);
+  const { inbox, madeKey } = servers;
   const own = {
     ...inbox?.environment,
     [DATA_FOLDER_VARIABLE]: dataFolder,
@@ -94,7 +81,7 @@ async function start(options: StackOptions, onStop: (cleanUp: CleanUp) => void):
     ...servicesOver(storage, Object.assign(environment, own), terminal),
     troubles: rememberTroubles(),
     takesCommands: true,
-    originFor: linkOrigins(project.settings.WATCHPOST_PUBLIC_URL ?? shared?.url ?? server.url, !isMailReal),
+    originFor: servers.originFor,
     log: terminal,
   };
   const { store, troubles } = context;
@@ -120,7 +107,7 @@ async function start(options: StackOptions, onStop: (cleanUp: CleanUp) => void):
 
   const capture = await startCapture(context, storage, dataFolder);
   onStop(() => capture.stop());
-  answer = homeRoutes({ ...context, presentStillOf: capture.presentStillOf }, storage, token).fetch;
+  servers.answerWith(homeRoutes({ ...context, presentStillOf: capture.presentStillOf }, storage, token).fetch);
   const dropFolder = join(dataFolder, 'drop');
   const dropWatcher = await watchDropFolder(dropFolder, store, terminal);
   onStop(() => dropWatcher.close());
@@ -137,7 +124,7 @@ async function start(options: StackOptions, onStop: (cleanUp: CleanUp) => void):
   onStop(await followConfig(current, options, store, { follow }));
 
   const running = {
-    storage: { name: storage.name, url: server.url, token },
+    storage: { name: storage.name, url: servers.url, token },
     inboxSettings: inbox && inboxSettingsOf(environment),
   };
   await claim.announce(running).catch((error: unknown) => {
@@ -146,5 +133,5 @@ async function start(options: StackOptions, onStop: (cleanUp: CleanUp) => void):
   });
   // Under systemd, what is printed is a log.
   const shownKey = madeKey && (process.env.JOURNAL_STREAM ? `in ${join(dataFolder, 'access-key')}` : madeKey);
-  announce({ dropFolder, inboxUrl: inbox?.url, pageUrl: server.url, sharedUrl: shared?.url, madeKey: shownKey });
+  announce({ dropFolder, inboxUrl: inbox?.url, pageUrl: servers.url, sharedUrl: servers.sharedUrl, madeKey: shownKey });
 }

@@ -35,7 +35,14 @@ export interface Context extends Services {
   readonly inHand?: { readonly event: CameraEvent; readonly picture: Picture };
 }
 
-export function servicesOver(storage: Storage, environment: Environment, log: Log, nowMs = Date.now): Services {
+/** `steadyMs` measures how long something has taken, where `nowMs` may be set back. */
+export function servicesOver(
+  storage: Storage,
+  environment: Environment,
+  log: Log,
+  nowMs = Date.now,
+  steadyMs = nowMs,
+): Services {
   // A mistyped time zone must not silence the cameras.
   const settings = readSettings(environment, (problem) => log.error(`${problem} It is being ignored.`));
   const store = new Store(storage);
@@ -43,8 +50,8 @@ export function servicesOver(storage: Storage, environment: Environment, log: Lo
     environment,
     settings,
     store,
-    setups: new SetupSource(store.config, settings, environment, nowMs),
-    detectors: new DetectorSource(store.config, settings, nowMs),
+    setups: new SetupSource(store.config, settings, environment, steadyMs),
+    detectors: new DetectorSource(store.config, settings, steadyMs),
     troubles: UNKNOWN_TROUBLES,
     originFor: () => settings.WATCHPOST_PUBLIC_URL ?? originOfApp(environment),
     nowMs,
