@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 // `watchpost` in the package for a computer at home: the commands that need neither Azure nor its emulator.
+import { addBackup } from './commands/backup.js';
 import { addConfigCheck } from './commands/configCheck.js';
 import { addDiscover } from './commands/discover.js';
 import { addDoctor } from './commands/doctor.js';
@@ -15,7 +16,17 @@ import { newProgram } from './newProgram.js';
 import { runScript } from './runScript.js';
 
 const program = newProgram('watchpost');
-for (const add of [addInit, addRun, addService, addDoctor, addTestAlert, addUpload, addSnapshot, addDiscover])
+for (const add of [
+  addInit,
+  addRun,
+  addService,
+  addBackup,
+  addDoctor,
+  addTestAlert,
+  addUpload,
+  addSnapshot,
+  addDiscover,
+])
   add(program);
 addConfigCheck(program.command('config').description('check watchpost.yaml'));
 const models = program.command('models').description('list and fetch the official models');

@@ -20,11 +20,19 @@ export async function hasUnpulledEdits(stored: StoredConfig, dataFolder: string)
   return stored.editedFrom !== undefined && sha256(stored.value) !== (await lastPulled(dataFolder));
 }
 
+export async function hasOwnChanges(
+  local: Buffer | undefined,
+  stored: StoredConfig,
+  dataFolder: string,
+): Promise<boolean> {
+  const known = [sha256(stored.value), stored.editedFrom, await lastPulled(dataFolder)];
+  return local !== undefined && !known.includes(sha256(local));
+}
+
 /** Writes the stored file over the local one. Returns where the local one is kept, if it had changes of its own. */
 export async function pullConfig(stored: StoredConfig, path: string, dataFolder: string): Promise<string | undefined> {
-  const local = await readFileIfPresent(path);
-  const known = [sha256(stored.value), stored.editedFrom, await lastPulled(dataFolder)];
-  const backup = local && !known.includes(sha256(local)) ? `${path}.${toTimestamp(Date.now())}.bak` : undefined;
+  const isChanged = await hasOwnChanges(await readFileIfPresent(path), stored, dataFolder);
+  const backup = isChanged ? `${path}.${toTimestamp(Date.now())}.bak` : undefined;
   if (backup) await copyFile(path, backup);
   await replaceFile(path, stored.value);
   await notePulled(stored.value, dataFolder);

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { addBackup } from './commands/backup.js';
 import { addCapture } from './commands/capture.js';
 import { addConfigCheck } from './commands/configCheck.js';
 import { addConfigPull } from './commands/configPull.js';
@@ -28,6 +29,7 @@ export function createProgram(): Command {
   program.commandsGroup('Run it:');
   addRun(program);
   addService(program);
+  addBackup(program);
   addDemo(program);
   addDev(program);
   addUpload(program);

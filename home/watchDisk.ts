@@ -1,4 +1,3 @@
-import { statfs } from 'node:fs/promises';
 import type { Keep } from '../shared/config/settings.js';
 import { localDateOf } from '../shared/domain/schedule.js';
 import { dispatch } from '../shared/pipeline/delivery/dispatch.js';
@@ -6,34 +5,42 @@ import { noticeId, toOwner } from '../shared/pipeline/delivery/notices.js';
 import type { Context } from '../shared/pipeline/services.js';
 import { STORE } from '../shared/pipeline/troubles.js';
 import { messageOf } from '../shared/util/errors.js';
-import { HOUR_MS, MINUTE_MS, SECOND_MS, toIso } from '../shared/util/time.js';
-import { fitInto, keptBytesOf, makeRoom } from './prune.js';
+import { SECOND_MS, toIso } from '../shared/util/time.js';
+import { notePruned } from './history/daysHeld.js';
+import { fitInto, keptBytesOf } from './history/prune.js';
+import { thinVisits } from './history/thin.js';
+import { diskRoomOf } from './storage/diskRoom.js';
 import type { EmbeddedStorage } from './storage/embeddedStorage.js';
 
-const CHECK_EVERY_MS = 5 * SECOND_MS;
-/** Pruning reads past every old alert, so it goes down to this share of the limit and is then not needed for a while. */
-const PRUNED_SHARE = 0.98;
+const CHECK_EVERY_MS = 2 * SECOND_MS;
+/** Pruning reads every event, so it goes down to this share of the limit and is then not needed for a while. */
+const PRUNED_SHARE = 0.97;
 /** With less room than one large still takes, the disk is full, though the database's log may still have some. */
 const FULL_BYTES = 1e6;
-/** Old quiet stills make way to keep this much free, or this share of a small disk. */
-const KEEP_FREE = { bytes: 200e6, share: 0.02 };
+/** However short the disk is, the history may take this much, or this share of a small disk. */
+const LEAST_HISTORY = { bytes: 200e6, share: 0.25 };
 
-/** Keeps the store within its limit, and says when the disk takes no more. Returns how to stop. */
-export function watchDisk(context: Context, storage: EmbeddedStorage, folder: string, keep: Keep): () => Promise<void> {
-  const { troubles, log, nowMs } = context;
-  let [wasFailing, madeRoomAtMs] = [false, -Infinity];
+/** Keeps the history within its limit and the disk's room, and says when the disk takes no more. Returns how to stop. */
+export function watchDisk(context: Context, storage: EmbeddedStorage, keep: Keep): () => Promise<void> {
+  const { store, troubles, log } = context;
+  let [wasFailing, wasShort, thinnedAtMs, ceilingBytes] = [false, false, storage.clock.steadyMs(), Infinity];
 
   async function findProblem(): Promise<string | undefined> {
     const isSaved = storage.database.save();
-    if (keptBytesOf(storage) > keep.diskBytes) await fitInto(storage, PRUNED_SHARE * keep.diskBytes);
-    const { bavail, blocks, bsize } = await statfs(folder);
-    const lackingBytes = Math.min(KEEP_FREE.bytes, KEEP_FREE.share * blocks * bsize) - bavail * bsize;
-    // Finding that nothing is left to drop means reading every event, so that is not done at each check.
-    if (isSaved && lackingBytes > 0 && nowMs() - madeRoomAtMs > MINUTE_MS) {
-      madeRoomAtMs = nowMs();
-      await makeRoom(storage, 2 * lackingBytes, nowMs() - HOUR_MS);
-    }
-    if (bavail * bsize < FULL_BYTES) return 'Its disk is full.';
+    const startMs = storage.clock.steadyMs();
+    await thinVisits(storage, store, thinnedAtMs);
+    thinnedAtMs = startMs;
+
+    const { totalBytes, freeBytes, roomBytes } = await diskRoomOf(storage.database);
+    const keptBytes = keptBytesOf(storage);
+    // When another program fills the disk, the history stops growing. Giving it up would only feed that program.
+    if (roomBytes >= 0) ceilingBytes = keptBytes + roomBytes;
+    else if (!wasShort) ceilingBytes = Math.min(ceilingBytes, keptBytes);
+    wasShort = roomBytes < 0;
+    const leastBytes = Math.min(LEAST_HISTORY.bytes, LEAST_HISTORY.share * totalBytes);
+    const limitBytes = Math.min(keep.diskBytes, Math.max(ceilingBytes, leastBytes));
+    if (keptBytes > limitBytes) await notePruned(storage, await fitInto(storage, store, PRUNED_SHARE * limitBytes));
+    if (freeBytes < FULL_BYTES) return 'Its disk is full.';
     return isSaved ? undefined : `Its disk is full, or cannot be written (${storage.database.problem ?? ''}).`;
   }
 

@@ -2,8 +2,8 @@ import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { join, resolve } from 'node:path';
 import pRetry from 'p-retry';
-import { expire } from '../../home/prune.js';
-import { flushOutboxes, releaseClaims } from '../../home/resume.js';
+import { expire, mailKeptSinceMs } from '../../home/history/prune.js';
+import { resumeAtStart } from '../../home/resume.js';
 import { homeRoutes } from '../../home/routes.js';
 import { startCapture } from '../../home/startCapture.js';
 import { DATABASE_FILE, EmbeddedStorage } from '../../home/storage/embeddedStorage.js';
@@ -11,6 +11,7 @@ import { takeCommands } from '../../home/takeCommands.js';
 import { takeOver } from '../../home/takeOver/takeOver.js';
 import { startTriggers } from '../../home/triggers.js';
 import { watchDisk } from '../../home/watchDisk.js';
+import { watchForDamage } from '../../home/watchForDamage.js';
 import { claimDataFolder } from '../../local/claimDataFolder.js';
 import { watchDropFolder } from '../../local/dropFolder.js';
 import { Mailbox } from '../../local/inbox/mailbox.js';
@@ -20,12 +21,12 @@ import { DATA_FOLDER_VARIABLE } from '../../shared/pipeline/review/localCopies.j
 import { type Context, servicesOver } from '../../shared/pipeline/services.js';
 import { rememberTroubles, STORE } from '../../shared/pipeline/troubles.js';
 import { messageOf } from '../../shared/util/errors.js';
-import { DAY_MS, SECOND_MS } from '../../shared/util/time.js';
+import { SECOND_MS } from '../../shared/util/time.js';
 import { withTimeout } from '../../shared/util/timeout.js';
-import { adoptPageEdits, followConfig } from '../dev/followConfig.js';
+import { followConfig, settleConfig, type Settled } from '../dev/followConfig.js';
 import { announce, type StackOptions } from '../dev/stackOptions.js';
 import { checkModelFits } from '../loadModel.js';
-import { loadProject, loadProjectWithWarnings } from '../loadProject.js';
+import { loadProjectWithWarnings } from '../loadProject.js';
 import { pushProject } from '../pushProject.js';
 import { terminal } from '../terminal.js';
 import { startServers } from './startServers.js';
@@ -65,7 +66,7 @@ async function start(options: StackOptions, onStop: (cleanUp: CleanUp) => void):
   const dataFolder = resolve(options.data);
   const claim = await claimDataFolder(dataFolder);
   onStop(() => claim.release());
-  const storage = new EmbeddedStorage(join(dataFolder, DATABASE_FILE));
+  const storage = new EmbeddedStorage(join(dataFolder, DATABASE_FILE), Date.now, () => performance.now());
   onStop(() => storage.database.close());
   await takeOver(storage, dataFolder, terminal, takeOverProgress());
 
@@ -78,31 +79,34 @@ async function start(options: StackOptions, onStop: (cleanUp: CleanUp) => void):
     ...(madeKey && { WATCHPOST_ACCESS_KEY: madeKey }),
   };
   const context: Context = {
-    ...servicesOver(storage, Object.assign(environment, own), terminal),
+    ...servicesOver(storage, Object.assign(environment, own), terminal, Date.now, storage.clock.steadyMs),
     troubles: rememberTroubles(),
     takesCommands: true,
     originFor: servers.originFor,
     log: terminal,
   };
   const { store, troubles } = context;
-  const current = (await adoptPageEdits(store, project.configPath, dataFolder)) ? await loadProject(options) : project;
-  await pushProject(current, store, options);
+  let settled = await settleConfig(project, options, store);
 
   const token = randomBytes(16).toString('hex');
-  await releaseClaims(context, storage);
-  const stopTriggers = startTriggers(context, storage, async () => {
-    await expire(storage, keep, Date.now());
-    await mailbox?.expire(Date.now() - keep.eventsDays * DAY_MS);
-    if (!storage.database.save() || troubles.has(STORE)) throw new Error(`${STORE} is failing.`);
-  });
-  const stopWatching = watchDisk(context, storage, dataFolder, keep);
-  const flushed = flushOutboxes(context).catch((error: unknown) => terminal.error(messageOf(error)));
+  await resumeAtStart(context, storage);
+  const stops = [
+    startTriggers(context, storage, async () => {
+      await expire(storage, keep);
+      await mailbox?.expire(await mailKeptSinceMs(storage, store, keep));
+      if (!storage.database.save() || troubles.has(STORE)) throw new Error(`${STORE} is failing.`);
+    }),
+    watchDisk(context, storage, keep),
+    watchForDamage(context, storage, [], async () => {
+      if (await store.config.readCurrent()) return;
+      await pushProject(settled, store, options);
+      context.setups.expire();
+    }),
+  ];
   onStop(() =>
-    withTimeout(
-      Promise.all([stopTriggers(), stopWatching(), flushed]),
-      STOP_WITHIN_MS,
-      'Stopping with work in hand.',
-    ).catch((error: unknown) => terminal.warn(messageOf(error))),
+    withTimeout(Promise.all(stops.map((stop) => stop())), STOP_WITHIN_MS, 'Stopping with work in hand.').catch(
+      (error: unknown) => terminal.warn(messageOf(error)),
+    ),
   );
 
   const capture = await startCapture(context, storage, dataFolder);
@@ -113,7 +117,9 @@ async function start(options: StackOptions, onStop: (cleanUp: CleanUp) => void):
   onStop(() => dropWatcher.close());
   let stopTakingCommands = (): unknown => undefined;
   onStop(() => stopTakingCommands());
-  const follow = async (changed: typeof project): Promise<void> => {
+  const follow = async (changed: Settled): Promise<void> => {
+    settled = changed;
+    troubles.note('Saving the configuration', changed.problem);
     // A channel that is added may need a secret that was added with it.
     Object.assign(environment, { ...changed.environment, ...environment });
     context.setups.expire();
@@ -121,7 +127,7 @@ async function start(options: StackOptions, onStop: (cleanUp: CleanUp) => void):
     stopTakingCommands = takeCommands(context, storage, changed.setup);
     await capture.follow(changed);
   };
-  onStop(await followConfig(current, options, store, { follow }));
+  onStop(await followConfig(settled, options, store, { follow }));
 
   const running = {
     storage: { name: storage.name, url: servers.url, token },

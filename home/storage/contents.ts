@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import type { Database } from './database.js';
+import { DamagedRowError, type SqliteFile } from './sqliteFile.js';
 
 /** A camera's state is larger. It is written over with every still, so deflating it would cost time and save no room. */
 const MOST_DEFLATED_BYTES = 32_000;
@@ -18,11 +19,14 @@ export function prepareContent(database: Database, bytes: Buffer, contentType: s
     database.run('INSERT INTO contents (hash, bytes) VALUES (?, ?)', hash, bytes);
 }
 
-export function readContent(database: Database, id: number): Buffer {
-  const [row] = database.all<{ is_deflated: number; bytes: ArrayBuffer }>(
-    'SELECT is_deflated, bytes FROM contents WHERE id = ?',
-    id,
-  );
-  if (!row) throw new Error(`The database is damaged: content ${id} is missing.`);
-  return row.is_deflated ? inflateRawSync(row.bytes) : Buffer.from(row.bytes);
+export function readContent(file: SqliteFile, id: number): Buffer {
+  const query = { fields: "'isDeflated', is_deflated", bytes: 'bytes', from: 'contents WHERE id = ?' };
+  const [row] = file.rows<{ isDeflated: number }>(query, id);
+  if (!row) throw new DamagedRowError(`The database is damaged: content ${id} is missing.`);
+  const bytes = row.bytes ? Buffer.from(row.bytes) : Buffer.alloc(0);
+  try {
+    return row.isDeflated ? inflateRawSync(bytes) : bytes;
+  } catch {
+    throw new DamagedRowError(`The database is damaged: content ${id} cannot be inflated.`);
+  }
 }

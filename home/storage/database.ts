@@ -1,26 +1,26 @@
-import { writeFileSync } from 'node:fs';
-import Sqlite from 'libsql';
-import { codeOf, ConfigError, messageOf } from '../../shared/util/errors.js';
+import { existsSync, statSync, writeFileSync } from 'node:fs';
+import { setImmediate as pause } from 'node:timers/promises';
+import { ConfigError, messageOf } from '../../shared/util/errors.js';
+import { setAside } from './damagedFiles.js';
+import { isDamage, isDiskError, SqliteFile, type Value } from './sqliteFile.js';
 import { FORMAT_VERSION, TABLES } from './tables.js';
 
 /** The log is made this large at the start, so that the first writes to a full disk still have room. */
 const LOG_BYTES = 3e6;
-/** Fewer free pages are soon used again, and giving them back would only wear a memory card. */
-const LEAST_SHRUNK_PAGES = 100;
+/** Free pages up to this share of the file are soon used again, and giving them back would only wear a memory card. */
+const SPARE = { share: 0.03, leastPages: 100 };
+/** The pages that one transaction moves are in memory, and then in the log. */
+const PAGES_SHRUNK_AT_ONCE = 1000;
 /** What is held in memory while the disk takes nothing. */
 const MOST_UNSAVED_BYTES = 32e6;
 
 const SETTINGS = `
-  PRAGMA locking_mode = EXCLUSIVE; -- No shared-memory file, which a full disk could refuse.
-  PRAGMA auto_vacuum = INCREMENTAL;
-  PRAGMA journal_mode = WAL;
-  PRAGMA synchronous = FULL; -- A commit survives a power cut.
+  PRAGMA store.synchronous = FULL; -- A commit survives a power cut.
+  PRAGMA fullfsync = ON; -- Without it, macOS leaves a commit in the drive's cache.
   PRAGMA wal_autocheckpoint = 250;
-  PRAGMA journal_size_limit = ${LOG_BYTES};
+  PRAGMA store.journal_size_limit = ${LOG_BYTES};
   PRAGMA cache_spill = OFF; -- An open transaction stays in memory.
   PRAGMA temp_store = MEMORY;`;
-
-export type Value = string | number | Buffer | null;
 
 /** It sets the whole of one row, so a later change with the same key takes its place. */
 export interface Change {
@@ -30,127 +30,212 @@ export interface Change {
   readonly expendableBytes?: number;
 }
 
-const isDiskError = (error: unknown): boolean => /^SQLITE_(FULL|IOERR|READONLY|CANTOPEN)/.test(codeOf(error) ?? '');
-
 /**
  * SQLite, with every change on disk when `change` returns. If the disk takes no more, changes stay in an open
- * transaction, where reads see them, so that alerts still go. `problem` then says so, until `save` succeeds.
+ * transaction, where reads see them, so that alerts still go. `problem` then says so, until `save` succeeds. A file
+ * that proves damaged is replaced within the call that finds it so.
  */
 export class Database {
   problem?: string;
   changeCount = 0;
-  private readonly sqlite: Sqlite.Database;
-  private readonly statements = new Map<string, Sqlite.Statement<[Value[]]>>();
+  /** Fills the new file from the damaged one. */
+  onReplaced?: () => void;
+  private opened?: SqliteFile;
+  /** False if the disk had no room for the log when the file was opened. Nothing is committed then. */
+  private hasLog = false;
+  private isInCall = false;
   private readonly unsaved = new Map<string, Change>();
 
-  constructor(path: string) {
-    // It holds pictures of someone's home. SQLite gives its log the same permissions.
-    writeFileSync(path, '', { flag: 'a', mode: 0o600 });
-    this.sqlite = new Sqlite(path);
-    this.sqlite.exec(SETTINGS);
-    const version = this.number('PRAGMA user_version');
-    if (version > FORMAT_VERSION) throw new ConfigError(`${path} was written by a later version of Watchpost.`);
-    if (version === 0) this.change({ key: 'tables', apply: () => void this.sqlite.exec(TABLES) });
-    this.growLog();
+  constructor(readonly path: string) {
+    // SQLite would take a file that is cut to nothing for a new one.
+    if (existsSync(path) && statSync(path).size === 0) setAside(path);
+    this.replacingIfDamaged(() => this.opened ?? this.open());
   }
 
-  /** The caller names the type of row that its SQL gives. A BLOB is an ArrayBuffer. */
-  all<Row>(sql: string, ...values: Value[]): Row[] {
-    return this.statementOf(sql).all(values) as Row[];
+  /** `work` runs again if it meets damage, so it must change nothing. */
+  read<T>(work: (file: SqliteFile) => T): T {
+    return this.replacingIfDamaged(() => work(this.file));
   }
 
-  /** The first column of the first row, or else 0. */
   number(sql: string, ...values: Value[]): number {
-    return Object.values(this.all<Record<string, number | null>>(sql, ...values)[0] ?? {})[0] ?? 0;
+    return this.read((file) => file.number(sql, ...values));
   }
 
   /** Only for a change's `apply`. */
   run(sql: string, ...values: Value[]): number {
-    return Number(this.statementOf(sql).run(values).lastInsertRowid);
+    return this.file.run(sql, ...values);
   }
 
   /** Makes all of these changes or none. */
   change(...changes: readonly Change[]): void {
     this.changeCount += changes.length;
-    for (const change of changes) {
-      this.unsaved.delete(change.key);
-      this.unsaved.set(change.key, change);
-    }
-    try {
-      if (this.problem === undefined) this.save();
-      else for (const { apply } of changes) apply();
-    } catch (error) {
-      for (const { key } of changes) this.unsaved.delete(key);
-      if (this.problem === undefined) this.rollBack();
-      else this.applyUnsaved();
-      throw error;
-    }
+    this.replacingIfDamaged(() => {
+      for (const change of changes) {
+        this.unsaved.delete(change.key);
+        this.unsaved.set(change.key, change);
+      }
+      try {
+        if (this.problem === undefined) this.save();
+        else for (const { apply } of changes) apply();
+      } catch (error) {
+        for (const { key } of changes) this.unsaved.delete(key);
+        if (this.problem === undefined) this.rollBack();
+        else this.applyUnsaved();
+        throw error;
+      }
+    });
   }
 
   /** Returns whether everything is now on disk. */
   save(): boolean {
     if (this.unsaved.size === 0 && this.problem === undefined) return true;
-    try {
-      if (!this.sqlite.inTransaction) this.applyUnsaved();
-      this.sqlite.exec('COMMIT');
-      this.unsaved.clear();
-      this.problem = undefined;
-    } catch (error) {
-      if (!isDiskError(error)) throw error;
-      this.problem = messageOf(error);
-      this.dropExpendable();
-      this.applyUnsaved();
-    }
-    return this.problem === undefined;
+    return this.replacingIfDamaged(() => {
+      try {
+        if (!this.hasLog) this.attach();
+        if (!this.file.inTransaction) this.applyUnsaved();
+        this.file.exec('COMMIT');
+        this.unsaved.clear();
+        this.problem = undefined;
+      } catch (error) {
+        if (!isDiskError(error)) throw error;
+        this.problem = messageOf(error);
+        this.dropExpendable();
+        this.applyUnsaved();
+      }
+      return this.problem === undefined;
+    });
   }
 
-  /** Without the room that deleted rows have left. */
+  /** Without `freeBytes`. */
   usedBytes(): number {
-    return (this.number('PRAGMA page_count') - this.number('PRAGMA freelist_count')) * this.number('PRAGMA page_size');
+    return this.bytesOf('page_count') - this.freeBytes();
+  }
+
+  /** The room that deleted rows have left in the file. */
+  freeBytes(): number {
+    return this.bytesOf('freelist_count');
   }
 
   /** Gives that room back to the disk. */
-  shrink(): void {
-    if (this.number('PRAGMA freelist_count') < LEAST_SHRUNK_PAGES) return;
-    this.change({ key: 'shrink', apply: () => void this.all('PRAGMA incremental_vacuum') });
-    this.unlessDiskIsFull(() => this.all('PRAGMA wal_checkpoint(RESTART)'));
+  async shrink(): Promise<void> {
+    const count = (pages: string): number => this.number(`PRAGMA store.${pages}`);
+    while (count('freelist_count') > Math.max(SPARE.leastPages, SPARE.share * count('page_count'))) {
+      if (!this.replacingIfDamaged(() => this.shrinkOnce())) return;
+      await pause();
+    }
+  }
+
+  /** For damage that another connection has found. */
+  replace(): void {
+    const unsaved = [...this.unsaved.values()];
+    this.unsaved.clear();
+    this.problem = undefined;
+    this.opened?.close();
+    this.opened = undefined;
+    setAside(this.path);
+    this.open();
+    this.onReplaced?.();
+    this.change(...unsaved);
   }
 
   close(): void {
     this.save();
-    this.rollBack();
-    // The binding closes a file only once its statements are collected. Leaving the log mode empties the log and unlocks now.
-    this.unlessDiskIsFull(() => {
-      this.sqlite.exec('PRAGMA journal_mode = DELETE; PRAGMA locking_mode = NORMAL');
-      this.all('SELECT count(*) FROM sqlite_schema');
-    });
-    this.sqlite.close();
+    this.file.close();
+    this.opened = undefined;
   }
 
-  private growLog(): void {
-    this.unlessDiskIsFull(() =>
-      this.sqlite.exec(`REPLACE INTO contents (id, bytes) VALUES (0, zeroblob(${LOG_BYTES}))`),
-    );
-    this.unlessDiskIsFull(() => this.sqlite.exec('DELETE FROM contents WHERE id = 0'));
-    this.shrink();
+  private get file(): SqliteFile {
+    if (!this.opened) throw new Error('The database is closed.');
+    return this.opened;
   }
 
-  private unlessDiskIsFull(work: () => unknown): void {
+  private replacingIfDamaged<T>(work: () => T): T {
+    if (this.isInCall) return work();
+    this.isInCall = true;
     try {
-      if (this.problem === undefined) work();
+      return work();
+    } catch (error) {
+      if (!isDamage(error)) throw error;
+      this.replace();
+      return work();
+    } finally {
+      this.isInCall = false;
+    }
+  }
+
+  private open(): void {
+    // It holds pictures of someone's home. SQLite gives its log the same permissions.
+    if (!existsSync(this.path)) writeFileSync(this.path, '', { mode: 0o600 });
+    try {
+      this.attach();
     } catch (error) {
       if (!isDiskError(error)) throw error;
+      this.problem = messageOf(error);
+      this.applyUnsaved();
+    }
+    const version = this.number('PRAGMA store.user_version');
+    if (version > FORMAT_VERSION) throw new ConfigError(`${this.path} was written by a later version of Watchpost.`);
+    if (version === 0) this.change({ key: 'tables', apply: () => this.file.exec(TABLES) });
+    this.unlessDiskIsFull(`REPLACE INTO contents (id, bytes) VALUES (0, zeroblob(${LOG_BYTES}))`);
+    this.unlessDiskIsFull('DELETE FROM contents WHERE id = 0');
+    this.shrinkOnce();
+  }
+
+  /** Opens the file with its log. If the disk has no room for that, it throws, and leaves the file open without. */
+  private attach(): void {
+    const reopen = (settings?: string): SqliteFile => {
+      this.opened?.close();
+      this.opened = undefined;
+      this.opened = new SqliteFile(this.path, settings);
+      this.opened.exec(SETTINGS);
+      return this.opened;
+    };
+    this.hasLog = false;
+    try {
+      const file = reopen();
+      if (statSync(this.path).size === 0) file.exec('PRAGMA store.auto_vacuum = INCREMENTAL');
+      file.exec('PRAGMA store.journal_mode = WAL; SELECT count(*) FROM store.sqlite_schema');
+      this.hasLog = true;
+    } catch (error) {
+      if (!isDiskError(error)) throw error;
+      // An exclusive lock needs no shared-memory file. Release 3 left its file with a rollback journal, as a new one has.
+      const file = reopen('PRAGMA locking_mode = EXCLUSIVE');
+      if (!existsSync(`${this.path}-wal`)) file.exec('PRAGMA store.journal_mode = MEMORY');
+      throw error;
+    }
+  }
+
+  private bytesOf(pages: string): number {
+    return this.number(`PRAGMA store.${pages}`) * this.number('PRAGMA store.page_size');
+  }
+
+  private shrinkOnce(): boolean {
+    return this.unlessDiskIsFull(
+      `PRAGMA store.incremental_vacuum(${PAGES_SHRUNK_AT_ONCE})`,
+      'PRAGMA store.wal_checkpoint',
+    );
+  }
+
+  /** Returns whether it was done. */
+  private unlessDiskIsFull(...statements: string[]): boolean {
+    if (this.problem !== undefined) return false;
+    try {
+      for (const sql of statements) this.file.number(sql);
+      return true;
+    } catch (error) {
+      if (!isDiskError(error)) throw error;
+      return false;
     }
   }
 
   private applyUnsaved(): void {
     this.rollBack();
-    this.sqlite.exec('BEGIN');
+    this.file.exec('BEGIN');
     for (const { apply } of this.unsaved.values()) apply();
   }
 
   private rollBack(): void {
-    if (this.sqlite.inTransaction) this.sqlite.exec('ROLLBACK');
+    if (this.opened?.inTransaction) this.file.exec('ROLLBACK');
   }
 
   /** The oldest go first. */
@@ -160,11 +245,5 @@ export class Database {
       bytes += expendableBytes ?? 0;
       if (expendableBytes !== undefined && bytes > MOST_UNSAVED_BYTES) this.unsaved.delete(key);
     }
-  }
-
-  private statementOf(sql: string): Sqlite.Statement<[Value[]]> {
-    const statement = this.statements.get(sql) ?? this.sqlite.prepare<[Value[]]>(sql);
-    this.statements.set(sql, statement);
-    return statement;
   }
 }

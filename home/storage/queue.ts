@@ -2,21 +2,18 @@ import type { Enqueued, Queue } from '../../shared/storage/storage.js';
 import { promised } from '../../shared/util/promised.js';
 import { readContent } from './contents.js';
 import type { Change, Database } from './database.js';
+import type { Value } from './sqliteFile.js';
 
 export interface QueueMessage {
   readonly id: number;
   readonly body: unknown;
   /** How often it has been tried, and has failed. */
   readonly tries: number;
-  readonly readContent: () => Buffer;
+  /** Gives nothing if it has none, or has lost them to damage. */
+  readonly readContent: () => Buffer | undefined;
 }
 
-interface Row {
-  readonly id: number;
-  readonly body: string;
-  readonly content_id: number | null;
-  readonly tries: number;
-}
+export const MESSAGE_FIELDS = "'id', id, 'body', json(body), 'tries', tries";
 
 export class EmbeddedQueue implements Queue {
   /** Called after a message is added, so that no listener need poll. */
@@ -25,7 +22,7 @@ export class EmbeddedQueue implements Queue {
   constructor(
     private readonly database: Database,
     private readonly name: string,
-    private readonly nowMs: () => number,
+    private readonly steadyMs: () => number,
     private readonly nextId: () => number,
   ) {}
 
@@ -39,7 +36,7 @@ export class EmbeddedQueue implements Queue {
 
   /** `store` gives the id of bytes that the message keeps hold of. */
   changeToAdd(message: unknown, delayMs = 0, store?: () => number, id = this.nextId()): Change {
-    const [body, visibleMs] = [JSON.stringify(message), delayMs > 0 ? Math.ceil(this.nowMs() + delayMs) : 0];
+    const [body, visibleMs] = [JSON.stringify(message), delayMs > 0 ? Math.ceil(this.steadyMs() + delayMs) : 0];
     setImmediate(() => this.onAdded?.());
     const sql = 'INSERT INTO messages (id, queue, body, content_id, visible_ms) VALUES (?, ?, ?, ?, ?)';
     return {
@@ -48,37 +45,38 @@ export class EmbeddedQueue implements Queue {
     };
   }
 
-  /** The first of those that are not hidden at this time, in the order in which they came. */
-  peek(count: number, atMs = this.nowMs()): QueueMessage[] {
-    const sql = 'SELECT * FROM messages WHERE queue = ? AND visible_ms <= ? ORDER BY id LIMIT ?';
-    return this.database.all<Row>(sql, this.name, atMs, count).map(({ id, body, tries, content_id: contentId }) => ({
-      id,
-      body: JSON.parse(body) as unknown,
-      tries,
-      readContent: () => (contentId === null ? Buffer.alloc(0) : readContent(this.database, contentId)),
-    }));
+  /** Of those that are not hidden, in the order in which they came. */
+  visibleIds(): number[] {
+    const query = { fields: "'ids', json_group_array(id)", from: 'messages WHERE queue = ? AND visible_ms <= ?' };
+    const [row] = this.database.read((file) => file.rows<{ ids: number[] }>(query, this.name, this.steadyMs()));
+    return row?.ids.sort((a, b) => a - b) ?? [];
   }
 
-  /** Hidden ones too. */
+  find(id: number): QueueMessage | undefined {
+    return this.messages('id = ?', id)[0];
+  }
+
+  /** In the order in which they came, hidden ones too. */
   peekAll(): QueueMessage[] {
-    return this.peek(Number.MAX_SAFE_INTEGER, Number.MAX_SAFE_INTEGER);
+    return this.messages('queue = ? ORDER BY id', this.name);
   }
 
   /** Of the contents that its messages keep hold of. */
   heldBytes(): number {
-    const sql = 'SELECT sum(length(bytes)) FROM contents WHERE id IN (SELECT content_id FROM messages WHERE queue = ?)';
+    const sql =
+      'SELECT total(length(bytes)) FROM contents WHERE id IN (SELECT content_id FROM messages WHERE queue = ?)';
     return this.database.number(sql, this.name);
   }
 
   /** How long until a hidden message appears. Infinite if there is none. */
   waitMs(): number {
-    const nowMs = this.nowMs();
-    const sql = 'SELECT min(visible_ms) FROM messages WHERE queue = ? AND visible_ms > ?';
-    return (this.database.number(sql, this.name, nowMs) || Infinity) - nowMs;
+    const steadyMs = this.steadyMs();
+    const sql = 'SELECT min(visible_ms) + 0 FROM messages WHERE queue = ? AND visible_ms > ?';
+    return (this.database.number(sql, this.name, steadyMs) || Infinity) - steadyMs;
   }
 
   putBack({ id }: QueueMessage, tries: number, delayMs = 0): void {
-    const visibleMs = delayMs > 0 ? this.nowMs() + delayMs : 0;
+    const visibleMs = delayMs > 0 ? this.steadyMs() + delayMs : 0;
     const sql = 'UPDATE messages SET tries = ?, visible_ms = ? WHERE id = ?';
     this.database.change({ key: `tries ${id}`, apply: () => void this.database.run(sql, tries, visibleMs, id) });
   }
@@ -86,5 +84,18 @@ export class EmbeddedQueue implements Queue {
   remove(id: number): void {
     const apply = (): void => void this.database.run('DELETE FROM messages WHERE id = ?', id);
     this.database.change({ key: `message ${id}`, apply });
+  }
+
+  private messages(where: string, value: Value): QueueMessage[] {
+    const query = { fields: MESSAGE_FIELDS, from: `messages WHERE ${where}` };
+    const rows = this.database.read((file) => file.rows<Omit<QueueMessage, 'readContent'>>(query, value));
+    return rows.map(({ id, body, tries }) => ({ id, body, tries, readContent: () => this.contentOf(id) }));
+  }
+
+  private contentOf(id: number): Buffer | undefined {
+    return this.database.read((file) => {
+      const contentId = file.number('SELECT content_id + 0 FROM messages WHERE id = ?', id);
+      return contentId ? readContent(file, contentId) : undefined;
+    });
   }
 }

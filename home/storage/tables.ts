@@ -10,10 +10,10 @@ const dropIfUnused = `
 
 /** Equal pictures share one row of `contents`, so an alert's copy of its upload takes no room. */
 export const TABLES = `
-  CREATE TABLE contents (id INTEGER PRIMARY KEY, hash BLOB, is_deflated INTEGER NOT NULL DEFAULT 0, bytes BLOB NOT NULL);
-  CREATE UNIQUE INDEX contents_by_hash ON contents (hash) WHERE hash IS NOT NULL;
+  CREATE TABLE store.contents (id INTEGER PRIMARY KEY, hash BLOB, is_deflated INTEGER NOT NULL DEFAULT 0, bytes BLOB NOT NULL);
+  CREATE UNIQUE INDEX store.contents_by_hash ON contents (hash) WHERE hash IS NOT NULL;
 
-  CREATE TABLE blobs (
+  CREATE TABLE store.blobs (
     container TEXT NOT NULL,
     name TEXT NOT NULL,
     content_id INTEGER NOT NULL,
@@ -23,10 +23,10 @@ export const TABLES = `
     metadata TEXT,
     UNIQUE (container, name)
   );
-  CREATE INDEX blobs_by_content ON blobs (content_id);
-  CREATE INDEX blobs_by_age ON blobs (container, written_ms);
+  CREATE INDEX store.blobs_by_content ON blobs (content_id);
+  CREATE INDEX store.blobs_by_age ON blobs (container, written_ms);
 
-  CREATE TABLE messages (
+  CREATE TABLE store.messages (
     id INTEGER PRIMARY KEY,
     queue TEXT NOT NULL,
     body TEXT NOT NULL,
@@ -34,11 +34,11 @@ export const TABLES = `
     visible_ms INTEGER NOT NULL,
     tries INTEGER NOT NULL DEFAULT 0
   );
-  CREATE INDEX messages_by_time ON messages (queue, visible_ms);
-  CREATE INDEX messages_by_content ON messages (content_id);
+  CREATE INDEX store.messages_by_time ON messages (queue, visible_ms);
+  CREATE INDEX store.messages_by_content ON messages (content_id);
 
-  CREATE TRIGGER blob_deleted AFTER DELETE ON blobs ${dropIfUnused};
-  CREATE TRIGGER blob_replaced AFTER UPDATE OF content_id ON blobs ${dropIfUnused};
-  CREATE TRIGGER message_deleted AFTER DELETE ON messages ${dropIfUnused};
+  CREATE TRIGGER store.blob_deleted AFTER DELETE ON blobs ${dropIfUnused};
+  CREATE TRIGGER store.blob_replaced AFTER UPDATE OF content_id ON blobs ${dropIfUnused};
+  CREATE TRIGGER store.message_deleted AFTER DELETE ON messages ${dropIfUnused};
 
-  PRAGMA user_version = ${FORMAT_VERSION};`;
+  PRAGMA store.user_version = ${FORMAT_VERSION};`;

@@ -48,7 +48,7 @@ export async function takeOver(
     const bytes = (await container.describe(blob.name)) ? undefined : await blob.read().catch(unreadable(blob.name));
     if (!bytes) continue;
     const store = prepareContent(storage.database, bytes, blob.contentType);
-    batch.push(container.changeToWrite({ ...blob, writtenAtMs: Date.now() + index - blobs.length }, store));
+    batch.push(container.changeToWrite(blob, store));
     if (isOwedEvent(blob, bytes)) batch.push(storage.uploads.changeToAdd(blob, 0, store));
     if ((batchBytes += bytes.length) >= BATCH_BYTES) save();
   }
@@ -60,7 +60,7 @@ export async function takeOver(
     if (body !== undefined) batch.push(storage.queue(queue).changeToAdd(body, visibleAtMs - Date.now()));
   }
   const note = Buffer.from(toIso(Date.now()));
-  const facts = { name: DONE, bytes: note.length, writtenAtMs: Date.now() };
+  const facts = { name: DONE, bytes: note.length };
   batch.push(config.changeToWrite(facts, prepareContent(storage.database, note, 'text/plain')));
   if (blobs.length === 0) {
     storage.database.change(...batch);

@@ -14,6 +14,8 @@ export interface ProjectOverrides extends ModelOptionsConfig {
   /** false: use none, even if there is one. */
   readonly config?: string | false;
   readonly model?: string;
+  /** In place of the file's own text. */
+  readonly yaml?: Buffer;
 }
 
 /** What the user's flags, settings and watchpost.yaml come to. */
@@ -30,7 +32,9 @@ export async function readProject(options: ProjectOverrides, variables: Environm
   const environment = { ...variables, ...(options.model && { WATCHPOST_MODEL: options.model }) };
   const settings = readSettings(environment);
   const configPath = typeof options.config === 'string' ? options.config : CONFIG_FILE_NAME;
-  const yaml = options.config === false ? undefined : await readConfigFile(configPath, options.config !== undefined);
+  const yaml =
+    options.yaml ??
+    (options.config === false ? undefined : await readConfigFile(configPath, options.config !== undefined));
   const setup = combine(
     yaml ? parseConfig(yaml, configPath, { name: options.labelsFile ?? settings.WATCHPOST_MODEL }) : DEFAULT_CONFIG,
     settings,

@@ -18,6 +18,8 @@ export const healthSchema = z.object({
   lastUploadMs: z.number().optional(),
   /** For a camera that has never uploaded: when its configuration was first seen. */
   expectedSinceMs: z.number().optional(),
+  /** How far the clock has been stepped since then. Time in which Watchpost was off is such a step, and no silence. */
+  steppedMs: z.number().optional(),
   unreadableInARow: z.number(),
   lastProblem: z.string().optional(),
   /** That of the latest still, and when it was taken. */
@@ -42,6 +44,7 @@ export function afterUpload(health: Health, uploadedAtMs: number, problem?: stri
   return {
     ...health,
     lastUploadMs: Math.max(uploadedAtMs, health.lastUploadMs ?? 0),
+    steppedMs: undefined,
     unreadableInARow: problem === undefined ? 0 : health.unreadableInARow + 1,
     lastProblem: problem,
   };
@@ -76,11 +79,14 @@ function isBlind({ blindSpell, lastSight, reported }: Health, blindAfterMs: numb
   return reported === 'blind' || (stills >= BLIND_STILLS && lastSight.atMs - sinceMs >= leastMs);
 }
 
+export const silentSinceMsOf = ({ lastUploadMs, expectedSinceMs, steppedMs = 0 }: Health, nowMs: number): number =>
+  (lastUploadMs ?? expectedSinceMs ?? nowMs) + steppedMs;
+
 export function conditionOf(camera: string, health: Health, config: Config, nowMs: number): Condition {
   const own = lookUp(config.cameras, camera);
   const silentAfterMs =
     own?.silentAfter ?? config.silentAfter ?? SILENT_AFTER_MS[own && isPolled(own) ? 'captured' : 'uploading'];
-  if (nowMs - (health.lastUploadMs ?? health.expectedSinceMs ?? nowMs) > silentAfterMs) return 'silent';
+  if (nowMs - silentSinceMsOf(health, nowMs) > silentAfterMs) return 'silent';
   if (health.unreadableInARow >= UNREADABLE_IN_A_ROW) return 'unreadable';
   if (isBlind(health, own?.blindAfter ?? config.blindAfter)) return 'blind';
   // Only a picture that can be read shows that a camera is back.

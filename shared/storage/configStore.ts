@@ -2,7 +2,7 @@ import type { Pause } from '../rules/pauses.js';
 import { shortHash } from '../util/hash.js';
 import { foldName } from '../util/names.js';
 import { fileNameOf } from '../util/paths.js';
-import { Documents } from './documents.js';
+import { Documents, type OnDamaged } from './documents.js';
 import {
   type AlertsWithoutVisit,
   alertsWithoutVisitSchema,
@@ -48,14 +48,17 @@ export class ConfigStore {
   private readonly channelFailures: Documents<ChannelFailures>;
   private readonly presences: Documents<StoredPresence>;
 
-  constructor(private readonly container: Container) {
-    this.pauses = new Documents(container, pausesSchema);
-    this.seen = new Documents(container, seenSchema);
-    this.sweep = new Documents(container, sweepSchema);
-    this.alertsWithoutVisit = new Documents(container, alertsWithoutVisitSchema);
-    this.channels = new Documents(container, channelStateSchema);
-    this.channelFailures = new Documents(container, channelFailuresSchema);
-    this.presences = new Documents(container, presenceSchema);
+  constructor(
+    private readonly container: Container,
+    onDamaged: OnDamaged,
+  ) {
+    this.pauses = new Documents(container, pausesSchema, { onDamaged });
+    this.seen = new Documents(container, seenSchema, { onDamaged });
+    this.sweep = new Documents(container, sweepSchema, { onDamaged });
+    this.alertsWithoutVisit = new Documents(container, alertsWithoutVisitSchema, { onDamaged });
+    this.channels = new Documents(container, channelStateSchema, { onDamaged });
+    this.channelFailures = new Documents(container, channelFailuresSchema, { onDamaged });
+    this.presences = new Documents(container, presenceSchema, { onDamaged });
   }
 
   async readCurrent(): Promise<StoredConfig | undefined> {

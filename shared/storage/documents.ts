@@ -6,28 +6,49 @@ import {
   everyPage,
   type ListOptions,
   type Page,
+  type StoredBlob,
   type Unchanged,
   type Versioned,
 } from './storage.js';
+
+const versionedSchema = z.object({ version: z.int() });
+
+interface Reading {
+  /** Brings the JSON of an earlier version up to the schema's. */
+  readonly migrate?: (json: unknown) => unknown;
+  /** Saves a copy of a damaged blob, which is then deleted. Without it, reading one throws. */
+  readonly onDamaged?: OnDamaged;
+  /** A later version's blob counts as damaged too. */
+  readonly replacesLater?: boolean;
+}
+
+export type OnDamaged = (path: string, blob: StoredBlob) => Promise<void>;
 
 /** JSON blobs of one format, checked as they are read. */
 export class Documents<T> {
   constructor(
     private readonly container: Container,
     private readonly schema: z.ZodType<T>,
-    /** Brings the JSON of an earlier version up to the schema's. */
-    private readonly migrate = (json: unknown): unknown => json,
+    private readonly reading: Reading = {},
   ) {}
 
   async read(key: string): Promise<Versioned<T> | undefined> {
     const blob = await this.container.read(`${key}.json`);
     if (!blob) return undefined;
-    const { data, error } = this.schema.safeParse(this.migrate(parseJson(blob.value.toString())));
-    if (error) {
-      const name = `${this.container.name}/${key}.json`;
-      throw new Error(`${name} is damaged or was written by a later version: ${z.prettifyError(error)}`);
-    }
-    return { value: data, etag: blob.etag };
+    const { migrate = (json) => json, onDamaged, replacesLater = false } = this.reading;
+    const json = migrate(parseJson(blob.value.toString()));
+    const { data, error } = this.schema.safeParse(json);
+    if (!error) return { value: data, etag: blob.etag };
+
+    const path = `${this.container.name}/${key}.json`;
+    const isLater =
+      versionedSchema.safeParse(json).success && error.issues.some((issue) => issue.path[0] === 'version');
+    if (!onDamaged || (isLater && !replacesLater))
+      throw new Error(`${path} is damaged or was written by a later version: ${z.prettifyError(error)}`);
+    await onDamaged(path, blob);
+    await this.container.delete(`${key}.json`, blob);
+    // Another instance may have begun it afresh already.
+    return this.read(key);
   }
 
   async readAll(): Promise<T[]> {

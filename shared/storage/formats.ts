@@ -94,6 +94,15 @@ export const keepAgainSchema = z.object({ version: z.literal(1), keep: z.string(
 /** Also on the delivery queue: a camera has been armed, disarmed or snoozed, which MQTT brokers are to hear. */
 export const statusChangeSchema = z.object({ version: z.literal(1), show: z.literal('status') });
 
+/** Also on the delivery queue: the blob `damaged` could not be read, and has been moved to `evidence`. */
+export const damageSchema = z.object({
+  version: z.literal(1),
+  damaged: z.string(),
+  evidence: z.string(),
+  /** Set if it was a camera's state. */
+  camera: z.string().optional(),
+});
+
 /** What is remembered of a channel that has pushed back. */
 export const channelStateSchema = z.object({
   version: z.literal(1),
@@ -242,6 +251,7 @@ export type Delivery = z.infer<typeof deliverySchema>;
 export type MissedUpload = z.infer<typeof missedUploadSchema>;
 export type KeepAgain = z.infer<typeof keepAgainSchema>;
 export type AlertsWithoutVisit = z.infer<typeof alertsWithoutVisitSchema>;
+export type Damage = z.infer<typeof damageSchema>;
 export type StatusChange = z.infer<typeof statusChangeSchema>;
 export type ChannelState = z.infer<typeof channelStateSchema>;
 export type ChannelFailures = z.infer<typeof channelFailuresSchema>;

@@ -24,7 +24,7 @@ function folderOf(container: Container, folder: string): Container {
     read: (name, countBytes) => container.read(folder + name, countBytes),
     describe: (name) => container.describe(folder + name),
     write: (name, ...rest) => container.write(folder + name, ...rest),
-    delete: (name) => container.delete(folder + name),
+    delete: (name, ifUnchanged) => container.delete(folder + name, ifUnchanged),
     async list(options) {
       const page = await container.list({ ...options, prefix: folder + (options?.prefix ?? '') });
       return { ...page, items: page.items.map((blob) => ({ ...blob, name: blob.name.slice(folder.length) })) };

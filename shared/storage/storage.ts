@@ -57,7 +57,8 @@ export interface Container {
   listFolders?(): Promise<string[]>;
   /** Returns the new ETag, or undefined if someone else wrote first. */
   write(name: string, bytes: Buffer, contentType: string, options?: WriteOptions): Promise<string | undefined>;
-  delete(name: string): Promise<void>;
+  /** Does nothing if it is no longer as `ifUnchanged` says. */
+  delete(name: string, ifUnchanged?: Unchanged): Promise<void>;
 }
 
 export interface Enqueued {

@@ -4,13 +4,14 @@ import { shortHash } from '../util/hash.js';
 import { uniqueBy } from '../util/lists.js';
 import { foldCase, foldName } from '../util/names.js';
 import { ConfigStore } from './configStore.js';
-import { Documents } from './documents.js';
+import { Documents, type OnDamaged, summaryOf } from './documents.js';
 import {
   type CameraEvent,
   type CameraState,
   cameraStateSchema,
   type CameraSummary,
   cameraSummarySchema,
+  type Damage,
   eventSchema,
   type EventSummary,
   eventSummarySchema,
@@ -53,16 +54,30 @@ export class Store {
   private readonly failures: Documents<Failure>;
 
   constructor(storage: Storage) {
+    const onDamaged: OnDamaged = async (path, blob) => {
+      const copy = `damaged-${shortHash(path, blob.etag)}`;
+      await storage.container(CONTAINERS.failures).write(copy, blob.value, 'application/octet-stream');
+      const camera = path.startsWith(`${CONTAINERS.cameras}/`)
+        ? summaryOf(blob, cameraSummarySchema)?.camera
+        : undefined;
+      const evidence = `${CONTAINERS.failures}/${copy}`;
+      await this.deliveries.add({ version: 1, damaged: path, evidence, camera } satisfies Damage);
+    };
     this.inbox = new Inbox(storage.container(CONTAINERS.inbox));
-    this.config = new ConfigStore(storage.container(CONTAINERS.config));
-    this.visits = new VisitStore(storage.container(CONTAINERS.visits));
+    this.config = new ConfigStore(storage.container(CONTAINERS.config), onDamaged);
+    this.visits = new VisitStore(storage.container(CONTAINERS.visits), onDamaged);
     this.kept = new KeptStore(storage.container(CONTAINERS.config));
     this.deliveries = storage.queue(QUEUES.deliveries);
     this.failedDeliveries = storage.queue(QUEUES.failedDeliveries);
-    this.events = new Documents(storage.container(CONTAINERS.events), eventSchema);
+    this.events = new Documents(storage.container(CONTAINERS.events), eventSchema, { onDamaged });
     this.pictures = new PictureStore(storage.container(CONTAINERS.pictures));
-    this.receipts = new Documents(storage.container(CONTAINERS.receipts), receiptSchema);
-    this.cameras = new Documents(storage.container(CONTAINERS.cameras), cameraStateSchema, migrateCameraState);
+    this.receipts = new Documents(storage.container(CONTAINERS.receipts), receiptSchema, { onDamaged });
+    // A camera with no state that it can read would never alert again.
+    this.cameras = new Documents(storage.container(CONTAINERS.cameras), cameraStateSchema, {
+      migrate: migrateCameraState,
+      onDamaged,
+      replacesLater: true,
+    });
     this.failures = new Documents(storage.container(CONTAINERS.failures), failureSchema);
   }
 

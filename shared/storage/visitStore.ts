@@ -1,6 +1,6 @@
 import { bestOf, mergeDeliveries, mergeVisits, type Visit, type VisitDelivery } from '../rules/visit.js';
 import { unique } from '../util/lists.js';
-import { Documents } from './documents.js';
+import { Documents, type OnDamaged } from './documents.js';
 import {
   MAX_SUMMARY_LABELS,
   type StoredVisit,
@@ -14,8 +14,8 @@ import type { Container, ListOptions, Page } from './storage.js';
 export class VisitStore {
   private readonly visits: Documents<StoredVisit>;
 
-  constructor(container: Container) {
-    this.visits = new Documents(container, storedVisitSchema, migrateVisit);
+  constructor(container: Container, onDamaged?: OnDamaged) {
+    this.visits = new Documents(container, storedVisitSchema, { migrate: migrateVisit, onDamaged });
   }
 
   async read(id: string): Promise<StoredVisit | undefined> {
@@ -43,9 +43,17 @@ export class VisitStore {
   }
 
   /** Does nothing for a visit that is not stored here. */
-  async noteDelivery(id: string, delivery: VisitDelivery): Promise<void> {
+  noteDelivery(id: string, delivery: VisitDelivery): Promise<void> {
+    return this.change(id, ({ deliveries }) => ({ deliveries: mergeDeliveries(deliveries, [delivery]) }));
+  }
+
+  removeStills(id: string, eventIds: ReadonlySet<string>): Promise<void> {
+    return this.change(id, ({ stills }) => ({ stills: stills.filter((still) => !eventIds.has(still)) }));
+  }
+
+  private async change(id: string, changesOf: (visit: Visit) => Partial<Visit>): Promise<void> {
     for (let stored = await this.visits.read(id); stored; stored = await this.visits.read(id)) {
-      const visit = { ...stored.value, deliveries: mergeDeliveries(stored.value.deliveries, [delivery]) };
+      const visit = { ...stored.value, ...changesOf(stored.value) };
       if (await this.visits.write(id, visit, { ifUnchanged: stored, summary: summariseVisit(visit) })) return;
     }
   }

@@ -36,7 +36,7 @@ export async function fillHome(folder: string, stillCount: number) {
   let uploadedBytes = 0;
   async function upload(name: string, bytes: Buffer) {
     await store.inbox.add(name, bytes);
-    storage.uploads.remove(storage.uploads.peek(1)[0]!.id);
+    storage.uploads.remove(storage.uploads.visibleIds()[0]!);
     uploadedBytes += bytes.length;
   }
 

@@ -2,10 +2,12 @@ import { randomBytes } from 'node:crypto';
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
-import { expire, fitInto, keptBytesOf, makeRoom } from '../../home/prune.js';
+import { describeHistory, notePruned } from '../../home/history/daysHeld.js';
+import { thinVisits } from '../../home/history/thin.js';
+import { expire, fitInto, keptBytesOf } from '../../home/history/prune.js';
 import { EmbeddedStorage } from '../../home/storage/embeddedStorage.js';
 import { updateCamera } from '../../shared/pipeline/cameraState.js';
-import { eventIdOf } from '../../shared/storage/names.js';
+import { eventIdOf, timeMsOfId } from '../../shared/storage/names.js';
 import { Store } from '../../shared/storage/store.js';
 import { DAY_MS } from '../../shared/util/time.js';
 import { EVENING_MS } from '../support/rig.js';
@@ -13,8 +15,8 @@ import { scratch } from '../support/scratch.js';
 
 const STILL_BYTES = 100_000;
 
-/** A still a day, each of the kind that its letter says: alert, of a visit, or quiet. */
-async function siteWith(kinds: string) {
+/** A still a day, each of the kind that its letter says: alert, of a visit, or quiet. `cameras` has their initials. */
+async function siteWith(kinds: string, { cameras = '', everyMs = DAY_MS } = {}) {
   const [path, clock] = [join(scratch(), 'test.db'), { nowMs: EVENING_MS }];
   const storage = new EmbeddedStorage(path, () => clock.nowMs);
   onTestFinished(() => storage.database.close());
@@ -22,16 +24,21 @@ async function siteWith(kinds: string) {
   await store.config.writeModel('own.onnx', randomBytes(500_000));
   const ids: string[] = [];
   for (const [day, kind] of kinds.split('').entries()) {
-    clock.nowMs = EVENING_MS + day * DAY_MS;
-    const [id, name, bytes] = [eventIdOf(clock.nowMs, 'a'.repeat(20)), `yard/${day}.jpg`, randomBytes(STILL_BYTES)];
+    clock.nowMs = EVENING_MS + day * everyMs;
+    const camera = { y: 'yard', d: 'door', g: 'gate' }[cameras[day] ?? 'y']!;
+    const [id, name, bytes] = [
+      eventIdOf(clock.nowMs, 'a'.repeat(20)),
+      `${camera}/${day}.jpg`,
+      randomBytes(STILL_BYTES),
+    ];
     await store.inbox.add(name, bytes);
-    storage.uploads.remove(storage.uploads.peek(1)[0]!.id);
+    storage.uploads.remove(storage.uploads.visibleIds()[0]!);
     await store.pictures.write(id, kind === 'A' ? 'original' : 'plain', bytes);
     await store.writeEvent({
       ...{
         version: 1,
         id,
-        camera: 'yard',
+        camera,
         at: new Date(clock.nowMs).toISOString(),
         outcome: 'analysed',
         hasPicture: true,
@@ -59,7 +66,7 @@ it.each([
   [9, '........'],
 ])('with %i stills too many, leaves %s', async (count, expected) => {
   const { storage, store, left } = await siteWith('AqvqAqvq');
-  await fitInto(storage, keptBytesOf(storage) - (count - 0.5) * STILL_BYTES);
+  await fitInto(storage, store, keptBytesOf(storage) - (count - 0.5) * STILL_BYTES);
   expect(await left()).toBe(expected);
   expect(await store.config.readModel('own.onnx')).toHaveLength(500_000);
 });
@@ -68,9 +75,9 @@ it('keeps an alert whose message has yet to be sent, and an upload that has yet 
   const { storage, store, ids, left } = await siteWith('AAA');
   await store.deliveries.add({ message: { id: ids[0] } }, 60_000);
   await store.inbox.add('yard/new.jpg', Buffer.from('new'));
-  await fitInto(storage, 0);
+  await fitInto(storage, store, 0);
   expect(await left()).toBe('A..');
-  expect(String(storage.uploads.peek(1)[0]!.readContent())).toBe('new');
+  expect(String(storage.uploads.peekAll()[0]!.readContent())).toBe('new');
 });
 
 it.each(['AAvA', 'vqvq', 'AvAv'])('of %s, keeps the still that a waiting follow-up will show', async (kinds) => {
@@ -87,8 +94,7 @@ it.each(['AAvA', 'vqvq', 'AvAv'])('of %s, keeps the still that a waiting follow-
       topics: [],
     };
     await updateCamera(store, 'yard', (state) => ({ ...state, memory: { ...state.memory, waiting: [followUp] } }));
-    await makeRoom(storage, 1e9, Infinity);
-    await fitInto(storage, 0);
+    await fitInto(storage, store, 0);
     expect(await left()).toBe(kinds[index]!.padStart(index + 1, '.').padEnd(4, '.'));
     expect(await store.pictures.read(eventId, kinds[index] === 'A' ? 'original' : 'plain')).toHaveLength(STILL_BYTES);
   }
@@ -98,19 +104,14 @@ it('drops nothing for a backlog of uploads', async () => {
   const { storage, store, left } = await siteWith('AqA');
   const limitBytes = keptBytesOf(storage) + STILL_BYTES;
   for (let nth = 0; nth < 10; nth++) await store.inbox.add(`yard/new${nth}.jpg`, randomBytes(STILL_BYTES));
-  await fitInto(storage, limitBytes);
+  await fitInto(storage, store, limitBytes);
   expect(await left()).toBe('AqA');
-});
-
-it('makes room on a disk with old quiet stills alone', async () => {
-  const { storage, clock, left } = await siteWith('AqvqAq');
-  await makeRoom(storage, 1e9, clock.nowMs - 1);
-  expect(await left()).toBe('A.v.Aq');
 });
 
 it('expires uploads and events by their own days, and gives the room back', async () => {
   const { storage, store, clock, ids, left, fileBytes } = await siteWith('AqAqAqAqAq');
-  await expire(storage, { uploadsDays: 2, eventsDays: 5, diskBytes: Infinity }, clock.nowMs + 1);
+  clock.nowMs++;
+  await expire(storage, { uploadsDays: 2, eventsDays: 5, diskBytes: Infinity });
   expect(await left()).toBe('.....qAqAq');
   expect((await store.inbox.list()).items.map(({ name }) => name)).toEqual(['yard/8.jpg', 'yard/9.jpg']);
   expect([
@@ -118,4 +119,53 @@ it('expires uploads and events by their own days, and gives the room back', asyn
     (await store.pictures.read(ids[6]!, 'original'))?.length,
   ]).toEqual([undefined, STILL_BYTES]);
   expect(fileBytes()).toBeLessThan(500_000 + 6 * STILL_BYTES);
+});
+
+it.each([
+  [3, 'qAqvA...vvvA'],
+  [6, 'qAqv......vA'],
+])('with %i stills too many, the camera that takes most loses first, and leaves %s', async (count, expected) => {
+  const { storage, store, left } = await siteWith('qAqvAvvvvvvA', { cameras: 'dgdgyyyyyyyy' });
+  await fitInto(storage, store, keptBytesOf(storage) - (count - 0.5) * STILL_BYTES);
+  expect(await left()).toBe(expected);
+});
+
+it('says how many days are really held, and which camera was cut short', async () => {
+  const { storage, store } = await siteWith('AAAAAAAAAA', { cameras: 'd' });
+  const keep = { uploadsDays: 7, eventsDays: 30, diskBytes: 0 };
+  expect(await describeHistory(storage, keep)).toMatch(
+    /^Watchpost holds 9 days of history, .* 9 days, in 1(\.\d)? MB\.$/,
+  );
+  await notePruned(storage, await fitInto(storage, store, keptBytesOf(storage) - 4.5 * STILL_BYTES));
+  expect(await describeHistory(storage, keep)).toMatch(/holds 9 days .* For lack of room, yard has only 4 days\.$/);
+});
+
+it.each([
+  [100, 1000, false],
+  [600, 100, false],
+  [600, 1000, true],
+])('a visit of %i stills, %i ms apart, is thinned: %s', async (count, everyMs, isThinned) => {
+  const kinds = Array.from({ length: count }, (_, nth) => (nth % 97 === 51 ? 'A' : 'v')).join('');
+  const { storage, store, ids } = await siteWith(kinds, { everyMs });
+  const arrivals = [{ label: 'person', atMs: 0, eventId: ids[33]!, box: [0, 0, 1, 1] as const, confidence: 1 }];
+  const times = { startMs: timeMsOfId(ids[0]!), endMs: timeMsOfId(ids.at(-1)!) };
+  await store.visits.merge('yard', {
+    id: ids[0]!,
+    ...times,
+    arrivals,
+    stills: ids,
+    counts: [],
+    alert: true,
+    deliveries: [],
+  });
+  await store.deliveries.add({ message: { id: ids[35] } }, 60_000);
+  await thinVisits(storage, store, 0);
+
+  const { stills } = (await store.visits.read(ids[0]!))!;
+  expect(stills.length < count).toBe(isThinned);
+  expect((await store.readAllEvents()).map(({ id }) => id).reverse()).toEqual(stills);
+  expect((await store.inbox.list()).items).toHaveLength(stills.length);
+  expect(stills).toEqual(expect.arrayContaining([0, 33, 35, 51, count - 1].map((nth) => ids[nth])));
+  const gapsMs = stills.slice(1).map((id, at) => timeMsOfId(id) - timeMsOfId(stills[at]!));
+  expect(Math.max(...gapsMs)).toBeLessThanOrEqual((2 * everyMs * count) / stills.length);
 });

@@ -92,7 +92,10 @@ describe('the first start of run', () => {
           Array(10).fill(true),
         );
         const deliveries = storage.queue('deliveries');
-        expect([deliveries.peek(9), deliveries.peekAll().map(({ body }) => body)]).toEqual([[], [{ wake: 'gate' }]]);
+        expect([deliveries.visibleIds(), deliveries.peekAll().map(({ body }) => body)]).toEqual([
+          [],
+          [{ wake: 'gate' }],
+        ]);
       }
       storage.database.close();
     }

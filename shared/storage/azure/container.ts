@@ -1,5 +1,5 @@
 import { type ContainerClient, RestError } from '@azure/storage-blob';
-import type { BlobFacts, Container, ListOptions, Page, StoredBlob, WriteOptions } from '../storage.js';
+import type { BlobFacts, Container, ListOptions, Page, StoredBlob, Unchanged, WriteOptions } from '../storage.js';
 
 /** A missing container is a fault, and so is thrown. The answer to a HEAD has no body, and so no code. */
 function unlessAbsent(error: unknown): undefined {
@@ -86,8 +86,12 @@ export class AzureContainer implements Container {
     }
   }
 
-  async delete(name: string): Promise<void> {
-    await this.client.getBlobClient(name).deleteIfExists();
+  async delete(name: string, ifUnchanged?: Unchanged): Promise<void> {
+    try {
+      await this.client.getBlobClient(name).deleteIfExists({ conditions: { ifMatch: ifUnchanged?.etag } });
+    } catch (error) {
+      if (!(error instanceof RestError && error.statusCode === 412)) throw error;
+    }
   }
 
   private async ask<T>(request: () => Promise<T>): Promise<T> {

@@ -21,13 +21,8 @@ const KINDS: Record<string, () => Promise<{ storage: Storage; visible: () => Pro
   embedded() {
     const storage = new EmbeddedStorage(join(scratch(), 'test.db'));
     onTestFinished(() => storage.database.close());
-    const visible = () =>
-      Promise.resolve(
-        storage
-          .queue('deliveries')
-          .peek(32)
-          .map(({ body }) => body),
-      );
+    const queue = storage.queue('deliveries');
+    const visible = () => Promise.resolve(queue.visibleIds().map((id) => queue.find(id)!.body));
     return Promise.resolve({ storage, visible });
   },
 };
@@ -55,6 +50,19 @@ describe.each(Object.entries(KINDS))('%s storage', (_, open) => {
     const container = await containerOf();
     await container.write('a', text('abcdef'), 'text/plain');
     expect(String((await container.read('a', 3))!.value)).toBe('abc');
+  });
+
+  it('deletes on a condition only what is still as it was read', async () => {
+    const container = await containerOf();
+    const [first, second] = [
+      await container.write('a', text('1'), 'text/plain'),
+      await container.write('a', text('2'), 'text/plain'),
+    ];
+    await container.delete('a', { etag: first });
+    expect(await container.describe('a')).toBeDefined();
+    await container.delete('a', { etag: second });
+    await container.delete('a', { etag: second });
+    expect(await container.describe('a')).toBeUndefined();
   });
 
   it('has nothing that was never written or was deleted, and keeps containers and letter cases apart', async () => {

@@ -85,6 +85,6 @@ describe('snoozing and disarming', () => {
     const rig = await createWebRig();
     await rig.account.blobs.getContainerClient('config').uploadBlockBlob('pauses.json', '{', 1);
     expect((await rig.visit()).alert).toBe(true);
-    expect(rig.log.text()).toContain('config/pauses.json is damaged');
+    expect((await rig.post('/api/disarm')).ok).toBe(true);
   });
 });
