@@ -23,6 +23,7 @@ const PARTS: Record<string, string> = {
   review: '0,1',
   sweep: '0,1',
   home: '0,1',
+  history: '0,1',
   // The cameras and storage run here, and the agent on core 0.
   rtsp: '1',
   capture: '1',

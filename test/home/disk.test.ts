@@ -82,7 +82,7 @@ describe.skipIf(!canMount)('on a small disk (needs mount namespaces)', () => {
     const zones = JSON.stringify([
       {
         name: 'porch',
-        points: [
+        corners: [
           [0, 0],
           [1, 0],
           [1, 1],

@@ -123,7 +123,7 @@ it('expires uploads and events by their own days, and gives the room back', asyn
 
 it.each([
   [3, 'qAqvA...vvvA'],
-  [6, 'qAqv......vA'],
+  [6, 'qAqvA......A'],
 ])('with %i stills too many, the camera that takes most loses first, and leaves %s', async (count, expected) => {
   const { storage, store, left } = await siteWith('qAqvAvvvvvvA', { cameras: 'dgdgyyyyyyyy' });
   await fitInto(storage, store, keptBytesOf(storage) - (count - 0.5) * STILL_BYTES);

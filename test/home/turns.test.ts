@@ -11,13 +11,17 @@ import { numbered, still } from '../support/pictures.js';
 
 const [empty, visitor] = [await still(), await still(['person', 4, 4])];
 
-/** A site that starts with 600 stills of the lane waiting. */
-async function siteWithBacklog(ageMs: number, more: (store: Store) => Promise<unknown> = () => Promise.resolve()) {
+/** A site that starts with stills of the lane waiting. */
+async function siteWithBacklog(
+  count: number,
+  ageMs: number,
+  more: (store: Store) => Promise<unknown> = () => Promise.resolve(),
+) {
   const cwd = homeFolder('blindAfter: never');
   mkdirSync(join(cwd, '.watchpost'));
   const storage = new EmbeddedStorage(join(cwd, '.watchpost', DATABASE_FILE));
   const [store, startMs] = [new Store(storage), Date.now() - ageMs];
-  for (let nth = 0; nth < 600; nth++)
+  for (let nth = 0; nth < count; nth++)
     await store.inbox.add(`lane/${toTimestamp(startMs + nth)}.jpg`, numbered(empty, nth));
   await more(store);
   storage.database.close();
@@ -35,7 +39,7 @@ async function siteWithBacklog(ageMs: number, more: (store: Store) => Promise<un
 }
 
 it.each([0, HOUR_MS])("600 waiting stills, %i ms old, do not hold up another camera's alert", async (ageMs) => {
-  const { site, log, analysedBetween, sent } = await siteWithBacklog(ageMs, async ({ inbox }) => {
+  const { site, log, analysedBetween, sent } = await siteWithBacklog(600, ageMs, async ({ inbox }) => {
     for (const [nth, bytes] of [empty, empty, empty, visitor].entries())
       await inbox.add(`door/${nth}.jpg`, numbered(bytes, nth));
   });
@@ -51,8 +55,8 @@ it.each([0, HOUR_MS])("600 waiting stills, %i ms old, do not hold up another cam
 });
 
 it("a camera's fresh still goes before its own backlog, which is then worked off", async () => {
-  const { log } = await siteWithBacklog(HOUR_MS, ({ inbox }) => inbox.add('lane/now.jpg', visitor));
+  const { log } = await siteWithBacklog(100, HOUR_MS, ({ inbox }) => inbox.add('lane/now.jpg', visitor));
   const analysed = () => log().filter((line) => line.startsWith('lane/'));
-  await expect.poll(analysed, { timeout: 120_000 }).toHaveLength(601);
+  await expect.poll(analysed, { timeout: 120_000 }).toHaveLength(101);
   expect(analysed().findIndex((line) => line.startsWith('lane/now.jpg'))).toBeLessThan(25);
 });

@@ -1,11 +1,12 @@
 // `npm run drill:home -- [--seed 1] [--uploads 600] [--cameras 20] [--verbose]`: `watchpost run`, killed at random
-// moments, on a small disk that fills up. All of it on loopback.
+// moments, on a small disk that fills up, and then with a stepped clock and a damaged database. All of it on loopback.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { listen } from '../../../local/listen.js';
 import { remoteStorage } from '../../../local/remoteStorage.js';
 import { Store } from '../../../shared/storage/store.js';
+import { fakeClock } from '../../support/fakeClock.js';
 import { colourModel } from '../../support/models.js';
 import { randomStream } from '../../support/random.js';
 import { canMount, mountSmallDisk } from '../../support/smallDisk.js';
@@ -13,6 +14,7 @@ import { until } from '../../support/until.js';
 import { temporaryFolder } from '../processes.js';
 import { runAtHome } from '../runAtHome.js';
 import { hold } from '../targets.js';
+import { stepAndDamage } from './clockAndDamage.js';
 import { readOptions } from './options.js';
 import { eventIdOfUpload, picturedIdsOf, RULES, writeScript } from './script.js';
 
@@ -38,7 +40,9 @@ const sendGrid = await listen(async (request) => {
   accepted.push({ file, subject, picturedIds: picturedIdsOf(attachments), killsBefore: tally.kills });
   return new Response(null, { status: 202 });
 });
+const clock = fakeClock(temporaryFolder());
 const env = {
+  ...clock.env,
   WATCHPOST_MODEL: 'colours.onnx',
   WATCHPOST_ACCESS_KEY: ACCESS_KEY,
   SENDGRID_API_KEY: 'SG.drill',
@@ -171,6 +175,18 @@ hold(
   { atMost: 0 },
 );
 hold('emails that were not due', undue.length, { atMost: 0 });
+
+async function restart(signal: NodeJS.Signals, meanwhile: () => void) {
+  await run.stop(signal);
+  meanwhile();
+  await (run = start()).ready;
+  await until('its address', () => succeeds(() => openStore().listCameras()));
+}
+const databasePath = join(disk?.outside ?? data, 'watchpost.db');
+await stepAndDamage(
+  { clock, databasePath, emails: accepted, store: openStore, restart },
+  randomStream(options.seed, 'steps'),
+);
 
 await run.stop();
 disk?.unmount();
