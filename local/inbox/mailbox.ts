@@ -1,5 +1,6 @@
+import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { mkdir, readdir, readFile, rm, stat } from 'node:fs/promises';
+import { chmod, lstat, mkdir, readdir, readFile, rename, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { html } from 'hono/html';
 import { codeOf } from '../../shared/util/errors.js';
@@ -8,6 +9,8 @@ import { type MailRequest, mailRequestSchema } from './mailRequest.js';
 
 /** Mail holds its pictures, so a mailbox on disk keeps only the latest in memory. */
 const MAX_IN_MEMORY = 200;
+/** As SendGrid's. */
+export const MAX_MAIL_BYTES = 30_000_000;
 
 export interface Mail {
   readonly number: number;
@@ -18,39 +21,62 @@ export interface Mail {
   path?: string;
 }
 
-async function numbersIn(folder: string): Promise<number[]> {
-  const names = (await readdir(folder)).filter((name) => /^\d+\.json$/.test(name));
-  return names.map((name) => parseInt(name)).sort((a, b) => a - b);
-}
-
 export class Mailbox {
   readonly mails: Mail[] = [];
+  /** Where the files that `open` could not read are now kept. */
+  readonly damagedPaths: string[] = [];
+  private lastNumber = 0;
 
   constructor(private readonly folder?: string) {}
 
+  /** Never fails, whatever is in the folder. */
   static async open(folder: string): Promise<Mailbox> {
     const mailbox = new Mailbox(folder);
-    await mkdir(folder, { recursive: true });
-    for (const number of (await numbersIn(folder)).slice(-MAX_IN_MEMORY)) {
-      const path = join(folder, `${number}.json`);
-      const body = await readFile(path, 'utf8');
-      mailbox.mails.push({ number, path, body, request: mailRequestSchema.parse(JSON.parse(body)) });
+    const names = await readdir(folder).catch(async (error: unknown) => {
+      if (codeOf(error) !== 'ENOENT') await mailbox.setAside(folder);
+      return [];
+    });
+    // Mail holds pictures and links. A full disk has no room for the folder, and `add` tries again.
+    await mkdir(folder, { recursive: true })
+      .then(() => chmod(folder, 0o700))
+      .catch(() => undefined);
+    const numbered = names.filter((name) => /^\d{1,15}\.json/.test(name)).sort((a, b) => parseInt(a) - parseInt(b));
+    mailbox.lastNumber = parseInt(numbered.at(-1) ?? '0');
+    for (const name of numbered.filter((one) => one.endsWith('.json')).slice(-MAX_IN_MEMORY)) {
+      const path = join(folder, name);
+      await readMail(path).then(
+        (mail) => mailbox.mails.push({ ...mail, number: parseInt(name), path }),
+        () => mailbox.setAside(path),
+      );
     }
     return mailbox;
   }
 
+  /** What cannot even be renamed stays where it is. */
+  private async setAside(path: string): Promise<void> {
+    const keptPath = `${path}.${randomBytes(4).toString('hex')}.damaged`;
+    this.damagedPaths.push(
+      await rename(path, keptPath).then(
+        () => keptPath,
+        () => path,
+      ),
+    );
+  }
+
   async add(body: string, request: MailRequest): Promise<Mail> {
-    const mail: Mail = { number: (this.mails.at(-1)?.number ?? 0) + 1, body, request };
+    const mail: Mail = { number: ++this.lastNumber, body, request };
     this.mails.push(mail);
     if (this.folder) {
       this.mails.splice(0, this.mails.length - MAX_IN_MEMORY);
-      // On a full disk it can still be read on the inbox's page.
       const path = join(this.folder, `${mail.number}.json`);
       try {
-        await writeFileAtomically(path, body);
+        await writeFileAtomically(path, body, 0o600);
         mail.path = path;
       } catch (error) {
-        if (codeOf(error) !== 'ENOSPC') throw error;
+        // On a full disk it can still be read on the inbox's page. Otherwise its sender tries again.
+        if (['ENOSPC', 'EDQUOT'].includes(codeOf(error) ?? '')) return mail;
+        this.mails.splice(0, Infinity, ...this.mails.filter((other) => other !== mail));
+        throw error;
       }
     }
     return mail;
@@ -61,16 +87,24 @@ export class Mailbox {
     return this.mails.filter(({ path }) => path === undefined || existsSync(path));
   }
 
-  /** Deletes the files of mail that came before this time. */
+  /** Deletes the files of mail that came before this time, and drafts that a power cut has left. */
   async expire(beforeMs: number): Promise<void> {
     const { folder } = this;
     if (!folder) return;
-    for (const number of await numbersIn(folder)) {
-      const path = join(folder, `${number}.json`);
-      if ((await stat(path)).mtimeMs >= beforeMs) return;
-      await rm(path);
+    // Each is looked at, since a wrong clock puts their times out of order.
+    for (const name of await readdir(folder).catch(() => [])) {
+      const path = join(folder, name);
+      const stats = /^\d+\.json(\..*\.part)?$/.test(name) ? await lstat(path).catch(() => undefined) : undefined;
+      if (stats?.isFile() && stats.mtimeMs < beforeMs) await rm(path, { force: true });
     }
   }
+}
+
+async function readMail(path: string): Promise<Pick<Mail, 'body' | 'request'>> {
+  const stats = await stat(path);
+  if (!stats.isFile() || stats.size > MAX_MAIL_BYTES) throw new Error('It is no mail.');
+  const body = await readFile(path, 'utf8');
+  return { body, request: mailRequestSchema.parse(JSON.parse(body)) };
 }
 
 export const subjectOf = ({ request }: Mail): string => request.personalizations[0]?.subject ?? request.subject ?? '';

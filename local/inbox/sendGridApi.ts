@@ -1,10 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { Hono } from 'hono';
 import { bodyLimit } from 'hono/body-limit';
-import type { Mailbox } from './mailbox.js';
+import { isSameSecret } from '../../shared/domain/grants.js';
+import { type Mailbox, MAX_MAIL_BYTES } from './mailbox.js';
 import { mailRequestSchema } from './mailRequest.js';
-
-const MAX_MESSAGE_BYTES = 30_000_000;
 
 export interface SendGridAccount {
   readonly apiKey: string;
@@ -22,13 +21,13 @@ function refusal(status: number, ...errors: { message: string; field?: string }[
 /** SendGrid's v3 mail/send, delivering to a mailbox. */
 export function sendGridApi(mailbox: Mailbox, { apiKey, verifiedSenders }: SendGridAccount): Hono {
   const limit = bodyLimit({
-    maxSize: MAX_MESSAGE_BYTES,
+    maxSize: MAX_MAIL_BYTES,
     onError: () => refusal(413, { message: 'Payload too large.' }),
   });
   const routes = new Hono();
   routes.all('/v3/mail/send', limit, async ({ req }) => {
     if (req.method !== 'POST') return refusal(405, { message: 'POST method allowed only.' });
-    if (req.header('authorization') !== `Bearer ${apiKey}`) {
+    if (!isSameSecret(req.header('authorization') ?? '', `Bearer ${apiKey}`)) {
       return refusal(401, { message: 'The provided authorization grant is invalid, expired, or revoked' });
     }
     if (!req.header('content-type')?.startsWith('application/json')) {
