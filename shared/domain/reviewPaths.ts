@@ -11,6 +11,12 @@ function pathTo(path: string, query: Query = {}): string {
   return `/api/${path}${given.length > 0 ? `?${new URLSearchParams(given).toString()}` : ''}`;
 }
 
+/** The path under which a proxy serves Watchpost, such as /cameras, or nothing. The page's own address may be given. */
+export const publicPathOf = (publicUrl = ''): string =>
+  URL.parse(publicUrl)
+    ?.pathname.replace(/\/+/g, '/')
+    .replace(/(\/api(\/review)?)?\/*$/, '') ?? '';
+
 /** Every address that a page or an alert points to. */
 export const paths = {
   timeline: (query?: Query) => pathTo('review', query),

@@ -56,7 +56,10 @@ export interface Channel {
 }
 
 /** Whether a failed send is worth trying again and, if so, what the next try should know. */
-export type Retry = false | { readonly notBeforeMs?: number; readonly isQuota?: boolean };
+export type Retry = false | { readonly notBeforeMs?: number; readonly isQuota?: boolean; readonly isLogin?: boolean };
+
+/** A used-up quota and a refused login do not pass in minutes, but the message is good once they have. */
+export const isLasting = (retry: Retry): boolean => retry !== false && Boolean(retry.isQuota ?? retry.isLogin);
 
 /** A send that failed, in words the owner can act on. Any other error counts as worth retrying. */
 export class SendError extends Error {

@@ -2,7 +2,7 @@ import type { Environment } from '../config/references.js';
 import type { Settings } from '../config/settings.js';
 import { type Grant, signGrant } from '../domain/grants.js';
 import { type Message, picturedEventsOf } from '../domain/message.js';
-import { paths } from '../domain/reviewPaths.js';
+import { paths, publicPathOf } from '../domain/reviewPaths.js';
 import { DAY_MS } from '../util/time.js';
 
 const VIEW_FOR_MS = 7 * DAY_MS;
@@ -30,7 +30,7 @@ export function linksTo(
   const { WATCHPOST_ACCESS_KEY: accessKey } = settings;
   if (!accessKey || !origin) return undefined;
   const sign = (grant: Grant, forMs: number): string => signGrant(grant, nowMs + forMs, accessKey);
-  const link = (path: string): string => new URL(path, origin).href;
+  const link = (path: string): string => new URL(publicPathOf(origin) + path, origin).href;
   const viewOf = (event: string): string => link(paths.event(event, sign({ to: 'view', event }, VIEW_FOR_MS)));
   const pictureOf = (event: string): string =>
     link(paths.picture(event, 'annotated', sign({ to: 'picture', event }, VIEW_FOR_MS)));
@@ -46,6 +46,10 @@ export function linksTo(
     pictureOf,
   };
 }
+
+/** A message that is read on another device can do nothing with such a link. */
+export const leadsToLoopback = (url: string): boolean =>
+  /^(127(\.\d+){3}|0\.0\.0\.0|\[::1?\]|(.*\.)?localhost\.?)$/.test(new URL(url).hostname);
 
 /** The app's own address. Some plans set no host name, so it is made from the site's name, as the host does. */
 export function originOfApp({ WEBSITE_HOSTNAME, WEBSITE_SITE_NAME: site }: Environment): string | undefined {

@@ -68,18 +68,20 @@ interface Asked {
   readonly url: URL;
   /** Besides those in the address. */
   readonly secrets: readonly (string | undefined)[];
-  /** For a refusal that trying again will not change. */
+  /** For a refusal that only the owner can mend. */
   readonly advice: string;
 }
 
-export function explainRefusal(answer: Answer, asked: Asked, nowMs: number): SendError {
+/** `unitMs` is that of the number in Retry-After. */
+export function explainRefusal(answer: Answer, asked: Asked, nowMs: number, unitMs = SECOND_MS): SendError {
   const { status, headers } = answer;
   const reason = reasonIn(answer, asked);
   const said = `${asked.url.host} answered ${status}${reason && ` "${reason}"`}.`;
   if (status < 400) return new SendError(`${said} Redirects are not followed: give the final address.`, false);
+  if (status === 401 || status === 403) return new SendError(`${said} ${asked.advice}`, { isLogin: true });
   if (status < 500 && status !== 408 && status !== 429) return new SendError(`${said} ${asked.advice}`, false);
   const after = headers.get('Retry-After') ?? '';
-  const notBeforeMs = /^[\d.]+$/.test(after) ? nowMs + Number(after) * SECOND_MS : Date.parse(after) || undefined;
+  const notBeforeMs = /^[\d.]+$/.test(after) ? nowMs + Number(after) * unitMs : Date.parse(after) || undefined;
   return new SendError(said, { notBeforeMs, isQuota: (status === 429 && /quota|daily/i.test(reason)) || undefined });
 }
 

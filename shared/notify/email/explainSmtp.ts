@@ -37,12 +37,10 @@ export function explainSmtp(error: unknown, server: Server): SendError {
   if (responseCode === undefined) return new SendError(explainSilence(said, url), {});
   const answer = `${url.host} refused (${said}).`;
   if (isQuota(messageOf(error))) return new SendError(`${answer} A quota is used up.`, { isQuota: true });
-  const advice =
-    code === 'EAUTH'
-      ? loginAdvice(said, url)
-      : code === 'ETLS'
-        ? 'It offers no TLS, without which a login is not sent.'
-        : '';
+  // 530 asks for a login where none was given.
+  if (code === 'EAUTH' || (responseCode === 530 && /auth/i.test(said)))
+    return new SendError(`${answer} ${loginAdvice(said, url)}`, { isLogin: true });
+  const advice = code === 'ETLS' ? 'It offers no TLS, without which a login is not sent.' : '';
   return new SendError(`${answer} ${advice}`.trim(), (responseCode < 500 || /\b5\d\d[ -]4\.\d+\.\d+/.test(said)) && {});
 }
 

@@ -100,7 +100,9 @@ function explainRefusal(
       `${answer} The account's sending allowance is used up. Wait for it to reset, or change the plan.`,
       { isQuota: true },
     );
-  return new SendError(`${answer} ${adviceFor(status, settings)}`, false);
+  // 403 is for a key without Mail Send access, and for a sender that is not verified.
+  const isLogin = status === 401 || (status === 403 && !/sender identity/i.test(details));
+  return new SendError(`${answer} ${adviceFor(status, settings)}`, isLogin && { isLogin });
 }
 
 function adviceFor(status: number, settings: SendGridSettings): string {

@@ -79,7 +79,8 @@ export class Broker {
         return this.connectWith(4);
       }));
     } catch (error) {
-      throw this.explain(error);
+      const failure = this.explain(error);
+      throw REASONS.notAllowed.includes(reasonOf(error)) ? new SendError(failure.message, { isLogin: true }) : failure;
     }
   }
 

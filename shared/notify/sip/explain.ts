@@ -3,12 +3,15 @@ import type { Account } from '../../protocols/sip/session.js';
 import { formatHost, identityOf, type SipUri } from '../../protocols/sip/uri.js';
 import { codeOf, messageOf } from '../../util/errors.js';
 import { oneLine } from '../../util/text.js';
-import { SendError } from '../channel.js';
+import { type Retry, SendError } from '../channel.js';
 
 export function explainRefusal({ status, reason }: SipResponse, target: SipUri, { login }: Account): SendError {
   const who = identityOf(target);
-  const say = (what: string, mayPass: boolean, advice = ''): SendError =>
-    new SendError(`${what} (${`${status} ${oneLine(reason, 80)}`.trim()}). ${advice}`.trim(), mayPass && {});
+  const say = (what: string, retry: Retry | true, advice = ''): SendError =>
+    new SendError(
+      `${what} (${`${status} ${oneLine(reason, 80)}`.trim()}). ${advice}`.trim(),
+      retry === true ? {} : retry,
+    );
   switch (status) {
     case 486:
     case 600:
@@ -27,8 +30,8 @@ export function explainRefusal({ status, reason }: SipResponse, target: SipUri, 
     case 401:
     case 407:
       return login
-        ? say('The server refused the login', false, 'Check the username and the password.')
-        : say('The server asks for a login', false, 'Give a username and a password.');
+        ? say('The server refused the login', { isLogin: true }, 'Check the username and the password.')
+        : say('The server asks for a login', { isLogin: true }, 'Give a username and a password.');
     case 403:
       return say(`The server forbids reaching ${who}`, false, 'Check the password, and what the account may do.');
     case 301:

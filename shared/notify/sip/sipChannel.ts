@@ -69,7 +69,8 @@ export function sipChannel(config: SipChannelConfig, { environment, timezone }: 
       const remark = [...new Set(outcomes.map((outcome) => outcome.message))].join(' ');
       // A phone that rang has shown the alert, and keeps it as a missed call.
       if (!outcomes.every((outcome) => outcome instanceof SendError)) return { remark };
-      throw new SendError(remark, outcomes.some(({ retry }) => retry) && {});
+      const retries = outcomes.flatMap(({ retry }) => retry || []);
+      throw new SendError(remark, retries.find(({ isLogin }) => !isLogin) ?? retries[0] ?? false);
     },
   };
 }

@@ -1,6 +1,8 @@
 import { isSilent, type Message } from '../../domain/message.js';
 import { oneLine } from '../../util/text.js';
+import { SECOND_MS } from '../../util/time.js';
 import type { Attempt } from '../channel.js';
+import type { Answer } from '../post.js';
 import type { Attachment } from '../pushPicture.js';
 import { summary, textOf } from '../wording.js';
 
@@ -14,6 +16,20 @@ export function isDiscord({ hostname, pathname }: URL): boolean {
   const [, id] = /^\/api(?:\/v\d+)?\/webhooks\/(\d+)\/[\w-]+\/?$/.exec(pathname) ?? [];
   return id !== undefined && (id.length >= 17 || /(^|\.)discord(app)?\.com$/.test(hostname));
 }
+
+/** Before version 8, which an address without a version still means, Discord itself gives milliseconds. Cloudflare does not. */
+export function retryAfterUnitMs(url: URL, { json }: Answer): number {
+  const isOld = isDiscord(withoutSlack(url)) && Number(/^\/api\/v(\d+)/.exec(url.pathname)?.[1] ?? 6) < 8;
+  return isOld && json instanceof Object && 'retry_after' in json ? 1 : SECOND_MS;
+}
+
+/** People read these on their phones. A program that takes the JSON may well run on this computer. */
+export const isChat = (url: URL): boolean =>
+  isDiscord(withoutSlack(url)) ||
+  /^hooks\.slack(-gov)?\.com$/.test(url.hostname) ||
+  /^\/services\/T\w+\/B\w+\/\w+$/.test(url.pathname);
+
+const withoutSlack = (url: URL): URL => new URL(url.href.replace(/\/slack\/?(\?.*)?$/, ''));
 
 export function discordFormOf(
   message: Message,

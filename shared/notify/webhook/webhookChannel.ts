@@ -6,9 +6,10 @@ import { expandAs } from '../../config/references.js';
 import type { Message } from '../../domain/message.js';
 import { SECOND_MS } from '../../util/time.js';
 import type { Accepted, Attempt, Channel, ChannelContext } from '../channel.js';
+import { leadsToLoopback } from '../links.js';
 import { type Answer, basicAuthorization, explainRefusal, post } from '../post.js';
 import { pushPictureOf } from '../pushPicture.js';
-import { discordFormOf, isDiscord } from './discord.js';
+import { discordFormOf, isChat, isDiscord, retryAfterUnitMs } from './discord.js';
 import { payloadOf } from './payload.js';
 
 const HOME_ASSISTANT_DOUBT =
@@ -43,7 +44,7 @@ export function webhookChannel(config: WebhookChannelConfig, context: ChannelCon
     // It may refuse a picture for its size or its content. The alert must go all the same.
     const hasRefusedPicture = picture !== undefined && [400, 413].includes(first.status);
     const answer = hasRefusedPicture ? await postBody(discordFormOf(message, undefined, timezone, attempt)) : first;
-    if (!answer.ok) throw explainRefusal(answer, asked, attempt.nowMs);
+    if (!answer.ok) throw explainRefusal(answer, asked, attempt.nowMs, retryAfterUnitMs(url, answer));
     return hasRefusedPicture ? { remark: 'Discord did not take the picture.' } : {};
   }
 
@@ -53,11 +54,16 @@ export function webhookChannel(config: WebhookChannelConfig, context: ChannelCon
       'Content-Type': 'application/json',
       ...standardHeaders(attempt.id, attempt.nowMs, body, secret),
     });
-    if (!answer.ok) throw explainRefusal(answer, asked, attempt.nowMs);
+    if (!answer.ok) throw explainRefusal(answer, asked, attempt.nowMs, retryAfterUnitMs(url, answer));
     return attempt.isTest && url.pathname.includes('/api/webhook/') ? { remark: HOME_ASSISTANT_DOUBT } : {};
   }
 
-  return { send: isDiscord(url) ? sendToDiscord : sendJson };
+  return {
+    send(message, attempt) {
+      const links = attempt.links && isChat(url) && leadsToLoopback(attempt.links.view) ? undefined : attempt.links;
+      return (isDiscord(url) ? sendToDiscord : sendJson)(message, { ...attempt, links });
+    },
+  };
 }
 
 /** The headers of Standard Webhooks. Its signature joins its parts with full stops, so the id may hold none. */

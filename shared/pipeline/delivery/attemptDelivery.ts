@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import pRetry from 'p-retry';
 import { isEmail } from '../../config/setup.js';
 import { dueAtOf } from '../../domain/message.js';
-import { acceptedPartsOf, retryOf } from '../../notify/channel.js';
+import { acceptedPartsOf, isLasting, retryOf } from '../../notify/channel.js';
 import { headline } from '../../notify/wording.js';
 import { withoutSending } from '../../rules/cooldowns.js';
 import type { Delivery, Receipt } from '../../storage/formats.js';
@@ -14,7 +14,7 @@ import type { Context } from '../services.js';
 import { noteChannel } from './channelFailures.js';
 import { describeReceipt, noteWithVisits } from './receipts.js';
 import { reportChannel, reportPart } from './reportChannel.js';
-import { CLAIM_MS, isOutOfTime, retryDelayMs } from './retrySchedule.js';
+import { CLAIM_MS, firstAttemptMsOf, isDue, isOutOfTime, retryDelayMs } from './retrySchedule.js';
 import { sendThrough } from './sendThrough.js';
 
 /** Bounds the list of a channel's waiting emails. */
@@ -47,16 +47,13 @@ async function claim(
   // A first attempt finds no receipt, and the conditional write shows if there is one after all.
   for (let mustRead = !isLikelyFirst; ; mustRead = true) {
     const stored = mustRead ? await store.readReceipt(id) : undefined;
-    if (stored) {
-      const { nextAttemptAt } = stored.value;
-      if (nextAttemptAt === undefined || Date.parse(nextAttemptAt) > nowMs()) return stored.value;
-    }
+    if (stored && !isDue(stored.value, nowMs())) return stored.value;
     const claimed: Receipt = {
       version: 1,
       delivery,
       state: 'sending',
       attempts: (stored?.value.attempts ?? 0) + 1,
-      firstAttemptAt: stored?.value.firstAttemptAt ?? toIso(nowMs()),
+      firstAttemptAt: toIso(stored ? firstAttemptMsOf(stored.value, nowMs()) : nowMs()),
       updatedAt: toIso(nowMs()),
       nextAttemptAt: toIso(nowMs() + CLAIM_MS),
       sender,
@@ -91,7 +88,7 @@ async function dealWithFailure(context: Context, receipt: Receipt, error: unknow
   const { store, setups, log, nowMs } = context;
   const [detail, retry] = [messageOf(error), retryOf(error)];
   const acceptedParts = acceptedPartsOf(error) ?? receipt.acceptedParts;
-  const hasMetQuota = retry && retry.isQuota ? true : receipt.hasMetQuota;
+  const hasMetQuota = isLasting(retry) ? true : receipt.hasMetQuota;
   if (!retry || isOutOfTime({ ...receipt, hasMetQuota }, nowMs())) {
     log.error(`Could not send ${describe(receipt)}. ${detail} It is kept, but will not be tried again by itself.`);
     const failure = { detail, earlierDetail: receipt.detail === detail ? undefined : receipt.detail };
@@ -127,12 +124,12 @@ async function addToBacklog({ store }: Context, { delivery, firstAttemptAt }: Re
 /** Tries for longer than the storage client would, since a delivery with no receipt is sent again. */
 export async function record(context: Context, receipt: Receipt): Promise<void> {
   const { store, nowMs } = context;
-  const startedMs = nowMs();
-  await pRetry(() => store.writeReceipt({ ...receipt, updatedAt: toIso(startedMs) }), {
+  const updatedAt = toIso(nowMs());
+  await pRetry(() => store.writeReceipt({ ...receipt, updatedAt }), {
     retries: Infinity,
     minTimeout: 100,
     maxTimeout: 2 * SECOND_MS,
-    shouldRetry: () => nowMs() - startedMs < CLAIM_MS,
+    maxRetryTime: CLAIM_MS,
   });
   await Promise.all([noteWithVisits(context, receipt), noteChannel(store, receipt)]);
 }

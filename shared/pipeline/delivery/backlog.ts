@@ -79,7 +79,8 @@ async function readWaiting({ store }: Context, entries: readonly Entry[]): Promi
 async function putOff(context: Context, delivery: Delivery, untilMs: number): Promise<number | undefined> {
   const stored = await context.store.readReceipt(idOfDelivery(delivery));
   if (stored?.value.state !== 'retrying') return attemptDelivery(context, delivery);
-  await context.store.writeReceipt({ ...stored.value, nextAttemptAt: toIso(untilMs) }, stored);
+  const times = { updatedAt: toIso(context.nowMs()), nextAttemptAt: toIso(untilMs) };
+  await context.store.writeReceipt({ ...stored.value, ...times }, stored);
   return untilMs;
 }
 
@@ -101,9 +102,11 @@ async function sendAsOne(
   const recordAll = (change: Partial<Receipt>): Promise<unknown> =>
     pMap(waiting, (receipt) => record(context, { ...receipt, ...change }), AT_ONCE);
 
-  const outcome = await sendThrough(context, { delivery, acceptedParts: waiting[0]?.acceptedParts }).catch(
-    (error: unknown) => ({ error }),
-  );
+  const outcome = await sendThrough(context, {
+    delivery,
+    acceptedParts: waiting[0]?.acceptedParts,
+    attempts: waiting[0]?.attempts ?? 1,
+  }).catch((error: unknown) => ({ error }));
   if ('error' in outcome) {
     log.error(`Could not send "${message.title}" to ${channel}. ${messageOf(outcome.error)}`);
     const acceptedParts = acceptedPartsOf(outcome.error);

@@ -1,6 +1,6 @@
 import { isEmail, type Setup } from '../../config/setup.js';
 import type { Message, Notice } from '../../domain/message.js';
-import type { Retry } from '../../notify/channel.js';
+import { isLasting, type Retry } from '../../notify/channel.js';
 import { summary } from '../../notify/wording.js';
 import type { Delivery, Receipt } from '../../storage/formats.js';
 import { idOfDelivery } from '../../storage/names.js';
@@ -30,7 +30,7 @@ export async function reportChannel(
 ): Promise<void> {
   const [{ channel, message }, nowMs] = [delivery, context.nowMs()];
   const isHiccup =
-    retry && !retry.isQuota && Math.max(nowMs, retry.notBeforeMs ?? 0) - Date.parse(firstAttemptAt) < LASTING_MS;
+    retry && !isLasting(retry) && Math.max(nowMs, retry.notBeforeMs ?? 0) - Date.parse(firstAttemptAt) < LASTING_MS;
   if (isHiccup) return;
   if (message.kind === 'notice' && isReport(message)) return passOn(context, message, channel, cause);
   await report(context, delivery, {

@@ -8,6 +8,7 @@ import { messageOf } from '../../util/errors.js';
 import { lookUp } from '../../util/names.js';
 import { HOUR_MS } from '../../util/time.js';
 import type { Context } from '../services.js';
+import { sparingLogin } from './refusedLogins.js';
 
 /** ntfy counts a refused picture against the day's messages, so none is offered for this long after one. */
 const WITHOUT_PICTURES_MS = HOUR_MS;
@@ -15,7 +16,7 @@ const WITHOUT_PICTURES_MS = HOUR_MS;
 /** One try at one message, with its links and pictures. */
 export async function sendThrough(
   context: Context,
-  { delivery, acceptedParts }: Pick<Receipt, 'delivery' | 'acceptedParts'>,
+  { delivery, acceptedParts, attempts }: Pick<Receipt, 'delivery' | 'acceptedParts' | 'attempts'>,
 ): Promise<Accepted> {
   const { store, log, environment, settings, nowMs } = context;
   const { channel: name, message } = delivery;
@@ -32,14 +33,16 @@ export async function sendThrough(
     lookUp(setup.channels, name)?.kind === 'ntfy'
       ? await store.config.readChannel(name).catch(() => undefined)
       : undefined;
-  const accepted = await channel.send(message, {
-    id: idOfDelivery(delivery),
-    links: linksTo(message, settings, context.originFor(name, setup), nowMs()),
-    isPictureGone: await lacksPicture(context, message),
-    refusesPictures: Math.abs(nowMs() - (state?.value.pictureRefusedAtMs ?? -Infinity)) < WITHOUT_PICTURES_MS,
-    acceptedParts,
-    nowMs: nowMs(),
-  });
+  const accepted = await sparingLogin(context, setup, { delivery, attempts }, async () =>
+    channel.send(message, {
+      id: idOfDelivery(delivery),
+      links: linksTo(message, settings, context.originFor(name, setup), nowMs()),
+      isPictureGone: await lacksPicture(context, message),
+      refusesPictures: Math.abs(nowMs() - (state?.value.pictureRefusedAtMs ?? -Infinity)) < WITHOUT_PICTURES_MS,
+      acceptedParts,
+      nowMs: nowMs(),
+    }),
+  );
   // The message has gone, so nothing after this may count as its failure.
   if (accepted.hasRefusedPicture)
     await store.config

@@ -185,8 +185,11 @@ describe.skipIf(lacks('mailpit', 'ntfy', 'mosquitto'))(
       expect(await ntfy.messages()).toMatchObject([{ message: expect.stringContaining('did not take the picture') }]);
 
       const acl = join(scratch({ acl: 'topic read #\n' }), 'acl');
-      for (const config of ['allow_anonymous false', `allow_anonymous true\nacl_file ${acl}`]) {
-        const refusal = { retry: false, message: expect.stringContaining('Check the login') };
+      for (const [config, retry] of [
+        ['allow_anonymous false', { isLogin: true }],
+        [`allow_anonymous true\nacl_file ${acl}`, false],
+      ] as const) {
+        const refusal = { retry, message: expect.stringContaining('Check the login') };
         await expect(sendThrough({ mqtt: (await startMosquitto(config)).url })).rejects.toMatchObject(refusal);
       }
     });

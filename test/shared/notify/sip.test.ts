@@ -68,17 +68,17 @@ describe('a SIP channel', () => {
   });
 
   it.each([
-    ['486 Busy Here', 'is busy', true],
+    ['486 Busy Here', 'is busy', {}],
     ['603 Decline', 'declined', false],
     ['404 Not Found', 'knows no user', false],
-    ['401 Unauthorized', 'asks for a login', false],
-    ['503 Service Unavailable', 'did not take', true],
-    [undefined, 'timed out', true],
-  ])('explains %s', async (status, words, isRetried) => {
+    ['401 Unauthorized', 'asks for a login', { isLogin: true }],
+    ['503 Service Unavailable', 'did not take', {}],
+    [undefined, 'timed out', {}],
+  ])('explains %s', async (status, words, retry) => {
     const server = await mockSipServer(({ reply, method }) => status && method !== 'ACK' && reply(status));
     await expect(sendThrough({ sip: server.address, ringFor: '1s' })).rejects.toMatchObject({
       message: expect.stringContaining(words),
-      retry: isRetried && {},
+      retry,
     });
     await expect.poll(server.methods).toEqual(['INVITE', status ? 'ACK' : 'INVITE']);
   });

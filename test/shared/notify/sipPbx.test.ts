@@ -54,7 +54,7 @@ describe.skipIf(!hasPbx)('SIP through a PBX (needs Kamailio and SIPp)', () => {
       await expect(sendThrough({ ...to('100'), password: 'wrong' })).rejects.toMatchObject({
         message:
           'The server refused the login (407 Proxy Authentication Required). Check the username and the password.',
-        retry: false,
+        retry: { isLogin: true },
       });
       await expect(sendThrough(to('nobody'))).rejects.toThrow('knows no user sip:nobody@127.0.0.1');
     });

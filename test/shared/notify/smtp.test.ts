@@ -65,9 +65,10 @@ it.each([
   [
     535,
     '5.7.139 Basic authentication is disabled',
-    { retry: false, message: expect.stringMatching(/^(?!.*app password).*takes no password/) },
+    { retry: { isLogin: true }, message: expect.stringMatching(/^(?!.*app password).*takes no password/) },
   ],
-  [535, '5.7.8 Wrong login', { retry: false, message: expect.stringContaining('app password') }],
+  [535, '5.7.8 Wrong login', { retry: { isLogin: true }, message: expect.stringContaining('app password') }],
+  [530, '5.7.0 Authentication Required', { retry: { isLogin: true } }],
 ])('%i %s ends in %j', async (code, text, outcome) => {
   const server = await startSmtpServer({
     onAuth: (_, __, done) => (code === 535 ? done(refusal(code, text)) : done(null, { user: 'ana' })),

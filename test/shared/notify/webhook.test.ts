@@ -170,6 +170,40 @@ it('Discord gets the alert though it refuses the picture', async () => {
   expect(rig.log.text()).toContain('Discord did not take the picture.');
 });
 
+const DISCORD = 'webhooks/123456789012345678/a';
+const RATE_LIMITED = (after: string) => JSON.stringify({ message: 'You are being rate limited.', retry_after: +after });
+
+it.each([
+  [`/api/${DISCORD}`, '1860', RATE_LIMITED, 1860],
+  [`/api/${DISCORD}/slack`, '41000', RATE_LIMITED, 41_000],
+  [`/api/v6/${DISCORD}`, '1860', RATE_LIMITED, 1860],
+  [`/api/v10/${DISCORD}`, '41', RATE_LIMITED, 41_000],
+  [`/api/${DISCORD}`, '1860', () => 'error code: 1015', 1_860_000],
+  ['/hook', '41', RATE_LIMITED, 41_000],
+])('%s, asked to retry after %s, knows the unit', async (path, after, bodyOf, waitMs) => {
+  const url = await serve((request, response) =>
+    request.resume().on('end', () => response.writeHead(429, { 'Retry-After': after }).end(bodyOf(after))),
+  );
+  await expect(sendThrough({ webhook: url + path })).rejects.toMatchObject({
+    retry: { notBeforeMs: EVENING_MS + waitMs },
+  });
+});
+
+it.each([
+  [`/api/${DISCORD}`, false],
+  [`/api/${DISCORD}/slack?thread_id=1`, false],
+  ['/services/T0AB12/B0CD34/secret', false],
+  ['/api/webhook/home-assistant', true],
+])('%s gets links to a public address, and to loopback: %s', async (path, getsLoopback) => {
+  for (const origin of ['http://127.0.0.1:7071', 'http://localhost:7071', 'https://home.example/cams']) {
+    const { url, received } = await receiver();
+    const yaml = `channels: { chat: { webhook: "${url}${path}" } }`;
+    await (await createWebRig({ yaml, settings: { WATCHPOST_PUBLIC_URL: origin } })).visit();
+    expect(received[0]!.body).toContain('A person at drive');
+    expect(received[0]!.body.includes(`${origin}/api/`), origin).toBe(getsLoopback || origin.startsWith('https'));
+  }
+});
+
 describe('watchpost test-alert', () => {
   it("does not take Home Assistant's 200 for proof", async () => {
     const cwd = scratch({

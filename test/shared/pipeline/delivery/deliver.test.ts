@@ -51,7 +51,6 @@ describe('a delivery', () => {
 
   it.each([
     ['400', [400], {}, /400.*Check the addresses/],
-    ['401', [], { SENDGRID_API_KEY: `${API_KEY}-revoked` }, /401.*Check SENDGRID_API_KEY/],
     ['403', [], { WATCHPOST_EMAIL_FROM: 'stranger@example.org' }, /403.*Verify stranger@example.org/],
   ])('that meets a %s is kept, with advice', async (_, faults, settings, advice) => {
     const rig = await alertMeeting(faults, { settings });
@@ -60,6 +59,28 @@ describe('a delivery', () => {
     expect(await annotatedPictureOf(rig.context, rig.id)).toBeDefined();
     expect(await queueLength(rig.account, 'deliveries')).toBe(0);
   });
+
+  it.each([
+    ['401', [], { SENDGRID_API_KEY: `${API_KEY}-revoked` }, /401.*Check SENDGRID_API_KEY/],
+    ['403', [403], {}, /403.*Mail Send access/],
+  ])('whose key meets a %s waits, with advice, and goes once that is mended', async (_, faults, settings, advice) => {
+    const rig = await alertMeeting(faults, { settings });
+    expect(await rig.receipt()).toMatchObject({ state: 'retrying', detail: expect.stringMatching(advice) });
+    rig.environment.SENDGRID_API_KEY = API_KEY;
+    await rig.retry(rig.id);
+    expect(rig.sendGrid.subjects()).toEqual(['A person at drive, 21:04']);
+  });
+
+  it.each([-365 * 24, -8, -0.5, 0.5, 8, 365 * 24])(
+    'is tried at its turn, and not given up, though the clock is stepped by %d hours',
+    async (hours) => {
+      const rig = await alertMeeting([500, 500]);
+      rig.clock.nowMs += 5000 + hours * HOUR_MS;
+      await deliverFromQueue(rig.context, (await rig.receipt()).delivery);
+      expect(await rig.retry(rig.id)).toBe(10_000);
+      expect(rig.sendGrid.subjects()).toHaveLength(1);
+    },
+  );
 
   it('is held while a setting is wrong, and the log names the setting', async () => {
     const rig = await alertMeeting([], { settings: { WATCHPOST_EMAIL_TO: 'ana.example.org' } });

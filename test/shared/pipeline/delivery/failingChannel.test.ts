@@ -6,6 +6,7 @@ import { deliverFromQueue } from '../../../../shared/pipeline/delivery/deliverFr
 import { deliveryIdOf } from '../../../../shared/storage/names.js';
 import { HOUR_MS, MINUTE_MS } from '../../../../shared/util/time.js';
 import { lacks, startNtfy } from '../../../support/channelServers.js';
+import { still } from '../../../support/pictures.js';
 import { serve } from '../../../support/servers.js';
 import { refusal, startSmtpServer } from '../../../support/smtp.js';
 import { createWebRig } from '../../../support/web.js';
@@ -19,12 +20,19 @@ async function site({ channels = '', rules = '', to = 'ana@example.org' } = {}) 
     recipient: '',
     recipientCode: 451,
     hook: 200,
+    password: 'right',
   };
+  const [loginsMs, hookTriesMs] = [[] as number[], [] as number[]];
   const [mails, posts] = [
     [] as (Awaited<ReturnType<typeof PostalMime.parse>> & { envelope: string[] })[],
     [] as { type: string; text: string; data: { id: string } }[],
   ];
   const smtp = await startSmtpServer({
+    onAuth: ({ password }, _, done) => {
+      loginsMs.push(rig.clock.nowMs);
+      if (password === faults.password) done(null, { user: 'ana' });
+      else done(refusal(535, '5.7.8 Username and Password not accepted'));
+    },
     onRcptTo: ({ address }, _, done) => done(address === faults.recipient ? refusal(faults.recipientCode) : null),
     onData: (stream, { envelope }, done) =>
       void buffer(stream).then(async (raw) => {
@@ -37,13 +45,14 @@ async function site({ channels = '', rules = '', to = 'ana@example.org' } = {}) 
   onTestFinished(smtp.close);
   const hook = await serve((request, response) => {
     void json(request).then((body) => {
+      hookTriesMs.push(rig.clock.nowMs);
       if (faults.hook === 200) posts.push(body as never);
       response.writeHead(faults.hook).end();
     });
   });
   const rig = await createWebRig({
     yaml: `channels: { hook: { webhook: "${hook}" }, ${channels} }\n${rules && `rules: ${rules}`}`,
-    settings: { WATCHPOST_SMTP_URL: `smtp://127.0.0.1:${smtp.port}`, WATCHPOST_EMAIL_TO: to },
+    settings: { WATCHPOST_SMTP_URL: `smtp://ana:right@127.0.0.1:${smtp.port}`, WATCHPOST_EMAIL_TO: to },
   });
   const queue = new Set<{ body: unknown; atMs: number }>();
   rig.store.deliveries.add = (body, delayMs = 0) => {
@@ -63,7 +72,7 @@ async function site({ channels = '', rules = '', to = 'ana@example.org' } = {}) 
   }
   const notices = () => posts.filter(({ type }) => type === 'notice').map(({ text }) => text);
   const stateOf = async (id: string) => (await rig.store.readReceipt(deliveryIdOf(id, 'email')))!.value.state;
-  return { ...rig, faults, mails, posts, wait, notices, stateOf };
+  return { ...rig, faults, mails, posts, wait, notices, stateOf, loginsMs, hookTriesMs };
 }
 
 describe('a failing channel is reported on another', () => {
@@ -159,6 +168,70 @@ describe('when a mailbox comes back after hours', () => {
       expect(mails.map(({ subject }) => /at (\w),/.exec(subject!)![1]).sort()).toEqual(['a', 'b', 'c', 'd']);
     },
   );
+});
+
+describe('a refused login', () => {
+  const mostIn = (timesMs: number[], spanMs: number) =>
+    Math.max(...timesMs.map((fromMs) => timesMs.filter((ms) => ms >= fromMs && ms < fromMs + spanMs).length));
+
+  it.each([
+    [1, 1, 50],
+    [6, 16, 2],
+  ])('loses none of %i emails, taken %i at once, if it is mended after %i hours', async (count, atOnce, hours) => {
+    const { faults, upload, wait, mails, notices, loginsMs } = await site({
+      channels: 'ben: { email: [ben@example.org] }',
+    });
+    faults.password = 'changed';
+    for (let nth = 0; nth < count; nth++) {
+      await upload(`camera${nth}/a.jpg`, still(['person', 2, 3]));
+      await wait(20_000, { stepMs: 5000, atOnce });
+    }
+    expect(notices()).toContainEqual(expect.stringMatching(/^Channel email is failing\n.*Check the login/));
+    await wait(20 * MINUTE_MS, { atOnce });
+    await wait(hours * HOUR_MS, { stepMs: (hours * HOUR_MS) / 12, atOnce });
+    expect(mostIn(loginsMs, 10 * MINUTE_MS)).toBeLessThan(5);
+    expect(mostIn(loginsMs, HOUR_MS)).toBeLessThan(9);
+
+    faults.password = 'right';
+    await wait(2 * HOUR_MS, { stepMs: 20 * MINUTE_MS, atOnce });
+    for (const to of ['ana@example.org', 'ben@example.org']) {
+      const html = mails.flatMap((mail) => (mail.envelope.includes(to) ? mail.html : [])).join();
+      for (let nth = 0; nth < count; nth++) expect(html).toContain(`at camera${nth}`);
+    }
+  });
+
+  it.each([401, 403])('that a webhook answers with %i is spared too, and each alert then goes once', async (status) => {
+    const { faults, upload, wait, posts, hookTriesMs } = await site();
+    faults.hook = status;
+    await Promise.all([1, 2].map((nth) => upload(`camera${nth}/a.jpg`, still(['person', 2, 3]))));
+    for (const nth of [3, 4, 5]) await upload(`camera${nth}/a.jpg`, still(['person', 2, 3]));
+    await wait(30 * MINUTE_MS, { stepMs: 30_000, atOnce: 16 });
+    expect(mostIn(hookTriesMs, 10 * MINUTE_MS)).toBeLessThan(5);
+    faults.hook = 200;
+    await wait(HOUR_MS, { stepMs: 20 * MINUTE_MS, atOnce: 16 });
+    expect(posts.filter(({ type }) => type === 'alert')).toHaveLength(5);
+  });
+
+  it('holds up no new alert while only one message has met it', async () => {
+    const { faults, visit, wait, posts } = await site();
+    faults.hook = 403;
+    await visit().then(() => wait(5 * MINUTE_MS, { stepMs: 20_000 }));
+    faults.hook = 200;
+    await visit('porch');
+    expect(posts).toMatchObject([{ text: expect.stringContaining('at porch') }]);
+  });
+
+  it.each([-365 * 24, 365 * 24])('is tried again, and loses nothing, after a step of %i hours', async (hours) => {
+    const { faults, visit, wait, mails, clock, store, context } = await site();
+    faults.password = 'changed';
+    const { id } = await visit();
+    await wait(5 * MINUTE_MS);
+    clock.nowMs += hours * HOUR_MS;
+    await deliverFromQueue(context, (await store.readReceipt(deliveryIdOf(id, 'email')))!.value.delivery);
+    faults.password = 'right';
+    await wait(HOUR_MS, { stepMs: 20 * MINUTE_MS });
+    expect(mails).toMatchObject([{ subject: expect.stringContaining('A person at drive') }]);
+  });
 });
 
 it('a recipient who is refused for good is reported, though the others got the email', async () => {
