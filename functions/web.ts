@@ -16,7 +16,8 @@ app.http('web', {
         status: 411,
         jsonBody: { error: 'The body of this chunked request was lost. Send it with a Content-Length.' },
       };
-    const response = await web.fetch(new Request(url, { method, headers, body }), await contextOf(invocation));
+    const context = { ...(await contextOf(invocation)), steadyMs: () => performance.now() };
+    const response = await web.fetch(new Request(url, { method, headers, body }), context);
     return { status: response.status, headers: response.headers, body: response.body ?? undefined };
   },
 });

@@ -2,11 +2,11 @@ import { deserialize, serialize } from 'node:v8';
 import { Hono } from 'hono';
 import { type ContainerMethod, STORAGE_PATH, type StorageCall } from '../local/remoteStorage.js';
 import { isSameSecret } from '../shared/domain/grants.js';
-import { paths } from '../shared/domain/reviewPaths.js';
 import type { Context } from '../shared/pipeline/services.js';
 import { messageOf } from '../shared/util/errors.js';
 import { web } from '../shared/web/app.js';
 import { problemPage } from '../shared/web/pages/signIn.js';
+import { underPublicPath } from '../shared/web/publicPath.js';
 import type { EmbeddedStorage } from './storage/embeddedStorage.js';
 
 const INSUFFICIENT_STORAGE = 507;
@@ -14,7 +14,6 @@ const INSUFFICIENT_STORAGE = 507;
 /** The review page and its API as on Azure, and the storage for other commands that hold `token`. */
 export function homeRoutes(context: Context, storage: EmbeddedStorage, token: string): Pick<Hono, 'fetch'> {
   return new Hono()
-    .get('/', (exchange) => exchange.redirect(paths.timeline()))
     .post(STORAGE_PATH, async (exchange) => {
       if (!isSameSecret(exchange.req.header('Authorization') ?? '', `Bearer ${token}`)) return exchange.body(null, 401);
       const { container, method, args } = deserialize(Buffer.from(await exchange.req.arrayBuffer())) as StorageCall;
@@ -23,9 +22,9 @@ export function homeRoutes(context: Context, storage: EmbeddedStorage, token: st
       if (method === 'write' || method === 'delete') storage.confirmSaved();
       return new Response(serialize(result));
     })
-    .all('/api/*', async (exchange) => {
+    .all('/api/*', underPublicPath(context.settings.WATCHPOST_PUBLIC_URL), async (exchange) => {
       const changesBefore = storage.database.changeCount;
-      const response = await web.fetch(exchange.req.raw, context);
+      const response = await web.fetch(exchange.req.raw, { ...context, steadyMs: () => performance.now() });
       if (exchange.req.method === 'POST' && storage.database.changeCount > changesBefore) storage.confirmSaved();
       return response;
     })

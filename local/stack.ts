@@ -14,6 +14,8 @@ export interface StackOptions {
   /** Leave the email settings as they are, and start no inbox. */
   readonly sendsRealMail?: boolean;
   readonly inboxPort?: number;
+  /** Opens the inbox's pages. Default: they are shut. */
+  readonly accessKey?: string;
 }
 
 /** The services around the function app: storage, and an inbox in SendGrid's place. */
@@ -32,6 +34,7 @@ export async function startStack({
   dataFolder,
   sendsRealMail,
   inboxPort = 0,
+  accessKey,
 }: StackOptions): Promise<Stack> {
   const mailbox = dataFolder ? await Mailbox.open(join(dataFolder, 'mail')) : new Mailbox();
   const azurite = await startAzurite(dataFolder && join(dataFolder, 'storage'));
@@ -39,7 +42,7 @@ export async function startStack({
   const account = await openAccount({ [CONNECTION]: connectionString });
   await createContainersAndQueues(account);
 
-  const inbox = sendsRealMail ? undefined : await startLocalInbox(mailbox, inboxPort);
+  const inbox = sendsRealMail ? undefined : await startLocalInbox(mailbox, accessKey, inboxPort);
   return {
     account,
     connectionString,

@@ -54,7 +54,8 @@ async function demo(images: string[], options: DemoOptions): Promise<void> {
   const camera = options.camera ?? (images.length === 0 ? 'drive' : files.length === 1 ? 'demo' : undefined);
   const outFolder = resolve(options.out ?? join(DEFAULT_DATA_FOLDER, 'demo'));
   if (!options.out) await rm(outFolder, { recursive: true, force: true });
-  await mkdir(outFolder, { recursive: true });
+  // The default lies in the data folder, which is for its owner alone.
+  await mkdir(outFolder, { recursive: true, mode: options.out ? undefined : 0o700 });
   const modelProblem = await checkModelFits(project);
   // The functions meet the same problem, which has just been told in full.
   const brief = (line: string): string =>

@@ -1,12 +1,14 @@
 import { once } from 'node:events';
 import { join, resolve } from 'node:path';
+import { proxy } from 'hono/proxy';
 import { localAccessKey } from '../../local/accessKey.js';
 import { requireCoreTools, type RunningHost, startCoreTools } from '../../local/coreTools.js';
 import { startDevCapture } from '../../local/capture.js';
 import { watchDropFolder } from '../../local/dropFolder.js';
 import { inboxSettingsOf, sendsRealMail, withLocalAddresses } from '../../local/localEmail.js';
 import { claimDataFolder } from '../../local/claimDataFolder.js';
-import { sharePage } from '../../local/sharePage.js';
+import { type Handler, listen } from '../../local/listen.js';
+import { servePage } from '../../local/servePage.js';
 import { type Stack, startStack } from '../../local/stack.js';
 import { startHost } from '../../local/startHost.js';
 import type { Environment } from '../../shared/config/references.js';
@@ -32,14 +34,18 @@ export async function runDevStack(options: DevOptions): Promise<void> {
   if (isMailReal) readEmailSettings(project.environment);
   const environment = isMailReal ? project.environment : withLocalAddresses(project.environment, project.setup);
   await checkModelFits(project);
-  const madeKey = project.settings.WATCHPOST_ACCESS_KEY ? undefined : await localAccessKey(dataFolder);
 
   const claim = await claimDataFolder(dataFolder);
   const cleanUps = [() => claim.release()];
   const interrupted = Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')]);
   try {
+    const { WATCHPOST_ACCESS_KEY: ownKey, WATCHPOST_PUBLIC_URL: publicUrl } = project.settings;
+    const page = await servePage({ ...options, publicUrl });
+    cleanUps.push(() => page.close());
+    const madeKey = ownKey ? undefined : await localAccessKey(dataFolder);
     const stack = await startStack({
       environment: { ...environment, ...(madeKey && { WATCHPOST_ACCESS_KEY: madeKey }) },
+      accessKey: ownKey ?? madeKey,
       dataFolder,
       sendsRealMail: isMailReal,
       inboxPort: options.port && options.port + 1,
@@ -56,12 +62,10 @@ export async function runDevStack(options: DevOptions): Promise<void> {
       ? await loadProject(options)
       : project;
     await pushProject(current, store, options);
-    const shared = options.listen && (await sharePage(options.listen));
-    if (shared) cleanUps.push(() => shared.close());
-    const publicUrl = project.settings.WATCHPOST_PUBLIC_URL ?? shared?.url;
-    const host = await startHostOn({ ...stack.environment, WATCHPOST_PUBLIC_URL: publicUrl }, stack, options);
+    const host = await startHostOn({ ...stack.environment, WATCHPOST_PUBLIC_URL: page.publicUrl }, stack, options);
     cleanUps.push(() => host.stop());
-    shared?.forwardTo(host.url);
+    // The host's other routes need no key, and a proxy's requests may look like this computer's own.
+    page.answerWith(forwardTo(host), publicUrl ? undefined : forwardTo(host));
     const dropFolder = join(dataFolder, 'drop');
     const capture = await startDevCapture(store.inbox, dataFolder, terminal);
     const dropWatcher = await watchDropFolder(dropFolder, store, terminal);
@@ -74,19 +78,32 @@ export async function runDevStack(options: DevOptions): Promise<void> {
     terminal.info(
       'This is a rehearsal for Azure, and not for keeping: a crash loses the last seconds, and nothing is ever deleted. To run for good on this computer, use "watchpost run".',
     );
-    announce({ dropFolder, inboxUrl: stack.inboxUrl, pageUrl: host.url, sharedUrl: shared?.url, madeKey });
+    announce({ dropFolder, inboxUrl: stack.inboxUrl, pageUrl: page.url, sharedUrl: page.sharedUrl, madeKey });
     await Promise.race([interrupted, host.exited.then(() => Promise.reject(new Error('The function host stopped.')))]);
   } finally {
     for (const cleanUp of cleanUps.reverse()) await cleanUp();
   }
 }
 
-async function startHostOn(
-  environment: Environment,
-  { account }: Stack,
-  { func, port }: DevOptions,
-): Promise<RunningHost> {
-  if (func) return startCoreTools(environment, port, account);
-  const host = await startHost({ environment, port, log: terminal });
+/** On a port of its own, behind the page's. */
+async function startHostOn(environment: Environment, { account }: Stack, { func }: DevOptions): Promise<RunningHost> {
+  if (func) {
+    // Core Tools has to be told a port.
+    const free = await listen(() => new Response());
+    await free.close();
+    return startCoreTools(environment, free.port, account);
+  }
+  const host = await startHost({ environment, log: terminal });
   return { ...host, exited: once(host.process, 'exit') };
 }
+
+/** The body goes whole, since a host drops one that comes in chunks. */
+const forwardTo =
+  (host: RunningHost): Handler =>
+  async (raw) => {
+    const { pathname, search } = new URL(raw.url);
+    const body = raw.body && (await raw.arrayBuffer());
+    return proxy(host.url + pathname + search, { raw, body, redirect: 'manual' }).catch(
+      () => new Response('The function host does not answer.', { status: 502 }),
+    );
+  };

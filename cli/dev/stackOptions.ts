@@ -33,7 +33,7 @@ interface Addresses {
 export function announce({ dropFolder, inboxUrl, pageUrl, sharedUrl, madeKey }: Addresses): void {
   console.log(`Watchpost is running. Stop it with Ctrl+C.
   Drop pictures in  ${dropFolder}  (a subfolder is a camera)
-  Read the mail at  ${inboxUrl ?? 'your own inbox: SendGrid or SMTP is set up, so mail is really sent'}
+  Read the mail at  ${inboxUrl ? `${inboxUrl}  (any user name, and the access key as password)` : 'your own inbox: SendGrid or SMTP is set up, so mail is really sent'}
   Review events at  ${pageUrl}/api/review${sharedUrl ? `\n  On your network   ${sharedUrl}/api/review  (not encrypted)` : ''}
   Access key        ${madeKey ?? 'as set in WATCHPOST_ACCESS_KEY'}`);
 }

@@ -1,16 +1,18 @@
 import { Hono } from 'hono';
 import { html } from 'hono/html';
 import { type Mail, type Mailbox, subjectOf, toWebPage } from './mailbox.js';
+import { requireKey } from './requireKey.js';
 
 const EMAIL_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'";
 
 /** A list of mail beside the one that is open. The list is a frame that reloads itself, so no script is needed. */
-export function inboxPages(mailbox: Mailbox): Hono {
+export function inboxPages(mailbox: Mailbox, accessKey: string): Hono {
   const find = (number: string): Mail | undefined =>
     number === 'latest' ? mailbox.list().at(-1) : mailbox.list().find((mail) => mail.number === Number(number));
 
   const routes = new Hono();
   routes
+    .use(requireKey(accessKey))
     .get('/', (context) => context.html(FRAMES))
     .get('/list', (context) => context.html(listPage(mailbox.list())))
     .get('/mail/:number', async (context) => {

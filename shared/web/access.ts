@@ -5,7 +5,7 @@ import { type Grant, readGrant } from '../domain/grants.js';
 import { isEventId } from '../storage/names.js';
 import type { Store } from '../storage/store.js';
 import { type Exchange, refuse, type Web } from './request.js';
-import { isRightKey } from './wrongKeys.js';
+import { WrongKeys } from './wrongKeys.js';
 
 export const SESSION_COOKIE = 'watchpost_session';
 export const SIGN_IN_NEEDED = 'The access key is needed.';
@@ -17,6 +17,16 @@ export function accessKeyOf({ env }: Exchange): string {
   );
 }
 
+const wrongKeysByStore = new WeakMap<Store, WrongKeys>();
+
+/** Each instance counts wrong keys for itself. */
+export function isRightKey(exchange: Exchange, given: string): boolean {
+  const { store, nowMs, steadyMs = nowMs } = exchange.env;
+  const wrongKeys = wrongKeysByStore.get(store) ?? new WrongKeys(steadyMs);
+  wrongKeysByStore.set(store, wrongKeys);
+  return wrongKeys.isRight(exchange, given, accessKeyOf(exchange));
+}
+
 /** Finds out who asks. Each route then says whom it serves. */
 export const identify = createMiddleware<Web>(async (exchange, next) => {
   const key = accessKeyOf(exchange);
@@ -25,7 +35,7 @@ export const identify = createMiddleware<Web>(async (exchange, next) => {
   const isOwner =
     bearer === undefined
       ? grantIn(getCookie(exchange, SESSION_COOKIE))?.to === 'everything'
-      : isRightKey(exchange, bearer, key);
+      : isRightKey(exchange, bearer);
   exchange.set('isOwner', isOwner);
   exchange.set('link', grantIn(exchange.req.query('token')));
   await next();
@@ -36,12 +46,20 @@ export const refuseCrossSite = createMiddleware<Web>(async (exchange, next) => {
   const { req } = exchange;
   const [site, origin] = [req.header('Sec-Fetch-Site'), req.header('Origin')];
   const isBrowser = (site ?? origin ?? req.header('Cookie')) !== undefined;
-  const isOwnPage = site ? site === 'same-origin' : URL.parse(origin ?? '')?.host === new URL(req.url).host;
+  const isOwnPage = site ? site === 'same-origin' : isOwnOrigin(exchange, origin);
   if (req.method === 'POST' && isBrowser && !isOwnPage && bearerOf(exchange) === undefined) {
-    refuse(403, 'This request came from another site.');
+    const advice = 'If a proxy serves this page, set WATCHPOST_PUBLIC_URL to the address that the browser shows.';
+    refuse(403, `This request came from another site.${site ? '' : ` ${advice}`}`);
   }
   await next();
 });
+
+/** Over http, a browser tells only the page's origin, which a proxy does not change as it may the host. */
+function isOwnOrigin({ req, env }: Exchange, origin = ''): boolean {
+  const hosts = [new URL(req.url).host, ...(req.header('X-Forwarded-Host')?.split(/\s*,\s*/) ?? [])];
+  const publicOrigin = URL.parse(env.settings.WATCHPOST_PUBLIC_URL ?? '')?.origin;
+  return origin === publicOrigin || hosts.some((host) => host === URL.parse(origin)?.host);
+}
 
 export const ownerOnly = createMiddleware<Web>(async (exchange, next) => {
   if (!exchange.var.isOwner) refuseEntry(exchange);
@@ -77,5 +95,5 @@ export function refuseEntry({ req }: Exchange): never {
   return refuse(401, req.query('token') ? 'This link has expired, or is not one for this page.' : SIGN_IN_NEEDED);
 }
 
-const bearerOf = ({ req }: Exchange): string | undefined =>
+export const bearerOf = ({ req }: Pick<Exchange, 'req'>): string | undefined =>
   /^Bearer +(.+)$/i.exec(req.header('Authorization') ?? '')?.[1];

@@ -7,6 +7,7 @@ import { STORE } from '../pipeline/troubles.js';
 import { explainStorageError } from '../storage/errors.js';
 import { identify, refuseCrossSite } from './access.js';
 import { problemPage, signInPage } from './pages/signIn.js';
+import { underPublicPath } from './publicPath.js';
 import { type Exchange, refuse, wantsPage, type Web } from './request.js';
 import { assetRoutes } from './routes/assets.js';
 import { cameraRoutes } from './routes/cameras.js';
@@ -28,6 +29,7 @@ const [NONE, SELF] = [["'none'"], ["'self'"]];
 export const web = new Hono<Web>({ strict: false })
   .basePath('/api')
   .use(
+    (exchange, next) => underPublicPath(exchange.env.settings.WATCHPOST_PUBLIC_URL)(exchange, next),
     secureHeaders({
       contentSecurityPolicy: {
         defaultSrc: NONE,

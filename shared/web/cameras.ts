@@ -53,7 +53,8 @@ export async function readCameras(context: Context): Promise<Site> {
   const configured = [...setup.cameras.keys()];
   const cameras = [...stored, ...unheardOf].map(({ camera, health, lastEventId }) => ({
     name: camera,
-    condition: conditionOf(camera, health, setup, nowMs),
+    // The owner's notice waits a while for a new camera, but it is not working until it has answered.
+    condition: health.lastUploadMs === undefined ? 'silent' : conditionOf(camera, health, setup, nowMs),
     isFailing: context.troubles.has(`Camera ${configured.find((name) => isSameName(name, camera)) ?? camera}`),
     lastSeenMs: health.lastUploadMs,
     lastEventId,

@@ -8,7 +8,8 @@ import { paths } from '../domain/reviewPaths.js';
 import type { Context } from '../pipeline/services.js';
 
 export interface Web {
-  Bindings: Context;
+  /** `steadyMs` measures how long something has taken, where `nowMs` may be stepped. */
+  Bindings: Context & { readonly steadyMs?: () => number };
   Variables: {
     /** The request carries the access key, or the cookie of a session that the key opened. */
     isOwner: boolean;

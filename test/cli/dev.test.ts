@@ -22,9 +22,10 @@ async function startDev(options: CliOptions, flags: string[] = []) {
   const dev = await startCli(['dev', '--port', '0', ...flags], options);
   await expect.poll(() => dev.output.stdout).toContain('Watchpost is running');
   const inboxUrl = /Read the mail at\s+(\S+)/.exec(dev.output.stdout)![1];
-  const subjects = async () =>
-    (await (await fetch(`${inboxUrl}/list`)).text()).match(/(A \w+ at|Now watching) \w+/g) ?? [];
-  return { ...dev, inboxUrl, subjects };
+  const key = options.env?.WATCHPOST_ACCESS_KEY ?? /Access key\s+(\S+)/.exec(dev.output.stdout)![1];
+  const list = async () => (await fetch(`${inboxUrl}/list`, { headers: { Authorization: `Bearer ${key}` } })).text();
+  const subjects = async () => (await list()).match(/(A \w+ at|Now watching) \w+/g) ?? [];
+  return { ...dev, list, subjects };
 }
 
 describe('watchpost dev', () => {
@@ -65,7 +66,7 @@ describe('watchpost dev', () => {
       stdout: expect.stringContaining('keeps all email in its local inbox'),
     });
     expect(await callCli(['test-alert', 'email'], { cwd: folders[0] })).toMatchObject({ code: 0 });
-    expect(await (await fetch(`${first!.inboxUrl}/list`)).text()).toContain('Test from Watchpost');
+    expect(await first!.list()).toContain('Test from Watchpost');
   });
 
   it('takes dropped and uploaded files, and keeps its mail between runs without sending it again', async () => {

@@ -7,6 +7,7 @@ import { describe, expect, it } from 'vitest';
 import { packagePath } from '../../shared/util/files.js';
 import { runCli } from '../support/cli.js';
 import { still } from '../support/pictures.js';
+import { ask } from '../support/proxies.js';
 import { createRig } from '../support/rig.js';
 import { scratch } from '../support/scratch.js';
 import { startSendGrid } from '../support/sendGrid.js';
@@ -74,6 +75,7 @@ describe('the function app, in the local host', () => {
     expect(await post('disarm', chunked, '{"camera":"drive"}')).toBe(200);
     expect(await rig.store.config.readPauses()).toMatchObject([{ camera: 'drive' }]);
     expect(await post('disarm', {})).toBe(200);
+    expect((await ask(`${url}/api/arm`, { method: 'POST', headers: OWNER })).status).toBe(200);
   });
 
   it('takes a refusal in a folder whose name is no pattern', async () => {

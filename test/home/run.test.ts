@@ -9,6 +9,7 @@ import { scratch } from '../support/scratch.js';
 import { startSendGrid } from '../support/sendGrid.js';
 import { serve } from '../support/servers.js';
 import { canMount, mountSmallDisk } from '../support/smallDisk.js';
+import { OWNER } from '../support/web.js';
 
 const [empty, visitor] = [await still(), await still(['person', 4, 4])];
 const alertsIn = (subjects: string[]) => subjects.filter((subject) => subject.startsWith('A person'));
@@ -51,9 +52,9 @@ describe('watchpost run', () => {
     const inbox = /http:\S+/.exec(
       run.output.stdout.split('\n').find((line) => /mail/i.test(line) && line.includes('http'))!,
     )![0];
-    expect((await (await fetch(new URL('/list', inbox))).text()).match(/A person at \w+/g)).toEqual([
-      'A person at porch',
-    ]);
+    expect((await (await fetch(new URL('/list', inbox), { headers: OWNER })).text()).match(/A person at \w+/g)).toEqual(
+      ['A person at porch'],
+    );
   });
 
   it('lets nobody at its storage without the token', async () => {
@@ -112,14 +113,17 @@ describe('watchpost run', () => {
     let isUp = false;
     const camera = await mockCamera(() => (isUp ? ok(visitor) : Buffer.from('HTTP/1.1 500 Oops\r\n\r\n')));
     const sendGrid = await startSendGrid();
-    sendGrid.faults.push(401);
+    sendGrid.faults.push(400);
     const run = await startRun({
       cwd: homeFolder(`cameras: { door: { source: "${camera.url}/a.jpg" } }`),
       env: sendGrid.settings,
     });
     await expect.poll(run.page).toContain('Camera door is failing.');
     expect(await (await run.request('/api/review/cameras')).text()).toContain('>Failing<');
+    const conditionNow = async () => (await run.get('/api/cameras')).cameras[0].condition;
+    expect(await conditionNow()).toBe('silent');
     isUp = true;
+    await expect.poll(conditionNow).toBe('working');
     await expect.poll(run.page).toContain('Channel email is failing.');
     expect(await run.page()).not.toContain('Camera door is failing.');
     await run.store().inbox.add('gate/a.jpg', visitor);

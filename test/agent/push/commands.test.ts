@@ -127,8 +127,9 @@ describe.skipIf(!findProgram('curl'))('cameras that push (needs curl)', () => {
     await expect.poll(() => dev.output.stdout).toContain('Watchpost is running');
     await Promise.all([ftp(DOOR, 'a.jpg', '-T', 'one.jpg'), mail('one.eml', '-u', 'gate:other')]);
     const list = `${/Read the mail at\s+(\S+)/.exec(dev.output.stdout)![1]}/list`;
+    const headers = { Authorization: `Bearer ${/Access key\s+(\S+)/.exec(dev.output.stdout)![1]}` };
     await expect
-      .poll(async () => (await (await fetch(list)).text()).match(/A person at \w+/g)?.sort())
+      .poll(async () => (await (await fetch(list, { headers })).text()).match(/A person at \w+/g)?.sort())
       .toEqual(['A person at door', 'A person at gate']);
   });
 });

@@ -113,6 +113,8 @@ describe('every guarded route', () => {
 describe("an email's links", () => {
   it.each([
     [{ WATCHPOST_PUBLIC_URL: 'https://cameras.example/' }, 'https://cameras.example/api/review/'],
+    [{ WATCHPOST_PUBLIC_URL: 'https://home.example//my/cams/' }, 'https://home.example/my/cams/api/review/events'],
+    [{ WATCHPOST_PUBLIC_URL: 'https://cameras.example/api/review' }, 'https://cameras.example/api/review/events'],
     [{ WEBSITE_HOSTNAME: undefined, WEBSITE_SITE_NAME: 'app' }, 'https://app.azurewebsites.net/api/review/'],
   ])('lead to the address that %j gives', async (settings, start) => {
     expect(linkIn((await alerted(settings)).sendGrid.text(), 'View')).toMatch(start);
@@ -168,6 +170,23 @@ describe('wrong keys', () => {
     clock.nowMs += 600_000;
     expect(await knock(ACCESS_KEY, addressOf(12))).toBe(200);
   });
+
+  it.each([-365 * DAY_MS, -600_000, 600_000, 365 * DAY_MS])(
+    'shut out for ten minutes though the clock is stepped by %i ms',
+    async (stepMs) => {
+      const { context, clock } = await createWebRig();
+      let passedMs = 0;
+      async function knock(key: string) {
+        const request = new Request(`${ORIGIN}/api/cameras`, { headers: { Authorization: `Bearer ${key}` } });
+        return (await web.fetch(request, { ...context, steadyMs: () => passedMs })).status;
+      }
+      for (let index = 0; index < 10; index++) await knock(`guess-${index}`);
+      [clock.nowMs, passedMs] = [clock.nowMs + stepMs, 599_000];
+      expect(await knock(ACCESS_KEY)).toBe(429);
+      passedMs += 1000;
+      expect(await knock(ACCESS_KEY)).toBe(200);
+    },
+  );
 
   it('do not shut out a household for one old key that a script repeats', async () => {
     const { knock } = await door();
