@@ -66,7 +66,9 @@ export async function servePage({ port, listen, publicUrl }: PageOptions): Promi
     sharedUrl: shared?.url,
     publicUrl: publicUrl ?? shared?.url ?? own.url,
     answerWith: (page, others) => void (handlers = { page, others }),
-    close: async () => void (await Promise.all([own.close(), shared?.close()])),
+    async close() {
+      await Promise.all([own.close(), shared?.close()]);
+    },
   };
 }
 

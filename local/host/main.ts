@@ -4,6 +4,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Hono } from 'hono';
 import { z } from 'zod';
+import { paths } from '../../shared/domain/reviewPaths.js';
 import { openAccount } from '../../shared/storage/azure/account.js';
 import { ConfigError, messageOf } from '../../shared/util/errors.js';
 import { listen } from '../listen.js';
@@ -48,6 +49,7 @@ async function start([appFolder = '.', port, leaseMs]: string[]): Promise<void> 
     ...ofType('timerTrigger').map(startTimerTrigger),
   ];
   routes = new Hono()
+    .get('/', (context) => context.redirect(paths.timeline()))
     .route('/', eventGridWebhook(blobTriggers))
     .route('/', adminApi(ofType('timerTrigger')))
     .route('/', httpTriggers(ofType('httpTrigger')));

@@ -1,5 +1,6 @@
 import { Hono } from 'hono';
 import { bodyLimit } from 'hono/body-limit';
+import { createMiddleware } from 'hono/factory';
 import { HTTPException } from 'hono/http-exception';
 import { secureHeaders } from 'hono/secure-headers';
 import { paths } from '../domain/reviewPaths.js';
@@ -29,7 +30,9 @@ const [NONE, SELF] = [["'none'"], ["'self'"]];
 export const web = new Hono<Web>({ strict: false })
   .basePath('/api')
   .use(
-    (exchange, next) => underPublicPath(exchange.env.settings.WATCHPOST_PUBLIC_URL)(exchange, next),
+    createMiddleware<Web>((exchange, next) =>
+      underPublicPath(exchange.env.settings.WATCHPOST_PUBLIC_URL)(exchange, next),
+    ),
     secureHeaders({
       contentSecurityPolicy: {
         defaultSrc: NONE,

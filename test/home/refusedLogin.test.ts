@@ -13,7 +13,10 @@ it('run sends what waited once its mail password is mended, and a restart before
       if (password === 'right') done(null, { user: 'ana' });
       else setTimeout(() => done(refusal(535, '5.7.8 Not accepted')), 300);
     },
-    onData: (stream, _, done) => void text(stream).then((raw) => (mails.push(raw), done())),
+    onData: (stream, _, done) =>
+      void text(stream)
+        .then((raw) => mails.push(raw))
+        .then(() => done()),
   });
   onTestFinished(smtp.close);
   const [cwd, cameras] = [homeFolder(), ['a', 'b', 'c', 'd', 'e', 'f', 'g', 'h']];

@@ -30,11 +30,11 @@ it.each(['run', 'dev'])('%s starts on damaged mail, and shows its inbox only to 
   await expect.poll(() => output.stdout + output.stderr).toContain('Watchpost is running');
   const [url, key] = [/Read the mail at\s+(\S+)/, /Access key\s+(\S+)/].map((one) => one.exec(output.stdout)![1]!);
   const open = (path: string, password: string, headers = {}) =>
-    fetch(url + path, { headers: { Authorization: `Basic ${btoa(`me:${password}`)}`, ...headers } });
+    fetch(`${url}${path}`, { headers: { Authorization: `Basic ${btoa(`me:${password}`)}`, ...headers } });
   await expect.poll(async () => (await open('/list', key!)).text()).toMatch(/A person at gate[^]*Kept/);
   expect(await (await open('/mail/latest', key!)).text()).toContain('Watchpost');
   for (const path of ['/', '/list', '/mail/1', '/mail/latest']) {
-    const { status, headers } = await fetch(url + path);
+    const { status, headers } = await fetch(`${url}${path}`);
     expect([status, headers.get('WWW-Authenticate')]).toEqual([401, expect.stringMatching(/^Basic /)]);
   }
   const folder = join(cwd, '.watchpost/mail');

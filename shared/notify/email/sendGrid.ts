@@ -100,8 +100,8 @@ function explainRefusal(
       `${answer} The account's sending allowance is used up. Wait for it to reset, or change the plan.`,
       { isQuota: true },
     );
-  // 403 is for a key without Mail Send access, and for a sender that is not verified.
-  const isLogin = status === 401 || (status === 403 && !/sender identity/i.test(details));
+  // A key without Mail Send access gets 403, as does a sender that is not verified.
+  const isLogin = status === 401 || (status === 403 && /access forbidden|scope/i.test(details));
   return new SendError(`${answer} ${adviceFor(status, settings)}`, isLogin && { isLogin });
 }
 

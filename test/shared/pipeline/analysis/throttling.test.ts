@@ -53,7 +53,7 @@ describe('alerts', () => {
 
   it('that SendGrid refused start no cooldown', async () => {
     const rig = await createRig();
-    rig.sendGrid.faults.push(401);
+    rig.sendGrid.faults.push(400);
     await visit(rig, 0);
     await visit(rig, MINUTE_MS);
     expect(rig.sendGrid.subjects()).toEqual(['A person at drive, 21:05']);

@@ -62,7 +62,12 @@ describe('a delivery', () => {
 
   it.each([
     ['401', [], { SENDGRID_API_KEY: `${API_KEY}-revoked` }, /401.*Check SENDGRID_API_KEY/],
-    ['403', [403], {}, /403.*Mail Send access/],
+    [
+      '403',
+      [() => Response.json({ errors: [{ message: 'access forbidden' }] }, { status: 403 })],
+      {},
+      /403.*Mail Send access/,
+    ],
   ])('whose key meets a %s waits, with advice, and goes once that is mended', async (_, faults, settings, advice) => {
     const rig = await alertMeeting(faults, { settings });
     expect(await rig.receipt()).toMatchObject({ state: 'retrying', detail: expect.stringMatching(advice) });

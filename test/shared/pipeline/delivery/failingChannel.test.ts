@@ -72,7 +72,9 @@ async function site({ channels = '', rules = '', to = 'ana@example.org' } = {}) 
   }
   const notices = () => posts.filter(({ type }) => type === 'notice').map(({ text }) => text);
   const stateOf = async (id: string) => (await rig.store.readReceipt(deliveryIdOf(id, 'email')))!.value.state;
-  return { ...rig, faults, mails, posts, wait, notices, stateOf, loginsMs, hookTriesMs };
+  /** Unlike `visit`, this leaves the clock as it is. */
+  const come = (camera: string) => rig.upload(`${camera}/a.jpg`, still(['person', 2, 3]));
+  return { ...rig, come, faults, mails, posts, wait, notices, stateOf, loginsMs, hookTriesMs };
 }
 
 describe('a failing channel is reported on another', () => {
@@ -178,12 +180,12 @@ describe('a refused login', () => {
     [1, 1, 50],
     [6, 16, 2],
   ])('loses none of %i emails, taken %i at once, if it is mended after %i hours', async (count, atOnce, hours) => {
-    const { faults, upload, wait, mails, notices, loginsMs } = await site({
+    const { faults, come, wait, mails, notices, loginsMs } = await site({
       channels: 'ben: { email: [ben@example.org] }',
     });
     faults.password = 'changed';
     for (let nth = 0; nth < count; nth++) {
-      await upload(`camera${nth}/a.jpg`, still(['person', 2, 3]));
+      await come(`camera${nth}`);
       await wait(20_000, { stepMs: 5000, atOnce });
     }
     expect(notices()).toContainEqual(expect.stringMatching(/^Channel email is failing\n.*Check the login/));
@@ -201,10 +203,10 @@ describe('a refused login', () => {
   });
 
   it.each([401, 403])('that a webhook answers with %i is spared too, and each alert then goes once', async (status) => {
-    const { faults, upload, wait, posts, hookTriesMs } = await site();
+    const { faults, come, wait, posts, hookTriesMs } = await site();
     faults.hook = status;
-    await Promise.all([1, 2].map((nth) => upload(`camera${nth}/a.jpg`, still(['person', 2, 3]))));
-    for (const nth of [3, 4, 5]) await upload(`camera${nth}/a.jpg`, still(['person', 2, 3]));
+    await Promise.all([1, 2].map((nth) => come(`camera${nth}`)));
+    for (const nth of [3, 4, 5]) await come(`camera${nth}`);
     await wait(30 * MINUTE_MS, { stepMs: 30_000, atOnce: 16 });
     expect(mostIn(hookTriesMs, 10 * MINUTE_MS)).toBeLessThan(5);
     faults.hook = 200;
