@@ -18,6 +18,8 @@ export interface ClockReading {
 export class Clock {
   /** As of the last step that was taken. */
   offsetMs: number;
+  /** The wall time just after the last step. */
+  steppedAtMs = -Infinity;
   private readonly originMs: number;
 
   /** `elapsedMs` is a monotonic timer, and `last` is where the run before left off. */
@@ -37,6 +39,7 @@ export class Clock {
     const stepMs = this.nowMs() - this.steadyMs() - this.offsetMs;
     if (Math.abs(stepMs) < LEAST_STEP_MS) return 0;
     this.offsetMs += stepMs;
+    this.steppedAtMs = this.nowMs();
     return stepMs;
   }
 }

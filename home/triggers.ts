@@ -1,6 +1,7 @@
 // What functions/ and host.json are on Azure: which piece of the pipeline each event runs, and how often it is tried.
 import pLimit from 'p-limit';
 import { analyzeUpload } from '../shared/pipeline/analysis/analyzeUpload.js';
+import { captureTimeMsOf } from '../shared/pipeline/analysis/identify.js';
 import { deliverFromQueue } from '../shared/pipeline/delivery/deliverFromQueue.js';
 import type { Context } from '../shared/pipeline/services.js';
 import { checkCameras } from '../shared/pipeline/upkeep/checkCameras.js';
@@ -47,8 +48,10 @@ export function startTriggers(
     async handle(message) {
       await followClock();
       const [facts, bytes] = [uploadFactsOf(blobOf(message)), message.readContent()];
-      // It may have been queued before the clock was set back.
-      if (bytes) await analyzeUpload(context, { ...facts, uploadedAtMs: Math.min(facts.uploadedAtMs, nowMs()), bytes });
+      if (!bytes) return;
+      // One that was queued before a step arrives anew, or its camera would seem silent since.
+      const uploadedAtMs = Math.min(Math.max(facts.uploadedAtMs, storage.clock.steppedAtMs), nowMs());
+      await analyzeUpload(context, { ...facts, capturedAtMs: captureTimeMsOf(facts), uploadedAtMs, bytes });
     },
     atOnce: 4,
     choose: uploadTurns(storage.uploads, storage.clock),

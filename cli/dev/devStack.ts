@@ -15,10 +15,9 @@ import type { Environment } from '../../shared/config/references.js';
 import { readEmailSettings } from '../../shared/config/settings.js';
 import { Store } from '../../shared/storage/store.js';
 import { checkModelFits } from '../loadModel.js';
-import { loadProject, loadProjectWithWarnings } from '../loadProject.js';
-import { pushProject } from '../pushProject.js';
+import { loadProjectWithWarnings } from '../loadProject.js';
 import { terminal } from '../terminal.js';
-import { adoptPageEdits, followConfig } from './followConfig.js';
+import { followConfig, settleConfig } from './followConfig.js';
 import { announce, type StackOptions } from './stackOptions.js';
 
 export interface DevOptions extends StackOptions {
@@ -58,10 +57,7 @@ export async function runDevStack(options: DevOptions): Promise<void> {
     });
     const store = new Store(stack.account);
     // The page may have been used in the last moment of the run before.
-    const current = (await adoptPageEdits(store, project.configPath, dataFolder))
-      ? await loadProject(options)
-      : project;
-    await pushProject(current, store, options);
+    const current = await settleConfig(project, options, store);
     const host = await startHostOn({ ...stack.environment, WATCHPOST_PUBLIC_URL: page.publicUrl }, stack, options);
     cleanUps.push(() => host.stop());
     // The host's other routes need no key, and a proxy's requests may look like this computer's own.

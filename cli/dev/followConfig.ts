@@ -36,11 +36,6 @@ async function pullPageEdits(stored: StoredConfig, path: string, dataFolder: str
   }
 }
 
-export async function adoptPageEdits(store: Store, path: string, dataFolder: string): Promise<boolean> {
-  const stored = await store.config.readCurrent();
-  return !!stored && (await hasUnpulledEdits(stored, dataFolder)) && !(await pullPageEdits(stored, path, dataFolder));
-}
-
 /** Brings the file and the store into step. `loaded` is the file as it was just read. */
 export async function settleConfig(loaded: Project, options: Options, store: Store): Promise<Settled> {
   const stored = await store.config.readCurrent();

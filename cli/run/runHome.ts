@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { join, resolve } from 'node:path';
 import pRetry from 'p-retry';
-import { expire, mailKeptSinceMs } from '../../home/history/prune.js';
+import { expire, expireMail } from '../../home/history/prune.js';
 import { resumeAtStart } from '../../home/resume.js';
 import { homeRoutes } from '../../home/routes.js';
 import { startCapture } from '../../home/startCapture.js';
@@ -93,11 +93,11 @@ async function start(options: StackOptions, onStop: (cleanUp: CleanUp) => void):
   const stops = [
     startTriggers(context, storage, async () => {
       await expire(storage, keep);
-      await mailbox?.expire(await mailKeptSinceMs(storage, store, keep));
+      if (mailbox) await expireMail(storage, mailbox, keep);
       if (!storage.database.save() || troubles.has(STORE)) throw new Error(`${STORE} is failing.`);
     }),
     watchDisk(context, storage, keep),
-    watchForDamage(context, storage, [], async () => {
+    watchForDamage(context, storage, mailbox?.damagedPaths ?? [], async () => {
       if (await store.config.readCurrent()) return;
       await pushProject(settled, store, options);
       context.setups.expire();

@@ -1,11 +1,12 @@
 import { setImmediate as pause } from 'node:timers/promises';
+import type { Mailbox } from '../../local/inbox/mailbox.js';
 import type { Keep } from '../../shared/config/settings.js';
 import { summaryOf } from '../../shared/storage/documents.js';
 import { type EventSummary, eventSummarySchema, visitSummarySchema } from '../../shared/storage/formats.js';
 import { cameraOf, CONTAINERS, timeMsOfId } from '../../shared/storage/names.js';
 import type { Store } from '../../shared/storage/store.js';
 import { foldName } from '../../shared/util/names.js';
-import { DAY_MS, MINUTE_MS } from '../../shared/util/time.js';
+import { DAY_MS } from '../../shared/util/time.js';
 import type { Change } from '../storage/database.js';
 import type { EmbeddedStorage } from '../storage/embeddedStorage.js';
 import { dropStill, neededIdsOf } from './dropStills.js';
@@ -27,12 +28,15 @@ export async function expire(storage: EmbeddedStorage, keep: Keep): Promise<void
   await storage.database.shrink();
 }
 
-/** Mail is in files, whose times a wrong clock would expire. So it stays for as long as the receipt of its sending. */
-export async function mailKeptSinceMs(storage: EmbeddedStorage, store: Store, keep: Keep): Promise<number> {
-  const [oldest] = storage.container(receipts).byAge();
-  const receipt = oldest && (await store.readReceipt(oldest.name.replace(/\.json$/, '')))?.value;
-  const sentMs = receipt ? Date.parse(receipt.updatedAt) - MINUTE_MS : Infinity;
-  return Math.min(storage.clock.nowMs() - keep.eventsDays * DAY_MS, sentMs);
+/** A file's time is by the wall clock, so mail ages by a note that the store takes when it first sees the file. */
+export async function expireMail(storage: EmbeddedStorage, mailbox: Mailbox, keep: Keep): Promise<void> {
+  const notes = storage.container('mail');
+  const due = [...notes.byAge()].filter(({ ageMs }) => ageMs > keep.eventsDays * DAY_MS).map(({ name }) => name);
+  await mailbox.expire(async (key) => {
+    await notes.write(key, Buffer.alloc(0), 'text/plain', { ifUnchanged: { etag: undefined } });
+    return due.includes(key);
+  });
+  storage.database.change(...due.map((key) => notes.changeToDelete(key)));
 }
 
 /**

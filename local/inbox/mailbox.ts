@@ -87,15 +87,14 @@ export class Mailbox {
     return this.mails.filter(({ path }) => path === undefined || existsSync(path));
   }
 
-  /** Deletes the files of mail that came before this time, and drafts that a power cut has left. */
-  async expire(beforeMs: number): Promise<void> {
+  /** Deletes the mail, and the drafts that a power cut has left, that `isDue` picks by a key which no other file has had. */
+  async expire(isDue: (key: string) => Promise<boolean>): Promise<void> {
     const { folder } = this;
     if (!folder) return;
-    // Each is looked at, since a wrong clock puts their times out of order.
     for (const name of await readdir(folder).catch(() => [])) {
       const path = join(folder, name);
       const stats = /^\d+\.json(\..*\.part)?$/.test(name) ? await lstat(path).catch(() => undefined) : undefined;
-      if (stats?.isFile() && stats.mtimeMs < beforeMs) await rm(path, { force: true });
+      if (stats?.isFile() && (await isDue(`${name} ${stats.mtimeMs}`))) await rm(path, { force: true });
     }
   }
 }

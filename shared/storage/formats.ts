@@ -175,7 +175,7 @@ export const receiptSchema = z.object({
   reference: z.string().optional(),
   /** The owner has had it tried again, after it failed. */
   wasResent: z.boolean().optional(),
-  /** An attempt has found a quota used up, so it is tried for longer. */
+  /** An attempt has found a quota used up or its login refused, so it is tried for longer. */
   hasMetQuota: z.boolean().optional(),
   /** Hashes of the recipients or topics that earlier attempts reached. */
   acceptedParts: z.array(z.string()).readonly().optional(),

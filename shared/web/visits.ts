@@ -4,7 +4,7 @@ import type { Context } from '../pipeline/services.js';
 import { prefixesOf } from '../storage/findSummaries.js';
 import type { EventSummary, Seen, VisitSummary } from '../storage/formats.js';
 import { eventPrefixOfDay, isEventId, timeMsOfId } from '../storage/names.js';
-import { DAY_MS, MINUTE_MS, toIso } from '../util/time.js';
+import { DAY_MS, toIso } from '../util/time.js';
 import { readCameras, type Site } from './cameras.js';
 import { type Exchange, refuse } from './request.js';
 import { type Found, periodOf, type Search, searchAlertsWithoutVisit, searchVisits } from './search.js';
@@ -44,7 +44,7 @@ export async function readTimeline(context: Context, query: Search): Promise<Tim
     found: upToDate(found, site),
     next,
     site,
-    seen: { ...seen, untilMs: seenUntilMs(seen, site.nowMs) },
+    seen,
     day: { ...period, visits: upToDate(visits, site) },
     earlierAlerts: earlier?.found ?? [],
   };
@@ -56,9 +56,6 @@ export const upToDate = (visits: readonly VisitSummary[], { unsavedVisits }: Sit
     const unsaved = unsavedVisits.find(({ id }) => id === visit.id);
     return unsaved ? { ...visit, ...unsaved, stillCount: visit.stillCount + unsaved.stillCount } : visit;
   });
-
-/** A mark from a clock that was ahead would hide every new visit. Instances' clocks differ a little. */
-export const seenUntilMs = ({ untilMs }: Seen, nowMs: number): number => (untilMs > nowMs + MINUTE_MS ? 0 : untilMs);
 
 export const isSeen = ({ id, startMs }: VisitSummary, { untilMs, visits }: Seen): boolean =>
   startMs <= untilMs || visits.includes(id);

@@ -59,6 +59,7 @@ describe.each(['at a start', 'while running'])('the clock is stepped %s', (when)
       ])
         expect((await site.run.post(`/api/${deed}`, { camera })).ok).toBe(true);
       await site.run.post('/api/snooze', { camera: 'yard', for: '1h' });
+      await site.run.post('/api/visits/seen');
       await site.show('lane', ['person', 1, 1]);
       expect((await site.show('lane', ['person', 1, 1], ['person', 7, 7])).followUps).toHaveLength(1);
       await set(-behindMs);
@@ -69,6 +70,7 @@ describe.each(['at a start', 'while running'])('the clock is stepped %s', (when)
       const snoozedForMs = Date.parse((await site.camera('yard')).until) - site.clock.nowMs();
       expect(Math.ceil(snoozedForMs / (10 * MINUTE_MS))).toBe(6);
       await expect.poll(() => site.subjects(/^A person at gate/)).toHaveLength(1);
+      expect((await site.run.page()).match(/badge new/g)).toHaveLength(3);
     },
   );
 
@@ -111,6 +113,7 @@ it('keeps the local inbox when the clock is a year ahead', async () => {
   await site.show('gate', ['person', 4, 4]);
   const hasMail = () => existsSync(join(site.cwd, '.watchpost/mail/1.json'));
   await expect.poll(hasMail).toBe(true);
+  await set(0);
   await set(YEAR_MS);
   expect(hasMail()).toBe(true);
 });

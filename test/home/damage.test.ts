@@ -6,6 +6,7 @@ import { EmbeddedStorage } from '../../home/storage/embeddedStorage.js';
 import { hasDamage } from '../../home/storage/findDamage.js';
 import { remoteStorage } from '../../local/remoteStorage.js';
 import { cutShort, PAGE_BYTES, pageCountOf, spoilPage, tellingPagesOf } from '../support/damage.js';
+import { homeFolder } from '../support/home.js';
 import { homeSite } from '../support/homeSite.js';
 import { randomStream } from '../support/random.js';
 import { scratch } from '../support/scratch.js';
@@ -98,6 +99,22 @@ describe('watchpost run', () => {
     await site.restart();
     expect((await site.show('lane', ['person', 4, 4])).alert).toBe(true);
     expect([site.subjects(/damaged/).length, (await site.run.request('/api/health')).status]).toEqual([1, 200]);
+  });
+
+  it('starts with an empty file in mail/, and says so once', async () => {
+    const site = await homeSite('', {
+      cwd: homeFolder('', { '.watchpost/mail/1.json': '' }),
+      env: { SENDGRID_API_KEY: '' },
+    });
+    const folder = join(site.cwd, '.watchpost/mail');
+    const subjects = () =>
+      readdirSync(folder)
+        .filter((name) => name.endsWith('.json'))
+        .map((name) => JSON.parse(readFileSync(join(folder, name), 'utf8')).subject);
+    await expect.poll(subjects).toHaveLength(1);
+    await site.restart();
+    await site.show('gate', ['person', 4, 4]);
+    await expect.poll(subjects).toEqual([expect.stringContaining('was damaged'), expect.stringContaining('A person')]);
   });
 
   it('starts a camera afresh whose state cannot be read', async () => {

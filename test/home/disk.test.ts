@@ -82,6 +82,7 @@ describe.skipIf(!canMount)('on a small disk (needs mount namespaces)', () => {
     const zones = JSON.stringify([
       {
         name: 'porch',
+        use: 'only',
         corners: [
           [0, 0],
           [1, 0],

@@ -1,11 +1,12 @@
 import { randomBytes } from 'node:crypto';
-import { statSync } from 'node:fs';
+import { readdirSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { describeHistory, notePruned } from '../../home/history/daysHeld.js';
 import { thinVisits } from '../../home/history/thin.js';
-import { expire, fitInto, keptBytesOf } from '../../home/history/prune.js';
+import { expire, expireMail, fitInto, keptBytesOf } from '../../home/history/prune.js';
 import { EmbeddedStorage } from '../../home/storage/embeddedStorage.js';
+import { Mailbox } from '../../local/inbox/mailbox.js';
 import { updateCamera } from '../../shared/pipeline/cameraState.js';
 import { eventIdOf, timeMsOfId } from '../../shared/storage/names.js';
 import { Store } from '../../shared/storage/store.js';
@@ -168,4 +169,18 @@ it.each([
   expect(stills).toEqual(expect.arrayContaining([0, 33, 35, 51, count - 1].map((nth) => ids[nth])));
   const gapsMs = stills.slice(1).map((id, at) => timeMsOfId(id) - timeMsOfId(stills[at]!));
   expect(Math.max(...gapsMs)).toBeLessThanOrEqual((2 * everyMs * count) / stills.length);
+});
+
+it('expires mail and its drafts by the days since each was first seen', async () => {
+  const [{ storage, clock }, folder] = [await siteWith(''), scratch({ '1.json': '', '2.json.a.part': '', notes: '' })];
+  const leftAfter = async (days: number) => {
+    clock.nowMs += days * DAY_MS;
+    await expireMail(storage, new Mailbox(folder), { uploadsDays: 2, eventsDays: 30, diskBytes: Infinity });
+    return readdirSync(folder);
+  };
+  expect(await leftAfter(0)).toHaveLength(3);
+  writeFileSync(join(folder, '3.json'), '');
+  expect(await leftAfter(29)).toHaveLength(4);
+  expect(await leftAfter(2)).toEqual(['3.json', 'notes']);
+  expect(await leftAfter(29)).toEqual(['notes']);
 });

@@ -1,10 +1,9 @@
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, readdirSync, readFileSync, statSync, symlinkSync, utimesSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { Mailbox } from '../../local/inbox/mailbox.js';
 import { mailRequestSchema } from '../../local/inbox/mailRequest.js';
-import { DAY_MS } from '../../shared/util/time.js';
 import { startCli } from '../support/cli.js';
 import { homeFolder } from '../support/home.js';
 import { still } from '../support/pictures.js';
@@ -92,14 +91,5 @@ describe('a mailbox', () => {
     const mailbox = await Mailbox.open(folder);
     await addTo(mailbox);
     expect([readFileSync(mailbox.damagedPaths[0]!, 'utf8'), numbersIn(mailbox)]).toEqual([MAIL.slice(0, 9), [8]]);
-  });
-
-  it('expires old mail and drafts, though an earlier mail is dated a year ahead', async () => {
-    const daysOld = { '1.json': -365, '2.json': 31, '3.json.a.part': 31, '4.json': 29 };
-    const folder = scratch(Object.fromEntries(Object.keys(daysOld).map((name) => [name, MAIL])));
-    for (const [name, days] of Object.entries(daysOld))
-      utimesSync(join(folder, name), new Date(), new Date(Date.now() - days * DAY_MS));
-    await (await Mailbox.open(folder)).expire(Date.now() - 30 * DAY_MS);
-    expect(readdirSync(folder)).toEqual(['1.json', '4.json']);
   });
 });

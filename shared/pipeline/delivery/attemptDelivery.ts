@@ -14,7 +14,7 @@ import type { Context } from '../services.js';
 import { noteChannel } from './channelFailures.js';
 import { describeReceipt, noteWithVisits } from './receipts.js';
 import { reportChannel, reportPart } from './reportChannel.js';
-import { CLAIM_MS, firstAttemptMsOf, isDue, isOutOfTime, retryDelayMs } from './retrySchedule.js';
+import { CLAIM_MS, isOutOfTime, retryDelayMs } from './retrySchedule.js';
 import { sendThrough } from './sendThrough.js';
 
 /** Bounds the list of a channel's waiting emails. */
@@ -47,13 +47,16 @@ async function claim(
   // A first attempt finds no receipt, and the conditional write shows if there is one after all.
   for (let mustRead = !isLikelyFirst; ; mustRead = true) {
     const stored = mustRead ? await store.readReceipt(id) : undefined;
-    if (stored && !isDue(stored.value, nowMs())) return stored.value;
+    if (stored) {
+      const { nextAttemptAt } = stored.value;
+      if (nextAttemptAt === undefined || Date.parse(nextAttemptAt) > nowMs()) return stored.value;
+    }
     const claimed: Receipt = {
       version: 1,
       delivery,
       state: 'sending',
       attempts: (stored?.value.attempts ?? 0) + 1,
-      firstAttemptAt: toIso(stored ? firstAttemptMsOf(stored.value, nowMs()) : nowMs()),
+      firstAttemptAt: stored?.value.firstAttemptAt ?? toIso(nowMs()),
       updatedAt: toIso(nowMs()),
       nextAttemptAt: toIso(nowMs() + CLAIM_MS),
       sender,

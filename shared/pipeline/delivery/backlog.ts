@@ -79,8 +79,7 @@ async function readWaiting({ store }: Context, entries: readonly Entry[]): Promi
 async function putOff(context: Context, delivery: Delivery, untilMs: number): Promise<number | undefined> {
   const stored = await context.store.readReceipt(idOfDelivery(delivery));
   if (stored?.value.state !== 'retrying') return attemptDelivery(context, delivery);
-  const times = { updatedAt: toIso(context.nowMs()), nextAttemptAt: toIso(untilMs) };
-  await context.store.writeReceipt({ ...stored.value, ...times }, stored);
+  await context.store.writeReceipt({ ...stored.value, nextAttemptAt: toIso(untilMs) }, stored);
   return untilMs;
 }
 

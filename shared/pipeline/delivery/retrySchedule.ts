@@ -1,5 +1,5 @@
 import type { Receipt } from '../../storage/formats.js';
-import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '../../util/time.js';
+import { HOUR_MS, MINUTE_MS, SECOND_MS } from '../../util/time.js';
 
 /** How long a sender has a delivery to itself. Longer than any channel takes to time out. */
 export const CLAIM_MS = 2 * MINUTE_MS;
@@ -13,20 +13,6 @@ const MAX_DELAY_MS = HOUR_MS;
 /** 5 s, 10 s, 20 s and so on up to an hour, or as long as the receiver asked for, within that hour. */
 export function retryDelayMs(failedAttempts: number, askedForMs = 0): number {
   return Math.min(Math.max(FIRST_DELAY_MS * 2 ** (failedAttempts - 1), askedForMs), MAX_DELAY_MS);
-}
-
-/** Instances' clocks differ a little. More than that shows that the clock was set back. */
-const isFromTheFuture = ({ updatedAt }: Receipt, nowMs: number): boolean => Date.parse(updatedAt) - nowMs > CLAIM_MS;
-
-export const isDue = (receipt: Receipt, nowMs: number): boolean =>
-  receipt.nextAttemptAt !== undefined &&
-  (Date.parse(receipt.nextAttemptAt) <= nowMs || isFromTheFuture(receipt, nowMs));
-
-/** Moves with a step of the clock, or a long time switched off, since neither was spent in trying. */
-export function firstAttemptMsOf(receipt: Receipt, nowMs: number): number {
-  const { firstAttemptAt, updatedAt } = receipt;
-  const gapMs = nowMs - Date.parse(updatedAt);
-  return Date.parse(firstAttemptAt) + (gapMs > DAY_MS || isFromTheFuture(receipt, nowMs) ? gapMs : 0);
 }
 
 export const isOutOfTime = ({ firstAttemptAt, hasMetQuota }: Receipt, nowMs: number): boolean =>

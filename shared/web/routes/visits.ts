@@ -18,7 +18,7 @@ import { stillsPage } from '../pages/stills.js';
 import { timelinePage } from '../pages/timeline.js';
 import { goTo, readBody, readQuery, refuse, wantsPage, type Web } from '../request.js';
 import { searchEvents, searchSchema, searchVisits } from '../search.js';
-import { readTimeline, seenUntilMs, toVisitJson, upToDate, visitBeside, visitIn } from '../visits.js';
+import { readTimeline, toVisitJson, upToDate, visitBeside, visitIn } from '../visits.js';
 
 /** Beyond this, the earliest that were opened show as unseen again, unless all have been marked seen since. */
 const MAX_SEEN_VISITS = 2000;
@@ -40,7 +40,7 @@ export const visitRoutes = new Hono<Web>()
     const untilMs = Math.min(until ?? Infinity, exchange.env.nowMs());
     await exchange.env.store.config.updateSeen((seen) => ({
       ...seen,
-      untilMs: Math.max(untilMs, seenUntilMs(seen, exchange.env.nowMs())),
+      untilMs: Math.max(untilMs, seen.untilMs),
       visits: seen.visits.filter((id) => timeMsOfId(id) > untilMs),
     }));
     return wantsPage(exchange) ? goTo(exchange, back) : exchange.body(null, 204);

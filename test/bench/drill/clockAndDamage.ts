@@ -71,6 +71,7 @@ export async function stepAndDamage({ clock, databasePath, emails, store, restar
   }
   hold(`history lost over ${stepCount} steps of the clock, of ${before.length}`, await lostOf(before), { atMost: 0 });
   const falseNotices = emails.slice(firstEmail).filter(({ subject }) => /^Camera|could not/.test(subject));
+  for (const { subject } of falseNotices) console.log(`Not due: ${subject}`);
   hold('false notices', falseNotices.length, { atMost: 0 });
 
   const spoilAny = (noise?: Random) => {
@@ -86,7 +87,7 @@ export async function stepAndDamage({ clock, databasePath, emails, store, restar
   for (const [nth, [what, damage]] of Object.entries(damages).entries()) {
     const [whole, noticesBefore] = [await history(), noticeCount()];
     await restart('SIGTERM', damage);
-    await show(`damaged${nth}`, true);
+    await show(`after${nth}`, true);
     await until('a notice', () => noticeCount() > noticesBefore, 30_000).catch(() => undefined);
     await settle();
     await restart('SIGTERM', () => undefined);

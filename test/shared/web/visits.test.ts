@@ -170,15 +170,3 @@ it("boxes on a camera's card only what a rule wants", async () => {
   expect(await inkIn(card)).toBe(0);
   expect(await inkIn(card.replace(/\?.*/, ''))).toBeGreaterThan(100);
 });
-
-it('a visit is new, though all were marked as seen while the clock was a year ahead', async () => {
-  const { clock, post, visit, request } = await createWebRig();
-  const hasNew = async () => (await (await request('/api/review')).text()).includes('Mark all as seen');
-  clock.nowMs += 365 * 86_400_000;
-  await post('/api/visits/seen');
-  clock.nowMs -= 365 * 86_400_000;
-  await visit();
-  expect(await hasNew()).toBe(true);
-  await post('/api/visits/seen');
-  expect(await hasNew()).toBe(false);
-});

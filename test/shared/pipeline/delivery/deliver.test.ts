@@ -76,17 +76,6 @@ describe('a delivery', () => {
     expect(rig.sendGrid.subjects()).toEqual(['A person at drive, 21:04']);
   });
 
-  it.each([-365 * 24, -8, -0.5, 0.5, 8, 365 * 24])(
-    'is tried at its turn, and not given up, though the clock is stepped by %d hours',
-    async (hours) => {
-      const rig = await alertMeeting([500, 500]);
-      rig.clock.nowMs += 5000 + hours * HOUR_MS;
-      await deliverFromQueue(rig.context, (await rig.receipt()).delivery);
-      expect(await rig.retry(rig.id)).toBe(10_000);
-      expect(rig.sendGrid.subjects()).toHaveLength(1);
-    },
-  );
-
   it('is held while a setting is wrong, and the log names the setting', async () => {
     const rig = await alertMeeting([], { settings: { WATCHPOST_EMAIL_TO: 'ana.example.org' } });
     expect(await rig.receipt()).toMatchObject({ state: 'retrying' });
