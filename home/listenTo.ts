@@ -9,6 +9,8 @@ const CHOOSE_AGAIN_MS = SECOND_MS / 10;
 /** Which message goes next, if any should yet. Ids are in the order of their coming. */
 export type Choose = (waitingIds: readonly number[], runningIds: readonly number[]) => number | undefined;
 
+const chooseFirst: Choose = ([first]) => first;
+
 export interface Handling {
   readonly handle: (message: QueueMessage) => Promise<void>;
   readonly atOnce: number;
@@ -21,7 +23,7 @@ export interface Handling {
 
 /** Hands each message over until that succeeds, as the Functions host does. Returns how to stop. */
 export function listenTo(queue: EmbeddedQueue, handling: Handling, log: Log): () => Promise<void> {
-  const { handle, atOnce, retryAfterMs, giveUp, choose = ([first]) => first } = handling;
+  const { handle, atOnce, retryAfterMs, giveUp, choose = chooseFirst } = handling;
   const running = new Map<number, Promise<void>>();
   let timer: NodeJS.Timeout | undefined;
   let isStopped = false;

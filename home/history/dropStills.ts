@@ -21,7 +21,7 @@ export async function dropStill(storage: EmbeddedStorage, store: Store, id: stri
   const [event, record] = [await store.readEvent(id), storage.container(events).find(`${id}.json`)];
   const upload = event && storage.container(inbox).find(event.upload.name);
   // A camera may have written another still under the same name since.
-  const isOwn = upload && upload.bytes === event.upload.bytes && upload.writtenAtMs <= (record?.writtenAtMs ?? 0);
+  const isOwn = upload && upload.writtenAtMs <= (record?.writtenAtMs ?? 0) && upload.bytes === event.upload.bytes;
   storage.database.change(
     storage.container(events).changeToDelete(`${id}.json`),
     ...pictureNamesOf(id).map((name) => storage.container(pictures).changeToDelete(name)),

@@ -35,7 +35,7 @@ export class Documents<T> {
   async read(key: string): Promise<Versioned<T> | undefined> {
     const blob = await this.container.read(`${key}.json`);
     if (!blob) return undefined;
-    const { migrate = (json) => json, onDamaged, replacesLater = false } = this.reading;
+    const { migrate = (json: unknown) => json, onDamaged, replacesLater = false } = this.reading;
     const json = migrate(parseJson(blob.value.toString()));
     const { data, error } = this.schema.safeParse(json);
     if (!error) return { value: data, etag: blob.etag };

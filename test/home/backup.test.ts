@@ -26,9 +26,9 @@ it('a backup made under load restores into an empty folder, with every visit, ma
     await still(['person', 4, 4]),
   ];
   const acknowledged: string[] = [];
-  let isLoaded = true;
+  const stopping = new AbortController();
   const load = (async () => {
-    for (let nth = 0; isLoaded; nth++) {
+    for (let nth = 0; !stopping.signal.aborted; nth++) {
       const name = `busy${nth % 5}/${nth}.jpg`;
       await inbox.add(name, numbered(visitor, nth));
       acknowledged.push(name);
@@ -38,7 +38,7 @@ it('a backup made under load restores into an empty folder, with every visit, ma
   const [visitIds, names] = [await site.visitIds(), [...acknowledged]];
   for (const time of ['first', 'again'])
     expect(await runCli(['backup', file], { cwd: site.cwd }), time).toMatchObject({ code: 0 });
-  isLoaded = false;
+  stopping.abort();
   await load;
   expect([acknowledged.length > names.length, statSync(file).mode & 0o777]).toEqual([true, 0o600]);
   expect(await runCli(['restore', file], { cwd: site.cwd })).toMatchObject({

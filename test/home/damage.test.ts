@@ -5,7 +5,7 @@ import { describe, expect, it } from 'vitest';
 import { EmbeddedStorage } from '../../home/storage/embeddedStorage.js';
 import { hasDamage } from '../../home/storage/findDamage.js';
 import { remoteStorage } from '../../local/remoteStorage.js';
-import { cutShort, PAGE_BYTES, pageCountOf, spoilPage, tellingPagesOf } from '../support/damage.js';
+import { cutShort, pageCountOf, spoilPage, tellingPagesOf } from '../support/damage.js';
 import { homeFolder } from '../support/home.js';
 import { homeSite } from '../support/homeSite.js';
 import { randomStream } from '../support/random.js';

@@ -1,7 +1,7 @@
 import { closeSync, openSync, readFileSync, statSync, truncateSync, writeSync } from 'node:fs';
 import type { Random } from './random.js';
 
-export const PAGE_BYTES = 4096;
+const PAGE_BYTES = 4096;
 export const pageCountOf = (path: string) => statSync(path).size / PAGE_BYTES;
 
 /** Writes over one page of a database, with noise or else with zeros. The first is page 0. */

@@ -5,7 +5,7 @@ import { dispatch } from '../delivery/dispatch.js';
 import { noticeId, toOwner } from '../delivery/notices.js';
 import type { Context } from '../services.js';
 
-/** Each camera's state gets a notice of its own. Other records share one an hour, since there may be thousands. */
+/** Each camera's state gets a notice of its own. The other records of a container share one an hour, since there may be thousands. */
 export async function reportDamage(context: Context, { damaged, evidence, camera }: Damage): Promise<void> {
   const { setups, log, nowMs } = context;
   const account = `${damaged} is damaged, and is kept in storage as ${evidence}.`;
@@ -13,9 +13,12 @@ export async function reportDamage(context: Context, { damaged, evidence, camera
   const notice =
     camera === undefined
       ? {
-          id: noticeId('damage', Math.floor(nowMs() / HOUR_MS)),
+          id: noticeId('damage', damaged.split('/')[0] ?? '', Math.floor(nowMs() / HOUR_MS)),
           title: 'A stored record was damaged',
-          paragraphs: [account, 'Watchpost goes on without it. If it held the pauses, all cameras are now armed.'],
+          paragraphs: [
+            account,
+            damaged.endsWith('/pauses.json') ? 'All cameras are now armed.' : 'Watchpost goes on without it.',
+          ],
         }
       : {
           id: noticeId('damage', evidence),

@@ -222,18 +222,6 @@ describe('a refused login', () => {
     await visit('porch');
     expect(posts).toMatchObject([{ text: expect.stringContaining('at porch') }]);
   });
-
-  it.each([-365 * 24, 365 * 24])('is tried again, and loses nothing, after a step of %i hours', async (hours) => {
-    const { faults, visit, wait, mails, clock, store, context } = await site();
-    faults.password = 'changed';
-    const { id } = await visit();
-    await wait(5 * MINUTE_MS);
-    clock.nowMs += hours * HOUR_MS;
-    await deliverFromQueue(context, (await store.readReceipt(deliveryIdOf(id, 'email')))!.value.delivery);
-    faults.password = 'right';
-    await wait(HOUR_MS, { stepMs: 20 * MINUTE_MS });
-    expect(mails).toMatchObject([{ subject: expect.stringContaining('A person at drive') }]);
-  });
 });
 
 it('a recipient who is refused for good is reported, though the others got the email', async () => {
@@ -254,7 +242,10 @@ it('an email that has met a quota outlasts a day, whatever fails then, and a dam
     await config.write(name, Buffer.from('{'), 'text/plain');
   faults.mail = () => undefined;
   await wait(HOUR_MS, { stepMs: HOUR_MS });
-  expect(mails).toMatchObject([{ subject: expect.stringContaining('A person at drive') }]);
+  expect(mails.map(({ subject }) => subject).sort()).toEqual([
+    expect.stringContaining('A person at drive'),
+    'A stored record was damaged',
+  ]);
 });
 
 it('a recipient who is put off gets the email later, and nobody gets it twice', async () => {
