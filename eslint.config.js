@@ -18,6 +18,14 @@ export default defineConfig(
         { ignoreArrowShorthand: true, ignoreVoidReturningFunctions: true },
       ],
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
+      'no-restricted-properties': [
+        'error',
+        {
+          object: 'AbortSignal',
+          property: 'any',
+          message: 'On Node 20 it loses an AbortSignal.timeout at a garbage collection. Use withTimeout, or a timer.',
+        },
+      ],
     },
   },
   {

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import type { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type SecureContext, TLSSocket } from 'node:tls';
+import { withTimeout } from '../util/timeout.js';
 
 const MAX_COMMAND_BYTES = 2000;
 /** Counted from the connection's start, so that a client cannot keep its place by talking. */
@@ -142,7 +143,7 @@ export async function secured(plain: Socket, secureContext: SecureContext): Prom
   const socket = new TLSSocket(plain, { isServer: true, secureContext }).on('error', () => undefined);
   const closed = new AbortController();
   socket.once('close', () => closed.abort());
-  await once(socket, 'secure', { signal: AbortSignal.any([closed.signal, AbortSignal.timeout(LOGIN_WITHIN_MS)]) });
+  await withTimeout(once(socket, 'secure', { signal: closed.signal }), LOGIN_WITHIN_MS, 'The handshake timed out.');
   return socket;
 }
 

@@ -1,6 +1,7 @@
 import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { type AddressInfo, connect, createServer, type Server, type Socket } from 'node:net';
+import { withTimeout } from '../../util/timeout.js';
 
 const TIMEOUT_MS = 30_000;
 
@@ -36,8 +37,7 @@ export async function passiveWay(
   return {
     port: (server.address() as AddressInfo).port,
     async open() {
-      while (!data)
-        await once(server, 'client', { signal: AbortSignal.any([closed.signal, AbortSignal.timeout(TIMEOUT_MS)]) });
+      while (!data) await withTimeout(once(server, 'client', { signal: closed.signal }), TIMEOUT_MS, 'It timed out.');
       return withDeadline(data);
     },
     close() {

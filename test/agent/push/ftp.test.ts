@@ -3,6 +3,8 @@ import { readdirSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { connect as connectTls } from 'node:tls';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import fc from 'fast-check';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { isMatch } from '../../../agent/push/account.js';
@@ -248,6 +250,24 @@ describe.skipIf(!findProgram('curl'))('TLS for FTP (needs curl)', () => {
       .poll(() => log.lines)
       .toEqual([expect.stringMatching(/camera door: It asked for TLS.*listen.certificate/)]);
   });
+});
+
+it('gives up on data connections and handshakes that never come, though memory is collected meanwhile', async () => {
+  const files = { 'both.pem': `${certificate.key}\n${certificate.cert}` };
+  const { rawFtp, pictures, log } = await pushSite({ listen: 'certificate: both.pem', files });
+  const clients = [];
+  for (let count = 0; count < 16; count++) {
+    const client = await rawFtp();
+    await (count % 2 ? client.ask('EPSV') : client.ask('PROT P').then(client.openData));
+    await client.ask('STOR a.jpg');
+    clients.push(client);
+  }
+  setFlagsFromString('--expose-gc');
+  const collecting = setInterval(runInNewContext('() => gc()'), 2000);
+  onTestFinished(() => clearInterval(collecting));
+  expect(await Promise.all(clients.map(({ hear }) => hear()))).toEqual(Array(16).fill('451 The transfer failed.'));
+  expect([await (await rawFtp()).upload('STOR a.jpg', one), pictures()]).toEqual(['226', [one]]);
+  expect(log.text()).toMatch(/could not open a data connection/);
 });
 
 it('does not count a client as idle during its upload, and does again afterwards', async () => {
