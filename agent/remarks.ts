@@ -9,16 +9,16 @@ const OTHERS = 'Other devices';
 export class Remarks {
   private readonly saidBySubject = new Map<string, Set<string>>();
   private readonly fullSubjects = new Set<string>();
-  private sinceMs = Date.now();
+  private sinceMs = performance.now();
 
   constructor(private readonly log: Log) {}
 
   /** Remarks with one `topic` count as the same, whatever file they name. */
   say(subject: string, text: string, topic = text): void {
-    if (Math.abs(Date.now() - this.sinceMs) >= DAY_MS) {
+    if (performance.now() - this.sinceMs >= DAY_MS) {
       this.saidBySubject.clear();
       this.fullSubjects.clear();
-      this.sinceMs = Date.now();
+      this.sinceMs = performance.now();
     }
     const said = this.saidBySubject.get(subject) ?? new Set();
     if (said.has(topic)) return;

@@ -119,7 +119,7 @@ export class Device {
 export class Devices {
   private readonly byHost = new Map<string, Device>();
 
-  constructor(private readonly nowMs: () => number = Date.now) {}
+  constructor(private readonly nowMs: () => number = () => performance.now()) {}
 
   at({ host }: URL): Device {
     const device = this.byHost.get(host) ?? new Device(host, this.nowMs);

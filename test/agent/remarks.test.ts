@@ -7,7 +7,7 @@ it.each([
   ['causes of one camera', (nth: number) => ['Camera door', `Cause ${nth}.`], 12, 'Camera door'],
   ['devices', (nth: number) => [`Device ${nth}`, 'No login.'], 200, 'Other devices'],
 ])('says once a day that there are more %s than it logs', (_, remarkOf, most, subject) => {
-  vi.useFakeTimers({ toFake: ['Date'] });
+  vi.useFakeTimers({ toFake: ['performance'] });
   onTestFinished(() => void vi.useRealTimers());
   const log = recordingLog();
   const remarks = new Remarks(log);

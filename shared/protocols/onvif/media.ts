@@ -48,9 +48,9 @@ export async function askForAddresses(
   post: Post,
   login?: Login,
 ): Promise<MediaAddresses | undefined> {
-  const skewMs = await askForSkewMs(device, post);
+  const skewMs = (await askForTimeMs(device, post)) - performance.now();
   const call: Call = async (url, body) =>
-    parseXml(await post(url, envelope(body, login && securityHeader(login, Date.now() + skewMs))));
+    parseXml(await post(url, envelope(body, login && securityHeader(login, performance.now() + skewMs))));
   async function askAt(serviceAddress: string | undefined, dialect: Dialect): Promise<MediaAddresses | undefined> {
     for (const [nth, service] of (serviceAddress === undefined
       ? [device]
@@ -94,12 +94,11 @@ async function askForUris(service: URL, channel: number, dialect: Dialect, call:
 }
 
 /** A device refuses a login whose time is not that of its own clock, which is often wrong. */
-async function askForSkewMs(device: URL, post: Post): Promise<number> {
+async function askForTimeMs(device: URL, post: Post): Promise<number> {
   const reply = parseXml(await post(device, envelope(`<GetSystemDateAndTime ${DEVICE}/>`)));
   const part = (name: string): number => Number(textAt(reply, 'UTCDateTime', name));
   return (
-    Date.UTC(part('Year'), part('Month') - 1, part('Day'), part('Hour'), part('Minute'), part('Second')) - Date.now() ||
-    0
+    Date.UTC(part('Year'), part('Month') - 1, part('Day'), part('Hour'), part('Minute'), part('Second')) || Date.now()
   );
 }
 
