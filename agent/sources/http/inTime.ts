@@ -26,7 +26,7 @@ export async function inTime<T>(
   try {
     return await exchange(limit.signal);
   } catch (error) {
-    throw explain(error, host);
+    throw explain(limit.signal.aborted ? limit.signal.reason : error, host);
   } finally {
     clearTimeout(timer);
     stopping.removeEventListener('abort', abort);
@@ -36,9 +36,12 @@ export async function inTime<T>(
 function explain(error: unknown, host: string): Error {
   if (error instanceof CameraError || error instanceof LoginRefused || error instanceof PictureError) return error;
   const cause = codeOf(error) ?? messageOf(error);
-  return /CERT|SIGNATURE/.test(cause)
-    ? new CameraError(
-        `${host} has a certificate that is not trusted (${cause}). If it is its own, set allowSelfSigned.`,
-      )
-    : new Unreachable(`${host} cannot be reached (${cause}).`);
+  if (/CERT|SIGNATURE/.test(cause))
+    return new CameraError(
+      `${host} has a certificate that is not trusted (${cause}). If it is its own, set allowSelfSigned.`,
+    );
+  const isOldTls = /^ERR_SSL_(?!WRONG_VERSION|PACKET)/.test(cause);
+  return new Unreachable(
+    `${host} cannot be reached (${cause}).${isOldTls ? ' If its TLS is old, set allowSelfSigned.' : ''}`,
+  );
 }

@@ -30,7 +30,7 @@ export async function request(
   { post, authorization, allowSelfSigned, signal }: RequestOptions,
 ): Promise<Reply> {
   signal.throwIfAborted();
-  const socket = open(url, allowSelfSigned);
+  const socket = openSocket(url, allowSelfSigned);
   const abort = (): void => void socket.destroy(signal.reason as Error);
   signal.addEventListener('abort', abort);
   socket.once('close', () => signal.removeEventListener('abort', abort));
@@ -82,12 +82,12 @@ export async function readText(reply: Reply, end: RegExp, maxBytes: number): Pro
   }
 }
 
-function open({ protocol, hostname, port }: URL, allowSelfSigned: boolean): Socket {
+export function openSocket({ protocol, hostname, port }: URL, allowSelfSigned: boolean): Socket {
   const host = hostname.replace(/^\[|\]$/g, '');
   if (protocol === 'http:') return connect({ host, port: Number(port || 80) });
   return connectTls({
     host,
-    port: Number(port || 443),
+    port: Number(port || (protocol === 'rtsps:' ? 322 : 443)),
     servername: isIP(host) ? undefined : host,
     // Cameras that sign their own certificates tend to have old ciphers too.
     ...(allowSelfSigned && { rejectUnauthorized: false, minVersion: 'TLSv1', ciphers: 'DEFAULT@SECLEVEL=0' }),

@@ -25,13 +25,13 @@ const isBefore5 = (banner: string): boolean => /version n?[34]\./.test(banner);
  * What ffmpeg reads on standard input: a list of the one stream. On its command line, every user of the machine could
  * read the password.
  */
-export function ffmpegInput({ url, login }: Address, isUdpOnly: boolean, banner: string): string {
+export function ffmpegInput({ url, login }: Address, transport: 'tcp' | 'udp' | undefined, banner: string): string {
   const userInfo = login ? `${encodeURIComponent(login.username)}:${encodeURIComponent(login.password)}@` : '';
   const address = url.href.replace('://', () => `://${userInfo}`).replaceAll("'", "'\\''");
   const options = [
-    isUdpOnly ? 'rtsp_transport udp' : 'rtsp_flags prefer_tcp',
+    transport ? `rtsp_transport ${transport}` : 'rtsp_flags prefer_tcp',
     'allowed_media_types video',
-    // Nearly every camera signs its own certificate. ffmpeg checks it from version 9 on, and could not before.
+    // ffmpeg is given rtsps:// only if the camera may sign its own certificate, which version 9 would refuse.
     ...(url.protocol === 'rtsps:' ? ['tls_verify 0'] : []),
     // By default it studies the stream for seconds before the first frame.
     'probesize 32',
@@ -48,10 +48,14 @@ export function ffmpegInput({ url, login }: Address, isUdpOnly: boolean, banner:
 /** Makes ffmpeg write a JPEG to standard output every `everyMs`. */
 export function ffmpegArguments(everyMs: number, banner: string): string[] {
   const slotOf = (time: string): string => `floor(${time}/${everyMs / SECOND_MS})`;
+  // Frames are timed as they arrive, since a camera's own times jump, repeat and run backwards.
+  const clock = 'settb=AVTB,setpts=RTCTIME';
+  // That is the wall clock, which may be stepped. So the wait is summed frame by frame, and no gap counts for much.
+  const waitedS = 'st(0,ld(0)+if(n,clip(t-prev_t,0,2)))';
   // Frames before the first keyframe are grey. Taking only keyframes would miss visitors on "smart" codecs.
-  const choice = `if(selected_n,not(eq(${slotOf('t')},${slotOf('prev_selected_t')})),key+gte(t-start_t,${KEYFRAME_PATIENCE_S}))`;
-  // Frames are timed as they arrive. A camera's own times jump, repeat and run backwards, at which the encoder quits.
-  const clock = `settb=AVTB,setpts=RTCTIME-${1000 * Date.now()}`;
+  const choice = `if(selected_n,not(eq(${slotOf('t')},${slotOf('prev_selected_t')})),key+gte(${waitedS},${KEYFRAME_PATIENCE_S}))`;
+  // The encoder quits at a time that runs backwards.
+  const forwards = "setpts='if(N,max(PTS,PREV_OUTPTS+1),PTS)'";
   const frameRateOption = isBefore5(banner) || /version n?5\.0/.test(banner) ? '-vsync' : '-fps_mode';
   return [
     ['-nostdin', '-hide_banner', '-loglevel', 'error'],
@@ -66,7 +70,7 @@ export function ffmpegArguments(everyMs: number, banner: string): string[] {
       'pipe,fd,rtsp,rtsps,rtp,srtp,tcp,udp,tls,crypto',
     ],
     ['-probesize', '32', '-analyzeduration', '0', '-flags', 'low_delay', '-i', 'pipe:0'],
-    ['-vf', `${clock},select='${choice}'`, frameRateOption, 'passthrough', '-enc_time_base', '1/1000000'],
+    ['-vf', `${clock},select='${choice}',${forwards}`, frameRateOption, 'passthrough', '-enc_time_base', '1/1000000'],
     ['-threads', '1', '-c:v', 'mjpeg', '-pix_fmt', 'yuvj420p', '-q:v', '4', '-flush_packets', '1', '-f', 'mjpeg', '-'],
   ].flat();
 }

@@ -6,6 +6,7 @@ import type { Device } from '../devices.js';
 import { JpegSplitter } from '../jpegSplitter.js';
 import { CameraError, type Source, type Still } from '../source.js';
 import { explainExit, ffmpegArguments, ffmpegInput, requireFfmpeg } from './ffmpeg.js';
+import { openTunnel } from './tunnel.js';
 
 /** The wait for a frame is long, since "smart" codecs send keyframes many seconds apart. */
 const PATIENCE_MS = 30 * SECOND_MS;
@@ -19,8 +20,14 @@ export function rtspSource(address: Address, camera: CameraConfig, device: Devic
   let isUdpOnly = false;
 
   async function* stream(signal: AbortSignal): AsyncGenerator<Still, never> {
+    const { url } = address;
+    const tunnel =
+      url.protocol === 'rtsps:' && !camera.allowSelfSigned ? await openTunnel(url, signal, patienceMs) : undefined;
+    const transport = tunnel ? 'tcp' : isUdpOnly ? 'udp' : undefined;
     const child = spawn('ffmpeg', ffmpegArguments(everyMs, banner), { signal, killSignal: 'SIGKILL' });
-    child.stdin.on('error', () => undefined).end(ffmpegInput(address, isUdpOnly, banner));
+    child.stdin
+      .on('error', () => undefined)
+      .end(ffmpegInput({ ...address, url: tunnel?.url ?? url }, transport, banner));
     const closed = new Promise((resolve) => child.once('close', resolve).on('error', resolve));
     let complaints = '';
     child.stderr.setEncoding('utf8').on('data', (text: string) => {
@@ -28,9 +35,7 @@ export function rtspSource(address: Address, camera: CameraConfig, device: Devic
       complaints = (complaints + text).split('\n').slice(-MAX_COMPLAINT_LINES).join('\n');
     });
     const giveUp = (): void =>
-      void child.stdout.destroy(
-        new CameraError(`${address.url.host} sent no picture in ${formatDuration(patienceMs)}.`),
-      );
+      void child.stdout.destroy(new CameraError(`${url.host} sent no picture in ${formatDuration(patienceMs)}.`));
     let watchdog = setTimeout(giveUp, patienceMs);
 
     try {
@@ -49,6 +54,7 @@ export function rtspSource(address: Address, camera: CameraConfig, device: Devic
     } finally {
       clearTimeout(watchdog);
       child.kill('SIGKILL');
+      tunnel?.close();
     }
   }
 

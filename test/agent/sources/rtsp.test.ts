@@ -6,12 +6,13 @@ import { startAgent } from '../../../agent/agent.js';
 import { packagePath } from '../../../shared/util/files.js';
 import { sourceOf } from '../../support/capture.js';
 import { certificate } from '../../support/certificate.js';
-import { runCli } from '../../support/cli.js';
+import { runCli, startCli } from '../../support/cli.js';
 import { recordingLog } from '../../support/log.js';
 import { findProgram, startProgram } from '../../support/programs.js';
 import { hasRtspServer, RTSP_LOGIN, startRtspServer } from '../../support/rtspServer.js';
 import { scratch } from '../../support/scratch.js';
 import { freePort } from '../../support/servers.js';
+import { steppedClock } from '../../support/steppedClock.js';
 
 async function serve(options?: Parameters<typeof startRtspServer>[0]) {
   const server = await startRtspServer(options);
@@ -87,7 +88,11 @@ describe.skipIf(!findProgram('mediamtx') || !findProgram('ffmpeg'))(
       const folder = scratch({
         'mediamtx.yml': `{ rtspAddress: "127.0.0.1:${port}", rtpAddress: "127.0.0.1:${rtp}", rtcpAddress: "127.0.0.1:${rtp + 1}",
         ${transport === 'tcp' ? `rtspEncryption: optional, rtspsAddress: "127.0.0.1:${securePort}",` : ''}
-        rtspTransports: [${transport}], rtmp: no, hls: no, webrtc: no, srt: no, paths: { cam: {} } }`,
+        rtspTransports: [${transport}], rtmp: no, hls: no, webrtc: no, srt: no, rtspAuthMethods: [digest],
+        paths: { cam: {}, locked: { source: "rtsp://127.0.0.1:${port}/cam", sourceOnDemand: yes } },
+        authInternalUsers: [
+          { user: any, permissions: [{ action: publish }, { action: read, path: cam }] },
+          { user: viewer, pass: pw, permissions: [{ action: read }] } ] }`,
         'server.crt': certificate.cert,
         'server.key': certificate.key,
       });
@@ -115,18 +120,57 @@ describe.skipIf(!findProgram('mediamtx') || !findProgram('ffmpeg'))(
       };
     }
 
-    it.each([
+    describe.each([
       ['the usual ffmpeg', ''],
-      ['one that checks certificates', packagePath('build/tools/conda-ffmpeg/bin')],
-    ])('works over TLS with %s', async (_, folder) => {
-      const { secureSource } = await relay('tcp');
-      if (folder)
-        expect(execFileSync(join(folder, 'ffmpeg'), ['-version'], { encoding: 'utf8' })).toMatch(/version n?9\./);
-      const env = { PATH: [folder, process.env.PATH].filter(Boolean).join(delimiter) };
-      expect(await runCli(['snapshot', secureSource], { env })).toMatchObject({
-        code: 0,
-        stdout: expect.stringContaining('320 x 240'),
+      ['ffmpeg 9', packagePath('build/tools/conda-ffmpeg/bin')],
+    ])('with %s', (_, folder) => {
+      const PATH = [folder, process.env.PATH].filter(Boolean).join(delimiter);
+      const worked = { code: 0, stdout: expect.stringContaining('320 x 240') };
+
+      it('takes a certificate that is trusted for its host, or any with allowSelfSigned', async () => {
+        const { secureSource, readerCount } = await relay('tcp');
+        if (folder)
+          expect(execFileSync(join(folder, 'ffmpeg'), ['-version'], { encoding: 'utf8' })).toMatch(/version n?9\./);
+        const trusting = { PATH, NODE_EXTRA_CA_CERTS: join(scratch({ 'ca.pem': certificate.cert }), 'ca.pem') };
+        const refused = (code: string) => ({ code: 1, stderr: expect.stringMatching(`${code}.*set allowSelfSigned`) });
+        expect(await runCli(['snapshot', secureSource], { env: { PATH } })).toMatchObject(refused('SELF_SIGNED'));
+        // The same host, by a name that its certificate lacks.
+        const otherName = secureSource.replace('127.0.0.1', '127.1');
+        expect(await runCli(['snapshot', otherName], { env: trusting })).toMatchObject(refused('ALTNAME'));
+        expect(readerCount()).toBeUndefined();
+        expect(await runCli(['snapshot', secureSource], { env: trusting })).toMatchObject(worked);
+        expect(await runCli(['snapshot', secureSource, '--allow-self-signed'], { env: { PATH } })).toMatchObject(
+          worked,
+        );
       });
+
+      it.skipIf(!findProgram('faketime'))(
+        'keeps its one connection while the clock is stepped (needs faketime)',
+        async () => {
+          const { source, readerCount } = await relay('tcp');
+          const clock = steppedClock('+365d');
+          const cwd = scratch({
+            'watchpost.yaml': `cameras: { drive: { source: "${source}", every: 200ms, onlyOnChange: false } }`,
+          });
+          const { output } = await startCli(['capture', '--out', 'stills'], { cwd, env: { ...clock.env, PATH } });
+          const count = () => output.stdout.split('\n').length;
+          for (const offset of ['+365d', '+0', '-5m', '+8h', '-365d', '+0']) {
+            clock.set(offset);
+            await expect.poll(count).toBeGreaterThan(count() + 6);
+          }
+          expect(new Set(output.stdout.match(/(?<=drive\/)\d{4}/g)).size).toBeGreaterThan(1);
+          expect([readerCount(), output.stderr]).toEqual([1, expect.not.stringContaining('Camera drive')]);
+        },
+      );
+    });
+
+    it('logs in through the checked connection', async () => {
+      const { secureSource } = await relay('tcp');
+      const env = { NODE_EXTRA_CA_CERTS: join(scratch({ 'ca.pem': certificate.cert }), 'ca.pem') };
+      const withLogin = (login: string) =>
+        runCli(['snapshot', secureSource.replace('//', `//${login}@`).replace('/cam', '/locked')], { env });
+      expect((await withLogin('viewer:no')).stderr).toContain(`${new URL(secureSource).host} refused the login`);
+      expect(await withLogin('viewer:pw')).toMatchObject({ code: 0 });
     });
 
     it('works when it offers only UDP', async () => {
