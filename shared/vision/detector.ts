@@ -4,6 +4,7 @@ import type { Picture } from '../picture/picture.js';
 import { messageOf } from '../util/errors.js';
 import type { Detail, TaskName } from './choices.js';
 import { type ModelOptions, openModel } from './model.js';
+import { loadRuntime } from './onnx/session.js';
 import { classify } from './passes/classify.js';
 import { lookClosely } from './passes/lookClosely.js';
 import { lookExactly, lookOnce } from './passes/lookOnce.js';
@@ -39,6 +40,8 @@ export class ModelError extends Error {
 const PASSES = { exact: lookExactly, standard: lookOnce, high: lookClosely };
 
 export async function createDetector(bytes: Uint8Array, options: ModelOptions = {}): Promise<Detector> {
+  // Its failure is no fault of the file.
+  await loadRuntime();
   const model = await openModel(bytes, options).catch((error: unknown) => {
     throw new ModelError(`The file is not a YOLO model that can be run: ${messageOf(error)}`, { cause: error });
   });

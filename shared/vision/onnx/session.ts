@@ -1,5 +1,7 @@
 import type { InferenceSession } from 'onnxruntime-node';
 import type { Size } from '../../domain/detection.js';
+import { codeOf, messageOf } from '../../util/errors.js';
+import { oneLine } from '../../util/text.js';
 import { fromFloat16, pixelsToFloat16 } from './float16.js';
 
 export interface Output {
@@ -21,10 +23,21 @@ export interface SessionOptions {
   readonly threads: number;
 }
 
-export async function openSession(model: Uint8Array, { provider, threads }: SessionOptions): Promise<Session> {
+export async function loadRuntime(): Promise<typeof import('onnxruntime-node')> {
   // The Linux builds report to Microsoft unless this is set before they load.
   process.env.ORT_DISABLE_TELEMETRY ??= '1';
-  const { InferenceSession, Tensor } = await import('onnxruntime-node');
+  return import('onnxruntime-node').catch((error: unknown) => {
+    const system = `${process.platform} on ${process.arch}`;
+    const cause =
+      codeOf(error) === 'MODULE_NOT_FOUND' && messageOf(error).includes('onnxruntime_binding')
+        ? `has no binary for ${system}. It needs 64-bit Linux or Windows, or a Mac with Apple silicon, and a 64-bit Node.js.`
+        : `cannot be loaded on this computer (${system}): ${oneLine(messageOf(error), 300)}`;
+    throw new Error(`No model can be run, since onnxruntime ${cause}`, { cause: error });
+  });
+}
+
+export async function openSession(model: Uint8Array, { provider, threads }: SessionOptions): Promise<Session> {
+  const { InferenceSession, Tensor } = await loadRuntime();
   const session = await InferenceSession.create(model, {
     executionProviders: [provider],
     intraOpNumThreads: threads,

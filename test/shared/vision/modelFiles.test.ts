@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import type { RequestListener } from 'node:http';
 import { join } from 'node:path';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { sha256 } from '../../../shared/util/hash.js';
 import { CATALOGUE } from '../../../shared/vision/catalogue/catalogue.js';
 import { readCatalogueModel } from '../../../shared/vision/catalogue/modelFiles.js';
@@ -60,6 +60,27 @@ describe('a catalogue model', () => {
     expect(message).toContain(`save it as ${join(folder, 'colour.onnx')}`);
     expect(message).not.toContain('secret');
     expect(readdirSync(folder)).toEqual([]);
+  });
+
+  it('is waited for when the way to it takes long', async () => {
+    const origin = await serve((_, response) => setTimeout(() => response.end(bytes), 6000));
+    const mirrorUrl = await serve((_, response) => response.writeHead(308, { Location: origin }).end());
+    expect(await readCatalogueModel(model, { folder: scratch(), mirrorUrl, log })).toEqual(bytes);
+  });
+
+  it('comes through a proxy, or past one that fails, and a failure names the proxy but not its login', async () => {
+    onTestFinished(() => void vi.unstubAllEnvs());
+    const [asked, hidden] = [[] as unknown[], await deadAddress()];
+    const proxy = await serve(({ url }, response) => (asked.push(url), response.end(bytes)));
+    const read = (mirrorUrl: string) => readCatalogueModel(model, { folder: scratch(), mirrorUrl, log }).catch(String);
+    expect(await read(hidden)).toContain('Behind a proxy, set HTTPS_PROXY.');
+    vi.stubEnv('HTTPS_PROXY', proxy);
+    expect([await read(hidden), asked]).toEqual([bytes, [`${hidden}/colour.onnx`]]);
+    for (const broken of [(await deadAddress()).replace('//', '//me:secret@'), 'me:secret@ no address']) {
+      vi.stubEnv('HTTPS_PROXY', broken);
+      expect(await read(proxy)).toEqual(bytes);
+      expect(await read(hidden)).toMatch(/^(?!.*secret).*with the proxy in HTTPS_PROXY/);
+    }
   });
 
   it('replaces a different file of its name, and keeps that file', async () => {
