@@ -7,8 +7,10 @@ export interface Service {
   readonly user: string;
   /** The folders that it writes to, besides its own. One that does not exist is passed over. */
   readonly writable: readonly string[];
-  /** Where it finds ffmpeg. */
-  readonly path: string;
+  /** Where it finds ffmpeg and its models. Those with no value are left out. */
+  readonly environment: Readonly<Record<string, string | undefined>>;
+  /** All that it listens on. */
+  readonly ports: readonly number[];
 }
 
 /** systemd reads % as the start of a specifier, in every setting. */
@@ -20,10 +22,14 @@ function plain(text: string): string {
 const quoted = (text: string): string =>
   /^[\w./:=@+-]+$/.test(text) ? text : `"${plain(text).replace(/["\\]/g, '\\$&')}"`;
 
-export function systemdUnit({ command, folder, user, writable, path }: Service): string {
+export function systemdUnit({ command, folder, user, writable, environment, ports }: Service): string {
   const [program = '', ...args] = command;
   const folders = [...new Set([folder, ...writable])];
-  const usesTemporaryFolder = [...folders, ...command].some((one) => /^(\/var)?\/tmp(\/|$)/.test(one));
+  const variables = Object.entries(environment).flatMap(([name, value]) => (value ? [`${name}=${value}`] : []));
+  const usesTemporaryFolder = [...folders, ...command, ...variables].some((one) =>
+    /(^|[=:])(\/var)?\/tmp([/:]|$)/.test(one),
+  );
+  const lowPorts = ports.some((port) => port > 0 && port < 1024) ? 'AmbientCapabilities=CAP_NET_BIND_SERVICE\n' : '';
   return `[Unit]
 Description=Watchpost
 # A Raspberry Pi has no clock of its own, and stills are judged by their times.
@@ -37,8 +43,8 @@ WorkingDirectory=${plain(folder)}
 ExecStart=${[quoted(program), ...args.map((arg) => quoted(arg).replaceAll('$', '$$$$'))].join(' ')}
 # These two keep the C library from holding on to the memory of decoded stills.
 Environment=MALLOC_ARENA_MAX=2 MALLOC_MMAP_THRESHOLD_=131072
-Environment=ORT_DISABLE_TELEMETRY=1 ${quoted(`PATH=${path}`)}
-# Also after a mistake at the start, which may be only a network that is not yet up.
+Environment=ORT_DISABLE_TELEMETRY=1 ${variables.map(quoted).join(' ')}
+${lowPorts}# Also after a mistake at the start, which may be only a network that is not yet up.
 Restart=always
 RestartSec=10
 

@@ -1,6 +1,7 @@
-import { realpathSync } from 'node:fs';
+import { spawnSync } from 'node:child_process';
+import { existsSync, realpathSync } from 'node:fs';
 import { userInfo } from 'node:os';
-import { dirname, resolve } from 'node:path';
+import { delimiter, dirname, isAbsolute, join, resolve } from 'node:path';
 import type { Command } from 'commander';
 import { systemdUnit } from '../../home/systemdUnit.js';
 import { unique } from '../../shared/util/lists.js';
@@ -8,15 +9,24 @@ import { addStackOptions, type StackOptions } from '../dev/stackOptions.js';
 import { loadProject } from '../loadProject.js';
 import { terminal } from '../terminal.js';
 
+const USUAL_PATH = ['/usr/local/bin', '/usr/bin', '/bin'];
+
 export function addService(program: Command): void {
   addStackOptions(program.command('service'))
     .description('print a systemd unit that starts "run" in this folder at boot, with these options')
     .action(service);
 }
 
+/** Under sudo this process has root's cache, but the service will have that of the user who called sudo. */
+function modelsOf(user?: string): string | undefined {
+  const home = user && String(spawnSync('getent', ['passwd', user]).stdout).split(':')[5];
+  return home && join(home, '.cache', 'watchpost', 'models');
+}
+
 async function service(options: StackOptions, command: Command): Promise<void> {
   const { modelsFolder } = await import('../../shared/vision/catalogue/modelFiles.js');
-  const { configPath, settings } = await loadProject(options);
+  const { readHomeSettings } = await import('../../shared/config/settings.js');
+  const { configPath, settings, setup, environment } = await loadProject(options);
   const { listen, port, data, config, model } = options;
   const given = {
     listen: listen && `${listen.host.replace(/.*:.*/, '[$&]')}:${listen.port}`,
@@ -28,12 +38,18 @@ async function service(options: StackOptions, command: Command): Promise<void> {
   const flags = Object.entries(given)
     .filter(([name]) => command.getOptionValueSource(name) === 'cli')
     .flatMap(([name, value]) => [`--${name}`, String(value)]);
+  const { PATH = '', SUDO_USER, WATCHPOST_MODELS_DIR, XDG_CACHE_HOME } = process.env;
+  const ffmpegFolder = PATH.split(delimiter).find((folder) => isAbsolute(folder) && existsSync(join(folder, 'ffmpeg')));
+  const programFolders = [ffmpegFolder, dirname(process.execPath), ...USUAL_PATH];
+  const models = modelsFolder(settings.WATCHPOST_MODELS_DIR ?? (XDG_CACHE_HOME ? undefined : modelsOf(SUDO_USER)));
+  const addresses = [listen ?? readHomeSettings(environment).listen, setup.listen.ftp, setup.listen.smtp];
   const unit = systemdUnit({
     command: [process.execPath, realpathSync(process.argv[1] ?? ''), 'run', ...flags],
     folder: process.cwd(),
-    user: process.env.SUDO_USER ?? userInfo().username,
-    writable: [data, dirname(configPath), modelsFolder(settings.WATCHPOST_MODELS_DIR)].map((path) => resolve(path)),
-    path: unique([dirname(process.execPath), '/usr/local/bin', '/usr/bin', '/bin']).join(':'),
+    user: SUDO_USER ?? userInfo().username,
+    writable: [data, dirname(configPath), models].map((path) => resolve(path)),
+    environment: { PATH: unique(programFolders).join(':'), WATCHPOST_MODELS_DIR, XDG_CACHE_HOME },
+    ports: [port, ...addresses.map((address) => address?.port ?? 0)],
   });
   process.stdout.write(unit);
   terminal.info(`
