@@ -25,6 +25,7 @@ interface Waiting {
 /** One login's uploads. It outlasts a connection, since the rest of a file may come on another. */
 export class FtpUploads implements FtpUser {
   private readonly waiting = new Map<string, Waiting>();
+  private readonly releasing = new Set<Promise<unknown>>();
   private readonly sizes = new Map<string, number>();
 
   constructor(
@@ -46,14 +47,15 @@ export class FtpUploads implements FtpUser {
       this.wait(path, file, () => this.takeAsItIs(path, file));
       throw error;
     });
-    if (!fits || !isWithinLimit || (offset === 'end' && !start && file.kind === 'other' && !file.isCutShort)) {
+    const isCutShort = isWithinLimit && (await file.isCutShort());
+    if (!fits || !isWithinLimit || (offset === 'end' && !start && file.kind === 'other' && !isCutShort)) {
       await file.discard();
       if (isWithinLimit) account.say(`A part of ${oneLine(path)} came without its start, and was refused.`, 'no start');
       else account.sayTooLarge(path, file);
       return isWithinLimit ? 'no start' : 'too large';
     }
     this.rememberSize(path, file.length);
-    if (file.isCutShort) this.wait(path, file, () => this.takeAsItIs(path, file));
+    if (isCutShort) await this.hold(path, file, () => this.takeAsItIs(path, file));
     else await this.take(path, file);
     return 'kept';
   }
@@ -63,7 +65,7 @@ export class FtpUploads implements FtpUser {
     if (!file) return;
     await file.discard();
     this.sizes.delete(path);
-    if (file.isTaken && file.takenCount > 0) return;
+    if (file.isTaken) return;
     this.account.say(
       `It aborted its upload of ${oneLine(path)}, which is not kept. If that goes on, check its network.`,
       'aborted',
@@ -73,7 +75,7 @@ export class FtpUploads implements FtpUser {
   async rename(from: string, to: string): Promise<void> {
     this.rememberSize(to, this.sizes.get(from) ?? 0);
     const file = this.takeOut(from)?.file;
-    if (file?.isTaken) this.wait(to, file, () => file.discard());
+    if (file?.isTaken) await this.hold(to, file, () => file.discard());
     else if (file) await this.takeAsItIs(to, file);
   }
 
@@ -81,8 +83,14 @@ export class FtpUploads implements FtpUser {
     return this.waiting.get(path)?.file.length ?? this.sizes.get(path);
   }
 
+  /** For a file that an earlier run held. The camera may yet send its rest, or rename it. */
+  resume(path: string, file: PushedFile): void {
+    this.wait(path, file, () => (file.isTaken ? file.discard() : this.takeAsItIs(path, file)));
+  }
+
   /** For a stop: nothing more will come. */
   async releaseAll(): Promise<void> {
+    await Promise.all(this.releasing);
     for (const path of this.waiting.keys()) await this.releaseForGood(path);
   }
 
@@ -90,41 +98,47 @@ export class FtpUploads implements FtpUser {
     const { account } = this;
     if (file.kind === 'other') {
       account.sayOther(path);
-      return;
+      return file.discard();
     }
     const names = [path, path.slice(1)];
     const camera = account.cameraFor(names);
     if (!camera) {
       // A file under its final name is reported at once.
       if (hasFinalName(path)) account.sayUnmatched(path);
-      this.wait(path, file, () => (account.sayUnmatched(path), file.discard()));
-      return;
+      // At a stop it stays on disk, since its real name may come after the next start.
+      return this.hold(path, file, () => this.clips.isStopped || (account.sayUnmatched(path), file.discard()));
     }
     // Its real name may yet match one of the other cameras.
     if (account.routes.length > 1 && !hasFinalName(path) && !account.cameraMatching(names))
-      this.wait(path, file, () => this.handOver(camera, path, file));
+      await this.hold(path, file, () => this.handOver(camera, path, file));
     else await this.handOver(camera, path, file);
   }
 
   private async handOver(camera: PushCamera, path: string, file: PushedFile): Promise<void> {
-    const cause = await camera.take(file, path).catch(async (error: unknown) => {
-      await file.discard();
+    await camera.take(file, path).catch(async (error: unknown) => {
+      // The camera will not send again what was acknowledged, so that stays for the next start.
+      if (!file.isHeld) await file.discard();
       throw error;
     });
     file.isTaken = true;
-    if (cause !== undefined) camera.sayOfClip(path, cause);
     // Nothing tells whether a clip is whole, so it waits for a rest even if it could be read.
-    if (file.kind === 'clip') this.wait(path, file, () => file.discard());
+    await (file.kind === 'clip' ? this.hold(path, file, () => file.discard()) : file.discard());
   }
 
   /** Half a picture may still show a visitor. */
   private async takeAsItIs(path: string, file: PushedFile): Promise<void> {
-    if (file.kind === 'picture' && file.isCutShort)
+    if (file.kind === 'picture' && (await file.isCutShort()))
       this.account.say(
         `Only a part of ${oneLine(path)} came, which is kept as it is. If that goes on, check its network.`,
         'cut short',
       );
     await this.take(path, file);
+  }
+
+  /** As `wait`, for a file that is about to be acknowledged. */
+  private async hold(path: string, file: PushedFile, giveUp: () => unknown): Promise<void> {
+    const cameras = this.account.routes.map(({ camera }) => camera.name);
+    await file.hold(path, cameras).finally(() => this.wait(path, file, giveUp));
   }
 
   private wait(path: string, file: PushedFile, giveUp: () => unknown): void {
@@ -150,7 +164,10 @@ export class FtpUploads implements FtpUser {
 
   /** A failure to keep the file has been reported by its camera. */
   private async release(path: string): Promise<void> {
-    await Promise.resolve(this.takeOut(path)?.giveUp()).catch(() => undefined);
+    const releasing = Promise.resolve(this.takeOut(path)?.giveUp()).catch(() => undefined);
+    this.releasing.add(releasing);
+    await releasing;
+    this.releasing.delete(releasing);
   }
 
   /** A file that is given up on may begin to wait for something else. */

@@ -11,6 +11,7 @@ import { ConfigError, messageOf } from '../../shared/util/errors.js';
 import { oneLine } from '../../shared/util/text.js';
 import { type AgentOptions, gateOf, requireFolderName } from '../agent.js';
 import { Remarks } from '../remarks.js';
+import { Trouble } from '../trouble.js';
 import type { Account } from './account.js';
 import { ClipFolder } from './clipFolder.js';
 import { FAULTS } from './faults.js';
@@ -18,7 +19,10 @@ import { FtpUploads } from './ftpUploads.js';
 import { type Login, Logins } from './logins.js';
 import { MailUploads } from './mailUploads.js';
 import { PushCamera } from './pushCamera.js';
+import { PushedFile } from './pushedFile.js';
 import { type Listener, PUSH_LIMITS, serve } from './serve.js';
+
+const SUBJECTS = { ftp: 'Listening for FTP', smtp: 'Listening for email' };
 
 interface Site extends Pick<Project, 'setup' | 'environment' | 'configPath'> {
   readonly stateFolder: string;
@@ -43,6 +47,7 @@ export async function startListening(
       gateOf(name, config, site.setup, site.stateFolder, site.defaultUploads),
       clips,
       remarks,
+      site.stateFolder,
       options,
     );
     return [
@@ -92,23 +97,24 @@ export async function startListening(
   };
 
   const leftOver = await clips.leftOver(all.map(({ camera }) => camera.name));
+  for (const { camera: name, path, endMs } of leftOver.clips)
+    all.find(({ camera }) => camera.name === name)?.camera.resumeClip(path, endMs);
+  for (const { path, note } of leftOver.held) {
+    const uploads = [...ftpUploads.values()].find(({ account }) =>
+      account.routes.some(({ camera }) => note.cameras.includes(camera.name)),
+    );
+    uploads?.resume(note.name, await PushedFile.restore(clips, path, note));
+  }
   const stops: (() => Promise<void>)[] = [];
-  async function stop(): Promise<void> {
+  for (const key of ['ftp', 'smtp'] as const) {
+    const onFull: Listener['onFull'] = (from, outcome) => logins.sayOf(from, FAULTS[outcome]);
+    const trouble = new Trouble(SUBJECTS[key], options.log, options.onTrouble);
+    if (listen[key]) stops.push(await serve({ key, address: listen[key], trouble, open: sessions[key], onFull }));
+  }
+  return async () => {
     await Promise.all([...stops.map((one) => one()), clips.stop()]);
     await Promise.all([...ftpUploads.values()].map((uploads) => uploads.releaseAll()));
-  }
-  try {
-    for (const key of ['ftp', 'smtp'] as const) {
-      const onFull: Listener['onFull'] = (from, outcome) => logins.sayOf(from, FAULTS[outcome]);
-      if (listen[key]) stops.push(await serve({ key, address: listen[key], open: sessions[key], onFull }));
-    }
-  } catch (error) {
-    await stop();
-    throw error;
-  }
-  for (const { camera: name, path, endMs } of leftOver)
-    all.find(({ camera }) => camera.name === name)?.camera.resumeClip(path, endMs);
-  return stop;
+  };
 }
 
 /** Cameras that insist on TLS often know only its old versions. */

@@ -4,6 +4,7 @@ import type { CameraConfig } from '../../shared/config/cameraSchema.js';
 import type { Project } from '../../shared/config/project.js';
 import { shortHash } from '../../shared/util/hash.js';
 import type { Log } from '../../shared/util/log.js';
+import { newStillsOf } from '../clips/newStills.js';
 import { Remarks } from '../remarks.js';
 import type { Devices } from './devices.js';
 import { folderSource } from './folder/folderSource.js';
@@ -26,10 +27,8 @@ export function openSource(name: string, camera: CameraConfig, site: Site): { so
   if (typeof address === 'string') {
     const folder = resolve(dirname(configPath), address);
     const bookmarkPath = stateFolder && join(stateFolder, `bookmark-${shortHash(name, folder)}.json`);
-    return {
-      source: folderSource(folder, { everyMs: camera.every, takesClips: camera.clips, log, bookmarkPath }),
-      folder,
-    };
+    const readClip = camera.clips ? newStillsOf(name, log, stateFolder) : undefined;
+    return { source: folderSource(folder, { everyMs: camera.every, readClip, log, bookmarkPath }), folder };
   }
   const remarks = new Remarks(log);
   if (camera.preset === 'onvif')

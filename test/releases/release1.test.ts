@@ -146,6 +146,8 @@ describe('a site that release 1 left', () => {
 
     const bookmark = await Bookmark.open(join(folder, 'bookmark.json'));
     const changedMs = Date.parse('2026-12-23T15:30Z');
-    expect(['a.jpg', 'b.jpg'].map((file) => bookmark.isDone({ name: file, changedMs }))).toEqual([true, false]);
+    expect(
+      ['a.jpg', 'b.jpg'].map((file) => bookmark.isDone({ name: file, changedMs, writtenMs: changedMs, bytes: 1 })),
+    ).toEqual([true, false]);
   });
 });

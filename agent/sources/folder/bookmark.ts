@@ -1,68 +1,73 @@
+import { appendFile, mkdir, stat } from 'node:fs/promises';
+import { basename, dirname } from 'node:path';
 import { z } from 'zod';
-import { readFileIfPresent, writeFileAtomically } from '../../../shared/util/files.js';
-import { HOUR_MS, MINUTE_MS } from '../../../shared/util/time.js';
+import { HOUR_MS } from '../../../shared/util/time.js';
+import { Journal } from '../journal.js';
+import type { FoundFile } from './scanFolder.js';
 
-/** How far back the first scan looks, since a folder that is new to the agent may hold years of stills. */
-const FIRST_LOOK_BACK_MS = HOUR_MS;
-/** The bookmark stays this far behind, since file systems round their times and a scan takes a while. */
-const OVERLAP_MS = MINUTE_MS;
+/** Files that have gone are forgotten once there are this many, and more than there are left. */
+const MOST_GONE = 1000;
 
-const bookmarkSchema = z.object({
+/** Version 1 held a time before which all was dealt with, and the files dealt with since, each with its `changedMs`. */
+const firstSchema = z.object({
   version: z.literal(1),
-  /** Whatever last changed before this is dealt with. */
   doneBeforeMs: z.number(),
-  /** The files dealt with since `doneBeforeMs`, each with the time at which it changed. */
-  done: z.array(z.tuple([z.string(), z.number()])),
+  done: z.array(z.tuple([z.string(), z.number()])).transform((pairs) => new Map(pairs)),
 });
 
-export interface FolderFile {
-  readonly name: string;
-  /** When it was written or moved here, by the file system's own clock. */
-  readonly changedMs: number;
-}
+/** It stays the same when a file is moved to another subfolder, or gets another owner or mode. */
+export const versionOf = ({ name, writtenMs, bytes }: FoundFile): string =>
+  `${Math.floor(writtenMs)} ${bytes} ${JSON.stringify(basename(name))}`;
 
-/** How far through a folder the agent is. Kept on disk, so that a restart neither misses nor repeats a file. */
+/**
+ * Which of a folder's files are dealt with. Kept on disk, so that a restart neither misses nor repeats one.
+ * It lists them all, since "all before this time" stops being true when a clock is set back.
+ */
 export class Bookmark {
-  private constructor(
-    private readonly path: string | undefined,
-    private doneBeforeMs: number,
-    private readonly done: Map<string, number>,
-  ) {}
+  /** The folder has never been scanned, or its bookmark cannot be read. */
+  isNew = false;
+  private first?: z.output<typeof firstSchema>;
 
-  static async open(path?: string): Promise<Bookmark> {
-    const bytes = path === undefined ? undefined : await readFileIfPresent(path);
+  private constructor(
+    private readonly journal: Journal,
+    /** By the clock that dates files, which need not be this process's. */
+    readonly openedMs: number,
+  ) {
+    if (journal.otherText === undefined) return;
     try {
-      const { doneBeforeMs, done } = bookmarkSchema.parse(JSON.parse(String(bytes)));
-      return new Bookmark(path, doneBeforeMs, new Map(done));
+      this.first = firstSchema.parse(JSON.parse(journal.otherText));
+      // A time that is yet to come was written by a wrong clock.
+      if (this.first.doneBeforeMs > openedMs) this.first.doneBeforeMs = openedMs - HOUR_MS;
     } catch {
-      // Starting afresh at worst uploads a still again, which the pipeline knows for a repeat.
-      const fresh = new Bookmark(path, Date.now() - FIRST_LOOK_BACK_MS, new Map());
-      await fresh.save();
-      return fresh;
+      this.isNew = true;
     }
   }
 
-  isDone({ name, changedMs }: FolderFile): boolean {
-    return changedMs < this.doneBeforeMs || this.done.get(name) === changedMs;
+  static async open(path?: string, onFailure?: () => void): Promise<Bookmark> {
+    const journal = await Journal.open(path, onFailure);
+    return new Bookmark(journal, path === undefined ? Date.now() : await touch(path).catch(() => Date.now()));
   }
 
-  /** `waiting` is every file that is known and not done. */
-  async markDone(files: readonly FolderFile[], waiting: readonly FolderFile[]): Promise<void> {
-    const [file] = files;
-    if (!file) return;
-    for (const { name, changedMs } of files) this.done.set(name, changedMs);
-    const earliestMs = waiting.reduce((least, { changedMs }) => Math.min(least, changedMs), file.changedMs);
-    this.doneBeforeMs = Math.max(this.doneBeforeMs, earliestMs - OVERLAP_MS);
-    for (const [name, changedMs] of this.done) if (changedMs < this.doneBeforeMs) this.done.delete(name);
-    await this.save();
+  isDone(file: FoundFile): boolean {
+    const { first } = this;
+    if (first) return file.changedMs < first.doneBeforeMs || first.done.get(file.name) === file.changedMs;
+    return this.journal.lines.has(versionOf(file));
   }
 
-  private async save(): Promise<void> {
-    const stored: z.infer<typeof bookmarkSchema> = {
-      version: 1,
-      doneBeforeMs: this.doneBeforeMs,
-      done: [...this.done],
-    };
-    if (this.path !== undefined) await writeFileAtomically(this.path, JSON.stringify(stored));
+  markDone(files: readonly FoundFile[]): Promise<void> {
+    return this.journal.add(files.map(versionOf));
   }
+
+  /** Takes all of a scan's files that are dealt with. An empty scan may be of a share that is not mounted. */
+  async keepOnly(done: readonly FoundFile[]): Promise<void> {
+    const isBloated = done.length > 0 && this.journal.lines.size > 2 * done.length + MOST_GONE;
+    if (isBloated || this.isNew || this.first) await this.journal.replace(done.map(versionOf));
+    [this.isNew, this.first] = [false, undefined];
+  }
+}
+
+async function touch(path: string): Promise<number> {
+  await mkdir(dirname(path), { recursive: true });
+  await appendFile(path, '\n');
+  return (await stat(path)).mtimeMs;
 }

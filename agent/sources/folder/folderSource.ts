@@ -8,10 +8,11 @@ import { describeFileError } from '../../../shared/util/files.js';
 import type { Log } from '../../../shared/util/log.js';
 import { MINUTE_MS, SECOND_MS } from '../../../shared/util/time.js';
 import { hasClipName } from '../../clips/clipFormat.js';
-import { readClip } from '../../clips/readClip.js';
+import type { ClipReader } from '../../clips/newStills.js';
 import type { Source, Still } from '../source.js';
-import { Bookmark, type FolderFile } from './bookmark.js';
-import { isBackdated, isCopy, type Precedent, takenMsOf } from './oldFiles.js';
+import { Bookmark, versionOf } from './bookmark.js';
+import { FileDates } from './fileDates.js';
+import { isRecent, OldFiles } from './oldFiles.js';
 import { type FoundFile, scanFolder, splitPattern } from './scanFolder.js';
 
 /** A file that is still not a whole picture after this long without a change never will be. */
@@ -22,13 +23,20 @@ const CLIP_SETTLES_MS = 3 * SECOND_MS;
 
 export interface FolderOptions {
   readonly everyMs: number;
-  readonly takesClips: boolean;
+  /** Without it, videos are passed over. */
+  readonly readClip?: ClipReader;
   readonly log: Log;
   readonly bookmarkPath?: string;
 }
 
+interface Waiting {
+  /** When this version of the file was first seen, by `performance.now()`. */
+  readonly sinceMs: number;
+  readonly atMs: number;
+}
+
 /** Scans rather than subscribes, which works on network shares too. Files are never changed or removed. */
-export function folderSource(source: string, { everyMs, takesClips, log, bookmarkPath }: FolderOptions): Source {
+export function folderSource(source: string, { everyMs, readClip, log, bookmarkPath }: FolderOptions): Source {
   const { folder } = splitPattern(source);
   const said = new Set<string>();
   function warnOnce(text: string): void {
@@ -38,78 +46,78 @@ export function folderSource(source: string, { everyMs, takesClips, log, bookmar
   const scanning = {
     onClosed: (path: string) => warnOnce(`${path} cannot be opened, so it is passed over.`),
     takesClip() {
-      if (!takesClips) warnOnce(`Videos in ${folder} are passed over. To take stills from them, set "clips: true".`);
-      return takesClips;
+      if (!readClip) warnOnce(`Videos in ${folder} are passed over. To take stills from them, set "clips: true".`);
+      return readClip !== undefined;
     },
   };
 
+  /** Returns whether the file is dealt with. */
+  async function* take(
+    { name }: FoundFile,
+    takenMs: number,
+    unchangedMs: number,
+    signal: AbortSignal,
+  ): AsyncGenerator<Still, boolean> {
+    const [path, isAbandoned] = [join(folder, name), unchangedMs >= ABANDONED_AFTER_MS];
+    if (hasClipName(name) && unchangedMs < CLIP_SETTLES_MS) return false;
+    // The clock may have been set back while the file waited.
+    const atMs = Math.min(takenMs, Date.now());
+    let stillCount = 0;
+    try {
+      for await (const still of readClip && hasClipName(name)
+        ? readClip(path, atMs, signal)
+        : readStill(path, atMs, isAbandoned)) {
+        yield still;
+        stillCount++;
+      }
+    } catch (error) {
+      signal.throwIfAborted();
+      if (stillCount === 0 && !isAbandoned) return false;
+      log.warn(`${path} is ${stillCount > 0 ? 'partly ' : ''}passed over. ${describeFileError(error)}`);
+    }
+    return true;
+  }
+
   return async function* (signal) {
-    // A still that comes while a slow disk saves the bookmark is new too.
-    const startedMs = Date.now();
-    const bookmark = await Bookmark.open(bookmarkPath);
-    let lastScan = new Map<string, FoundFile>();
-    let waitingSinceMs = new Map<string, number>();
-    let precedent: Precedent | undefined;
-    const versionOf = ({ name, changedMs }: FolderFile): string => `${changedMs} ${name}`;
+    const bookmark = await Bookmark.open(bookmarkPath, () =>
+      warnOnce(`${bookmarkPath ?? ''} cannot be saved, so a restart may repeat stills. Check its disk.`),
+    );
+    const [oldFiles, dates] = [new OldFiles(), new FileDates()];
+    let lastNames: Set<string> | undefined;
+    let waiting = new Map<string, Waiting>();
+    function sayOld({ length }: readonly FoundFile[]): void {
+      if (length > 0) log.warn(`${pluralize('old still', length, true)} in ${folder} will raise no alert.`);
+    }
 
     for (;;) {
       const nowMs = performance.now();
       const files = await scanFolder(source, scanning);
       const scanMs = performance.now() - nowMs;
-      const undone = files.filter((file) => !bookmark.isDone(file));
-      const waiting = new Set(undone);
-      const finish = (done: readonly FoundFile[]): Promise<void> => {
-        for (const file of done) waiting.delete(file);
-        return bookmark.markDone(done, [...waiting]);
-      };
-
-      // A change of owner or mode touches a file without writing it.
-      await finish(
-        undone.filter((file) => {
-          const before = lastScan.get(file.name);
-          return (
-            before?.writtenMs === file.writtenMs &&
-            before.bytes === file.bytes &&
-            !waitingSinceMs.has(versionOf(before))
-          );
-        }),
-      );
+      const { isNew, openedMs } = bookmark;
+      const [done, undone]: [FoundFile[], FoundFile[]] = [[], []];
+      for (const file of files)
+        ((isNew ? !isRecent(file, openedMs) : bookmark.isDone(file)) ? done : undone).push(file);
+      if (isNew) sayOld(done);
+      await bookmark.keepOnly(done);
 
       // A new name waits for the next scan, by when a copy shows as one. A name that is replaced over and over cannot.
-      const ready = [...waiting].filter(({ name }) => lastScan.has(name));
-      const backdated = [...waiting].filter(isBackdated);
-      const newest = backdated.at(-1);
-      if (newest && ready.some(isBackdated)) {
-        const live = backdated.filter(({ changedMs }) => changedMs >= startedMs);
-        const wasCopy = isCopy(live, precedent);
-        const old = backdated.filter((file) => wasCopy || file.changedMs < startedMs);
-        if (live.length > 0) precedent = { file: newest, wasCopy };
-        if (old.length > 0) log.warn(`${pluralize('old still', old.length, true)} in ${folder} will raise no alert.`);
-        await finish(old);
-      }
+      const isReady = ({ name }: FoundFile): boolean => lastNames?.has(name) ?? false;
+      const old = undone.some(isReady) ? oldFiles.among(undone, done) : [];
+      sayOld(old);
+      await bookmark.markDone(old);
 
-      for (const file of ready.filter((one) => waiting.has(one))) {
-        const unchangedMs = nowMs - (waitingSinceMs.get(versionOf(file)) ?? nowMs);
-        if (hasClipName(file.name) && unchangedMs < CLIP_SETTLES_MS) continue;
-        const [path, isAbandoned] = [join(folder, file.name), unchangedMs >= ABANDONED_AFTER_MS];
-        const atMs = Math.floor(Math.min(file.changedMs < startedMs ? file.writtenMs : takenMsOf(file), Date.now()));
-        let stillCount = 0;
-        try {
-          for await (const still of hasClipName(path)
-            ? readClip(path, atMs, signal)
-            : readStill(path, atMs, isAbandoned)) {
-            yield still;
-            stillCount++;
-          }
-        } catch (error) {
-          signal.throwIfAborted();
-          if (stillCount === 0 && !isAbandoned) continue;
-          log.warn(`${path} is ${stillCount > 0 ? 'partly ' : ''}passed over. ${describeFileError(error)}`);
-        }
-        await finish([file]);
+      const fresh = undone.filter((file) => !bookmark.isDone(file));
+      const newest = fresh.findLast((file) => !waiting.has(versionOf(file)));
+      const dateOf = newest ? dates.forBatch(newest, lastNames ? undefined : openedMs) : Date.now;
+      const before = waiting;
+      waiting = new Map();
+      for (const file of fresh) {
+        const entry = before.get(versionOf(file)) ?? { sinceMs: nowMs, atMs: dateOf(file) };
+        waiting.set(versionOf(file), entry);
+        if (isReady(file) && (yield* take(file, entry.atMs, nowMs - entry.sinceMs, signal)))
+          await bookmark.markDone([file]);
       }
-      waitingSinceMs = new Map([...waiting].map(versionOf).map((key) => [key, waitingSinceMs.get(key) ?? nowMs]));
-      lastScan = new Map(files.map((file) => [file.name, file]));
+      lastNames = new Set(files.map(({ name }) => name));
       // A large folder takes long to scan; this keeps scanning to a fraction of the time.
       await sleep(Math.max(everyMs, 4 * scanMs), undefined, { signal });
     }

@@ -6,7 +6,6 @@ import { codeOf } from '../../../shared/util/errors.js';
 import { toBlobName } from '../../../shared/util/listFiles.js';
 import { hasClipName } from '../../clips/clipFormat.js';
 import { CameraError } from '../source.js';
-import type { FolderFile } from './bookmark.js';
 
 /**
  * What is no still, by the name of the file or of a folder above it: hidden files, the thumbnails, bins and snapshots
@@ -15,7 +14,10 @@ import type { FolderFile } from './bookmark.js';
 const NO_STILL =
   /^[.~]|^[@#$](?!\d)|^(lost\+found|System Volume Information|RECYCLER|Network Trash Folder|Temporary Items|__MACOSX|Folder\.jpg|AlbumArt.*\.jpg)$|_tmp\.\w+$/i;
 
-export interface FoundFile extends FolderFile {
+export interface FoundFile {
+  readonly name: string;
+  /** When it was written or moved here, by the file system's own clock. */
+  readonly changedMs: number;
   /** By the clock of whatever wrote it. */
   readonly writtenMs: number;
   readonly bytes: number;

@@ -3,13 +3,18 @@
 import { type Client, parseCommand } from '../textServer.js';
 
 export interface SmtpUser {
-  /** The client is told of success only when this resolves. It is given nothing for a message over the limit. */
-  receive(message: Buffer | undefined): Promise<void>;
+  /** The client is told of success only when this resolves. It need not read all of the message. */
+  receive(message: AsyncIterable<Buffer>): Promise<'kept' | 'too large'>;
 }
 
+const ANSWERS = { kept: '250 OK.', 'too large': '552 The message is too large.' };
+/** A message is handed on in pieces of about this size, however long its lines are. */
+const PIECE_BYTES = 64 * 1024;
 const LOGIN_CODES = { right: 235, wrong: 535 };
 
 export class SmtpSession {
+  private isCutOff = false;
+
   constructor(
     private readonly client: Client<SmtpUser>,
     private readonly mostBytes: number,
@@ -85,32 +90,40 @@ export class SmtpSession {
     return '504 Use PLAIN or LOGIN.';
   }
 
-  /** A bare line feed may end the message too, unless it could be a byte of an unencoded picture. */
   private async receive(user: SmtpUser, usesCrLf: boolean): Promise<string | undefined> {
-    const { client } = this;
-    await client.say('354 Go on.');
-    const lines: Buffer[] = [];
-    let [length, isLineStart, isBinary] = [0, true, false];
-    for (;;) {
-      const line = await client.readBytes(this.mostBytes);
-      if (!line) {
-        client.options.onFault('cut off', user);
-        // Some firmware hangs up in place of the final dot, with its picture sent.
-        if (lines.length > 0) await user.receive(Buffer.concat(lines));
-        return undefined;
-      }
-      isBinary ||= usesCrLf && line.includes(0);
-      const text = line.length <= 3 ? line.toString('latin1') : '';
-      if (text === '.\r\n' || (text === '.\n' && !isBinary)) break;
-      const isStuffed = isLineStart && line[0] === 0x2e;
-      if ((length += line.length) <= this.mostBytes) lines.push(isStuffed ? line.subarray(1) : line);
-      // A line feed by itself may be a byte of a picture.
-      isLineStart = !usesCrLf || line.at(-2) === 0x0d;
-    }
-    const isTooLarge = length > this.mostBytes;
-    return user.receive(isTooLarge ? undefined : Buffer.concat(lines)).then(
-      () => (isTooLarge ? '552 The message is too large.' : '250 OK.'),
+    await this.client.say('354 Go on.');
+    const pieces = this.readMessage(user, usesCrLf);
+    // With no `return`, a reader that stops early leaves the rest to be passed over here.
+    const answer = await user.receive({ [Symbol.asyncIterator]: () => ({ next: () => pieces.next() }) }).then(
+      (outcome) => ANSWERS[outcome],
       () => '451 The pictures could not be kept.',
     );
+    while (!(await pieces.next()).done);
+    return this.isCutOff ? undefined : answer;
+  }
+
+  /** A bare line feed may end the message too, unless it could be a byte of an unencoded picture. */
+  private async *readMessage(user: SmtpUser, usesCrLf: boolean): AsyncGenerator<Buffer> {
+    const lines: Buffer[] = [];
+    let [length, isBinary, lastEnd] = [0, false, '\r\n'];
+    for (let line; (line = await this.client.readBytes(PIECE_BYTES));) {
+      isBinary ||= usesCrLf && line.includes(0);
+      const text = line.length <= 3 && lastEnd.endsWith('\n') ? line.toString('latin1') : '';
+      if (text === '.\r\n' || (text === '.\n' && !isBinary)) {
+        yield Buffer.concat(lines);
+        return;
+      }
+      // A line feed by itself may be a byte of a picture.
+      const isStuffed = line[0] === 0x2e && lastEnd.endsWith(usesCrLf ? '\r\n' : '\n');
+      lines.push(isStuffed ? line.subarray(1) : line);
+      lastEnd = lastEnd.slice(-1) + line.toString('latin1', Math.max(0, line.length - 2));
+      if ((length += line.length) < PIECE_BYTES) continue;
+      length = 0;
+      yield Buffer.concat(lines.splice(0));
+    }
+    this.isCutOff = true;
+    this.client.options.onFault('cut off', user);
+    // Some firmware hangs up in place of the final dot, with its picture sent.
+    yield Buffer.concat(lines);
   }
 }

@@ -1,6 +1,8 @@
-import { copyFileSync, existsSync, readdirSync, readFileSync, truncateSync, writeFileSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { copyFileSync, existsSync, readdirSync, readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import sharp from 'sharp';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { CLIP_LIMITS, readClip } from '../../../agent/clips/readClip.js';
 import { ClipFolder } from '../../../agent/push/clipFolder.js';
@@ -18,6 +20,10 @@ import { freePort, serve } from '../../support/servers.js';
 const [empty, ...walk] = await Promise.all([still(), still(['person', 1, 5]), still(['person', 4, 5])]);
 /** The gate lets through its first second, and the three in which something changes. */
 const VISIT = [empty, empty, empty, ...walk, empty, empty, empty];
+/** It begins as VISIT does. */
+const OTHER_VISIT = [empty, empty, empty, ...walk.toReversed(), empty, empty, empty];
+/** It shares no frame with VISIT. */
+const SMALLER = ['-vf', 'scale=iw/2:ih/2'];
 const NEW_FFMPEG = packagePath('build/tools/conda-ffmpeg/bin');
 const secondsOf = (stills: { atMs: number }[]) => stills.map(({ atMs }) => (atMs - stills[0]!.atMs) / 1000);
 
@@ -43,7 +49,7 @@ describe.skipIf(!findProgram('ffmpeg') || !findProgram('curl'))('a clip (needs f
   it('may come in an email, or in two parts', async () => {
     const { sendMail, rawFtp, kept } = await pushSite();
     const clip = readFileSync(makeClip('a.mp4', VISIT));
-    await sendMail(mailOf([part('application/octet-stream', clip)]));
+    await sendMail(mailOf([part('application/octet-stream', readFileSync(makeClip('b.mp4', VISIT, SMALLER)))]));
     expect(kept).toHaveLength(4);
     const client = await rawFtp();
     await client.upload('STOR a.mp4', clip.subarray(0, 3000));
@@ -76,8 +82,11 @@ describe.skipIf(!findProgram('ffmpeg') || !findProgram('curl'))('a clip (needs f
     await client.upload(`STOR ${name}`, clip.subarray(0, cut));
     expect(kept.length).toBeGreaterThan(1);
     await client.ask(`REST ${cut}`);
-    // Only the still at the cut comes twice.
-    expect([await client.upload(`STOR ${name}`, clip.subarray(cut)), kept.length]).toEqual(['226', VISIT.length + 1]);
+    expect(await client.upload(`STOR ${name}`, clip.subarray(cut))).toBe('226');
+    // The still at the cut comes again if the cut had spoilt it.
+    expect([VISIT.length, VISIT.length + 1]).toContain(kept.length);
+    const whole = await stillsIn(join(scratch({ [name]: clip }), name));
+    expect(kept.at(-1)!.bytes).toEqual(whole.at(-1)!.bytes);
   });
 
   it('is taken once if it is renamed, and each time that another is appended under its name', async () => {
@@ -87,7 +96,7 @@ describe.skipIf(!findProgram('ffmpeg') || !findProgram('curl'))('a clip (needs f
     await client.ask('RNFR a.mp4_');
     await client.ask('RNTO a.mp4');
     expect(kept).toHaveLength(4);
-    await client.upload('APPE a.mp4', clip);
+    await client.upload('APPE a.mp4', readFileSync(makeClip('b.mp4', VISIT, SMALLER)));
     await stop();
     expect([kept.length, log.lines]).toEqual([8, []]);
   });
@@ -102,6 +111,110 @@ describe.skipIf(!findProgram('ffmpeg') || !findProgram('curl'))('a clip (needs f
     data.resetAndDestroy();
     await client.hear();
     expect([await client.upload('STOR a.mp4', clip), kept.length]).toEqual(['226', 4]);
+  });
+
+  it.each(['a.mp4', 'a.ts', 'a.h264'])(
+    '%s gives no still when it comes again, by FTP or email, or after a restart',
+    async (name) => {
+      const cameras = 'door: { push: { password: pw } }, gate: { push: { password: pw } }';
+      const [clip, first] = [readFileSync(makeClip(name, VISIT)), await pushSite({ cameras })];
+      const clients = [await first.rawFtp(), await first.rawFtp()];
+      const answers = await Promise.all(clients.map((client, nth) => client.upload(`STOR ${nth}${name}`, clip)));
+      answers.push(await first.sendMail(mailOf([part('video/mp4', clip)])));
+      await first.stop();
+      const { rawFtp, kept } = await pushSite({ cameras, stateFolder: first.stateFolder });
+      answers.push(await (await rawFtp()).upload(`STOR ${name}`, clip));
+      expect([answers, first.kept.length, kept]).toEqual([['226', '226', '250', '226'], 4, []]);
+
+      await (await rawFtp('gate')).upload(`STOR ${name}`, clip);
+      expect(kept.splice(0)).toHaveLength(4);
+      await (await rawFtp()).upload(`STOR ${name}`, readFileSync(makeClip(name, OTHER_VISIT)));
+      expect(kept.length).toBeGreaterThanOrEqual(3);
+    },
+  );
+
+  it('is another clip if it has another date, though it shows the same', async () => {
+    const { rawFtp, kept } = await pushSite();
+    for (const day of ['16', '17']) {
+      const clip = makeClip('a.mp4', VISIT, ['-metadata', `creation_time=2026-06-${day}T12:00:00Z`]);
+      await (await rawFtp()).upload('STOR a.mp4', readFileSync(clip));
+    }
+    expect(kept).toHaveLength(8);
+  });
+
+  it('gives only its rest when it is sent again after its start was taken', async () => {
+    const { rawFtp, kept } = await pushSite({ cameras: 'door: { onlyOnChange: false, push: { password: pw } }' });
+    const [client, clip] = [await rawFtp(), readFileSync(makeClip('a.mkv', VISIT, ['-g', '5']))];
+    await client.upload('STOR a.mkv', clip.subarray(0, 0.75 * clip.length));
+    await client.upload('STOR a.mkv', clip);
+    expect(kept).toHaveLength(VISIT.length);
+  });
+
+  it('in a watched folder gives no still when it comes again, also after a restart', async () => {
+    const clip = readFileSync(makeClip('a.mp4', VISIT));
+    const [source, stateFolder, log] = [scratch({ 'a.mp4': clip }), scratch(), recordingLog()];
+    const take = (count: number) => sourceOf({ source, clips: 'true' }, { stateFolder, log }).take(count);
+    const taking = take(VISIT.length + 1);
+    writeFileSync(join(source, 'b.mp4'), clip);
+    await expect.poll(log.text).toContain('has come before');
+    writeFileSync(join(source, 'c.jpg'), walk[0]);
+    expect((await taking).at(-1)).toEqual(walk[0]);
+
+    rmSync(join(source, 'c.jpg'));
+    writeFileSync(join(source, 'd.mp4'), clip);
+    const again = take(1);
+    await expect.poll(() => log.lines).toHaveLength(2);
+    writeFileSync(join(source, 'e.jpg'), walk[1]);
+    expect(await again).toEqual([walk[1]]);
+  });
+
+  describe.skipIf(!existsSync(NEW_FFMPEG)).each([
+    ['the usual ffmpeg', process.env.PATH!],
+    ['ffmpeg 9', NEW_FFMPEG],
+  ])('that is a bare stream, read by %s (needs ffmpeg 9)', (_, folder) => {
+    const ENCODERS = {
+      'H.264 that names no rate': '-c:v libopenh264 -f h264',
+      'H.265 that names no rate':
+        '-c:v libx265 -preset ultrafast -x265-params log-level=none:vui-timing-info=0 -f hevc',
+      'H.264': '-c:v libx264 -preset ultrafast -f h264',
+      'H.265': '-c:v libx265 -preset ultrafast -x265-params log-level=none -f hevc',
+    };
+    /** Each frame is as bright as the second that it was taken in, so a still tells its own time. */
+    async function read(kind: keyof typeof ENCODERS, rate: number, lengthS: number) {
+      const path = join(scratch(), 'clip');
+      const video = `-v error -f lavfi -i color=size=64x64:rate=${rate},geq=lum=16+3*floor(T):cb=128:cr=128 -t ${lengthS}`;
+      execFileSync(join(NEW_FFMPEG, 'ffmpeg'), [...`${video} ${ENCODERS[kind]}`.split(' '), path]);
+      vi.stubEnv('PATH', folder);
+      onTestFinished(() => void vi.unstubAllEnvs());
+      const stills = await stillsIn(path, 1e12);
+      const levels = await Promise.all(
+        stills.map(async ({ bytes }) => (await sharp(bytes).greyscale().raw().toBuffer())[0]!),
+      );
+      return { stills, seconds: new Set(levels.map((level) => Math.round((level * 219) / 255 / 3))) };
+    }
+
+    it.each([
+      ['H.264 that names no rate', 3, 12],
+      ['H.264 that names no rate', 1, 30],
+      ['H.264 that names no rate', 25, 20],
+      ['H.265 that names no rate', 3, 12],
+      ['H.265 that names no rate', 6, 60],
+    ] as const)('shows every second of %s, at %i frames a second for %i s', async (kind, rate, lengthS) => {
+      const { stills, seconds } = await read(kind, rate, lengthS);
+      expect(seconds.size).toBe(lengthS);
+      expect(stills.length).toBeLessThanOrEqual(61);
+      expect(stills[0]!.atMs).toBeLessThanOrEqual(1e12 - 10_000);
+      expect(stills.at(-1)!.atMs).toBeLessThanOrEqual(1e12);
+    });
+
+    it.each([
+      ['H.264', 3],
+      ['H.264', 25],
+      ['H.265', 3],
+    ] as const)('gives a still a second of %s that names its rate of %i', async (kind, rate) => {
+      const { stills, seconds } = await read(kind, rate, 12);
+      expect([seconds.size, secondsOf(stills)]).toEqual([12, [...Array(12).keys()]]);
+    });
   });
 
   it('is reported if only its start can be read, or if it is bare MJPEG', async () => {

@@ -86,6 +86,8 @@ describe('what format version 1 stored', () => {
 
     const bookmark = await Bookmark.open(join(folder, 'bookmark.json'));
     const changedMs = EVENING_MS + 1_200_000;
-    expect(['a.jpg', 'b.jpg'].map((name) => bookmark.isDone({ name, changedMs }))).toEqual([true, false]);
+    expect(
+      ['a.jpg', 'b.jpg'].map((name) => bookmark.isDone({ name, changedMs, writtenMs: changedMs, bytes: 1 })),
+    ).toEqual([true, false]);
   });
 });
