@@ -19,7 +19,7 @@ export function addService(program: Command): void {
 
 /** Under sudo this process has root's cache, but the service will have that of the user who called sudo. */
 function modelsOf(user?: string): string | undefined {
-  const home = user && String(spawnSync('getent', ['passwd', user]).stdout).split(':')[5];
+  const home = user && String(spawnSync('/usr/bin/getent', ['passwd', user]).stdout).split(':')[5];
   return home && join(home, '.cache', 'watchpost', 'models');
 }
 

@@ -263,7 +263,7 @@ it('gives up on data connections and handshakes that never come, though memory i
     clients.push(client);
   }
   setFlagsFromString('--expose-gc');
-  const collecting = setInterval(runInNewContext('() => gc()'), 2000);
+  const collecting = setInterval(() => void runInNewContext('gc()'), 2000);
   onTestFinished(() => clearInterval(collecting));
   expect(await Promise.all(clients.map(({ hear }) => hear()))).toEqual(Array(16).fill('451 The transfer failed.'));
   expect([await (await rawFtp()).upload('STOR a.jpg', one), pictures()]).toEqual(['226', [one]]);

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import sharp from 'sharp';
@@ -8,8 +8,11 @@ import { startCli } from '../../support/cli.js';
 import { homeFolder, startRun } from '../../support/home.js';
 import { mockCamera, ok } from '../../support/mockCamera.js';
 import { numbered, still } from '../../support/pictures.js';
+import { findProgram } from '../../support/programs.js';
 import { mailOf, part, pushSite, rawClient } from '../../support/pushSite.js';
+import { scratch } from '../../support/scratch.js';
 import { freePort, isListening } from '../../support/servers.js';
+import { steppedClock } from '../../support/steppedClock.js';
 
 const one = await still(['person', 1, 1]);
 const start = one.subarray(0, one.length - 300);
@@ -24,8 +27,8 @@ async function logIn(port: number) {
 
 /** Each starts its command, and tells the sizes of the door's stills. */
 const COMMANDS = {
-  async capture(cwd: string) {
-    const agent = await startCli(['capture', '--out', 'stills'], { cwd });
+  async capture(cwd: string, env = {}) {
+    const agent = await startCli(['capture', '--out', 'stills'], { cwd, env });
     await expect.poll(() => agent.output.stderr).toContain('Capturing from');
     const sizes = (camera = 'door') => {
       const folder = join(cwd, 'stills', camera);
@@ -34,8 +37,8 @@ const COMMANDS = {
     };
     return { ...agent, sizes, page: undefined };
   },
-  async run(cwd: string) {
-    const run = await startRun({ cwd });
+  async run(cwd: string, env = {}) {
+    const run = await startRun({ cwd, env });
     const sizes = async (camera = 'door') =>
       (await run.store().inbox.list({ prefix: `${camera}/` })).items.map(({ bytes }) => bytes).sort();
     return { ...run, sizes };
@@ -65,6 +68,24 @@ describe.each(['capture', 'run'] as const)('under %s', (command) => {
     const waiting = () =>
       readdirSync(join(cwd, '.watchpost'), { recursive: true }).filter((name) => /clips.\w/.test(String(name)));
     await expect.poll(waiting).toEqual([]);
+  });
+
+  it.skipIf(!findProgram('faketime'))('cameras go on through steps of the clock (needs faketime)', async () => {
+    const [port, source, clock] = [await freePort(), scratch(), steppedClock('+365d')];
+    const camera = await mockCamera(() => ok(one));
+    const { sizes } = await COMMANDS[command](
+      homeFolder(`listen: { ftp: "127.0.0.1:${port}" }
+cameras: { door: { push: { password: pw } }, drive: { source: "${camera.url}" }, shed: { source: "${source}", onlyOnChange: false } }`),
+      clock.env,
+    );
+    for (const [nth, offset] of ['+365d', '+0', '-5m', '+8h', '-365d'].entries()) {
+      clock.set(offset);
+      const [bytes, askedCount] = [Buffer.concat([one], one.length + nth), camera.requests.length];
+      writeFileSync(join(source, `${nth}.jpg`), bytes);
+      expect(await (await logIn(port)).upload('STOR a.jpg', bytes)).toBe('226');
+      for (const name of ['door', 'shed']) await expect.poll(() => sizes(name)).toContain(bytes.length);
+      await expect.poll(() => camera.requests.length).toBeGreaterThan(askedCount + 1);
+    }
   });
 
   it('a busy port holds up nothing else, is shown, and is taken once it is free', async () => {

@@ -35,7 +35,7 @@ function site() {
         readdirSync(stateFolder).find((name) => name.endsWith('.json'))!,
       ),
     /** Stills that were taken two seconds apart, the last `agoMs` ago, and turn up at once. Returns their subfolder. */
-    put(length: number, agoMs = 0, isNew = true) {
+    put: (length: number, agoMs = 0, isNew = true) => {
       const [draft, path, lastMs] = [scratch(), join(folder, `visit${count}`), trueNow() - agoMs];
       for (let left = length - 1; left >= 0; left--) {
         const [file, bytes] = [join(draft, `${count}.jpg`), numbered(one, count++)];
@@ -47,12 +47,12 @@ function site() {
       return path;
     },
     /** Every new still so far has been given, once and in order. */
-    async allTaken() {
+    allTaken: async () => {
       await expect.poll(() => stills.length).toBeGreaterThanOrEqual(written.length);
       expect(stills.map(({ bytes }) => written.findIndex((other) => other.equals(bytes)))).toEqual([...written.keys()]);
     },
     /** Returns how to stop. */
-    start() {
+    start: () => {
       const stopping = new AbortController();
       const running = (async () => {
         for await (const taken of sourceOf({ source: folder }, { stateFolder, log }).source(stopping.signal))
