@@ -58,9 +58,9 @@ export class Bookmark {
     return this.journal.add(files.map(versionOf));
   }
 
-  /** Takes all of a scan's files that are dealt with. An empty scan may be of a share that is not mounted. */
-  async keepOnly(done: readonly FoundFile[]): Promise<void> {
-    const isBloated = done.length > 0 && this.journal.lines.size > 2 * done.length + MOST_GONE;
+  /** Takes those of a scan's files that are dealt with. An empty scan may be of a share that is not mounted. */
+  async keepOnly(done: readonly FoundFile[], scannedCount: number): Promise<void> {
+    const isBloated = scannedCount > 0 && this.journal.lines.size > 2 * scannedCount + MOST_GONE;
     if (isBloated || this.isNew || this.first) await this.journal.replace(done.map(versionOf));
     [this.isNew, this.first] = [false, undefined];
   }

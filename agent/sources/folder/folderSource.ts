@@ -38,6 +38,7 @@ interface Waiting {
 /** Scans rather than subscribes, which works on network shares too. Files are never changed or removed. */
 export function folderSource(source: string, { everyMs, readClip, log, bookmarkPath }: FolderOptions): Source {
   const { folder } = splitPattern(source);
+  const madeMs = performance.now();
   const said = new Set<string>();
   function warnOnce(text: string): void {
     if (!said.has(text)) log.warn(text);
@@ -96,9 +97,9 @@ export function folderSource(source: string, { everyMs, readClip, log, bookmarkP
       const { isNew, openedMs } = bookmark;
       const [done, undone]: [FoundFile[], FoundFile[]] = [[], []];
       for (const file of files)
-        ((isNew ? !isRecent(file, openedMs) : bookmark.isDone(file)) ? done : undone).push(file);
+        ((isNew ? !isRecent(file, openedMs, nowMs - madeMs) : bookmark.isDone(file)) ? done : undone).push(file);
       if (isNew) sayOld(done);
-      await bookmark.keepOnly(done);
+      await bookmark.keepOnly(done, files.length);
 
       // A new name waits for the next scan, by when a copy shows as one. A name that is replaced over and over cannot.
       const isReady = ({ name }: FoundFile): boolean => lastNames?.has(name) ?? false;

@@ -20,9 +20,10 @@ const COPY_PAUSE_MS = 5 * SECOND_MS;
 const lagMsOf = ({ changedMs, writtenMs }: FoundFile): number => changedMs - writtenMs;
 const isBackdated = (file: FoundFile): boolean => lagMsOf(file) > OLD_AFTER_MS;
 
-/** For a folder's first scan ever. */
-export const isRecent = (file: FoundFile, nowMs: number): boolean =>
-  Math.abs(nowMs - file.changedMs) <= LOOK_BACK_MS && lagMsOf(file) <= LOOK_BACK_MS;
+/** For a folder's first scan ever. The agent has been running for `runningMs` by then. */
+export const isRecent = (file: FoundFile, nowMs: number, runningMs: number): boolean =>
+  Math.abs(nowMs - file.changedMs) <= LOOK_BACK_MS &&
+  (lagMsOf(file) <= LOOK_BACK_MS || file.changedMs > nowMs - runningMs);
 
 /** Tells old stills that turn up in a folder from new ones. */
 export class OldFiles {

@@ -6,6 +6,7 @@ import sharp from 'sharp';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { CLIP_LIMITS, readClip } from '../../../agent/clips/readClip.js';
 import { ClipFolder } from '../../../agent/push/clipFolder.js';
+import type { Still } from '../../../agent/sources/source.js';
 import { packagePath } from '../../../shared/util/files.js';
 import { sourceOf } from '../../support/capture.js';
 import { startRun } from '../../support/home.js';
@@ -28,7 +29,7 @@ const NEW_FFMPEG = packagePath('build/tools/conda-ffmpeg/bin');
 const secondsOf = (stills: { atMs: number }[]) => stills.map(({ atMs }) => (atMs - stills[0]!.atMs) / 1000);
 
 async function stillsIn(path: string, endMs = Date.now()) {
-  const stills = [];
+  const stills: Still[] = [];
   for await (const one of readClip(path, endMs, new AbortController().signal)) stills.push(one);
   return stills;
 }

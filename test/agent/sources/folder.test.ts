@@ -1,5 +1,6 @@
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { Bookmark } from '../../../agent/sources/folder/bookmark.js';
 import { OldFiles } from '../../../agent/sources/folder/oldFiles.js';
@@ -85,6 +86,20 @@ describe('a visit that is synced late', () => {
     const gapsS = stills.slice(1).map(({ atMs }, nth) => Math.round((atMs - stills[nth]!.atMs) / 1000));
     expect([new Set(gapsS), log.lines]).toEqual([new Set([2]), []]);
     expect(stills.at(-1)!.atMs).toBeGreaterThan(syncedMs - 1000);
+  });
+
+  it('is taken if it comes before the very first scan, unlike one that was there before the agent', async () => {
+    const { put, folder, stateFolder, log } = site();
+    put(3, 2 * HOUR_MS);
+    await sleep(100);
+    const { take } = sourceOf({ source: folder }, { stateFolder, log });
+    await sleep(100);
+    put(2, 2 * HOUR_MS);
+    await sleep(100);
+    expect([await take(2), log.text()]).toEqual([
+      [numbered(one, 3), numbered(one, 4)],
+      expect.stringContaining('3 old'),
+    ]);
   });
 
   it('is taken after newer stills, and in parts that stay in order, while an archive is passed over', async () => {
@@ -202,13 +217,16 @@ describe("a folder's bookmark", () => {
       bytes: 9,
     }));
     const bookmark = await Bookmark.open(path);
-    await bookmark.keepOnly(files);
-    const knownAfter = async (left: typeof files) => {
-      await bookmark.keepOnly(left);
+    await bookmark.keepOnly(files, files.length);
+    const knownAfter = async (left: typeof files, newCount = 0) => {
+      await bookmark.keepOnly(left, left.length + newCount);
       const read = await Bookmark.open(path);
       return files.filter((file) => read.isDone(file)).length;
     };
     expect([await knownAfter([]), await knownAfter(files.slice(0, 5))]).toEqual([2000, 5]);
+    // One name that is written over and over is new at every scan.
+    await bookmark.markDone(files);
+    expect(await knownAfter([], 1)).toBe(0);
   });
 
   it('that cannot be saved holds up no still', async () => {
