@@ -11,7 +11,8 @@ const PRELOAD = `
     get: (_, name) => (name === 'now' ? now : Real[name]),
   });`;
 
-/** A wall clock for the one process that gets `env`. Its timers, and the times of its files, stay true. */
+/** A wall clock for the one Node process that gets `env`. Unlike `steppedClock` it needs no program, and misses ffmpeg.
+ * Its timers, and the times of its files, stay true. */
 export function fakeClock(folder: string) {
   let offsetMs = 0;
   function set(ms: number) {
