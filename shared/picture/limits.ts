@@ -1,8 +1,9 @@
 import type { Size } from '../domain/detection.js';
 import { formatBytes } from '../util/text.js';
 
-export const MAX_PICTURE_BYTES = 50_000_000;
-export const MAX_PICTURE_PIXELS = 100_000_000;
+export const MAX_PICTURE_BYTES = 25_000_000;
+/** A phone's "50 megapixels" are 8192 x 6144, or 50.3. */
+export const MAX_PICTURE_PIXELS = 51_000_000;
 
 /** The bytes are not a picture that can be read. Trying again does not help. */
 export class PictureError extends Error {

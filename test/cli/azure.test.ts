@@ -46,7 +46,7 @@ describe('subscribing to uploads', () => {
     const { destination, filter } = JSON.parse(requests[1]!.body).properties;
     expect(new URL(destination.properties.endpointUrl).searchParams.get('code')).toBe('a+b/secret==');
     expect(filter.subjectBeginsWith).toBe('/blobServices/default/containers/inbox/blobs/');
-    expect(filter.advancedFilters).toMatchObject([{ key: 'data.api' }, { key: 'data.contentLength', value: 50e6 }]);
+    expect(filter.advancedFilters).toMatchObject([{ key: 'data.api' }, { key: 'data.contentLength', value: 25e6 }]);
   });
 
   it.each([

@@ -129,8 +129,8 @@ describe('a bad upload', () => {
     ['cut in its first rows', () => visitor.subarray(0, visitor.indexOf('\xff\xda', 0, 'latin1') + 40), /cut short/],
     ['cut in its header', () => visitor.subarray(0, 30), /cut short|damaged/],
     ['an error page', () => Buffer.from('<html>Not logged in</html>'), /not a picture/],
-    ['over 50 MB', () => Buffer.concat([visitor], 50_000_001), /over the limit of 50 MB/],
-    ['over 100 megapixels', () => jpegClaiming(20_000, 6000), /20000 x 6000 pixels, over the limit of 100 megapixels/],
+    ['over 25 MB', () => Buffer.concat([visitor], 25_000_001), /over the limit of 25 MB/],
+    ['over 51 megapixels', () => jpegClaiming(8600, 6000), /8600 x 6000 pixels, over the limit of 51 megapixels/],
   ])('that is %s is recorded with the cause, and stops nothing', async (_, make, cause) => {
     const rig = await createRig();
     await rig.upload('drive/bad.jpg', Promise.resolve(make()));
