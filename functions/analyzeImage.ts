@@ -1,5 +1,7 @@
 import { app } from '@azure/functions';
-import { CONNECTION, CONTAINERS, readUploadMetadata, UPLOAD_FUNCTION } from '../shared/storage/names.js';
+import { uploadFactsOf } from '../shared/storage/inbox.js';
+import { CONNECTION, CONTAINERS, UPLOAD_FUNCTION } from '../shared/storage/names.js';
+import type { Metadata } from '../shared/storage/storage.js';
 import { contextOf } from './context.js';
 import { delayOptimiserOnce } from './delayOptimiser.js';
 
@@ -22,10 +24,12 @@ app.storageBlob(UPLOAD_FUNCTION, {
     delayOptimiserOnce();
     const { analyzeUpload } = await import('../shared/pipeline/analysis/analyzeUpload.js');
     await analyzeUpload(await contextOf(invocation), {
-      name: path.slice(prefix.length),
+      ...uploadFactsOf({
+        name: path.slice(prefix.length),
+        writtenAtMs: timeMsIn(properties, 'lastModified') ?? Date.now(),
+        metadata: metadata as Metadata | undefined,
+      }),
       bytes: Buffer.isBuffer(blob) ? blob : Buffer.alloc(0),
-      uploadedAtMs: timeMsIn(properties, 'lastModified') ?? Date.now(),
-      ...readUploadMetadata(metadata),
     });
   },
 });

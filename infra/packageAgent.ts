@@ -9,7 +9,7 @@ await runScript(async () => {
       "Watchpost's capture agent: takes stills from the cameras on a site, and uploads those that show a change",
     command: 'watchpost-agent',
     entry: 'dist/cli/agentMain.js',
-    installed: ['heic-decode', 'rrule-temporal', 'sharp'],
+    installed: ['libheif-js', 'rrule-temporal', 'sharp'],
     files: ['assets/watchpost-capture.service'],
   });
   console.log(path);

@@ -36,7 +36,7 @@ await runScript(async () => {
     description: 'Watchpost for one computer at home: cameras in, one alert for each arrival out',
     command: 'watchpost',
     entry: 'dist/cli/homeMain.js',
-    installed: ['heic-decode', 'libsql', 'rrule-temporal', 'sharp'],
+    installed: ['libheif-js', 'libsql', 'rrule-temporal', 'sharp'],
     files: [
       'assets/starter.yaml',
       'assets/watchpost.schema.json',

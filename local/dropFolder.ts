@@ -2,14 +2,13 @@ import { mkdir, readFile, stat } from 'node:fs/promises';
 import { basename, relative } from 'node:path';
 import { watch } from 'chokidar';
 import pLimit from 'p-limit';
+import { MAX_PICTURE_BYTES } from '../shared/picture/limits.js';
+import { readHead } from '../shared/picture/pictureFiles.js';
+import { WHOLE_BYTES_METADATA } from '../shared/storage/inbox.js';
 import type { Store } from '../shared/storage/store.js';
 import { messageOf } from '../shared/util/errors.js';
 import { toBlobName } from '../shared/util/listFiles.js';
 import type { Log } from '../shared/util/log.js';
-import { formatBytes } from '../shared/util/text.js';
-
-/** A file is read into memory whole. */
-const MOST_BYTES = 200e6;
 
 /** Uploads what is put in `folder`, under the same relative name. Files stay where they are. */
 export async function watchDropFolder(
@@ -22,12 +21,15 @@ export async function watchDropFolder(
   async function upload(path: string): Promise<void> {
     const name = toBlobName(relative(folder, path));
     const { size, mtimeMs } = await stat(path);
-    if (size > MOST_BYTES) throw new Error(`It is ${formatBytes(size)}, over the limit of ${formatBytes(MOST_BYTES)}.`);
     // Recorded, so that a restart does not upload the folder again. Earlier releases recorded it with the upload.
     const version = `${size}-${mtimeMs}`;
     if ((await config.readDropped(name)) === version) return;
-    if ((await inbox.describe(name))?.metadata?.version !== version)
-      await inbox.add(name, await readFile(path), { metadata: { version } });
+    if ((await inbox.describe(name))?.metadata?.version !== version) {
+      // The start of a file that is too large is enough for its event, which tells the owner why it was refused.
+      const isTooLarge = size > MAX_PICTURE_BYTES;
+      const metadata = { version, ...(isTooLarge && { [WHOLE_BYTES_METADATA]: String(size) }) };
+      await inbox.add(name, await (isTooLarge ? readHead(path) : readFile(path)), { metadata });
+    }
     await config.writeDropped(name, version);
   }
 

@@ -7,7 +7,7 @@ import { unique } from '../../shared/util/lists.js';
 export const UNBUNDLED = [
   '@azure/functions',
   '@fontsource/inter',
-  'heic-decode',
+  'libheif-js',
   'onnxruntime-node',
   'rrule-temporal',
   'sharp',

@@ -1,21 +1,17 @@
 import { decode } from 'bmp-ts';
-import sharp from 'sharp';
-import { checkPixelLimit } from './limits.js';
-import type { Pixels } from './picture.js';
+import sharp, { type Sharp } from 'sharp';
+import type { Size } from '../domain/detection.js';
 
 const [WIDTH_OFFSET, HEIGHT_OFFSET] = [18, 22];
 
-export async function decodeBmp(bytes: Uint8Array): Promise<Pixels> {
-  const file = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-  checkPixelLimit({ width: file.readUInt32LE(WIDTH_OFFSET), height: Math.abs(file.readInt32LE(HEIGHT_OFFSET)) });
+export const readBmpSize = (file: Buffer): Size => ({
+  width: file.readUInt32LE(WIDTH_OFFSET),
+  height: Math.abs(file.readInt32LE(HEIGHT_OFFSET)),
+});
+
+export function decodeBmp(file: Buffer): Sharp {
   const { data, width, height } = decode(file, { toRGBA: true });
   // Most writers leave the fourth byte at zero, so it is no alpha.
-  return {
-    width,
-    height,
-    data: await sharp(data, { raw: { width, height, channels: 4 } })
-      .removeAlpha()
-      .raw()
-      .toBuffer(),
-  };
+  for (let at = 3; at < data.length; at += 4) data[at] = 255;
+  return sharp(data, { raw: { width, height, channels: 4 } });
 }

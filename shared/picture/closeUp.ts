@@ -29,13 +29,14 @@ export async function closeUpOf(
     .toBuffer();
 }
 
-/** The picture decoded once, for all that a message shows of it. */
+/** The picture decoded once, for all that is looked at or shown of it. Only a request for yet more pixels decodes again. */
 export function decodedOnce(picture: Picture): Picture {
   const size = detailSizeOf(picture);
   let decoding: Promise<Pixels> | undefined;
   return {
     ...picture,
     async pixels(wanted) {
+      if (size.width < picture.width && wanted.width > size.width) return picture.pixels(wanted);
       const whole = await (decoding ??= picture.pixels(size));
       return isSameSize(wanted, size) ? whole : pictureOf(whole).pixels(wanted);
     },

@@ -1,14 +1,48 @@
+// Decodes tile by tile, which takes a quarter of the memory. Only libheif's C functions can do that.
 import { parentPort, workerData } from 'node:worker_threads';
-import decode from 'heic-decode';
+import libheif from 'libheif-js/wasm-bundle.js';
 import type { Size } from '../domain/detection.js';
-import { MAX_PICTURE_PIXELS } from './limits.js';
+import { checkDecodingLimit } from './limits.js';
 
 export interface HeicResult extends Size {
-  /** Empty if the picture is over the limit. */
-  readonly rgba: Uint8ClampedArray;
+  readonly channels: 3 | 4;
+  readonly data: Uint8Array;
 }
 
-const [image] = await decode.all({ buffer: workerData as Uint8Array });
-const { width, height } = image;
-const rgba = width * height > MAX_PICTURE_PIXELS ? new Uint8ClampedArray() : (await image.decode()).data;
-parentPort?.postMessage({ width, height, rgba } satisfies HeicResult, [rgba.buffer]);
+const HEIF = { rgb: 1, interleaved: 10, chromaOf: { 3: 10, 4: 11 } };
+const WORK_BYTES_A_TILE_PIXEL = 10;
+
+const [image] = new libheif.HeifDecoder().decode(workerData as Uint8Array);
+if (!image) throw new Error('it holds no picture');
+const [width, height, handle] = [image.get_width(), image.get_height(), image.handle.$$.ptr];
+const channels = image.has_alpha_channel() ? 4 : 3;
+const [error, result] = [libheif._malloc(16), libheif._malloc(128)];
+const read = (address: number): number => libheif.HEAPU32[address / 4] ?? 0;
+function call(cFunction: (...values: number[]) => number, ...values: number[]): void {
+  cFunction(error, handle, ...values);
+  if (read(error) !== 0) throw new Error(`libheif gave error ${read(error)}.${read(error + 4)}`);
+}
+
+call(libheif._heif_image_handle_get_image_tiling, 1, result);
+const tiling = [...libheif.HEAPU32.subarray(result / 4, result / 4 + 9)];
+const [, columns = 1, rows = 1, tileWidth = width, tileHeight = height, , , topOffset = 0, leftOffset = 0] = tiling;
+checkDecodingLimit({ width, height }, channels * width * height + WORK_BYTES_A_TILE_PIXEL * tileWidth * tileHeight);
+
+const data = new Uint8Array(channels * width * height);
+const isWhole = columns * rows === 1;
+for (let nth = 0; nth < columns * rows; nth++) {
+  const [column, row] = [nth % columns, Math.floor(nth / columns)];
+  const decode = isWhole ? libheif._heif_decode_image : libheif._heif_image_handle_decode_image_tile;
+  call(decode, result, HEIF.rgb, HEIF.chromaOf[channels], 0, column, row);
+  const tile = read(result);
+  const [plane, stride] = [libheif._heif_image_get_plane_readonly(tile, HEIF.interleaved, result), read(result)];
+  // The tiles of a turned or cropped picture may begin outside it.
+  const [left, top] = isWhole ? [0, 0] : [column * tileWidth - leftOffset, row * tileHeight - topOffset];
+  const [x1, x2] = [Math.max(0, left), Math.min(width, left + libheif._heif_image_get_primary_width(tile))];
+  for (let y = Math.max(0, top); y < Math.min(height, top + libheif._heif_image_get_primary_height(tile)); y++) {
+    const from = plane + (y - top) * stride + channels * (x1 - left);
+    if (x2 > x1) data.set(libheif.HEAPU8.subarray(from, from + channels * (x2 - x1)), channels * (y * width + x1));
+  }
+  libheif._heif_image_release(tile);
+}
+parentPort?.postMessage({ width, height, channels, data } satisfies HeicResult, [data.buffer]);

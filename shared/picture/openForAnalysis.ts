@@ -2,7 +2,7 @@ import type { Size } from '../domain/detection.js';
 import { type ColourView, isSameSize, viewOf } from './change/view.js';
 import { sniffFormat } from './format.js';
 import { PictureError } from './limits.js';
-import { openDamagedJpeg, openPicture } from './openPicture.js';
+import { type OpenOptions, openPicture } from './openPicture.js';
 import { type Picture, pictureOf, turned } from './picture.js';
 
 /** The grey with which the decoder fills the rows that a JPEG lacks. */
@@ -17,35 +17,37 @@ export interface Decoded {
   readonly damage?: string;
 }
 
-/**
- * As much of a picture as can be decoded, since a visitor may be in that part. Throws a PictureError if none can.
- * Given `workingSizeOf`, it decodes at that size and keeps the pixels, so that asking for them again costs nothing.
- */
-export async function openForAnalysis(
-  bytes: Uint8Array,
-  rotateDegrees = 0,
-  workingSizeOf?: (picture: Size) => Size,
-): Promise<Decoded> {
-  const decode = async (opening: Promise<Picture>): Promise<Decoded> => {
-    const picture = turned(await opening, rotateDegrees);
-    if (!workingSizeOf) return { picture, view: await viewOf(picture) };
-    const working = await picture.pixels(workingSizeOf(picture));
-    return {
-      picture: {
-        ...picture,
-        pixels: (size) => (isSameSize(size, working) ? Promise.resolve(working) : picture.pixels(size)),
-      },
-      view: await viewOf({ ...picture, pixels: (size) => pictureOf(working).pixels(size) }),
-    };
-  };
+export interface AnalysisOptions extends Pick<OpenOptions, 'isStored'> {
+  readonly rotateDegrees?: number;
+  /** With this, it decodes at that size and keeps the pixels, so that asking for them again costs nothing. */
+  readonly workingSizeOf?: (picture: Size) => Size;
+}
+
+/** As much of a picture as can be decoded, since a visitor may be in that part. Throws a PictureError if none can. */
+export async function openForAnalysis(bytes: Uint8Array, options: AnalysisOptions = {}): Promise<Decoded> {
+  const open = async (isDamaged: boolean): Promise<Decoded> =>
+    decode(await openPicture(bytes, { ...options, isDamaged }), options);
   try {
-    return await decode(openPicture(bytes));
+    return await open(false);
   } catch (error) {
     if (!(error instanceof PictureError) || sniffFormat(bytes) !== 'jpeg') throw error;
-    const salvaged = await decode(openDamagedJpeg(bytes)).catch(() => undefined);
+    const salvaged = await open(true).catch(() => undefined);
     if (!salvaged || decodedShareOf(salvaged.view) < LEAST_DECODED_SHARE) throw error;
     return { ...salvaged, damage: `${error.message} Only the part that could be decoded was analysed.` };
   }
+}
+
+export async function decode(opened: Picture, { rotateDegrees = 0, workingSizeOf }: AnalysisOptions): Promise<Decoded> {
+  const picture = turned(opened, rotateDegrees);
+  if (!workingSizeOf) return { picture, view: await viewOf(picture) };
+  const working = await picture.pixels(workingSizeOf(picture));
+  return {
+    picture: {
+      ...picture,
+      pixels: (size) => (isSameSize(size, working) ? Promise.resolve(working) : picture.pixels(size)),
+    },
+    view: await viewOf({ ...picture, pixels: (size) => pictureOf(working).pixels(size) }),
+  };
 }
 
 const decodedShareOf = ({ rgb }: ColourView): number =>

@@ -1,11 +1,12 @@
-import pLimit from 'p-limit';
 import sharp, { type Sharp, type SharpOptions } from 'sharp';
 import type { Size } from '../domain/detection.js';
 import { messageOf } from '../util/errors.js';
 import { sniffFormat } from './format.js';
+import { halfOfInterlacedPng } from './interlacedPng.js';
 import { readPlainJpegSize } from './jpegHeader.js';
-import { checkByteLimit, checkPixelLimit, MAX_PICTURE_PIXELS, PictureError } from './limits.js';
-import { type Picture, pictureOf, scale } from './picture.js';
+import { checkByteLimit, checkPixelLimit, PictureError } from './limits.js';
+import { type Picture, scale } from './picture.js';
+import { decodingBytesOf, streamedBytesOf, withinMemory } from './withinMemory.js';
 
 const OPTIONS: SharpOptions = {
   autoOrient: true,
@@ -13,62 +14,80 @@ const OPTIONS: SharpOptions = {
   failOn: 'error',
   // Models learn from pixels as they are stored.
   ignoreIcc: true,
-  limitInputPixels: MAX_PICTURE_PIXELS,
+  limitInputPixels: false,
 };
 
-/** A little over 4K, and over a phone's usual photo. */
-const MAX_LIGHT_PIXELS = 13e6;
-const heavyTurn = pLimit(1);
+/** An interlaced PNG that would take more is read at half its size. */
+const MOST_INTERLACED_BYTES = 150e6;
 
-/** A large picture may be unpacked whole, to hundreds of megabytes, so only one is decoded at a time. */
-const withinMemory = (size: Size, decode: Picture['pixels']): Picture => ({
-  ...size,
-  pixels: size.width * size.height > MAX_LIGHT_PIXELS ? (wanted) => heavyTurn(decode, wanted) : decode,
-});
+export interface OpenOptions {
+  /** For a JPEG that is otherwise refused. What is missing from it comes out grey. */
+  readonly isDamaged?: boolean;
+  /** It was taken in before, perhaps under higher limits, so only the limit on memory holds. */
+  readonly isStored?: boolean;
+}
 
-/** Reads only the header, where the format allows. This and `pixels` throw a PictureError that names the cause. */
-export async function openPicture(bytes: Uint8Array): Promise<Picture> {
-  checkByteLimit(bytes.length);
-  const format = sniffFormat(bytes);
-  if (!format) throw new PictureError('The file is not a picture in a known format.');
-  if (format === 'bmp') return pictureOf(await (await import('./bmp.js')).decodeBmp(bytes).catch(refuse));
-  if (format === 'heic') return pictureOf(await heavyTurn((await import('./heic.js')).decodeHeic, bytes).catch(refuse));
-
-  const size = (format === 'jpeg' ? readPlainJpegSize(bytes) : undefined) ?? (await readSize(bytes).catch(refuse));
-  checkPixelLimit(size);
-  return withinMemory(size, async (wanted) => {
+/** Reads only the header. This and `pixels` throw a PictureError that names the cause. */
+export async function openPicture(bytes: Uint8Array, { isDamaged, isStored }: OpenOptions = {}): Promise<Picture> {
+  if (!isStored) checkByteLimit(bytes.length);
+  const file = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  const { size, decodingBytes, open, isSlow } = await readHeader(file, isDamaged ? 'none' : 'error').catch(refuse);
+  if (!isStored) checkPixelLimit(size);
+  const decode: Picture['pixels'] = async (wanted) => {
     try {
-      return await scale(sharp(bytes, OPTIONS), wanted);
+      return await scale(await open(), wanted);
     } catch (error) {
-      const mended = format === 'jpeg' ? await addEndMarker(bytes) : undefined;
+      const mended = sniffFormat(file) === 'jpeg' ? await addEndMarker(file) : undefined;
       return mended ? scale(sharp(mended, OPTIONS), wanted) : refuse(error);
     }
-  });
+  };
+  return withinMemory(size, decodingBytes, decode, isSlow);
 }
 
-/** For a JPEG that `openPicture` refuses. What is missing from it comes out grey. */
-export async function openDamagedJpeg(bytes: Uint8Array): Promise<Picture> {
-  checkByteLimit(bytes.length);
-  const open = (): Sharp => sharp(bytes, { ...OPTIONS, failOn: 'none' });
-  const { autoOrient: size } = await open().metadata().catch(refuse);
-  return withinMemory(size, (wanted) => scale(open(), wanted).catch(refuse));
+interface Header {
+  readonly size: Size;
+  readonly decodingBytes: number;
+  readonly open: () => Sharp | Promise<Sharp>;
+  readonly isSlow?: boolean;
 }
 
-async function readSize(bytes: Uint8Array): Promise<Size> {
-  return (await sharp(bytes, { ...OPTIONS, limitInputPixels: false }).metadata()).autoOrient;
+async function readHeader(file: Buffer, failOn: SharpOptions['failOn']): Promise<Header> {
+  const format = sniffFormat(file);
+  if (!format) throw new PictureError('The file is not a picture in a known format.');
+  const open = (bytes = file): Sharp => sharp(bytes, { ...OPTIONS, failOn });
+  const plainSize = format === 'jpeg' ? readPlainJpegSize(file) : undefined;
+  if (plainSize) return { size: plainSize, decodingBytes: streamedBytesOf(plainSize), open };
+  if (format === 'bmp') {
+    const { decodeBmp, readBmpSize } = await import('./bmp.js');
+    const size = readBmpSize(file);
+    return { size, decodingBytes: 5 * size.width * size.height, open: () => decodeBmp(file), isSlow: true };
+  }
+  // A phone's HEIC has more tiles than sharp allows by default.
+  const metadata = await sharp(file, { ...OPTIONS, failOn, unlimited: format === 'heic' }).metadata();
+  const { autoOrient: size, width, height } = metadata;
+  if (format === 'heic') {
+    const { decodeHeic } = await import('./heic.js');
+    // The decoder itself is large, so even a small picture takes its turn.
+    return { size, decodingBytes: 50e6 + 4 * width * height, open: () => decodeHeic(file), isSlow: true };
+  }
+  const decodingBytes = decodingBytesOf(metadata);
+  if (format !== 'png' || !metadata.isProgressive || decodingBytes <= MOST_INTERLACED_BYTES)
+    return { size, decodingBytes, open };
+  const plainBytes = decodingBytesOf({ ...metadata, isProgressive: false });
+  return { size, decodingBytes: plainBytes, open: () => halfOfInterlacedPng(file).then(open), isSlow: true };
 }
 
 /** Mends a JPEG that lacks only its last two bytes. Missing rows show as a warning, but reliably only at full size. */
 async function addEndMarker(bytes: Uint8Array): Promise<Buffer | undefined> {
   const mended = Buffer.concat([bytes, Buffer.from([0xff, 0xd9])]);
-  const decoding = sharp(mended, { ...OPTIONS, failOn: 'warning' })
-    .greyscale()
-    .raw()
-    .toBuffer();
-  return decoding.then(
-    () => mended,
-    () => undefined,
-  );
+  try {
+    const image = sharp(mended, { ...OPTIONS, autoOrient: false, failOn: 'warning' });
+    const { height } = await image.metadata();
+    await image.extract({ left: 0, top: 0, width: 1, height }).raw().toBuffer();
+    return mended;
+  } catch {
+    return undefined;
+  }
 }
 
 function refuse(error: unknown): never {

@@ -19,7 +19,8 @@ export async function readPictureFile(path: string): Promise<Buffer> {
   return readFile(path);
 }
 
-async function readHead(path: string): Promise<Buffer> {
+/** Enough of a file to tell its format. */
+export async function readHead(path: string): Promise<Buffer> {
   const file = await open(path).catch(() => undefined);
   try {
     return (await file?.read(Buffer.alloc(64)))?.buffer ?? Buffer.alloc(0);

@@ -1,8 +1,10 @@
 // The pictures of an event, made when they are asked for from the best that is still kept.
 
+import pLimit from 'p-limit';
 import type { Box, Detection } from '../domain/detection.js';
 import { isPerson, isWorthShowing } from '../domain/labels.js';
 import { closeUpOf } from '../picture/closeUp.js';
+import { PictureError } from '../picture/limits.js';
 import { openForAnalysis } from '../picture/openForAnalysis.js';
 import { openPicture } from '../picture/openPicture.js';
 import type { Picture } from '../picture/picture.js';
@@ -20,10 +22,31 @@ export const PICTURE_MAKERS = {
   closeup: closeUpPictureOf,
 };
 
+/** A page asks for many pictures at once. Files of more bytes or pixels than these are read and decoded one at a time. */
+const LARGE = { bytes: 3e6, pixels: 9e6 };
+const largeTurn = pLimit(1);
+
 export async function openBestPicture({ store, inHand }: Context, event: CameraEvent): Promise<Picture | undefined> {
   if (inHand?.event.id === event.id) return inHand.picture;
   const bytes = event.hasPicture ? await readOriginal(store, event) : undefined;
-  return bytes ? (await openForAnalysis(bytes, event.rotate)).picture : openSmallCopy(store, event);
+  try {
+    if (bytes) return (await openForAnalysis(bytes, { rotateDegrees: event.rotate, isStored: true })).picture;
+  } catch (error) {
+    // An earlier release took pictures that need more memory than is now allowed.
+    if (!(error instanceof PictureError)) throw error;
+  }
+  return openSmallCopy(store, event);
+}
+
+export function drawBestPicture(
+  context: Context,
+  event: CameraEvent,
+  draw: (picture: Picture) => Promise<Buffer>,
+): Promise<Buffer | undefined> {
+  const { id, upload, width = 0, height = 0 } = event;
+  const work = (): Promise<Buffer | undefined> => openBestPicture(context, event).then((one) => one && draw(one));
+  const isLarge = upload.bytes > LARGE.bytes || width * height > LARGE.pixels;
+  return isLarge && context.inHand?.event.id !== id ? largeTurn(work) : work();
 }
 
 /** A JPEG of a still with its boxes, if it has a picture. */
@@ -32,14 +55,12 @@ export async function annotatedPictureOf(context: Context, eventId: string): Pro
   const mayBeDrawn = !event || event !== context.inHand?.event || event.detections.some(({ maskPixels }) => maskPixels);
   const drawn = mayBeDrawn ? await context.store.pictures.read(eventId, 'drawn') : undefined;
   if (drawn || !event) return drawn;
-  const picture = await openBestPicture(context, event);
-  return picture && drawStill(picture, event);
+  return drawBestPicture(context, event, (picture) => drawStill(picture, event));
 }
 
 async function plainPictureOf(context: Context, eventId: string): Promise<Buffer | undefined> {
   const event = await eventOf(context, eventId);
-  const picture = event && (await openBestPicture(context, event));
-  return picture && annotate(picture, []);
+  return event && drawBestPicture(context, event, (picture) => annotate(picture, []));
 }
 
 function thumbnailPictureOf(context: Context, eventId: string): Promise<Buffer | undefined> {
@@ -68,8 +89,8 @@ async function closeUpPictureOf(context: Context, eventId: string, box?: Box): P
   const subjects = subjectsInShares({ ...event, subjects: event.subjects ?? toldOfInRelease1(event) });
   const people = subjects.filter(({ label }) => isPerson(label));
   const boxes = box ? [box] : (people.length > 0 ? people : subjects).map((subject) => subject.box);
-  const picture = boxes.length > 0 ? await openBestPicture(context, event) : undefined;
-  return picture && closeUpOf(picture, boxes, box && { width: 240, height: 240 });
+  if (boxes.length === 0) return undefined;
+  return drawBestPicture(context, event, (picture) => closeUpOf(picture, boxes, box && { width: 240, height: 240 }));
 }
 
 /** Whether `annotatedPictureOf` would find nothing, without drawing it. */

@@ -8,7 +8,7 @@ import { THUMBNAIL_SIDE } from '../picture/thumbnail.js';
 import { forCloseUps } from '../rules/arrival.js';
 import { bestOf } from '../rules/visit.js';
 import { sampleOf, unique, uniqueBy } from '../util/lists.js';
-import { eventOf, openBestPicture, thumbnailShowing } from './pictures.js';
+import { drawBestPicture, eventOf, thumbnailShowing } from './pictures.js';
 import { readVisit } from './review/readVisit.js';
 import type { Context } from './services.js';
 
@@ -34,8 +34,8 @@ export async function sheetOf(
   // One at a time, since each is decoded at full size.
   for (const { eventId, box } of closeUps) {
     const event = await eventOf(context, eventId);
-    const picture = event && (await openBestPicture(context, event));
-    if (picture && box) tiles.push(await closeUpOf(picture, [box], tile));
+    const jpeg = event && box && (await drawBestPicture(context, event, (picture) => closeUpOf(picture, [box], tile)));
+    if (jpeg) tiles.push(jpeg);
   }
   if (tiles.length <= 1) return tiles[0];
   return sharp(tiles, { join: { across: columns } })

@@ -5,6 +5,8 @@ import type { BlobFacts, Container, ListOptions, Page, StoredBlob, WriteOptions 
 
 /** Enough of a file to tell a picture from anything else. */
 const HEAD_BYTES = 64;
+/** Blob metadata by which the start of a file that is over the limit stands in for it. */
+export const WHOLE_BYTES_METADATA = 'wholebytes';
 
 /** What storage knows of an upload. */
 export interface UploadFacts {
@@ -17,20 +19,24 @@ export interface UploadFacts {
   readonly thinnedTo?: number;
   /** How many changed stills the agent left out before this one, to keep within that. */
   readonly leftOutCount?: number;
+  /** Set for a file over the size limit, of which only the start is read. */
+  readonly wholeBytes?: number;
 }
 
 export interface Upload extends UploadFacts {
   readonly bytes: Buffer;
-  /** Set for a file over the size limit, of which `bytes` is only the start. */
-  readonly wholeBytes?: number;
 }
 
 export type ListedUpload = UploadFacts & { readonly bytes: number };
+
+const ifOverLimit = (bytes = 0): number | undefined =>
+  Number.isSafeInteger(bytes) && bytes > MAX_PICTURE_BYTES ? bytes : undefined;
 
 export const uploadFactsOf = ({ name, writtenAtMs, metadata }: Omit<BlobFacts, 'bytes'>): UploadFacts => ({
   name,
   uploadedAtMs: writtenAtMs,
   ...readUploadMetadata(metadata),
+  wholeBytes: ifOverLimit(Number(metadata?.[WHOLE_BYTES_METADATA])),
 });
 
 /** The container that cameras write to. */
@@ -57,7 +63,11 @@ export class Inbox {
   /** Up to 5,000 uploads, in name order. */
   async list(options?: ListOptions): Promise<Page<ListedUpload>> {
     const page = await this.container.list(options);
-    return { ...page, items: page.items.map((blob) => ({ ...uploadFactsOf(blob), bytes: blob.bytes })) };
+    const items = page.items.map((blob) => {
+      const facts = uploadFactsOf(blob);
+      return { ...facts, bytes: facts.wholeBytes ?? blob.bytes };
+    });
+    return { ...page, items };
   }
 
   /** Each with its closing slash. */
@@ -70,9 +80,8 @@ export class Inbox {
   }
 
   async readUpload(name: string): Promise<Upload | undefined> {
-    const size = (await this.describe(name))?.bytes ?? 0;
-    const wholeBytes = size > MAX_PICTURE_BYTES ? size : undefined;
+    const wholeBytes = ifOverLimit((await this.describe(name))?.bytes);
     const blob = await this.container.read(name, wholeBytes && HEAD_BYTES);
-    return blob && { ...uploadFactsOf({ name, ...blob }), bytes: blob.value, wholeBytes };
+    return blob && { ...uploadFactsOf({ name, ...blob }), bytes: blob.value, ...(wholeBytes && { wholeBytes }) };
   }
 }

@@ -1,31 +1,77 @@
-// The worker's memory when eight files near the size limit come at once, beside the last release's.
-import { randomBytes } from 'node:crypto';
-import sharp from 'sharp';
+// Peak memory when several of the largest pictures come at once. HEAVY_KINDS, a pattern, picks some of them.
+import assert from 'node:assert';
+import { mkdirSync, readFileSync, truncateSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { remoteStorage } from '../../local/remoteStorage.js';
+import { Store } from '../../shared/storage/store.js';
 import { buildRelease } from './builds.js';
+import { copyOf, LARGEST } from './largest.js';
 import { residentMB } from './measure.js';
+import { temporaryFolder } from './processes.js';
+import { runAtHome } from './runAtHome.js';
 import { AS_ON_AZURE, startSite } from './site.js';
-import { aim, holdToRelease } from './targets.js';
+import { STILLS } from './stills.js';
+import { hold, holdToRelease } from './targets.js';
 
-/** What an instance of 2,048 MB has left beside Azure's own host, which takes 1,100 MB for such files. */
-const ROOM_MB = 950;
+const ACCESS_KEY = 'the-key-of-the-benchmark';
 
-const noise = (width: number, height: number) =>
-  sharp(randomBytes(3 * width * height), { raw: { width, height, channels: 3 } });
-const files = {
-  'a PNG': await noise(4030, 4030).png({ compressionLevel: 0 }).toBuffer(),
-  'a progressive JPEG': await noise(9000, 6000).jpeg({ quality: 87, progressive: true }).toBuffer(),
-};
+async function eventsIn(store: Store, count: number, outcome: string) {
+  while ((await store.readAllEvents()).length < count) await sleep(500);
+  const events = await store.readAllEvents();
+  for (const event of events) assert.equal(event.outcome, outcome, event.problem);
+  return events;
+}
 
-async function peakMB(bytes: Buffer, appFolder?: string) {
+/** Started by hand, so without the unit's settings for the C library. */
+async function peakAtHomeMB(outcome: string, send: (store: Store, dropPath: string, nth: number) => unknown) {
+  const cwd = temporaryFolder();
+  writeFileSync(join(cwd, 'watchpost.yaml'), 'timezone: UTC');
+  const env = { WATCHPOST_MODELS_DIR: process.env.WATCHPOST_MODELS_DIR, WATCHPOST_ACCESS_KEY: ACCESS_KEY };
+  const run = runAtHome({ cwd, env });
+  const origin = await run.ready;
+  const store = new Store(remoteStorage(JSON.parse(readFileSync(join(cwd, '.watchpost/running.json'), 'utf8')).storage));
+  const folders = [0, 1, 2, 3].map((nth) => join(cwd, '.watchpost/drop', `camera${nth}`));
+  for (const folder of folders) mkdirSync(folder);
+  await Promise.all(folders.map((folder, nth) => send(store, join(folder, 'a.jpg'), nth)));
+  const pictures = (await eventsIn(store, 4, outcome)).map(async ({ id, hasPicture }) => {
+    const response = await fetch(`${origin}/api/events/${id}/annotated.jpg`, {
+      headers: { Authorization: `Bearer ${ACCESS_KEY}` },
+    });
+    assert.equal(response.ok, hasPicture);
+  });
+  await Promise.all(pictures);
+  const peak = residentMB(run.child.pid, 'VmHWM');
+  await run.stop();
+  return peak;
+}
+
+async function peakOnAzureMB(picture: Buffer, appFolder?: string) {
   const site = await startSite(appFolder, undefined, AS_ON_AZURE);
-  await Promise.all(Array.from({ length: 8 }, (_, camera) => site.upload(`camera${camera}/a.jpg`, bytes)));
+  await Promise.all(Array.from({ length: 8 }, (_, nth) => site.upload(`camera${nth}/a.jpg`, copyOf(picture, nth))));
+  await eventsIn(site.store, 8, 'analysed');
   const peak = residentMB(site.pid, 'VmHWM');
   await site.stop();
   return peak;
 }
 
-for (const [kind, bytes] of Object.entries(files)) {
-  const [now, old] = [await peakMB(bytes), await peakMB(bytes, buildRelease().source)];
-  aim(`peak memory on eight of ${kind} of ${Math.round(bytes.length / 1e6)} MB`, now, { atMost: ROOM_MB }, 'MB');
-  holdToRelease('the same', now, old);
+const refusing = await peakAtHomeMB('unreadable', (_, path) => {
+  writeFileSync(path, STILLS['720p']);
+  truncateSync(path, 199e6);
+});
+hold('run, refusing four dropped files of 199 MB', refusing, { atMost: 250 }, 'MB');
+
+for (const [kind, make] of Object.entries(LARGEST)) {
+  if (!new RegExp(process.env.HEAVY_KINDS ?? '').test(kind)) continue;
+  const picture = await make();
+  const dropped = await peakAtHomeMB('analysed', (_, path, nth) => writeFileSync(path, copyOf(picture, nth)));
+  hold(`${kind}: run, with four dropped`, dropped, { atMost: 600 }, 'MB');
+  const uploaded = await peakAtHomeMB('analysed', ({ inbox }, _, nth) =>
+    inbox.add(`camera${nth}/a.jpg`, copyOf(picture, nth)),
+  );
+  hold(`${kind}: run, with four uploaded`, uploaded, { atMost: 600 }, 'MB');
+  const worker = await peakOnAzureMB(picture);
+  hold(`${kind}: Azure's worker, with eight`, worker, { atMost: 700 }, 'MB');
+  if (kind === 'plain JPEG' && !process.env.HEAVY_KINDS)
+    holdToRelease('the same', worker, await peakOnAzureMB(picture, buildRelease().source));
 }

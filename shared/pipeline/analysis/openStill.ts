@@ -33,7 +33,7 @@ export async function openStill(file: StillFile, setup: Setup): Promise<OpenedSt
   if (!isMeantAsPicture(name, bytes)) return { ...known, outcome: 'not-a-picture' };
   try {
     checkByteLimit(wholeBytes);
-    const { picture, view, damage } = await openForAnalysis(bytes, rotationOf(camera, setup), workingSizeOf);
+    const { picture, view, damage } = await openForAnalysis(bytes, { rotateDegrees: rotationOf(camera, setup), workingSizeOf });
     return { ...known, picture, view, problem: damage };
   } catch (error) {
     if (!(error instanceof PictureError)) throw error;
