@@ -1,8 +1,8 @@
-// Decodes tile by tile, which takes a quarter of the memory. Only libheif's C functions can do that.
+// Decodes tile by tile, which takes a small part of the memory. Only libheif's C functions can do that.
 import { parentPort, workerData } from 'node:worker_threads';
 import libheif from 'libheif-js/wasm-bundle.js';
 import type { Size } from '../domain/detection.js';
-import { checkDecodingLimit } from './limits.js';
+import { checkDecodingLimit, MOST_KEPT_PIXELS } from './limits.js';
 
 export interface HeicResult extends Size {
   readonly channels: 3 | 4;
@@ -26,9 +26,12 @@ function call(cFunction: (...values: number[]) => number, ...values: number[]): 
 call(libheif._heif_image_handle_get_image_tiling, 1, result);
 const tiling = [...libheif.HEAPU32.subarray(result / 4, result / 4 + 9)];
 const [, columns = 1, rows = 1, tileWidth = width, tileHeight = height, , , topOffset = 0, leftOffset = 0] = tiling;
-checkDecodingLimit({ width, height }, channels * width * height + WORK_BYTES_A_TILE_PIXEL * tileWidth * tileHeight);
+const step = width * height > MOST_KEPT_PIXELS ? 2 : 1;
+const size = { width: Math.ceil(width / step), height: Math.ceil(height / step) };
+const keptBytes = channels * size.width * size.height;
+checkDecodingLimit({ width, height }, keptBytes + WORK_BYTES_A_TILE_PIXEL * tileWidth * tileHeight);
 
-const data = new Uint8Array(channels * width * height);
+const data = new Uint8Array(keptBytes);
 const isWhole = columns * rows === 1;
 for (let nth = 0; nth < columns * rows; nth++) {
   const [column, row] = [nth % columns, Math.floor(nth / columns)];
@@ -38,11 +41,15 @@ for (let nth = 0; nth < columns * rows; nth++) {
   const [plane, stride] = [libheif._heif_image_get_plane_readonly(tile, HEIF.interleaved, result), read(result)];
   // The tiles of a turned or cropped picture may begin outside it.
   const [left, top] = isWhole ? [0, 0] : [column * tileWidth - leftOffset, row * tileHeight - topOffset];
-  const [x1, x2] = [Math.max(0, left), Math.min(width, left + libheif._heif_image_get_primary_width(tile))];
-  for (let y = Math.max(0, top); y < Math.min(height, top + libheif._heif_image_get_primary_height(tile)); y++) {
-    const from = plane + (y - top) * stride + channels * (x1 - left);
-    if (x2 > x1) data.set(libheif.HEAPU8.subarray(from, from + channels * (x2 - x1)), channels * (y * width + x1));
+  const right = Math.min(width, left + libheif._heif_image_get_primary_width(tile));
+  const bottom = Math.min(height, top + libheif._heif_image_get_primary_height(tile));
+  const heap = libheif.HEAPU8;
+  for (let y = Math.max(0, Math.ceil(top / step)); y * step < bottom; y++) {
+    for (let x = Math.max(0, Math.ceil(left / step)); x * step < right; x++) {
+      const from = plane + (y * step - top) * stride + channels * (x * step - left);
+      for (let at = 0; at < channels; at++) data[channels * (y * size.width + x) + at] = heap[from + at] ?? 0;
+    }
   }
   libheif._heif_image_release(tile);
 }
-parentPort?.postMessage({ width, height, channels, data } satisfies HeicResult, [data.buffer]);
+parentPort?.postMessage({ ...size, channels, data } satisfies HeicResult, [data.buffer]);

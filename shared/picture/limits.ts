@@ -4,7 +4,9 @@ import { formatBytes } from '../util/text.js';
 export const MAX_PICTURE_BYTES = 25_000_000;
 /** A phone's "50 megapixels" are 8192 x 6144, or 50.3. */
 export const MAX_PICTURE_PIXELS = 51_000_000;
-/** The memory that one decode may take. A progressive JPEG of the most pixels just fits. */
+/** A picture of more than a phone's usual photo is never held at its full size. */
+export const MOST_KEPT_PIXELS = 13e6;
+/** The memory that one decode may take. A GIF or a TIFF of the most pixels just fits. */
 const MAX_DECODING_BYTES = 310e6;
 
 /** The bytes are not a picture that can be read. Trying again does not help. */

@@ -4,8 +4,9 @@ import { messageOf } from '../util/errors.js';
 import { sniffFormat } from './format.js';
 import { halfOfInterlacedPng } from './interlacedPng.js';
 import { readPlainJpegSize } from './jpegHeader.js';
-import { checkByteLimit, checkPixelLimit, PictureError } from './limits.js';
+import { checkByteLimit, checkPixelLimit, MOST_KEPT_PIXELS, PictureError } from './limits.js';
 import { type Picture, scale } from './picture.js';
+import { eighthOfProgressiveJpeg } from './progressiveJpeg.js';
 import { decodingBytesOf, streamedBytesOf, withinMemory } from './withinMemory.js';
 
 const OPTIONS: SharpOptions = {
@@ -17,8 +18,8 @@ const OPTIONS: SharpOptions = {
   limitInputPixels: false,
 };
 
-/** An interlaced PNG that would take more is read at half its size. */
-const MOST_INTERLACED_BYTES = 150e6;
+/** An interlaced PNG or a progressive JPEG that would take more is read from its coarser passes only. */
+const MOST_INTERLACED_BYTES = 100e6;
 
 export interface OpenOptions {
   /** For a JPEG that is otherwise refused. What is missing from it comes out grey. */
@@ -37,7 +38,7 @@ export async function openPicture(bytes: Uint8Array, { isDamaged, isStored }: Op
     try {
       return await scale(await open(), wanted);
     } catch (error) {
-      const mended = sniffFormat(file) === 'jpeg' ? await addEndMarker(file) : undefined;
+      const mended = sniffFormat(file) === 'jpeg' && !isSlow ? await addEndMarker(file) : undefined;
       return mended ? scale(sharp(mended, OPTIONS), wanted) : refuse(error);
     }
   };
@@ -68,13 +69,17 @@ async function readHeader(file: Buffer, failOn: SharpOptions['failOn']): Promise
   if (format === 'heic') {
     const { decodeHeic } = await import('./heic.js');
     // The decoder itself is large, so even a small picture takes its turn.
-    return { size, decodingBytes: 50e6 + 4 * width * height, open: () => decodeHeic(file), isSlow: true };
+    return { size, decodingBytes: 50e6 + 4 * Math.min(width * height, MOST_KEPT_PIXELS), open: () => decodeHeic(file), isSlow: true };
   }
   const decodingBytes = decodingBytesOf(metadata);
-  if (format !== 'png' || !metadata.isProgressive || decodingBytes <= MOST_INTERLACED_BYTES)
-    return { size, decodingBytes, open };
-  const plainBytes = decodingBytesOf({ ...metadata, isProgressive: false });
-  return { size, decodingBytes: plainBytes, open: () => halfOfInterlacedPng(file).then(open), isSlow: true };
+  if (!metadata.isProgressive || decodingBytes <= MOST_INTERLACED_BYTES) return { size, decodingBytes, open };
+  const reduced = { size, decodingBytes: decodingBytesOf({ ...metadata, isProgressive: false }), isSlow: true };
+  if (format === 'png') return { ...reduced, open: () => halfOfInterlacedPng(file).then(open) };
+  if (format !== 'jpeg' || metadata.channels > 3) return { size, decodingBytes, open };
+  const { orientation = 1 } = metadata;
+  // sharp turns only a file by its orientation.
+  const eighth = (): Sharp => eighthOfProgressiveJpeg(file, failOn === 'none').withMetadata({ orientation });
+  return { ...reduced, open: () => eighth().png({ compressionLevel: 0 }).toBuffer().then(open) };
 }
 
 /** Mends a JPEG that lacks only its last two bytes. Missing rows show as a warning, but reliably only at full size. */

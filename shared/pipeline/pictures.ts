@@ -1,6 +1,5 @@
 // The pictures of an event, made when they are asked for from the best that is still kept.
 
-import pLimit from 'p-limit';
 import type { Box, Detection } from '../domain/detection.js';
 import { isPerson, isWorthShowing } from '../domain/labels.js';
 import { closeUpOf } from '../picture/closeUp.js';
@@ -9,6 +8,7 @@ import { openForAnalysis } from '../picture/openForAnalysis.js';
 import { openPicture } from '../picture/openPicture.js';
 import type { Picture } from '../picture/picture.js';
 import { THUMBNAIL_SIDE, thumbnailOf } from '../picture/thumbnail.js';
+import { inTurnIfLarge } from '../picture/withinMemory.js';
 import { type CameraEvent, subjectsInShares, toldOfInRelease1 } from '../storage/formats.js';
 import type { Store } from '../storage/store.js';
 import { annotate } from '../vision/draw/annotate.js';
@@ -22,10 +22,6 @@ export const PICTURE_MAKERS = {
   closeup: closeUpPictureOf,
 };
 
-/** A page asks for many pictures at once. Files of more bytes or pixels than these are read and decoded one at a time. */
-const LARGE = { bytes: 3e6, pixels: 9e6 };
-const largeTurn = pLimit(1);
-
 export async function openBestPicture({ store, inHand }: Context, event: CameraEvent): Promise<Picture | undefined> {
   if (inHand?.event.id === event.id) return inHand.picture;
   const bytes = event.hasPicture ? await readOriginal(store, event) : undefined;
@@ -38,15 +34,13 @@ export async function openBestPicture({ store, inHand }: Context, event: CameraE
   return openSmallCopy(store, event);
 }
 
+/** A page asks for many pictures at once, so large ones take turns. */
 export function drawBestPicture(
   context: Context,
   event: CameraEvent,
   draw: (picture: Picture) => Promise<Buffer>,
 ): Promise<Buffer | undefined> {
-  const { id, upload, width = 0, height = 0 } = event;
-  const work = (): Promise<Buffer | undefined> => openBestPicture(context, event).then((one) => one && draw(one));
-  const isLarge = upload.bytes > LARGE.bytes || width * height > LARGE.pixels;
-  return isLarge && context.inHand?.event.id !== id ? largeTurn(work) : work();
+  return inTurnIfLarge(event.upload.bytes, () => openBestPicture(context, event).then((one) => one && draw(one)));
 }
 
 /** A JPEG of a still with its boxes, if it has a picture. */

@@ -1,6 +1,7 @@
 import { rulesFor } from '../../config/ruleSchema.js';
 import { decodedOnce } from '../../picture/closeUp.js';
 import { isMeantAsPicture } from '../../picture/format.js';
+import { inTurnIfLarge } from '../../picture/withinMemory.js';
 import { wantsEveryUpload } from '../../rules/filters.js';
 import { toSentence } from '../../rules/reasonWording.js';
 import { trackStill } from '../../rules/trackStill.js';
@@ -32,10 +33,11 @@ export async function analyzeUpload(context: Context, received: Upload): Promise
     log.info(`${oneLine(upload.name)}: passed over, as it is not a picture.`);
     return;
   }
-  const result = await inCameraTurn(store, upload.camera, async () => {
+  const judge = async (): Promise<StoredVerdict | undefined> => {
     const [still, stored] = await Promise.all([openStill(upload, setup), recallCameraState(store, upload.camera)]);
     return (await wasHandled(store, upload, stored.value)) ? undefined : analyse(context, setup, upload, still, stored);
-  });
+  };
+  const result = await inCameraTurn(store, upload.camera, () => inTurnIfLarge(upload.bytes.length, judge));
   if (result) return deliver(context, result);
   log.info(`${oneLine(upload.name)}: already handled.`);
   await flushOutbox(context, (await readCameraState(store, upload.camera)).value, upload.eventId);

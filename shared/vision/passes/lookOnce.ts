@@ -1,6 +1,7 @@
 import { areaOf, clipBox } from '../../domain/box.js';
 import type { Detection } from '../../domain/detection.js';
 import { resizeLikeOpenCv } from '../../picture/bilinear.js';
+import { MOST_KEPT_PIXELS } from '../../picture/limits.js';
 import type { Picture, Pixels } from '../../picture/picture.js';
 import { boxToPicture, fitInput, letterbox, type Letterbox, snugLetterbox } from '../geometry/letterbox.js';
 import { byConfidence, mergeOverlaps, suppressOverlaps } from '../geometry/nms.js';
@@ -21,7 +22,9 @@ export interface LookOptions {
 /** `exact`: as the model's authors do it. */
 export async function lookExactly(model: BoxModel, picture: Picture, options: LookOptions): Promise<Detection[]> {
   const frame = letterbox(picture, model.inputSize, model.layout.input.placement);
-  const pixels = resizeLikeOpenCv(await picture.pixels(picture), frame.scaled);
+  const step = picture.width * picture.height > MOST_KEPT_PIXELS ? 2 : 1;
+  const whole = await picture.pixels({ width: Math.ceil(picture.width / step), height: Math.ceil(picture.height / step) });
+  const pixels = resizeLikeOpenCv(whole, frame.scaled);
   return infer(model, { picture, frame, pixels }, options, suppressOverlaps);
 }
 
