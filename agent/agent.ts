@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { resolveSource } from '../shared/config/cameraAddress.js';
 import type { CameraConfig } from '../shared/config/cameraSchema.js';
 import type { Setup } from '../shared/config/setup.js';
 import { canNameFolder } from '../shared/storage/names.js';
@@ -8,18 +9,22 @@ import { shortHash } from '../shared/util/hash.js';
 import type { Log } from '../shared/util/log.js';
 import { oneLine } from '../shared/util/text.js';
 import { SECOND_MS } from '../shared/util/time.js';
-import { changeGate, type GateOptions, gateOptionsOf } from './changeGate.js';
+import { changeGate, type GateOptions, gateOptionsOf, type Keep } from './changeGate.js';
 import type { Destination } from './destinations.js';
-import { Ration } from './ration.js';
+import { Quota } from './ration.js';
 import { openSource, type Site } from './sources/openSource.js';
 import type { Source, Still } from './sources/source.js';
 import { DEFAULT_NAME_TEMPLATE, nameStill } from './stillNames.js';
 import { Trouble } from './trouble.js';
 
+const PACE_CHECK_MS = SECOND_MS / 4;
+
 export interface Camera {
   readonly name: string;
   readonly source: Source;
   readonly gate: GateOptions;
+  /** It takes a still only when it is asked for one. A stream's come regardless, and go stale if they are not read. */
+  readonly isAsked?: boolean;
 }
 
 export interface AgentOptions {
@@ -45,7 +50,12 @@ export function openCamera(
   try {
     const { source, folder } = openSource(name, config, site);
     const uploads = folder === undefined || config.clips ? defaultUploads : Infinity;
-    return { name, source, gate: gateOf(name, config, setup, site.stateFolder, uploads) };
+    const gate = gateOf(name, config, setup, site.stateFolder, uploads);
+    const address = resolveSource(config, site.environment);
+    if (typeof address === 'string') return { name, source, gate };
+    // ONVIF may fall back to the stream.
+    const isAsked = address.url.protocol.startsWith('http') && config.preset !== 'onvif';
+    return { name, source, isAsked, gate: { ...gate, steadyMs: () => performance.now() } };
   } catch (error) {
     throw new ConfigError(`Camera ${oneLine(name)}: ${messageOf(error)}`);
   }
@@ -65,8 +75,9 @@ export function gateOf(
 ): GateOptions {
   const uploads = config.dailyUploads ?? (config.onlyOnChange ? defaultUploads : Infinity);
   const countPath = stateFolder && join(stateFolder, `uploads-${shortHash(name)}.json`);
-  const ration = uploads < Infinity ? new Ration(uploads, setup.timezone, countPath) : undefined;
-  return { ...gateOptionsOf(name, config, setup), ration };
+  const isDefault = config.dailyUploads === undefined;
+  const quota = uploads < Infinity ? new Quota(uploads, setup.timezone, countPath, isDefault) : undefined;
+  return { ...gateOptionsOf(name, config, setup), quota };
 }
 
 /** Runs each camera by itself. Returns how to stop them. */
@@ -84,32 +95,35 @@ export function startAgent(cameras: readonly Camera[], options: AgentOptions): (
 }
 
 /** Names a camera's stills, and hands them to the destination. */
-export function keeperOf(camera: string, options: AgentOptions): (still: Still) => Promise<void> {
+export function keeperOf(camera: string, options: AgentOptions): Keep {
   const { destination, timezone, log, nameTemplate = DEFAULT_NAME_TEMPLATE } = options;
   let lastMs = -Infinity;
-  return async (taken) => {
+  return async (taken, decoded) => {
     // A still's time is its name, so a second still of the same instant is moved on by a millisecond.
     lastMs = taken.atMs <= lastMs && taken.atMs > lastMs - SECOND_MS ? lastMs + 1 : taken.atMs;
     const still = { ...taken, atMs: lastMs };
     if (still.thinnedTo)
       log.warn(
-        `Camera ${camera}: its ${still.thinnedTo} dailyUploads run low, so stills of its busiest places are left out.`,
+        `Camera ${camera}: its ${still.thinnedTo} dailyUploads run low, so stills of its busiest regions are left out.`,
       );
-    await destination.keep(camera, { ...still, name: nameStill(nameTemplate, camera, still, timezone) });
+    await destination.keep(camera, { ...still, name: nameStill(nameTemplate, camera, still, timezone) }, decoded);
   };
 }
 
-async function watch({ name, source, gate }: Camera, options: AgentOptions, signal: AbortSignal): Promise<void> {
+async function watch({ name, source, gate, isAsked }: Camera, options: AgentOptions, signal: AbortSignal): Promise<void> {
   const trouble = new Trouble(`Camera ${name}`, options.log, options.onTrouble);
   const pass = changeGate(gate, keeperOf(name, options));
   const isStopping = (): boolean => signal.aborted;
+  const mayLook = (): boolean => gate.pace?.mayLook() ?? true;
   while (!isStopping()) {
     try {
       for await (const still of source(signal)) {
+        if (!isAsked && !mayLook()) continue;
         const problem = await pass(still);
         if (problem === undefined) trouble.clear();
         else trouble.report(problem);
         options.onStill?.(name, problem === undefined ? still : undefined);
+        while (isAsked && !mayLook()) await sleep(PACE_CHECK_MS, undefined, { signal });
         if (isStopping()) return;
       }
     } catch (error) {

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import type { Decoded } from '../shared/picture/openForAnalysis.js';
 import { explainStorageError } from '../shared/storage/errors.js';
 import type { Inbox } from '../shared/storage/inbox.js';
 import { CAPTURE_TIME_METADATA, LEFT_OUT_METADATA, THINNED_METADATA } from '../shared/storage/names.js';
@@ -13,7 +14,7 @@ const UPLOAD_TIMEOUT_MS = 2 * MINUTE_MS;
 
 export interface Destination {
   /** Resolves once the still is safe on disk. */
-  keep(camera: string, still: NamedStill): Promise<void>;
+  keep(camera: string, still: NamedStill, decoded?: Decoded): Promise<void>;
   stop(): Promise<void>;
 }
 

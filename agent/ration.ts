@@ -12,8 +12,8 @@ const FIRST_STILLS = 3;
 /** A long change is thinned to one still in this time, while it gets any. */
 const THINNED_MS = 5 * SECOND_MS;
 /**
- * The share of a day's uploads that must be left for a still of the busiest place to go: a change's very first, its
- * first few, one in five seconds, or every one. A quieter place needs that much less, and one that never changes none.
+ * The share of a day's uploads that must be left for a still of the busiest region to go: a change's very first, its
+ * first few, one in five seconds, or every one. A quieter region needs that much less, and one that never changes none.
  */
 const RESERVES = { start: 0.25, first: 0.3, thinned: 0.4, every: 0.5 };
 /** The count is saved this often, which spares a memory card. */
@@ -21,30 +21,37 @@ const SAVE_EVERY = 20;
 
 const countSchema = z.object({ version: z.literal(1), day: z.string(), used: z.number(), hasWarned: z.boolean() });
 
-/** Shares out a camera's daily uploads. As they run low, busy places give way to quiet ones, and long changes to new ones. */
-export class Ration {
+/** Shares out a camera's daily uploads. As they run low, busy regions give way to quiet ones, and long changes to new ones. */
+export class Quota {
   private count?: z.infer<typeof countSchema>;
   private lastMs = -Infinity;
+  private minute = 0;
 
   constructor(
     readonly dailyUploads: number,
     private readonly timezone: string,
     private readonly path?: string,
+    /** A limit that the owner has not set gives way to a fresh change. */
+    private readonly isDefault = false,
   ) {}
 
   /**
-   * Whether a still goes. `placeInChange` counts from 0 at the first still of a change, and is absent for a heartbeat,
-   * which always goes. `busyness` is that of its place. The day's first still that would be dropped goes too, to carry the warning.
+   * Whether a still goes. `nthInChange` counts from 0 at the first still of a change, and is absent for a heartbeat,
+   * which always goes. `busyness` is that of its region. The day's first still that would be dropped goes too, to carry the warning.
    */
-  async decide(atMs: number, placeInChange?: number, busyness = 1): Promise<'keep' | 'drop' | 'warn'> {
+  async decide(atMs: number, nthInChange?: number, busyness = 1, isFresh = false): Promise<'keep' | 'drop' | 'warn'> {
     const time = DateTime.fromMillis(atMs, { zone: this.timezone });
     const day = localDateOf(atMs, this.timezone);
     this.count ??= await this.load();
-    const count = (this.count = this.count?.day === day ? this.count : { version: 1, day, used: 0, hasWarned: false });
-    const left =
-      this.dailyUploads * (AT_ONCE + ((1 - AT_ONCE) * (60 * time.hour + time.minute)) / MINUTES_A_DAY) - count.used;
+    if (this.count?.day !== day) [this.count, this.minute] = [{ version: 1, day, used: 0, hasWarned: false }, 0];
+    const { count } = this;
+    // A clock that is set back takes away none of what has been released.
+    this.minute = Math.max(this.minute, 60 * time.hour + time.minute);
+    const left = this.dailyUploads * (AT_ONCE + ((1 - AT_ONCE) * this.minute) / MINUTES_A_DAY) - count.used;
     const isAllowed =
-      placeInChange === undefined || left >= 1 + busyness * this.dailyUploads * this.reserveFor(atMs, placeInChange);
+      nthInChange === undefined ||
+      (isFresh && this.isDefault) ||
+      left >= 1 + busyness * this.dailyUploads * this.reserveFor(atMs, nthInChange);
     if (!isAllowed && count.hasWarned) return 'drop';
     count.hasWarned ||= !isAllowed;
     this.lastMs = atMs;
@@ -54,8 +61,8 @@ export class Ration {
     return isAllowed ? 'keep' : 'warn';
   }
 
-  private reserveFor(atMs: number, placeInChange: number): number {
-    if (placeInChange < FIRST_STILLS) return placeInChange === 0 ? RESERVES.start : RESERVES.first;
+  private reserveFor(atMs: number, nthInChange: number): number {
+    if (nthInChange < FIRST_STILLS) return nthInChange === 0 ? RESERVES.start : RESERVES.first;
     return Math.abs(atMs - this.lastMs) >= THINNED_MS ? RESERVES.thinned : RESERVES.every;
   }
 

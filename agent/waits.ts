@@ -5,7 +5,7 @@ import { VISIT_GAP_MS } from '../shared/rules/visit.js';
 import { unique } from '../shared/util/lists.js';
 import { SECOND_MS } from '../shared/util/time.js';
 
-/** Time for a few stills to be taken, since the model may overlook a thing in one. */
+/** Time for a few stills to be taken, since the model may overlook an object in one. */
 const WINDOW_MS = 30 * SECOND_MS;
 
 /** How long after a change a rule may alert though nothing more changes: when a stay is up, a departure is certain, or a visit is over. */
@@ -18,7 +18,7 @@ export const waitsMsOf = (rules: readonly Rule[]): number[] =>
     }),
   );
 
-/** The times at which stills with no change are wanted too, since only a still can alert. */
+/** The times at which stills with no change are wanted too, since only a still can alert. Its clock never goes back. */
 export class Waits {
   /** The changes whose longest wait is not over, at most one in each window. */
   private changes: { readonly sinceMs: number; untilMs: number; busyness: number }[] = [];
@@ -27,7 +27,7 @@ export class Waits {
 
   startAt(atMs: number, busyness: number): void {
     const last = this.changes.at(-1);
-    if (last && atMs >= last.untilMs && atMs - last.sinceMs < WINDOW_MS) {
+    if (last && atMs - last.sinceMs < WINDOW_MS) {
       Object.assign(last, { untilMs: atMs, busyness: Math.min(busyness, last.busyness) });
       return;
     }
@@ -38,10 +38,10 @@ export class Waits {
     ];
   }
 
-  /** If a still is wanted now: how busy the least busy change was that it is wanted for. */
-  busynessAt(atMs: number): number | undefined {
+  /** If a still is wanted now, or a wait has ended since the still before: how busy the least busy change was that it is wanted for. */
+  busynessAt(beforeMs: number, atMs: number): number | undefined {
     const open = this.changes.filter(({ sinceMs, untilMs }) =>
-      this.waitsMs.some((waitMs) => atMs >= sinceMs + waitMs && atMs <= untilMs + waitMs + WINDOW_MS),
+      this.waitsMs.some((waitMs) => atMs >= sinceMs + waitMs && (atMs <= untilMs + waitMs + WINDOW_MS || beforeMs < untilMs + waitMs)),
     );
     return open.length > 0 ? Math.min(...open.map(({ busyness }) => busyness)) : undefined;
   }

@@ -1,11 +1,12 @@
 import { join } from 'node:path';
-import { openCamera, startAgent } from '../agent/agent.js';
+import { type Camera, openCamera, startAgent } from '../agent/agent.js';
+import type { GateOptions } from '../agent/changeGate.js';
 import { type Destination, toInbox } from '../agent/destinations.js';
 import { startListening } from '../agent/push/startListening.js';
 import { Devices } from '../agent/sources/devices.js';
 import type { Still } from '../agent/sources/source.js';
 import { Spool } from '../agent/spool/spool.js';
-import { camerasWithSource, isPolled } from '../shared/config/cameraSchema.js';
+import { type CameraConfig, camerasWithSource, isPolled } from '../shared/config/cameraSchema.js';
 import type { Project } from '../shared/config/project.js';
 import { type Troubles, UNKNOWN_TROUBLES } from '../shared/pipeline/troubles.js';
 import type { Inbox } from '../shared/storage/inbox.js';
@@ -37,6 +38,8 @@ export function captureTo(
   stateFolder: string,
   log: Log,
   troubles: Troubles,
+  /** What to add to the gate of a camera that has a source. */
+  gateFor?: (camera: Camera, config: CameraConfig) => Partial<GateOptions>,
 ): Capture {
   const devices = new Devices();
   const subjects = new Set<string>();
@@ -65,7 +68,8 @@ export function captureTo(
       for (const subject of subjects) troubles.note(subject);
       const cameras = camerasWithSource(setup.cameras).flatMap(([name, config]) => {
         try {
-          return [openCamera(name, config, setup, { ...project, devices, log, stateFolder })];
+          const camera = openCamera(name, config, setup, { ...project, devices, log, stateFolder });
+          return [{ ...camera, gate: { ...camera.gate, ...gateFor?.(camera, config) } }];
         } catch (error) {
           refuse(`Camera ${name}`, error);
           return [];

@@ -2,6 +2,7 @@ import { mkdir, readFile, stat } from 'node:fs/promises';
 import { basename, relative } from 'node:path';
 import { watch } from 'chokidar';
 import pLimit from 'p-limit';
+import { inTurnIfLarge } from '../shared/picture/largeFiles.js';
 import { MAX_PICTURE_BYTES } from '../shared/picture/limits.js';
 import { readHead } from '../shared/picture/pictureFiles.js';
 import { WHOLE_BYTES_METADATA } from '../shared/storage/inbox.js';
@@ -28,7 +29,8 @@ export async function watchDropFolder(
       // The start of a file that is too large is enough for its event, which tells the owner why it was refused.
       const isTooLarge = size > MAX_PICTURE_BYTES;
       const metadata = { version, ...(isTooLarge && { [WHOLE_BYTES_METADATA]: String(size) }) };
-      await inbox.add(name, await (isTooLarge ? readHead(path) : readFile(path)), { metadata });
+      const read = isTooLarge ? readHead : readFile;
+      await inTurnIfLarge(size, async () => inbox.add(name, await read(path), { metadata }));
     }
     await config.writeDropped(name, version);
   }

@@ -2,6 +2,7 @@ import sharp from 'sharp';
 import { centreOf, clamp, scaleBox, sizeOf } from '../domain/box.js';
 import type { Box, Size } from '../domain/detection.js';
 import { isSameSize } from './change/view.js';
+import { MOST_KEPT_PIXELS } from './limits.js';
 import { type Picture, pictureOf, type Pixels } from './picture.js';
 
 const SIZE = { width: 720, height: 400 };
@@ -44,8 +45,9 @@ export function decodedOnce(picture: Picture): Picture {
 }
 
 /** More pixels than these would add little to a close-up, and much to the memory that it takes. */
-function detailSizeOf({ width, height }: Size): Size {
-  const scale = Math.min(1, 2560 / Math.max(width, height));
+export function detailSizeOf({ width, height }: Size): Size {
+  // At under a quarter of its width, a large JPEG is shrunk as it is read.
+  const scale = Math.min(1, (width * height > MOST_KEPT_PIXELS ? 2000 : 2560) / Math.max(width, height));
   return { width: Math.ceil(width * scale), height: Math.ceil(height * scale) };
 }
 

@@ -2,7 +2,7 @@ import sharp, { type Sharp, type SharpOptions } from 'sharp';
 import type { Size } from '../domain/detection.js';
 import { messageOf } from '../util/errors.js';
 import { sniffFormat } from './format.js';
-import { halfOfInterlacedPng } from './interlacedPng.js';
+import { onePassOfPng } from './interlacedPng.js';
 import { readPlainJpegSize } from './jpegHeader.js';
 import { checkByteLimit, checkPixelLimit, MOST_KEPT_PIXELS, PictureError } from './limits.js';
 import { type Picture, scale } from './picture.js';
@@ -74,7 +74,7 @@ async function readHeader(file: Buffer, failOn: SharpOptions['failOn']): Promise
   const decodingBytes = decodingBytesOf(metadata);
   if (!metadata.isProgressive || decodingBytes <= MOST_INTERLACED_BYTES) return { size, decodingBytes, open };
   const reduced = { size, decodingBytes: decodingBytesOf({ ...metadata, isProgressive: false }), isSlow: true };
-  if (format === 'png') return { ...reduced, open: () => halfOfInterlacedPng(file).then(open) };
+  if (format === 'png') return { ...reduced, open: () => onePassOfPng(file).then(open) };
   if (format !== 'jpeg' || metadata.channels > 3) return { size, decodingBytes, open };
   const { orientation = 1 } = metadata;
   // sharp turns only a file by its orientation.

@@ -27,11 +27,13 @@ export function pictureOf({ data, width, height }: Pixels, region: Box = [0, 0, 
   return { ...size, pixels: (wanted) => scale(open().extract({ left, top, ...size }), wanted) };
 }
 
+export const sizeTurned = ({ width, height }: Size, degrees: number): Size =>
+  degrees % 180 === 0 ? { width, height } : { width: height, height: width };
+
 /** The picture turned clockwise by 0, 90, 180 or 270 degrees. */
 export function turned(picture: Picture, degrees: number): Picture {
   if (degrees === 0) return picture;
-  const swap = ({ width, height }: Size): Size =>
-    degrees === 180 ? { width, height } : { width: height, height: width };
+  const swap = (size: Size): Size => sizeTurned(size, degrees);
   return {
     ...swap(picture),
     async pixels({ width, height }) {

@@ -13,20 +13,7 @@ const COSTLY_BYTES = 100e6;
 /** libvips holds about this many rows of a picture that it scales. */
 const STREAMED_ROWS = 1600;
 
-/** Storage copies a file several times over. A 4K camera's are smaller than this. */
-const LARGE_FILE_BYTES = 5e6;
-
-const [heavyTurn, largeFileTurn] = [pLimit(1), pLimit(1)];
-
-/** For all that is done with one file, from opening it to storing or drawing it. Do not nest turns. */
-export function inTurnIfLarge<T>(fileBytes: number, work: () => Promise<T>): Promise<T> {
-  return fileBytes > LARGE_FILE_BYTES ? largeFileTurn(() => afterCollecting(work)) : work();
-}
-
-function afterCollecting<T>(work: () => Promise<T>): Promise<T> {
-  collectGarbage();
-  return work();
-}
+const heavyTurn = pLimit(1);
 
 export const streamedBytesOf = ({ width, height }: Size, pixelBytes = 3): number =>
   pixelBytes * width * Math.min(2 * height, STREAMED_ROWS);
@@ -53,7 +40,10 @@ export function withinMemory(size: Size, decodingBytes: number, decode: Picture[
     ...size,
     pixels(wanted) {
       if (Math.max(decodingBytes, 3 * wanted.width * wanted.height) <= LIGHT_BYTES) return decode(wanted);
-      return heavyTurn(() => afterCollecting(() => decode(wanted)));
+      return heavyTurn(() => {
+        collectGarbage();
+        return decode(wanted);
+      });
     },
   };
   return decodingBytes > COSTLY_BYTES || isSlow ? decodedOnce(picture) : picture;

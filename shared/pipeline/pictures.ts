@@ -8,7 +8,7 @@ import { openForAnalysis } from '../picture/openForAnalysis.js';
 import { openPicture } from '../picture/openPicture.js';
 import type { Picture } from '../picture/picture.js';
 import { THUMBNAIL_SIDE, thumbnailOf } from '../picture/thumbnail.js';
-import { inTurnIfLarge } from '../picture/withinMemory.js';
+import { inTurnIfLarge } from '../picture/largeFiles.js';
 import { type CameraEvent, subjectsInShares, toldOfInRelease1 } from '../storage/formats.js';
 import type { Store } from '../storage/store.js';
 import { annotate } from '../vision/draw/annotate.js';

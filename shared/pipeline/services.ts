@@ -7,6 +7,7 @@ import type { CameraEvent } from '../storage/formats.js';
 import type { Storage } from '../storage/storage.js';
 import { Store } from '../storage/store.js';
 import type { Log } from '../util/log.js';
+import { DecodedStills } from './analysis/decodedStills.js';
 import { DetectorSource } from './detectorSource.js';
 import { SetupSource } from './setupSource.js';
 import { type Troubles, UNKNOWN_TROUBLES } from './troubles.js';
@@ -18,6 +19,7 @@ export interface Services {
   readonly store: Store;
   readonly setups: SetupSource;
   readonly detectors: DetectorSource;
+  readonly decodedStills: DecodedStills;
   readonly troubles: Troubles;
   /** Where the links in a channel's messages lead. With none, they have no links. */
   readonly originFor: (channel: string, setup: Setup) => string | undefined;
@@ -52,6 +54,7 @@ export function servicesOver(
     store,
     setups: new SetupSource(store.config, settings, environment, steadyMs),
     detectors: new DetectorSource(store.config, settings, steadyMs),
+    decodedStills: new DecodedStills(),
     troubles: UNKNOWN_TROUBLES,
     originFor: () => settings.WATCHPOST_PUBLIC_URL ?? originOfApp(environment),
     nowMs,

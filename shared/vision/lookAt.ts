@@ -1,5 +1,6 @@
 import { areaOf, clipBox, scaleBox } from '../domain/box.js';
 import type { Box, Detection } from '../domain/detection.js';
+import { detailSizeOf } from '../picture/closeUp.js';
 import type { Picture, Pixels } from '../picture/picture.js';
 import { turnedSquare } from '../picture/turnedSquare.js';
 import type { DetectOptions, Detector } from './detector.js';
@@ -15,7 +16,8 @@ export type LookAt = (square: Box, degrees: number) => Promise<Detection[]>;
 
 /** The picture is decoded once, and only if it is looked at. */
 export function lookerAt(picture: Picture, detector: Detector, options: DetectOptions): LookAt {
-  const scale = Math.min(1, MOST_PIXELS_ACROSS / Math.max(picture.width, picture.height));
+  const detail = detailSizeOf(picture);
+  const scale = Math.min(MOST_PIXELS_ACROSS, Math.max(detail.width, detail.height)) / Math.max(picture.width, picture.height);
   let decoding: Promise<Pixels> | undefined;
   return async (square, degrees) => {
     decoding ??= picture.pixels({ width: Math.ceil(picture.width * scale), height: Math.ceil(picture.height * scale) });

@@ -6,20 +6,18 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { InferenceSession, Tensor } from 'onnxruntime-node';
-import sharp from 'sharp';
 import { listen } from '../../local/listen.js';
 import { remoteStorage } from '../../local/remoteStorage.js';
 import { Store } from '../../shared/storage/store.js';
 import { numbered } from '../support/pictures.js';
-import { readReference } from '../support/reference.js';
 import { until } from '../support/until.js';
 import { fillHome } from './fillHome.js';
-import { cpuSeconds, median, processorMs, residentMB, rounded, timeMs } from './measure.js';
+import { cpuSeconds, median, residentMB, rounded, timeMs } from './measure.js';
+import { polledStillCost } from './polled.js';
 import { CLI, temporaryFolder } from './processes.js';
 import { runAtHome } from './runAtHome.js';
 import { STILLS, withoutPerson, withPasserBy } from './stills.js';
-import { aim } from './targets.js';
+import { aim, hold } from './targets.js';
 
 const REST_MS = 60_000;
 const ACCESS_KEY = 'the-key-of-the-benchmark';
@@ -92,33 +90,19 @@ await compare("an upload's email", 15, async (site, round) => {
 });
 await small.run.stop();
 
-// As in `whole`: each camera sends two calm stills, six of someone crossing, and two calm ones.
+const cost = await polledStillCost(env);
+console.log('Milliseconds of processor time:', rounded(cost));
+hold('an average 1080p still over the baseline', cost.still / cost.baseline, { atMost: 3 });
+
+// Memory at rest is measured after twenty cameras have each had a visitor.
 const crossing = await Promise.all(Array.from({ length: 6 }, (_, step) => withPasserBy(empty, 100 + 140 * step)));
-const sequence = [empty, empty, ...crossing, empty, empty];
-const bare = await InferenceSession.create(readReference('models/yolox_nano.onnx'), { intraOpNumThreads: 1 });
-const images = new Tensor('float32', new Float32Array(3 * 416 * 416).fill(114), [1, 3, 416, 416]);
-const [stillCosts, baselines] = [[] as number[], [] as number[]];
 for (let nth = 0; nth < 20; nth++) {
-  const [before, startMs] = [cpuSeconds(large.run.child.pid!), Date.now() - 10_000];
-  for (const [second, bytes] of sequence.entries()) {
-    const metadata = { capturedat: new Date(startMs + 1000 * second).toISOString() };
+  for (const [second, bytes] of [empty, empty, ...crossing, empty, empty].entries()) {
+    const metadata = { capturedat: new Date(Date.now() - 10_000 + 900 * second).toISOString() };
     await inboxOf(large).add(`path${nth}/${second}.jpg`, numbered(bytes, 10 * nth + second), { metadata });
-    baselines.push(
-      await processorMs(() =>
-        sharp(bytes)
-          .resize(416, 416, { fit: 'inside' })
-          .raw()
-          .toBuffer()
-          .then(() => bare.run({ images })),
-      ),
-    );
     await sleep(100);
   }
-  await sleep(500);
-  stillCosts.push((1000 * (cpuSeconds(large.run.child.pid!) - before)) / sequence.length);
 }
-console.log('Milliseconds of processor time:', rounded({ still: median(stillCosts), baseline: median(baselines) }));
-aim('an average 1080p still over the baseline', median(stillCosts) / median(baselines), { atMost: 2 });
 
 // The agent alone, on the same cameras at the same time, is what capture costs.
 writeFileSync(join(large.cwd, 'watchpost.yaml'), `cameras: { drive: ${source}, yard: ${source} }`);

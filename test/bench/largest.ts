@@ -5,7 +5,7 @@ import { heicOf } from '../support/heic.js';
 import { readReference } from '../support/reference.js';
 
 const [WIDTH, HEIGHT] = [8192, 6144];
-const small = await sharp(readReference('data/stills/BadNeighbor4K.jpg')).resize(1024, 768).png().toBuffer();
+const small = await sharp(readReference('data/stills/BadNeighbor4K.jpg')).resize(512, 384).png().toBuffer();
 // Enlarged in blocks, it fits the limit on bytes without loss too.
 const large = (width = WIDTH, height = HEIGHT) => sharp(small).resize(width, height, { kernel: 'nearest' });
 const deep = () => large().ensureAlpha().toColourspace('rgb16');
@@ -22,8 +22,8 @@ export const LARGEST: Record<string, () => Buffer | Promise<Buffer>> = {
   'plain JPEG': () => large().withMetadata({ orientation: 3 }).rotate(180).jpeg().toBuffer(),
   'progressive JPEG': () => large().jpeg({ progressive: true }).toBuffer(),
   'progressive JPEG in full colour': () => large().jpeg({ progressive: true, chromaSubsampling: '4:4:4' }).toBuffer(),
-  '16-bit PNG': () => deep().png({ compressionLevel: 3 }).toBuffer(),
-  'interlaced 16-bit PNG': () => deep().png({ progressive: true, compressionLevel: 3 }).toBuffer(),
+  '16-bit PNG': () => deep().png({ adaptiveFiltering: true, compressionLevel: 3 }).toBuffer(),
+  'interlaced 16-bit PNG': () => deep().png({ progressive: true, adaptiveFiltering: true, compressionLevel: 3 }).toBuffer(),
   'lossless WebP': () => large().webp({ lossless: true, effort: 0 }).toBuffer(),
   GIF: () => large().gif({ effort: 1, dither: 0 }).toBuffer(),
   'tiled TIFF': () => large().tiff({ compression: 'deflate', tile: true, tileWidth: 4096, tileHeight: 4096 }).toBuffer(),

@@ -3,7 +3,7 @@ import type { Box } from '../../domain/detection.js';
 import { MINUTE_MS } from '../../util/time.js';
 import { isClockTick } from './clock.js';
 import { type Region, regionsOf } from './regions.js';
-import { cellsOf, exposed, gainBetween, isSameSize, medianOf, type View } from './view.js';
+import { cellsOf, exposed, gainBetween, isSameSize, medianOf, oncePerPair, type View } from './view.js';
 
 // The loops over cells are plain ones, since `map` on a typed array is several times slower and makes garbage.
 
@@ -93,7 +93,7 @@ export function findChanges(before: ChangeHistory | undefined, view: View, atMs:
   const learntStills = Math.min(before.learntStills + 1, LEARNING_STILLS);
   const learn = (usual: number, now: number): number => trust * (usual + (now - usual) / learntStills);
   const speckCells = largestSpeckOf(regions);
-  const steps = spread(differencesOf(before.last, cells), cells.width);
+  const steps = stepsOf(before.last, cells);
   const flicker = new Uint8Array(steps.length);
   for (let at = 0; at < flicker.length; at++) {
     const usual = before.flicker[at] ?? 0;
@@ -214,13 +214,15 @@ function markSolids(marks: Uint8Array, corners: readonly number[], before: View,
   }
 }
 
-function differencesOf(before: View, after: View): Uint8Array {
+const differencesOf = oncePerPair((before, after) => {
   const gain = gainBetween(before, after);
   const differences = new Uint8Array(after.grey.length);
   for (let at = 0; at < differences.length; at++)
     differences[at] = Math.abs((after.grey[at] ?? 0) - exposed(before.grey[at] ?? 0, gain)) + 0.5;
   return differences;
-}
+});
+
+const stepsOf = oncePerPair((before, after) => spread(differencesOf(before, after), after.width));
 
 /** Each value becomes the largest beside it, since a leaf that moved here will next move next door. */
 function spread(values: Uint8Array, columns: number): Uint8Array {

@@ -30,8 +30,12 @@ export async function viewOf(picture: Picture): Promise<ColourView> {
 
 export const isSameSize = (a: Size, b: Size): boolean => a.width === b.width && a.height === b.height;
 
+const cellsByView = new WeakMap<Uint8Array, View>();
+
 /** The view at half its width and height, which halves its noise. Each of these pixels is called a cell. */
 export function cellsOf({ grey, width, height }: View): View {
+  const known = cellsByView.get(grey);
+  if (known) return known;
   const cells = new Uint8Array((width * height) / 4);
   let cell = 0;
   for (let y = 0; y < height; y += 2) {
@@ -40,12 +44,29 @@ export function cellsOf({ grey, width, height }: View): View {
         ((grey[at] ?? 0) + (grey[at + 1] ?? 0) + (grey[at + width] ?? 0) + (grey[at + width + 1] ?? 0) + 2) >> 2;
     }
   }
-  return { width: width / 2, height: height / 2, grey: cells };
+  const view = { width: width / 2, height: height / 2, grey: cells };
+  cellsByView.set(grey, view);
+  return view;
+}
+
+/**
+ * Makes a comparison of two views, which never change, only once. The gate and the pipeline each have their own history,
+ * but during a change both set the same two stills against each other.
+ */
+export function oncePerPair<T>(compare: (before: View, after: View) => T): (before: View, after: View) => T {
+  const results = new WeakMap<Uint8Array, WeakMap<Uint8Array, T>>();
+  return (before, after) => {
+    const ofAfter = results.get(after.grey) ?? new WeakMap<Uint8Array, T>();
+    const result = ofAfter.get(before.grey) ?? compare(before, after);
+    results.set(after.grey, ofAfter.set(before.grey, result));
+    return result;
+  };
 }
 
 /** How much brighter `after` is exposed, by the gain that most of the picture agrees on. */
-export const gainBetween = (before: View, after: View): number =>
-  medianOf(before.grey.length, (at) => ((after.grey[at] ?? 0) + 1) / ((before.grey[at] ?? 0) + 1));
+export const gainBetween = oncePerPair((before, after) =>
+  medianOf(before.grey.length, (at) => ((after.grey[at] ?? 0) + 1) / ((before.grey[at] ?? 0) + 1)),
+);
 
 /** What a grey level becomes at another exposure. */
 export const exposed = (level: number, gain: number): number => Math.min(255, gain * (level + 1) - 1);

@@ -1,7 +1,7 @@
 import { rulesFor } from '../../config/ruleSchema.js';
 import { decodedOnce } from '../../picture/closeUp.js';
 import { isMeantAsPicture } from '../../picture/format.js';
-import { inTurnIfLarge } from '../../picture/withinMemory.js';
+import { inTurnIfLarge } from '../../picture/largeFiles.js';
 import { wantsEveryUpload } from '../../rules/filters.js';
 import { toSentence } from '../../rules/reasonWording.js';
 import { trackStill } from '../../rules/trackStill.js';
@@ -26,7 +26,7 @@ import { type StoredVerdict, storeVerdict } from './storeVerdict.js';
  * the one write of the camera's state decides, and everything after that write can be done again.
  */
 export async function analyzeUpload(context: Context, received: Upload): Promise<void> {
-  const { store, setups, log } = context;
+  const { store, setups, log, decodedStills } = context;
   const setup = await setups.current(log);
   const upload = identify(received);
   if (!isMeantAsPicture(upload.name, upload.bytes) && !rulesFor(upload.camera, setup.rules).some(wantsEveryUpload)) {
@@ -34,7 +34,7 @@ export async function analyzeUpload(context: Context, received: Upload): Promise
     return;
   }
   const judge = async (): Promise<StoredVerdict | undefined> => {
-    const [still, stored] = await Promise.all([openStill(upload, setup), recallCameraState(store, upload.camera)]);
+    const [still, stored] = await Promise.all([openStill(upload, setup, decodedStills), recallCameraState(store, upload.camera)]);
     return (await wasHandled(store, upload, stored.value)) ? undefined : analyse(context, setup, upload, still, stored);
   };
   const result = await inCameraTurn(store, upload.camera, () => inTurnIfLarge(upload.bytes.length, judge));

@@ -61,7 +61,7 @@ export function thinningNotice({ camera, at }: Still, dailyUploads: number): Not
     at,
     title: `Camera ${oneLine(camera, 60)} is running low on its ${dailyUploads} uploads a day`,
     paragraphs: [
-      "Its view changes so often that the agent now leaves out stills, to keep the bill down. It keeps uploads back for the camera's zones and for places that seldom change. Where the view is busiest, whole changes are left out, so someone who passes only there may be missed. The review page counts what was left out.",
+      "Its view changes so often that the agent now leaves out stills, to keep the bill down. It keeps uploads back for the camera's zones and for parts of the view that seldom change. Where the view is busiest, whole changes are left out, so someone who passes only there may be missed. The review page counts what was left out.",
       "Draw a zone where it matters, aim the camera away from traffic and trees, or raise dailyUploads in the agent's watchpost.yaml. Each further 1,000 a day cost about USD 2.50 a month.",
     ],
   };
@@ -76,6 +76,19 @@ export function fullSceneNotice({ camera, at }: Still): NoticeDraft {
     paragraphs: [
       `It remembers ${LIMITS.mostTracks}, and forgets people last. A vehicle that it has forgotten may be reported again, or leave unreported.`,
       'Aim it at less of the scene, or name fewer labels in its rules.',
+    ],
+  };
+}
+
+/** Sent at most once a month. */
+export function behindNotice(at: string): NoticeDraft {
+  return {
+    id: noticeId('behind', monthOf(at)),
+    at,
+    title: 'Watchpost cannot keep up with its cameras',
+    paragraphs: [
+      'Its computer is too slow for all that they send. Busy cameras are now asked less often, and calm ones as before. A change in a calm part of a view still goes at once, but someone who passes quickly through a busy part may be missed, and alerts may be late.',
+      'Aim the busy cameras away from traffic and trees, give them a longer "every" or smaller stills, or use a faster computer. The review page says so for as long as it lasts.',
     ],
   };
 }
