@@ -11,8 +11,10 @@ const MOST_LOAD = 0.7;
 const AVERAGE_MS = 10 * SECOND_MS;
 /** However slow the computer, a camera earns a token in this time. */
 const MOST_GAP_MS = 20 * SECOND_MS;
-/** A calm camera has saved enough for a visitor's first stills. Urgent stills may run into debt. */
-const TOKENS = { most: 5, least: -2 };
+/** A calm camera has saved enough for a visitor's stills. Urgent stills may run into debt. */
+const TOKENS = { most: 20, least: -2 };
+/** With this many of its stills waiting, a camera loses its savings, or all that get busy at once would flood the queue. */
+const LAGGING = 4;
 /** With this many of its stills waiting, a camera is not looked at. */
 const MOST_WAITING = 20;
 
@@ -53,7 +55,7 @@ export class Pacer {
         const isAdmitted = need === 'urgent' || (need === 'wanted' && tokens >= 1);
         // Chance keeps the cameras from falling into step.
         const price = isAdmitted ? 0.5 + Math.random() : 0;
-        lane.tokens = clamp(Math.min(tokens, TOKENS.most) - price, TOKENS.least, TOKENS.most);
+        lane.tokens = clamp(tokens, TOKENS.least + price, lane.waitingCount >= LAGGING ? 1 : TOKENS.most) - price;
         [lane.isBusy, lane.lookedAtMs] = [need !== 'none', nowMs];
         lane.waitingCount += Number(isAdmitted);
         this.admittedCount += Number(isAdmitted);

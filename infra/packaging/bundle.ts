@@ -43,7 +43,7 @@ const requireUnbundled: Plugin = {
 export async function bundle(entry: string, folder: string): Promise<string[]> {
   const { metafile } = await build({
     absWorkingDir: packagePath(),
-    entryPoints: [entry, 'dist/shared/picture/heicWorker.js'],
+    entryPoints: [entry, 'dist/shared/picture/decodeMain.js'],
     outbase: 'dist',
     outdir: join(folder, 'dist'),
     chunkNames: 'chunks/[name]-[hash]',

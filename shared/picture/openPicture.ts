@@ -1,10 +1,12 @@
 import sharp, { type Sharp, type SharpOptions } from 'sharp';
 import type { Size } from '../domain/detection.js';
 import { messageOf } from '../util/errors.js';
+import { decodedOnce } from './closeUp.js';
+import { decodeApart } from './decodeApart.js';
 import { sniffFormat } from './format.js';
 import { onePassOfPng } from './interlacedPng.js';
 import { readPlainJpegSize } from './jpegHeader.js';
-import { checkByteLimit, checkPixelLimit, MOST_KEPT_PIXELS, PictureError } from './limits.js';
+import { checkByteLimit, checkPixelLimit, PictureError } from './limits.js';
 import { type Picture, scale } from './picture.js';
 import { eighthOfProgressiveJpeg } from './progressiveJpeg.js';
 import { decodingBytesOf, streamedBytesOf, withinMemory } from './withinMemory.js';
@@ -18,8 +20,8 @@ const OPTIONS: SharpOptions = {
   limitInputPixels: false,
 };
 
-/** An interlaced PNG or a progressive JPEG that would take more is read from its coarser passes only. */
-const MOST_INTERLACED_BYTES = 100e6;
+/** A decode that would take more memory is made from the file's coarser passes if it has any, or else in another process. */
+const COSTLY_BYTES = 100e6;
 
 export interface OpenOptions {
   /** For a JPEG that is otherwise refused. What is missing from it comes out grey. */
@@ -32,8 +34,10 @@ export interface OpenOptions {
 export async function openPicture(bytes: Uint8Array, { isDamaged, isStored }: OpenOptions = {}): Promise<Picture> {
   if (!isStored) checkByteLimit(bytes.length);
   const file = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-  const { size, decodingBytes, open, isSlow } = await readHeader(file, isDamaged ? 'none' : 'error').catch(refuse);
+  const { size, decodingBytes, open, isSlow } = await readHeader(file, isDamaged).catch(refuse);
   if (!isStored) checkPixelLimit(size);
+  if (decodingBytes > COSTLY_BYTES)
+    return decodedOnce(withinMemory(size, decodingBytes, (wanted) => decodeApart(file, wanted, isDamaged)));
   const decode: Picture['pixels'] = async (wanted) => {
     try {
       return await scale(await open(), wanted);
@@ -42,17 +46,20 @@ export async function openPicture(bytes: Uint8Array, { isDamaged, isStored }: Op
       return mended ? scale(sharp(mended, OPTIONS), wanted) : refuse(error);
     }
   };
-  return withinMemory(size, decodingBytes, decode, isSlow);
+  const picture = withinMemory(size, decodingBytes, decode);
+  return isSlow ? decodedOnce(picture) : picture;
 }
 
 interface Header {
   readonly size: Size;
   readonly decodingBytes: number;
   readonly open: () => Sharp | Promise<Sharp>;
+  /** Its pixels are worth keeping. */
   readonly isSlow?: boolean;
 }
 
-async function readHeader(file: Buffer, failOn: SharpOptions['failOn']): Promise<Header> {
+export async function readHeader(file: Buffer, isDamaged = false): Promise<Header> {
+  const failOn = isDamaged ? 'none' : OPTIONS.failOn;
   const format = sniffFormat(file);
   if (!format) throw new PictureError('The file is not a picture in a known format.');
   const open = (bytes = file): Sharp => sharp(bytes, { ...OPTIONS, failOn });
@@ -65,20 +72,20 @@ async function readHeader(file: Buffer, failOn: SharpOptions['failOn']): Promise
   }
   // A phone's HEIC has more tiles than sharp allows by default.
   const metadata = await sharp(file, { ...OPTIONS, failOn, unlimited: format === 'heic' }).metadata();
-  const { autoOrient: size, width, height } = metadata;
+  const { autoOrient: size } = metadata;
   if (format === 'heic') {
-    const { decodeHeic } = await import('./heic.js');
-    // The decoder itself is large, so even a small picture takes its turn.
-    return { size, decodingBytes: 50e6 + 4 * Math.min(width * height, MOST_KEPT_PIXELS), open: () => decodeHeic(file), isSlow: true };
+    const decode = async (): Promise<Sharp> => (await import('./heic.js')).decodeHeic(file);
+    // Its decoder is costly whatever the size, and checks the limit itself.
+    return { size, decodingBytes: 2 * COSTLY_BYTES, open: decode };
   }
   const decodingBytes = decodingBytesOf(metadata);
-  if (!metadata.isProgressive || decodingBytes <= MOST_INTERLACED_BYTES) return { size, decodingBytes, open };
+  if (!metadata.isProgressive || decodingBytes <= COSTLY_BYTES) return { size, decodingBytes, open };
   const reduced = { size, decodingBytes: decodingBytesOf({ ...metadata, isProgressive: false }), isSlow: true };
   if (format === 'png') return { ...reduced, open: () => onePassOfPng(file).then(open) };
   if (format !== 'jpeg' || metadata.channels > 3) return { size, decodingBytes, open };
   const { orientation = 1 } = metadata;
   // sharp turns only a file by its orientation.
-  const eighth = (): Sharp => eighthOfProgressiveJpeg(file, failOn === 'none').withMetadata({ orientation });
+  const eighth = (): Sharp => eighthOfProgressiveJpeg(file, isDamaged).withMetadata({ orientation });
   return { ...reduced, open: () => eighth().png({ compressionLevel: 0 }).toBuffer().then(open) };
 }
 
@@ -95,7 +102,7 @@ async function addEndMarker(bytes: Uint8Array): Promise<Buffer | undefined> {
   }
 }
 
-function refuse(error: unknown): never {
+export function refuse(error: unknown): never {
   if (error instanceof PictureError) throw error;
   const [detail = ''] = messageOf(error).split('\n');
   const isCutShort = /premature end|truncat|end of (file|stream)|read error|too short/i.test(messageOf(error));

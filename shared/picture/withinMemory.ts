@@ -2,14 +2,11 @@ import pLimit from 'p-limit';
 import type { Metadata } from 'sharp';
 import type { Size } from '../domain/detection.js';
 import { collectGarbage } from '../util/collectGarbage.js';
-import { decodedOnce } from './closeUp.js';
 import { checkDecodingLimit } from './limits.js';
 import type { Picture } from './picture.js';
 
 /** Decodes that take less than this run side by side, on Node's four threads. A plain 4K JPEG is one. */
 const LIGHT_BYTES = 25e6;
-/** A decode that takes more is slow too, so its pixels are kept. */
-const COSTLY_BYTES = 100e6;
 /** libvips holds about this many rows of a picture that it scales. */
 const STREAMED_ROWS = 1600;
 
@@ -34,9 +31,9 @@ export function decodingBytesOf(metadata: Metadata): number {
 }
 
 /** However many pictures are open, only one at a time is decoded if that takes much memory. */
-export function withinMemory(size: Size, decodingBytes: number, decode: Picture['pixels'], isSlow = false): Picture {
+export function withinMemory(size: Size, decodingBytes: number, decode: Picture['pixels']): Picture {
   checkDecodingLimit(size, decodingBytes);
-  const picture: Picture = {
+  return {
     ...size,
     pixels(wanted) {
       if (Math.max(decodingBytes, 3 * wanted.width * wanted.height) <= LIGHT_BYTES) return decode(wanted);
@@ -46,5 +43,4 @@ export function withinMemory(size: Size, decodingBytes: number, decode: Picture[
       });
     },
   };
-  return decodingBytes > COSTLY_BYTES || isSlow ? decodedOnce(picture) : picture;
 }

@@ -12,7 +12,28 @@ import { temporaryFolder } from './processes.js';
 import { runAtHome } from './runAtHome.js';
 import { AS_ON_AZURE, startSite } from './site.js';
 import { STILLS } from './stills.js';
-import { hold, holdToRelease } from './targets.js';
+import { aim, hold, holdToRelease } from './targets.js';
+
+process.setMaxListeners(0);
+
+/** Samples a process together with the one that it starts for a costly decode. Returns how to get the peak. */
+function watchWithDecoder(pid: number) {
+  let peakMB = 0;
+  const timer = setInterval(() => {
+    try {
+      const children = readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').match(/\d+/g) ?? [];
+      // A child that has only just been forked is still a copy of its parent.
+      const decoders = children.filter((child) => readFileSync(`/proc/${child}/cmdline`, 'utf8').includes('decodeMain'));
+      if (decoders.length > 0) peakMB = Math.max(peakMB, residentMB(pid) + residentMB(Number(decoders[0])));
+    } catch {
+      // It has ended meanwhile.
+    }
+  }, 20);
+  return (limitMB: number) => {
+    clearInterval(timer);
+    if (peakMB > 0) aim('below, together with its decoder', peakMB, { atMost: limitMB }, 'MB');
+  };
+}
 
 const ACCESS_KEY = 'the-key-of-the-benchmark';
 
@@ -31,6 +52,7 @@ async function peakAtHomeMB(outcome: string, send: (store: Store, dropPath: stri
   const run = runAtHome({ cwd, env });
   const origin = await run.ready;
   const store = new Store(remoteStorage(JSON.parse(readFileSync(join(cwd, '.watchpost/running.json'), 'utf8')).storage));
+  const reportTotal = watchWithDecoder(run.child.pid!);
   const folders = [0, 1, 2, 3].map((nth) => join(cwd, '.watchpost/drop', `camera${nth}`));
   for (const folder of folders) mkdirSync(folder);
   await Promise.all(folders.map((folder, nth) => send(store, join(folder, 'a.jpg'), nth)));
@@ -42,15 +64,18 @@ async function peakAtHomeMB(outcome: string, send: (store: Store, dropPath: stri
   });
   await Promise.all(pictures);
   const peak = residentMB(run.child.pid, 'VmHWM');
+  reportTotal(600);
   await run.stop();
   return peak;
 }
 
 async function peakOnAzureMB(picture: Buffer, appFolder?: string) {
   const site = await startSite(appFolder, undefined, AS_ON_AZURE);
+  const reportTotal = watchWithDecoder(site.pid);
   await Promise.all(Array.from({ length: 8 }, (_, nth) => site.upload(`camera${nth}/a.jpg`, copyOf(picture, nth))));
   await eventsIn(site.store, 8, 'analysed');
   const peak = residentMB(site.pid, 'VmHWM');
+  reportTotal(700);
   await site.stop();
   return peak;
 }
