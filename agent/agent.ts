@@ -110,7 +110,11 @@ export function keeperOf(camera: string, options: AgentOptions): Keep {
   };
 }
 
-async function watch({ name, source, gate, isAsked }: Camera, options: AgentOptions, signal: AbortSignal): Promise<void> {
+async function watch(
+  { name, source, gate, isAsked }: Camera,
+  options: AgentOptions,
+  signal: AbortSignal,
+): Promise<void> {
   const trouble = new Trouble(`Camera ${name}`, options.log, options.onTrouble);
   const pass = changeGate(gate, keeperOf(name, options));
   const isStopping = (): boolean => signal.aborted;

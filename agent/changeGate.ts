@@ -66,7 +66,9 @@ export function changeGate(options: GateOptions, keep: Keep): ChangeGate {
     });
     const decoded = opened instanceof PictureError ? undefined : opened;
     const found = decoded && findChanges(history, decoded.view, atMs);
-    const change = found?.changes.length ? activity.learn(history && found.changes, steadyMs ? nowMs : atMs) : undefined;
+    const change = found?.changes.length
+      ? activity.learn(history && found.changes, steadyMs ? nowMs : atMs)
+      : undefined;
     if (change) nthInChange = calmCount >= CALM_STILLS ? 0 : nthInChange + 1;
     calmCount = change ? 0 : calmCount + 1;
 

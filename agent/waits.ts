@@ -41,7 +41,9 @@ export class Waits {
   /** If a still is wanted now, or a wait has ended since the still before: how busy the least busy change was that it is wanted for. */
   busynessAt(beforeMs: number, atMs: number): number | undefined {
     const open = this.changes.filter(({ sinceMs, untilMs }) =>
-      this.waitsMs.some((waitMs) => atMs >= sinceMs + waitMs && (atMs <= untilMs + waitMs + WINDOW_MS || beforeMs < untilMs + waitMs)),
+      this.waitsMs.some(
+        (waitMs) => atMs >= sinceMs + waitMs && (atMs <= untilMs + waitMs + WINDOW_MS || beforeMs < untilMs + waitMs),
+      ),
     );
     return open.length > 0 ? Math.min(...open.map(({ busyness }) => busyness)) : undefined;
   }

@@ -13,7 +13,7 @@ const AVERAGE_MS = 10 * SECOND_MS;
 const MOST_GAP_MS = 20 * SECOND_MS;
 /** A calm camera has saved enough for a visitor's stills. Urgent stills may run into debt. */
 const TOKENS = { most: 20, least: -2 };
-/** With this many of its stills waiting, a camera loses its savings, or all that get busy at once would flood the queue. */
+/** With this many of its stills waiting, a camera's savings melt, or all that get busy at once would flood the queue. */
 const LAGGING = 4;
 /** With this many of its stills waiting, a camera is not looked at. */
 const MOST_WAITING = 20;
@@ -51,11 +51,12 @@ export class Pacer {
       mayLook: () => lane.waitingCount < MOST_WAITING && performance.now() - lane.lookedAtMs >= this.restMsOf(lane),
       admit: (need) => {
         const nowMs = performance.now();
-        const tokens = lane.tokens + (nowMs - lane.lookedAtMs) / Math.max(1, this.gapMs);
+        const saved = lane.waitingCount >= LAGGING ? Math.min(lane.tokens, lane.tokens / 2) : lane.tokens;
+        const tokens = saved + (nowMs - lane.lookedAtMs) / Math.max(1, this.gapMs);
         const isAdmitted = need === 'urgent' || (need === 'wanted' && tokens >= 1);
         // Chance keeps the cameras from falling into step.
         const price = isAdmitted ? 0.5 + Math.random() : 0;
-        lane.tokens = clamp(tokens, TOKENS.least + price, lane.waitingCount >= LAGGING ? 1 : TOKENS.most) - price;
+        lane.tokens = clamp(tokens, TOKENS.least + price, TOKENS.most) - price;
         [lane.isBusy, lane.lookedAtMs] = [need !== 'none', nowMs];
         lane.waitingCount += Number(isAdmitted);
         this.admittedCount += Number(isAdmitted);

@@ -11,7 +11,8 @@ import type { Pacer } from './pacer.js';
 import type { EmbeddedStorage } from './storage/embeddedStorage.js';
 
 const SUBJECT = 'Keeping up with the cameras';
-const CAUSE = 'This computer is too slow for all that they send. Busy cameras are slowed, and their alerts may be late.';
+const CAUSE =
+  'This computer is too slow for all that they send. Busy cameras are slowed, and their alerts may be late.';
 /** Less is a burst. A second in which all is well takes a second off again. */
 const BEHIND_FOR_MS = 45 * SECOND_MS;
 

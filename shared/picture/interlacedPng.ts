@@ -49,7 +49,13 @@ export async function onePassOfPng(file: Buffer): Promise<Buffer> {
       at += part.length;
     }
   }
-  const body = await pipeline(packed, createInflate({ chunkSize: 65_536 }), chosenPass, createDeflate({ level: 1 }), buffer);
+  const body = await pipeline(
+    packed,
+    createInflate({ chunkSize: 65_536 }),
+    chosenPass,
+    createDeflate({ level: 1 }),
+    buffer,
+  );
   header.writeUInt32BE(size.width, 0);
   header.writeUInt32BE(size.height, 4);
   header.writeUInt8(0, 12);

@@ -80,7 +80,11 @@ export async function readHeader(file: Buffer, isDamaged = false): Promise<Heade
   }
   const decodingBytes = decodingBytesOf(metadata);
   if (!metadata.isProgressive || decodingBytes <= COSTLY_BYTES) return { size, decodingBytes, open };
-  const reduced = { size, decodingBytes: decodingBytesOf({ ...metadata, isProgressive: false }), isSlow: true };
+  const reduced = {
+    size,
+    decodingBytes: decodingBytesOf({ ...metadata, width: metadata.width / 2, isProgressive: false }),
+    isSlow: true,
+  };
   if (format === 'png') return { ...reduced, open: () => onePassOfPng(file).then(open) };
   if (format !== 'jpeg' || metadata.channels > 3) return { size, decodingBytes, open };
   const { orientation = 1 } = metadata;

@@ -56,7 +56,8 @@ export function eighthOfProgressiveJpeg(file: Buffer, mayBeCutShort: boolean): S
           last[nth] = (last[nth] ?? 0) + (2 * value < 2 ** length ? value - 2 ** length + 1 : value);
           const row = (component.means[Math.floor(unit / columns) * down + Math.floor(block / across)] ??=
             new Int16Array(columns * across));
-          row[(unit % columns) * across + (block % across)] = ((last[nth] << shift) * (steps.get(component.table) ?? 0)) / 8;
+          row[(unit % columns) * across + (block % across)] =
+            ((last[nth] << shift) * (steps.get(component.table) ?? 0)) / 8;
         }
       }
     }

@@ -17,7 +17,8 @@ export type LookAt = (square: Box, degrees: number) => Promise<Detection[]>;
 /** The picture is decoded once, and only if it is looked at. */
 export function lookerAt(picture: Picture, detector: Detector, options: DetectOptions): LookAt {
   const detail = detailSizeOf(picture);
-  const scale = Math.min(MOST_PIXELS_ACROSS, Math.max(detail.width, detail.height)) / Math.max(picture.width, picture.height);
+  const scale =
+    Math.min(MOST_PIXELS_ACROSS, Math.max(detail.width, detail.height)) / Math.max(picture.width, picture.height);
   let decoding: Promise<Pixels> | undefined;
   return async (square, degrees) => {
     decoding ??= picture.pixels({ width: Math.ceil(picture.width * scale), height: Math.ceil(picture.height * scale) });

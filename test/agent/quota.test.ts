@@ -1,3 +1,4 @@
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { Activity, interestOf } from '../../agent/activity.js';
@@ -6,9 +7,13 @@ import { changeGate, gateOptionsOf } from '../../agent/changeGate.js';
 import { DEFAULT_DAILY_UPLOADS, Quota } from '../../agent/ration.js';
 import type { Still } from '../../agent/sources/source.js';
 import type { Box } from '../../shared/domain/detection.js';
+import { openForAnalysis } from '../../shared/picture/openForAnalysis.js';
+import { captureTimeIn } from '../../shared/storage/names.js';
+import { groupBy } from '../../shared/util/lists.js';
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../shared/util/time.js';
 import { setupOf, toldIn, watchCamera } from '../support/camera.js';
 import { drawScene, still, type Thing } from '../support/pictures.js';
+import { hasReference, readReference, referencePath } from '../support/reference.js';
 import { scratch } from '../support/scratch.js';
 
 describe('daily uploads', () => {
@@ -64,7 +69,9 @@ describe('on a street with traffic all day', () => {
       const isVisited = visitorStep >= 0 && visitorStep < 10;
       const changes = [...(carStep < 5 ? [carAt(carStep)] : []), ...(isVisited ? [visitorAt(visitorStep)] : [])];
       if (changes.length === 0) nthInChange = 0;
-      else if ((await quota.decide(1000 * second, nthInChange++, activity.learn(changes, 1000 * second).busyness)) !== 'drop') {
+      else if (
+        (await quota.decide(1000 * second, nthInChange++, activity.learn(changes, 1000 * second).busyness)) !== 'drop'
+      ) {
         total++;
         if (isVisited) kept[Math.floor(second / 1200)]!++;
       }
@@ -206,6 +213,37 @@ describe("when the day's uploads are used up", () => {
   });
 });
 
+it.skipIf(!hasReference).each(['factory', 'gate', 'lane'])(
+  'on the real days of %s, a used-up default loses no start of a burst that follows a calm minute',
+  async (camera) => {
+    const files = readdirSync(referencePath('data/days', camera))
+      .filter((file) => file.endsWith('.jpg'))
+      .sort();
+    const quotas = [undefined, new Quota(1, 'UTC', undefined, true), new Quota(1, 'UTC')];
+    const [unlimited, byDefault, hard] = quotas.map(() => new Set<number>()) as [Set<number>, Set<number>, Set<number>];
+    let opening: ReturnType<typeof openForAnalysis>;
+    const gates = [unlimited, byDefault, hard].map((kept, nth) =>
+      changeGate({ heartbeatMs: 600_000, quota: quotas[nth], open: () => opening }, ({ atMs }) =>
+        Promise.resolve(void kept.add(atMs)),
+      ),
+    );
+    for (const file of files) {
+      const bytes = readReference('data/days', camera, file);
+      opening = openForAnalysis(bytes);
+      for (const pass of gates) await pass({ bytes, atMs: captureTimeIn(file)! });
+    }
+    const bursts = [...groupBy(files, (file) => file.split('-').at(-1)).values()].map((burst) =>
+      burst.map((file) => captureTimeIn(file)!),
+    );
+    const starts = bursts
+      .filter((burst, nth) => burst[0]! - (bursts[nth - 1]?.at(-1) ?? 0) >= MINUTE_MS)
+      .flatMap((burst) => burst.slice(0, 1).filter((atMs) => unlimited.has(atMs)));
+    expect(starts.filter((atMs) => !byDefault.has(atMs))).toEqual([]);
+    expect(starts.filter((atMs) => !hard.has(atMs))).not.toEqual([]);
+  },
+  120_000,
+);
+
 const STEPS_MS = [3 * MINUTE_MS, 40 * MINUTE_MS, 8 * HOUR_MS, 365 * DAY_MS].flatMap((ms) => [ms, -ms]);
 
 describe.each([true, false])('with the clock stepped (live: %s)', (isLive) => {
@@ -234,19 +272,22 @@ describe.each([true, false])('with the clock stepped (live: %s)', (isLive) => {
   });
 });
 
-it.each(STEPS_MS)('after a step of %i ms the count starts afresh at the next midnight, also after a restart', async (stepMs) => {
-  const [path, noonMs] = [join(scratch(), 'count.json'), Date.UTC(2026, 5, 16, 12)];
-  const quota = new Quota(40, 'UTC', path);
-  const useUp = async (atMs: number) => {
-    while ((await quota.decide(atMs, 0, 0)) !== 'drop');
-  };
-  await useUp(noonMs + stepMs);
-  await useUp(noonMs);
-  await useUp(noonMs + stepMs);
-  const midnightMs = Math.ceil((noonMs + stepMs) / DAY_MS) * DAY_MS;
-  expect(await new Quota(40, 'UTC', path).decide(midnightMs, 0, 0)).toBe('keep');
-  expect(await quota.decide(midnightMs, 0, 0)).toBe('keep');
-});
+it.each(STEPS_MS)(
+  'after a step of %i ms the count starts afresh at the next midnight, also after a restart',
+  async (stepMs) => {
+    const [path, noonMs] = [join(scratch(), 'count.json'), Date.UTC(2026, 5, 16, 12)];
+    const quota = new Quota(40, 'UTC', path);
+    const useUp = async (atMs: number) => {
+      while ((await quota.decide(atMs, 0, 0)) !== 'drop');
+    };
+    await useUp(noonMs + stepMs);
+    await useUp(noonMs);
+    await useUp(noonMs + stepMs);
+    const midnightMs = Math.ceil((noonMs + stepMs) / DAY_MS) * DAY_MS;
+    expect(await new Quota(40, 'UTC', path).decide(midnightMs, 0, 0)).toBe('keep');
+    expect(await quota.decide(midnightMs, 0, 0)).toBe('keep');
+  },
+);
 
 it('a clock that is set back within the day takes no uploads away', async () => {
   const quota = new Quota(100, 'UTC');

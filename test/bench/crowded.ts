@@ -20,7 +20,11 @@ export async function holdDoorAmongBusyCameras(env: Record<string, string | unde
   const empty = await withoutPerson(STILLS['1080p']);
   const passing = await Promise.all([0, 1, 2, 3, 4].map((step) => withPasserBy(empty, 100 + 140 * step)));
   const van = await sharp(readReference('data/photos/bus.jpg')).resize(300).toBuffer();
-  const withVan = (jpeg: Buffer) => sharp(jpeg).composite([{ input: van, left: 1550, top: 100 }]).jpeg().toBuffer();
+  const withVan = (jpeg: Buffer) =>
+    sharp(jpeg)
+      .composite([{ input: van, left: 1550, top: 100 }])
+      .jpeg()
+      .toBuffer();
   const visited = await Promise.all(passing.map(withVan));
   let isVisited = false;
   const door = await startCamera((count) => numbered(empty, count));
@@ -35,7 +39,9 @@ export async function holdDoorAmongBusyCameras(env: Record<string, string | unde
   await run.ready;
   const rivals = Array.from({ length: rivalCount }, () => spawn(...onCores('0', ['-e', 'for (;;);'])));
   try {
-    const store = new Store(remoteStorage(JSON.parse(readFileSync(join(cwd, '.watchpost/running.json'), 'utf8')).storage));
+    const store = new Store(
+      remoteStorage(JSON.parse(readFileSync(join(cwd, '.watchpost/running.json'), 'utf8')).storage),
+    );
     await sleep(1000 * SETTLING_S);
     const before = [door.count(), streets[0]!.count()] as const;
     await sleep(1000 * MEASURED_S);
@@ -51,7 +57,9 @@ export async function holdDoorAmongBusyCameras(env: Record<string, string | unde
     const seen = (await store.readAllEvents()).filter(({ detections }) =>
       detections.some(({ box }) => box[0] > 1500 && box[3] < 550),
     );
-    hold('slowed cameras that show a visitor of six seconds', new Set(seen.map(({ camera }) => camera)).size, { atLeast: 8 });
+    hold('slowed cameras that show a visitor of six seconds', new Set(seen.map(({ camera }) => camera)).size, {
+      atLeast: 8,
+    });
     const notices = lines.filter((line) => line.includes('Sent "Watchpost cannot keep up'));
     hold('notices, beyond or short of one', Math.abs(notices.length - 1), { atMost: 0 });
   } finally {

@@ -23,7 +23,9 @@ function watchWithDecoder(pid: number) {
     try {
       const children = readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').match(/\d+/g) ?? [];
       // A child that has only just been forked is still a copy of its parent.
-      const decoders = children.filter((child) => readFileSync(`/proc/${child}/cmdline`, 'utf8').includes('decodeMain'));
+      const decoders = children.filter((child) =>
+        readFileSync(`/proc/${child}/cmdline`, 'utf8').includes('decodeMain'),
+      );
       if (decoders.length > 0) peakMB = Math.max(peakMB, residentMB(pid) + residentMB(Number(decoders[0])));
     } catch {
       // It has ended meanwhile.
@@ -31,7 +33,7 @@ function watchWithDecoder(pid: number) {
   }, 20);
   return (limitMB: number) => {
     clearInterval(timer);
-    if (peakMB > 0) aim('below, together with its decoder', peakMB, { atMost: limitMB }, 'MB');
+    if (peakMB > 0) aim('the next, together with its decoder', peakMB, { atMost: limitMB }, 'MB');
   };
 }
 
@@ -51,7 +53,9 @@ async function peakAtHomeMB(outcome: string, send: (store: Store, dropPath: stri
   const env = { WATCHPOST_MODELS_DIR: process.env.WATCHPOST_MODELS_DIR, WATCHPOST_ACCESS_KEY: ACCESS_KEY };
   const run = runAtHome({ cwd, env });
   const origin = await run.ready;
-  const store = new Store(remoteStorage(JSON.parse(readFileSync(join(cwd, '.watchpost/running.json'), 'utf8')).storage));
+  const store = new Store(
+    remoteStorage(JSON.parse(readFileSync(join(cwd, '.watchpost/running.json'), 'utf8')).storage),
+  );
   const reportTotal = watchWithDecoder(run.child.pid!);
   const folders = [0, 1, 2, 3].map((nth) => join(cwd, '.watchpost/drop', `camera${nth}`));
   for (const folder of folders) mkdirSync(folder);

@@ -11,6 +11,7 @@ import { remoteStorage } from '../../local/remoteStorage.js';
 import { Store } from '../../shared/storage/store.js';
 import { numbered } from '../support/pictures.js';
 import { until } from '../support/until.js';
+import { holdDoorAmongBusyCameras } from './crowded.js';
 import { fillHome } from './fillHome.js';
 import { cpuSeconds, median, residentMB, rounded, timeMs } from './measure.js';
 import { polledStillCost } from './polled.js';
@@ -127,4 +128,6 @@ const plain = runAtHome({ cwd: large.cwd, env: byHand });
 await sleep(REST_MS);
 aim('memory at rest a minute after a start by hand', residentMB(plain.child.pid), { atMost: 250 }, 'MB');
 await plain.stop();
+
+await holdDoorAmongBusyCameras({ WATCHPOST_MODELS_DIR: process.env.WATCHPOST_MODELS_DIR });
 process.exit();

@@ -23,10 +23,12 @@ export const LARGEST: Record<string, () => Buffer | Promise<Buffer>> = {
   'progressive JPEG': () => large().jpeg({ progressive: true }).toBuffer(),
   'progressive JPEG in full colour': () => large().jpeg({ progressive: true, chromaSubsampling: '4:4:4' }).toBuffer(),
   '16-bit PNG': () => deep().png({ adaptiveFiltering: true, compressionLevel: 3 }).toBuffer(),
-  'interlaced 16-bit PNG': () => deep().png({ progressive: true, adaptiveFiltering: true, compressionLevel: 3 }).toBuffer(),
+  'interlaced 16-bit PNG': () =>
+    deep().png({ progressive: true, adaptiveFiltering: true, compressionLevel: 3 }).toBuffer(),
   'lossless WebP': () => large().webp({ lossless: true, effort: 0 }).toBuffer(),
   GIF: () => large().gif({ effort: 1, dither: 0 }).toBuffer(),
-  'tiled TIFF': () => large().tiff({ compression: 'deflate', tile: true, tileWidth: 4096, tileHeight: 4096 }).toBuffer(),
+  'tiled TIFF': () =>
+    large().tiff({ compression: 'deflate', tile: true, tileWidth: 4096, tileHeight: 4096 }).toBuffer(),
   HEIC: () => heicOf(small, WIDTH / 512, HEIGHT / 512),
   BMP: bmp,
   'AVIF of 16 megapixels': () => large(4608, 3456).avif({ effort: 0 }).toBuffer(),

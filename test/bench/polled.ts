@@ -42,11 +42,12 @@ export async function polledStillCost(env: Record<string, string | undefined>) {
     await sleep(300);
   }
   const [spentMs, count] = [1000 * (cpuSeconds(run.child.pid!) - before.cpu), askedCount() - before.asked];
-  const store = new Store(remoteStorage(JSON.parse(readFileSync(join(cwd, '.watchpost/running.json'), 'utf8')).storage));
+  const store = new Store(
+    remoteStorage(JSON.parse(readFileSync(join(cwd, '.watchpost/running.json'), 'utf8')).storage),
+  );
   const events = (await store.readAllEvents()).filter(({ at }) => Date.parse(at) >= before.atMs);
   await run.stop();
   // Seven stills in ten show a change. With fewer analysed, the cameras were slowed and the figure would flatter.
   assert(events.length >= 0.65 * count, `Only ${events.length} of ${count} stills were analysed.`);
   return { still: spentMs / count, baseline: median(baselines) };
 }
-

@@ -158,7 +158,11 @@ it('a camera that is held back, and then keeps still, goes later', async () => {
 });
 
 it('the owner hears once of a backlog that goes on growing, and not of a burst', async () => {
-  const [sendGrid, log, storage] = [await startSendGrid(), recordingLog(), new EmbeddedStorage(join(scratch(), 'a.db'))];
+  const [sendGrid, log, storage] = [
+    await startSendGrid(),
+    recordingLog(),
+    new EmbeddedStorage(join(scratch(), 'a.db')),
+  ];
   const context = { ...servicesOver(storage, sendGrid.settings, log), troubles: rememberTroubles(), log };
   const computer = simulatedComputer();
   vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });

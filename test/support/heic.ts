@@ -33,13 +33,33 @@ export function heicOf(picture: Buffer, columns: number, rows: number, { side = 
     zero,
     box('hdlr', zero, zero, 'pict', Buffer.alloc(13)),
     box('pitm', zero, numbers(2, 1)),
-    box('iloc', zero, numbers(2, 0x4400, ids.length), ...ids.flatMap((id) => [numbers(2, id, 0, 1), numbers(4, ...extentOf(id))])),
-    box('iinf', zero, numbers(2, ids.length), ...ids.map((id) => box('infe', numbers(2, 0x200, Number(id > 1), id, 0), id === 1 ? 'grid\0' : 'hvc1\0'))),
+    box(
+      'iloc',
+      zero,
+      numbers(2, 0x4400, ids.length),
+      ...ids.flatMap((id) => [numbers(2, id, 0, 1), numbers(4, ...extentOf(id))]),
+    ),
+    box(
+      'iinf',
+      zero,
+      numbers(2, ids.length),
+      ...ids.map((id) => box('infe', numbers(2, 0x200, Number(id > 1), id, 0), id === 1 ? 'grid\0' : 'hvc1\0')),
+    ),
     box('iref', zero, box('dimg', numbers(2, 1, tileIds.length, ...tileIds))),
     box(
       'iprp',
-      box('ipco', box('ispe', numbers(4, 0, columns * side - cut, rows * side - cut)), box('ispe', numbers(4, 0, side, side)), boxIn('hvcC'), box('irot', numbers(1, quarterTurns))),
-      box('ipma', numbers(4, 0, ids.length), ...ids.flatMap((id) => [numbers(2, id), id === 1 ? numbers(1, 2, 1, 0x84) : numbers(1, 2, 2, 0x83)])),
+      box(
+        'ipco',
+        box('ispe', numbers(4, 0, columns * side - cut, rows * side - cut)),
+        box('ispe', numbers(4, 0, side, side)),
+        boxIn('hvcC'),
+        box('irot', numbers(1, quarterTurns)),
+      ),
+      box(
+        'ipma',
+        numbers(4, 0, ids.length),
+        ...ids.flatMap((id) => [numbers(2, id), id === 1 ? numbers(1, 2, 1, 0x84) : numbers(1, 2, 2, 0x83)]),
+      ),
     ),
   );
   return Buffer.concat([start, box('mdat', grid, tile), meta]);

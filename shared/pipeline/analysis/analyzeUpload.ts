@@ -34,7 +34,10 @@ export async function analyzeUpload(context: Context, received: Upload): Promise
     return;
   }
   const judge = async (): Promise<StoredVerdict | undefined> => {
-    const [still, stored] = await Promise.all([openStill(upload, setup, decodedStills), recallCameraState(store, upload.camera)]);
+    const [still, stored] = await Promise.all([
+      openStill(upload, setup, decodedStills),
+      recallCameraState(store, upload.camera),
+    ]);
     return (await wasHandled(store, upload, stored.value)) ? undefined : analyse(context, setup, upload, still, stored);
   };
   const result = await inCameraTurn(store, upload.camera, () => inTurnIfLarge(upload.bytes.length, judge));

@@ -23,7 +23,10 @@ export interface LookOptions {
 export async function lookExactly(model: BoxModel, picture: Picture, options: LookOptions): Promise<Detection[]> {
   const frame = letterbox(picture, model.inputSize, model.layout.input.placement);
   const step = picture.width * picture.height > MOST_KEPT_PIXELS ? 2 : 1;
-  const whole = await picture.pixels({ width: Math.ceil(picture.width / step), height: Math.ceil(picture.height / step) });
+  const whole = await picture.pixels({
+    width: Math.ceil(picture.width / step),
+    height: Math.ceil(picture.height / step),
+  });
   const pixels = resizeLikeOpenCv(whole, frame.scaled);
   return infer(model, { picture, frame, pixels }, options, suppressOverlaps);
 }

@@ -21,7 +21,8 @@ const smallOf = (bytes: Buffer) =>
     .raw()
     .toBuffer();
 /** In levels, on average. A picture that is turned wrongly differs by 30 and more. */
-const differenceOf = (a: Buffer, b: Buffer) => a.reduce((sum, level, at) => sum + Math.abs(level - b[at]!), 0) / a.length;
+const differenceOf = (a: Buffer, b: Buffer) =>
+  a.reduce((sum, level, at) => sum + Math.abs(level - b[at]!), 0) / a.length;
 const opened = async (bytes: Buffer) => (await (await openPicture(bytes)).pixels(SMALL)).data;
 
 describe('the first scans of a progressive JPEG', () => {
@@ -34,7 +35,10 @@ describe('the first scans of a progressive JPEG', () => {
     [1600, 1203, { mozjpeg: true, chromaSubsampling: '4:4:4', quality: 60 }],
   ])('of %i x %i, %j, show what libjpeg does', async (width, height, options) => {
     for (const space of ['srgb', 'b-w']) {
-      const jpeg = await scene(width, height).toColourspace(space).jpeg({ progressive: true, ...options }).toBuffer();
+      const jpeg = await scene(width, height)
+        .toColourspace(space)
+        .jpeg({ progressive: true, ...options })
+        .toBuffer();
       expect(differenceOf(await eighthOf(jpeg), await smallOf(jpeg))).toBeLessThan(3);
     }
   });
@@ -55,7 +59,9 @@ it.each([
   ['grey', () => scene(6003, 403).toColourspace('b-w'), { adaptiveFiltering: true }, 1501],
   ['an orientation', () => scene(1200, 800).withMetadata({ orientation: 8 }), {}, 600],
 ])('one pass of an interlaced PNG with %s shows what the whole does', async (_, make, options, width) => {
-  const png = await make().png({ progressive: true, compressionLevel: 1, ...options }).toBuffer();
+  const png = await make()
+    .png({ progressive: true, compressionLevel: 1, ...options })
+    .toBuffer();
   const pass = await onePassOfPng(png);
   expect(await sharp(pass).metadata()).toMatchObject({ width, isProgressive: false });
   expect(differenceOf(await smallOf(pass), await smallOf(png))).toBeLessThan(3);
@@ -63,15 +69,24 @@ it.each([
 });
 
 const canWriteHeic = spawnSync('ffmpeg', ['-encoders'], { encoding: 'utf8' }).stdout?.includes('libx265');
-it.skipIf(!canWriteHeic).each([0, 1, 2, 3])('the tiles of a HEIC are joined, after %i quarter turns', async (quarterTurns) => {
-  const tile = await scene(256, 256).png().toBuffer();
-  const grid = await sharp(Array(6).fill(tile), { join: { across: 3 } }).png().toBuffer();
-  const cut = await sharp(grid).extract({ left: 0, top: 0, width: 668, height: 412 }).png().toBuffer();
-  const heic = heicOf(tile, 3, 2, { side: 256, cut: 100, quarterTurns });
-  expect((await openPicture(heic)).width).toBe(quarterTurns % 2 ? 412 : 668);
-  const wanted = await smallOf(await sharp(cut).rotate(-90 * quarterTurns).toBuffer());
-  expect(differenceOf(await opened(heic), wanted)).toBeLessThan(6);
-});
+it.skipIf(!canWriteHeic).each([0, 1, 2, 3])(
+  'the tiles of a HEIC are joined, after %i quarter turns',
+  async (quarterTurns) => {
+    const tile = await scene(256, 256).png().toBuffer();
+    const grid = await sharp(Array(6).fill(tile), { join: { across: 3 } })
+      .png()
+      .toBuffer();
+    const cut = await sharp(grid).extract({ left: 0, top: 0, width: 668, height: 412 }).png().toBuffer();
+    const heic = heicOf(tile, 3, 2, { side: 256, cut: 100, quarterTurns });
+    expect((await openPicture(heic)).width).toBe(quarterTurns % 2 ? 412 : 668);
+    const wanted = await smallOf(
+      await sharp(cut)
+        .rotate(-90 * quarterTurns)
+        .toBuffer(),
+    );
+    expect(differenceOf(await opened(heic), wanted)).toBeLessThan(6);
+  },
+);
 
 it("a phone's 8192 x 6144 picture passes", async () => {
   expect(await openPicture(await jpegClaiming(8192, 6144))).toMatchObject({ width: 8192 });
