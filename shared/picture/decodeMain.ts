@@ -1,18 +1,17 @@
 // The process of `decodeApart`: a file on standard input, and its pixels or what is wrong with it on standard output.
-import { buffer } from 'node:stream/consumers';
+import { messageOf } from '../util/errors.js';
 import { REFUSED_STATUS } from './decodeApart.js';
 import { readHeader, refuse } from './openPicture.js';
 import { scale } from './picture.js';
-import { messageOf } from '../util/errors.js';
 
 // libheif prints its complaints.
 console.log = () => undefined;
-const [width, height, isDamaged] = process.argv.slice(2).map(Number);
-const file = await buffer(process.stdin);
+const [fileBytes = 0, width = 0, height = 0, isDamaged] = process.argv.slice(2).map(Number);
+const file = Buffer.alloc(fileBytes);
+let at = 0;
+for await (const chunk of process.stdin as AsyncIterable<Buffer>) at += chunk.copy(file, at);
 try {
-  const decoding = readHeader(file, isDamaged === 1).then(async ({ open }) =>
-    scale(await open(), { width: width ?? 0, height: height ?? 0 }),
-  );
+  const decoding = readHeader(file, isDamaged === 1).then(async ({ open }) => scale(await open(), { width, height }));
   process.stdout.write((await decoding.catch(refuse)).data);
 } catch (error) {
   process.stdout.write(messageOf(error));

@@ -156,24 +156,25 @@ function small(...objects: Thing[]) {
 }
 
 /** The gate as `capture` makes it for Azure. `show` says whether a still goes. */
-function gateFor(yaml: string, { isLive = true, stepAt = (_second: number): number => 0 } = {}) {
+function gateFor(yaml: string, isLive = true, stepAt?: (second: number) => number) {
   const setup = setupOf(`timezone: UTC\n${yaml}`);
-  let [keptCount, steadyMs] = [0, 0];
+  const keptTimes: number[] = [];
+  let steadyMs = 0;
   const options = gateOf('drive', setup.cameras.get('drive')!, setup, undefined, DEFAULT_DAILY_UPLOADS);
   const pass = changeGate({ ...options, steadyMs: isLive ? () => steadyMs : undefined }, () =>
-    Promise.resolve(void keptCount++),
+    Promise.resolve(void keptTimes.push(steadyMs)),
   );
-  const atMsOf = (second: number) => Date.UTC(2026, 5, 16, 12) + 1000 * second + stepAt(second);
+  const atMsOf = (second: number) => Date.UTC(2026, 5, 16, 12) + 1000 * second + (stepAt?.(second) ?? 0);
   return {
     async useUp() {
       for (let count = 0; count < DEFAULT_DAILY_UPLOADS + 100; count++) await options.quota!.decide(atMsOf(0));
       await options.quota!.decide(atMsOf(0), 0);
     },
     async show(second: number, ...objects: Thing[]) {
-      const before = keptCount;
+      const before = keptTimes.length;
       steadyMs = 1000 * second;
       await pass({ bytes: await small(...objects), atMs: atMsOf(second) });
-      return keptCount > before;
+      return keptTimes.length > before;
     },
   };
 }
@@ -249,7 +250,7 @@ const STEPS_MS = [3 * MINUTE_MS, 40 * MINUTE_MS, 8 * HOUR_MS, 365 * DAY_MS].flat
 describe.each([true, false])('with the clock stepped (live: %s)', (isLive) => {
   it.each(STEPS_MS)('by %i ms, changes, waits and heartbeats go on', async (stepMs) => {
     const yaml = 'cameras: { drive: {} }\nrules: [{ when: stays 5m }]';
-    const gate = gateFor(yaml, { isLive, stepAt: (second) => (second >= 100 ? stepMs : 0) });
+    const gate = gateFor(yaml, isLive, (second) => (second >= 100 ? stepMs : 0));
     const keptAt: number[] = [];
     for (let second = 0; second <= 1700; second += second < 400 ? 10 : 100) {
       const objects: Thing[] = [...(second >= 20 ? [['car', 4, 4] as const] : [])];
@@ -265,7 +266,7 @@ describe.each([true, false])('with the clock stepped (live: %s)', (isLive) => {
   });
 
   it.each(STEPS_MS)('by %i ms, a change in that very still goes', async (stepMs) => {
-    const gate = gateFor('cameras: { drive: {} }', { isLive, stepAt: (second) => (second >= 5 ? stepMs : 0) });
+    const gate = gateFor('cameras: { drive: {} }', isLive, (second) => (second >= 5 ? stepMs : 0));
     await gate.useUp();
     for (let second = 0; second < 5; second++) await gate.show(second);
     expect([await gate.show(5, ['person', 4, 7]), await gate.show(6, ['person', 4, 8])]).toEqual([true, true]);

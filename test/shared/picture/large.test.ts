@@ -68,7 +68,7 @@ it.each([
   await expect(onePassOfPng(png.subarray(0, png.length / 2))).rejects.toThrow('end of file');
 });
 
-const canWriteHeic = spawnSync('ffmpeg', ['-encoders'], { encoding: 'utf8' }).stdout?.includes('libx265');
+const canWriteHeic = String(spawnSync('ffmpeg', ['-encoders']).stdout).includes('libx265');
 it.skipIf(!canWriteHeic).each([0, 1, 2, 3])(
   'the tiles of a HEIC are joined, after %i quarter turns',
   async (quarterTurns) => {
@@ -87,6 +87,13 @@ it.skipIf(!canWriteHeic).each([0, 1, 2, 3])(
     expect(differenceOf(await opened(heic), wanted)).toBeLessThan(6);
   },
 );
+
+it('a picture that is decoded in another process shows the same, and is refused with the cause if damaged', async () => {
+  const create = { width: 6000, height: 4000, channels: 3, background: '#c83214' } as const;
+  const webp = await sharp({ create }).webp({ lossless: true, effort: 0 }).toBuffer();
+  expect([...(await opened(webp)).subarray(0, 3)]).toEqual([200, 50, 20]);
+  await expect(opened(Buffer.from(webp).fill(0xff, 30))).rejects.toMatchObject({ name: 'PictureError' });
+});
 
 it("a phone's 8192 x 6144 picture passes", async () => {
   expect(await openPicture(await jpegClaiming(8192, 6144))).toMatchObject({ width: 8192 });
