@@ -11,7 +11,7 @@ import { oneLine } from '../shared/util/text.js';
 import { SECOND_MS } from '../shared/util/time.js';
 import { changeGate, type GateOptions, gateOptionsOf, type Keep } from './changeGate.js';
 import type { Destination } from './destinations.js';
-import { Quota } from './ration.js';
+import { Quota } from './quota.js';
 import { openSource, type Site } from './sources/openSource.js';
 import type { Source, Still } from './sources/source.js';
 import { DEFAULT_NAME_TEMPLATE, nameStill } from './stillNames.js';

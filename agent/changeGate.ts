@@ -6,7 +6,7 @@ import { PictureError } from '../shared/picture/limits.js';
 import { type Decoded, openForAnalysis } from '../shared/picture/openForAnalysis.js';
 import { MINUTE_MS, SECOND_MS } from '../shared/util/time.js';
 import { Activity, interestOf } from './activity.js';
-import type { Quota } from './ration.js';
+import type { Quota } from './quota.js';
 import type { Still } from './sources/source.js';
 import { Waits, waitsMsOf } from './waits.js';
 

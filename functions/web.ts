@@ -16,8 +16,7 @@ app.http('web', {
         status: 411,
         jsonBody: { error: 'The body of this chunked request was lost. Send it with a Content-Length.' },
       };
-    const context = { ...(await contextOf(invocation)), steadyMs: () => performance.now() };
-    const response = await web.fetch(new Request(url, { method, headers, body }), context);
+    const response = await web.fetch(new Request(url, { method, headers, body }), await contextOf(invocation));
     return { status: response.status, headers: response.headers, body: response.body ?? undefined };
   },
 });

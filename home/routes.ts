@@ -2,6 +2,7 @@ import { deserialize, serialize } from 'node:v8';
 import { Hono } from 'hono';
 import { type ContainerMethod, STORAGE_PATH, type StorageCall } from '../local/remoteStorage.js';
 import { isSameSecret } from '../shared/domain/grants.js';
+import { inTurnIfLarge } from '../shared/picture/largeFiles.js';
 import type { Context } from '../shared/pipeline/services.js';
 import { messageOf } from '../shared/util/errors.js';
 import { web } from '../shared/web/app.js';
@@ -14,8 +15,11 @@ const INSUFFICIENT_STORAGE = 507;
 /** The review page and its API as on Azure, and the storage for other commands that hold `token`. */
 export function homeRoutes(context: Context, storage: EmbeddedStorage, token: string): Pick<Hono, 'fetch'> {
   return new Hono()
-    .post(STORAGE_PATH, async (exchange) => {
+    .use(STORAGE_PATH, async (exchange, next) => {
       if (!isSameSecret(exchange.req.header('Authorization') ?? '', `Bearer ${token}`)) return exchange.body(null, 401);
+      return inTurnIfLarge(Number(exchange.req.header('Content-Length')), next);
+    })
+    .post(STORAGE_PATH, async (exchange) => {
       const { container, method, args } = deserialize(Buffer.from(await exchange.req.arrayBuffer())) as StorageCall;
       const target: Record<ContainerMethod, (...args: never[]) => Promise<unknown>> = storage.container(container);
       const result = await target[method](...(args as never[]));
@@ -24,7 +28,7 @@ export function homeRoutes(context: Context, storage: EmbeddedStorage, token: st
     })
     .all('/api/*', underPublicPath(context.settings.WATCHPOST_PUBLIC_URL), async (exchange) => {
       const changesBefore = storage.database.changeCount;
-      const response = await web.fetch(exchange.req.raw, { ...context, steadyMs: () => performance.now() });
+      const response = await web.fetch(exchange.req.raw, context);
       if (exchange.req.method === 'POST' && storage.database.changeCount > changesBefore) storage.confirmSaved();
       return response;
     })

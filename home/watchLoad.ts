@@ -2,13 +2,11 @@ import { clamp } from '../shared/domain/box.js';
 import { dispatch } from '../shared/pipeline/delivery/dispatch.js';
 import { behindNotice, toOwner } from '../shared/pipeline/delivery/notices.js';
 import type { Context } from '../shared/pipeline/services.js';
-import { cameraOf } from '../shared/storage/names.js';
-import type { BlobFacts } from '../shared/storage/storage.js';
 import { messageOf } from '../shared/util/errors.js';
-import { foldName } from '../shared/util/names.js';
 import { DAY_MS, SECOND_MS, toIso } from '../shared/util/time.js';
 import type { Pacer } from './pacer.js';
 import type { EmbeddedStorage } from './storage/embeddedStorage.js';
+import { cameraOfUpload } from './uploadTurns.js';
 
 const SUBJECT = 'Keeping up with the cameras';
 const CAUSE =
@@ -24,9 +22,7 @@ export function watchLoad(context: Context, storage: EmbeddedStorage, pacer: Pac
   async function check(): Promise<void> {
     const elapsedMs = performance.now() - checkedAtMs;
     checkedAtMs += elapsedMs;
-    const waiting = storage.uploads
-      .peekAll()
-      .map(({ id, body }) => ({ id, camera: foldName(cameraOf((body as BlobFacts).name)) }));
+    const waiting = storage.uploads.peekAll().map((upload) => ({ id: upload.id, camera: cameraOfUpload(upload) }));
     const isBehind = pacer.adjust(waiting, elapsedMs);
     // A laptop that wakes has not been behind for all that time.
     const stepMs = Math.min(elapsedMs, 5 * SECOND_MS);

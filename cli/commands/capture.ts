@@ -4,7 +4,7 @@ import { type Command, Option } from 'commander';
 import pluralize from 'pluralize';
 import type { Destination } from '../../agent/destinations.js';
 import { keepMemoryLow } from '../../agent/keepMemoryLow.js';
-import { DEFAULT_DAILY_UPLOADS } from '../../agent/ration.js';
+import { DEFAULT_DAILY_UPLOADS } from '../../agent/quota.js';
 import type { NamedStill } from '../../agent/spool/entry.js';
 import { DEFAULT_NAME_TEMPLATE, nameTemplate } from '../../agent/stillNames.js';
 import { type CameraConfig, camerasWithSource } from '../../shared/config/cameraSchema.js';

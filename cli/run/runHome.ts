@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { join, resolve } from 'node:path';
 import pRetry from 'p-retry';
+import { describeHistory } from '../../home/history/daysHeld.js';
 import { expire, expireMail } from '../../home/history/prune.js';
 import { resumeAtStart } from '../../home/resume.js';
 import { homeRoutes } from '../../home/routes.js';
@@ -82,6 +83,7 @@ async function start(options: StackOptions, onStop: (cleanUp: CleanUp) => void):
     ...servicesOver(storage, Object.assign(environment, own), terminal, Date.now, storage.clock.steadyMs),
     troubles: rememberTroubles(),
     takesCommands: true,
+    describeHistory: () => describeHistory(storage, keep),
     originFor: servers.originFor,
     log: terminal,
   };

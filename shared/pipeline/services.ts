@@ -27,7 +27,11 @@ export interface Services {
   readonly presentStillOf?: (camera: string) => Buffer | undefined;
   /** The process stays connected to the brokers that have `control: true`. */
   readonly takesCommands?: boolean;
+  /** How far back the history goes, where Watchpost itself deletes it. */
+  readonly describeHistory?: () => Promise<string>;
   readonly nowMs: () => number;
+  /** For how long something has taken, since `nowMs` may be stepped. */
+  readonly steadyMs: () => number;
 }
 
 /** What one run works with. */
@@ -37,7 +41,6 @@ export interface Context extends Services {
   readonly inHand?: { readonly event: CameraEvent; readonly picture: Picture };
 }
 
-/** `steadyMs` measures how long something has taken, where `nowMs` may be set back. */
 export function servicesOver(
   storage: Storage,
   environment: Environment,
@@ -58,5 +61,6 @@ export function servicesOver(
     troubles: UNKNOWN_TROUBLES,
     originFor: () => settings.WATCHPOST_PUBLIC_URL ?? originOfApp(environment),
     nowMs,
+    steadyMs,
   };
 }

@@ -8,8 +8,7 @@ import { paths } from '../domain/reviewPaths.js';
 import type { Context } from '../pipeline/services.js';
 
 export interface Web {
-  /** `steadyMs` measures how long something has taken, where `nowMs` may be stepped. */
-  Bindings: Context & { readonly steadyMs?: () => number };
+  Bindings: Context;
   Variables: {
     /** The request carries the access key, or the cookie of a session that the key opened. */
     isOwner: boolean;

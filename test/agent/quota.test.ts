@@ -4,7 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { Activity, interestOf } from '../../agent/activity.js';
 import { gateOf } from '../../agent/agent.js';
 import { changeGate, gateOptionsOf } from '../../agent/changeGate.js';
-import { DEFAULT_DAILY_UPLOADS, Quota } from '../../agent/ration.js';
+import { DEFAULT_DAILY_UPLOADS, Quota } from '../../agent/quota.js';
 import type { Still } from '../../agent/sources/source.js';
 import type { Box } from '../../shared/domain/detection.js';
 import { openForAnalysis } from '../../shared/picture/openForAnalysis.js';

@@ -181,6 +181,7 @@ describe('watchpost run', () => {
     expect(events.at(-1)).toMatchObject({ alert: true });
     expect((await run.request(`/api/events/${events.at(-1)!.id}/annotated.jpg`)).status).toBe(200);
     expect(await inbox.describe('yard/5.jpg')).toBeUndefined();
+    expect(await (await run.request('/api/review/cameras')).text()).toContain('holds under an hour of history');
   });
 
   it.skipIf(!canMount)(

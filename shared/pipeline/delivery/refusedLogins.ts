@@ -37,7 +37,7 @@ const loginsByStore = new WeakMap<Store, Map<string, Login>>();
 
 /** Sends, unless the channel's login was refused too lately: then it fails as that try did. */
 export async function sparingLogin<T>(
-  { store, nowMs }: Context,
+  { store, nowMs, steadyMs }: Context,
   setup: Setup,
   { delivery, attempts }: Pick<Receipt, 'delivery' | 'attempts'>,
   send: () => Promise<T>,
@@ -53,9 +53,8 @@ export async function sparingLogin<T>(
   while (login.trial && (attempts > 1 || login.refusal) && performance.now() < untilMs)
     await withTimeout(login.trial, untilMs - performance.now(), '').catch(() => undefined);
   const { refusal } = login;
-  // A clock that is stepped either way costs one try, and never a long wait.
-  if (refusal && (refusal.onlyId ?? id) === id && Math.abs(nowMs() - refusal.atMs) < refusal.waitMs)
-    throw new SendError(refusal.cause, { isLogin: true, notBeforeMs: refusal.atMs + refusal.waitMs });
+  const leftMs = refusal && (refusal.onlyId ?? id) === id ? refusal.atMs + refusal.waitMs - steadyMs() : 0;
+  if (refusal && leftMs > 0) throw new SendError(refusal.cause, { isLogin: true, notBeforeMs: nowMs() + leftMs });
 
   const sending = send().then(
     (accepted) => {
@@ -64,7 +63,8 @@ export async function sparingLogin<T>(
     },
     (error: unknown) => {
       const retry = retryOf(error);
-      if (retry && retry.isLogin) [login.isAccepted, login.refusal] = [false, after(login.refusal, id, error, nowMs())];
+      if (retry && retry.isLogin)
+        [login.isAccepted, login.refusal] = [false, after(login.refusal, id, error, steadyMs())];
       throw error;
     },
   );

@@ -76,7 +76,12 @@ async function exchange(
     onHeard();
   }
   const body = streamResponseStatusCodes?.has(status)
-    ? { readableStreamBody: Readable.from(chunks) }
+    ? { readableStreamBody: Readable.from(drain(chunks)) }
     : { bodyAsText: Buffer.concat(chunks).toString() };
   return { request, status, headers: toHttpHeadersLike(headers), ...body };
+}
+
+/** Lets go of each chunk once it is read, or the answer would hold a second copy of the blob. */
+function* drain(chunks: Buffer[]): Generator<Buffer> {
+  for (let chunk = chunks.shift(); chunk; chunk = chunks.shift()) yield chunk;
 }

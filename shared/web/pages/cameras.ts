@@ -12,7 +12,7 @@ import { clockOf, describePause } from './phrases.js';
 
 const CAMERAS_A_PAGE = 48;
 
-export function camerasPage(site: Site, page: number): Markup {
+export function camerasPage(site: Site, page: number, history?: string): Markup {
   const pathOf = (number: number): string => paths.cameras({ page: number > 1 ? String(number) : undefined });
   const shown = site.cameras.slice((page - 1) * CAMERAS_A_PAGE, page * CAMERAS_A_PAGE);
   const hasMore = site.cameras.length > page * CAMERAS_A_PAGE;
@@ -25,7 +25,8 @@ export function camerasPage(site: Site, page: number): Markup {
           ? html`<ul class="cameras">${shown.map((camera) => cameraCard(camera, site, pathOf(page)))}</ul>`
           : html`<p class="empty">No cameras yet. Each folder in the inbox becomes one.</p>`
       }
-      ${hasMore && html`<p class="more"><a class="button" href="${pathOf(page + 1)}">More cameras</a></p>`}`,
+      ${hasMore && html`<p class="more"><a class="button" href="${pathOf(page + 1)}">More cameras</a></p>`}
+      ${history && html`<p class="soft">${history}</p>`}`,
     'cameras',
   );
 }

@@ -13,7 +13,7 @@ export const cameraRoutes = new Hono<Web>()
   .get('/cameras', ownerOnly, async (exchange) => exchange.json(toSiteJson(await readCameras(exchange.env))))
   .get('/review/cameras', ownerOnly, async (exchange) => {
     const { page } = readQuery(exchange, block({ page: wholeNumber(1, 100_000).prefault('1') }));
-    return exchange.html(camerasPage(await readCameras(exchange.env), page));
+    return exchange.html(camerasPage(await readCameras(exchange.env), page, await exchange.env.describeHistory?.()));
   })
   .get('/review/camera', ownerOnly, async (exchange) => {
     const site = await readCameras(exchange.env);

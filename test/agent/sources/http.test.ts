@@ -261,7 +261,7 @@ describe("a camera's reply", () => {
     [ok('[{"error": {"rspCode": -6}}]'), 'refused the login'],
     [ok(''), 'sent nothing'],
     [ok(jpeg.subarray(0, 2000)), 'cut short'],
-    [join(head('Content-Length: 60000000')), 'over the limit of 50 MB'],
+    [join(head('Content-Length: 60000000')), 'over the limit of 25 MB'],
     [join('HTTP/1.1 404 x\r\n\r\n'), 'answered 404 Not Found'],
     [
       join('HTTP/1.1 302 x\r\nLocation: http://other.invalid/?password=hunter2\r\n\r\n'),

@@ -50,7 +50,7 @@ it('says why a picture over the limit was not analysed', async () => {
   await rig.put('drive/huge.jpg', Buffer.concat([visitor], 51e6));
   await round(rig);
   expect(await rig.events()).toMatchObject([
-    { outcome: 'unreadable', problem: 'The file is 51 MB, over the limit of 50 MB.', upload: { bytes: 51e6 } },
+    { outcome: 'unreadable', problem: 'The file is 51 MB, over the limit of 25 MB.', upload: { bytes: 51e6 } },
   ]);
 });
 
