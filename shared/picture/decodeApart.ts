@@ -6,10 +6,10 @@ import type { Pixels } from './picture.js';
 
 export const REFUSED_STATUS = 65;
 
-/** In a process of its own, since the C library keeps much of the memory that a thread has once used. */
-export function decodeApart(file: Buffer, { width, height }: Size, isDamaged = false): Promise<Pixels> {
+/** Decodes a HEIC in a process of its own, since libheif blocks for seconds and frees nothing. */
+export function decodeApart(file: Buffer, { width, height }: Size): Promise<Pixels> {
   const script = packagePath('dist', 'shared', 'picture', 'decodeMain.js');
-  const args = [script, file.length, width, height, Number(isDamaged)].map(String);
+  const args = [script, file.length, width, height].map(String);
   return new Promise((resolve, reject) => {
     const child = execFile(process.execPath, args, { encoding: 'buffer', maxBuffer: Infinity }, (error, data, log) => {
       if (!error) resolve({ width, height, data });

@@ -10,8 +10,8 @@ const overhangOf = (given: number, length: number, tileLength: number): number =
   given > 0 && Math.abs(given - (length % tileLength)) <= 1 ? tileLength - (length % tileLength) : given;
 
 /**
- * Decodes tile by tile, which takes a small part of the memory. Only libheif's C functions can do that. It blocks for
- * seconds and frees nothing, so it is for `decodeApart` only.
+ * Decodes tile by tile, which takes a small part of the memory. Only libheif's C functions can do that. It is for
+ * `decodeApart` alone.
  */
 export function decodeHeic(file: Buffer): Sharp {
   const [image] = new libheif.HeifDecoder().decode(file);

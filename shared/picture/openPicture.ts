@@ -20,7 +20,7 @@ const OPTIONS: SharpOptions = {
   limitInputPixels: false,
 };
 
-/** A decode that would take more memory is made from the file's coarser passes if it has any, or else in another process. */
+/** A decode that would take more memory is made only once, and from the file's coarser passes if it has any. */
 const COSTLY_BYTES = 100e6;
 
 export interface OpenOptions {
@@ -36,8 +36,8 @@ export async function openPicture(bytes: Uint8Array, { isDamaged, isStored }: Op
   const file = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   const { size, decodingBytes, open, isSlow } = await readHeader(file, isDamaged).catch(refuse);
   if (!isStored) checkPixelLimit(size);
-  if (decodingBytes > COSTLY_BYTES)
-    return decodedOnce(withinMemory(size, decodingBytes, (wanted) => decodeApart(file, wanted, isDamaged)));
+  if (sniffFormat(file) === 'heic')
+    return decodedOnce(withinMemory(size, decodingBytes, (wanted) => decodeApart(file, wanted)));
   const decode: Picture['pixels'] = async (wanted) => {
     try {
       return await scale(await open(), wanted);
@@ -47,7 +47,7 @@ export async function openPicture(bytes: Uint8Array, { isDamaged, isStored }: Op
     }
   };
   const picture = withinMemory(size, decodingBytes, decode);
-  return isSlow ? decodedOnce(picture) : picture;
+  return isSlow || decodingBytes > COSTLY_BYTES ? decodedOnce(picture) : picture;
 }
 
 interface Header {
@@ -58,7 +58,7 @@ interface Header {
   readonly isSlow?: boolean;
 }
 
-export async function readHeader(file: Buffer, isDamaged = false): Promise<Header> {
+async function readHeader(file: Buffer, isDamaged = false): Promise<Header> {
   const failOn = isDamaged ? 'none' : OPTIONS.failOn;
   const format = sniffFormat(file);
   if (!format) throw new PictureError('The file is not a picture in a known format.');
@@ -74,9 +74,8 @@ export async function readHeader(file: Buffer, isDamaged = false): Promise<Heade
   const metadata = await sharp(file, { ...OPTIONS, failOn, unlimited: format === 'heic' }).metadata();
   const { autoOrient: size } = metadata;
   if (format === 'heic') {
-    const decode = async (): Promise<Sharp> => (await import('./heic.js')).decodeHeic(file);
     // Its decoder is costly whatever the size, and checks the limit itself.
-    return { size, decodingBytes: 2 * COSTLY_BYTES, open: decode };
+    return { size, decodingBytes: 2 * COSTLY_BYTES, open };
   }
   const decodingBytes = decodingBytesOf(metadata);
   if (!metadata.isProgressive || decodingBytes <= COSTLY_BYTES) return { size, decodingBytes, open };

@@ -22,6 +22,7 @@ export const LARGEST: Record<string, () => Buffer | Promise<Buffer>> = {
   'plain JPEG': () => large().withMetadata({ orientation: 3 }).rotate(180).jpeg().toBuffer(),
   'progressive JPEG': () => large().jpeg({ progressive: true }).toBuffer(),
   'progressive JPEG in full colour': () => large().jpeg({ progressive: true, chromaSubsampling: '4:4:4' }).toBuffer(),
+  PNG: () => large().png({ adaptiveFiltering: true, compressionLevel: 3 }).toBuffer(),
   '16-bit PNG': () => deep().png({ adaptiveFiltering: true, compressionLevel: 3 }).toBuffer(),
   'interlaced 16-bit PNG': () =>
     deep().png({ progressive: true, adaptiveFiltering: true, compressionLevel: 3 }).toBuffer(),
