@@ -21,7 +21,7 @@ const wrongKeysByStore = new WeakMap<Store, WrongKeys>();
 
 /** Each instance counts wrong keys for itself. */
 export function isRightKey(exchange: Exchange, given: string): boolean {
-  const { store, nowMs, steadyMs } = exchange.env;
+  const { store, steadyMs } = exchange.env;
   const wrongKeys = wrongKeysByStore.get(store) ?? new WrongKeys(steadyMs);
   wrongKeysByStore.set(store, wrongKeys);
   return wrongKeys.isRight(exchange, given, accessKeyOf(exchange));

@@ -4,9 +4,8 @@ import { formatBytes } from '../../util/text.js';
 import { formatDuration, SECOND_MS } from '../../util/time.js';
 import type { CatalogueModel } from './catalogue.js';
 
-/** Room for a look-up whose first name server is dead, and a handshake. Each redirect has as long again. */
+/** Room for a look-up whose first name server is dead, and the handshakes of a redirect. */
 const STALL_TIMEOUT_MS = 30 * SECOND_MS;
-const MAX_REDIRECTS = 20;
 
 export interface DownloadOptions {
   /** Used in place of the publisher. */
@@ -34,7 +33,7 @@ export async function download(model: CatalogueModel, options: DownloadOptions =
 
 /** A proxy that is set for the whole computer may have no way to a mirror in the house, so the direct way is tried too. */
 async function receiveAnyWay(url: URL, model: CatalogueModel, options: DownloadOptions): Promise<Buffer> {
-  const variable = Object.keys(process.env).find((name) => /^(https?|all)_proxy$/i.test(name) && process.env[name]);
+  const variable = Object.keys(process.env).find((name) => /^https?_proxy$/i.test(name) && process.env[name]);
   if (variable === undefined) return receive(url, model, options, false);
   return receive(url, model, options, true).catch((failure: unknown) =>
     receive(url, model, options, false).catch(() => {
@@ -49,32 +48,17 @@ async function receive(
   { onProgress, stallTimeoutMs = STALL_TIMEOUT_MS }: DownloadOptions,
   usesProxy: boolean,
 ): Promise<Buffer> {
-  // Node 20's fetch knows no proxies.
-  const http = await import('@azure/core-rest-pipeline');
-  const pipeline = http.createEmptyPipeline();
-  if (usesProxy) pipeline.addPolicy(http.proxyPolicy());
+  // Node 20's own fetch knows no proxies, and gives a connection 10 s.
+  const { Agent, EnvHttpProxyAgent, fetch } = await import('undici');
+  const dispatcher = new (usesProxy ? EnvHttpProxyAgent : Agent)({ connectTimeout: stallTimeoutMs });
   const abort = new AbortController();
   const stall = setTimeout(() => abort.abort(), stallTimeoutMs);
-
-  async function get(from: URL, redirects = 0): Promise<NodeJS.ReadableStream> {
-    const request = http.createPipelineRequest({
-      url: from.href,
-      abortSignal: abort.signal,
-      allowInsecureConnection: true,
-      streamResponseStatusCodes: new Set([200]),
-    });
-    const { status, headers, readableStreamBody } = await pipeline.sendRequest(http.createDefaultHttpClient(), request);
-    stall.refresh();
-    if (readableStreamBody) return readableStreamBody;
-    const location = headers.get('location');
-    if (location && redirects < MAX_REDIRECTS) return get(new URL(location, from), redirects + 1);
-    throw new Error(`the server answered ${status}`);
-  }
-
-  const chunks: Buffer[] = [];
+  const chunks: Uint8Array[] = [];
   let receivedBytes = 0;
   try {
-    for await (const chunk of (await get(url)) as AsyncIterable<Buffer>) {
+    const response = await fetch(url, { signal: abort.signal, dispatcher });
+    if (!response.ok || !response.body) throw new Error(`the server answered ${response.status}`);
+    for await (const chunk of response.body as AsyncIterable<Uint8Array>) {
       stall.refresh();
       chunks.push(chunk);
       receivedBytes += chunk.length;
@@ -83,17 +67,18 @@ async function receive(
     }
     return Buffer.concat(chunks);
   } catch (error) {
-    const code = codeOf(error);
-    if (code === undefined && !abort.signal.aborted) throw error;
-    const cause = abort.signal.aborted
-      ? `nothing arrived for ${formatDuration(stallTimeoutMs)}`
-      : receivedBytes > 0
-        ? `the transfer was cut after ${formatBytes(receivedBytes)} of ${formatBytes(model.bytes)}`
-        : `the host cannot be reached (${code ?? ''})`;
     const advice = usesProxy || receivedBytes > 0 ? '' : '. Behind a proxy, set HTTPS_PROXY';
+    if (abort.signal.aborted)
+      throw new Error(`nothing arrived for ${formatDuration(stallTimeoutMs)}${advice}`, { cause: error });
+    // fetch reports every network fault as a TypeError, with the real one as its cause.
+    if (!(error instanceof TypeError)) throw error;
+    const cause =
+      receivedBytes > 0
+        ? `the transfer was cut after ${formatBytes(receivedBytes)} of ${formatBytes(model.bytes)}`
+        : `the host cannot be reached (${codeOf(error.cause) ?? messageOf(error.cause ?? error)})`;
     throw new Error(cause + advice, { cause: error });
   } finally {
     clearTimeout(stall);
-    abort.abort();
+    await dispatcher.destroy();
   }
 }

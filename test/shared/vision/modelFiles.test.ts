@@ -1,6 +1,10 @@
+import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import type { RequestListener } from 'node:http';
+import { createServer } from 'node:http';
+import { type AddressInfo, connect } from 'node:net';
 import { join } from 'node:path';
+import { pipeline } from 'node:stream';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { sha256 } from '../../../shared/util/hash.js';
 import { CATALOGUE } from '../../../shared/vision/catalogue/catalogue.js';
@@ -71,15 +75,24 @@ describe('a catalogue model', () => {
   it('comes through a proxy, or past one that fails, and a failure names the proxy but not its login', async () => {
     onTestFinished(() => void vi.unstubAllEnvs());
     const [asked, hidden] = [[] as unknown[], await deadAddress()];
-    const proxy = await serve(({ url }, response) => (asked.push(url), response.end(bytes)));
+    const mirror = await serve((_, response) => response.end(bytes));
+    // Whatever it is asked for, it leads to the mirror.
+    const proxy = createServer().on('connect', ({ url }, client) => {
+      asked.push(url);
+      const onward = connect(Number(new URL(mirror).port), '127.0.0.1');
+      client.write('HTTP/1.1 200 OK\r\n\r\n');
+      pipeline(client, onward, client, () => undefined);
+    });
+    await once(proxy.listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => void proxy.close());
     const read = (mirrorUrl: string) => readCatalogueModel(model, { folder: scratch(), mirrorUrl, log }).catch(String);
     expect(await read(hidden)).toContain('Behind a proxy, set HTTPS_PROXY.');
-    vi.stubEnv('HTTPS_PROXY', proxy);
-    expect([await read(hidden), asked]).toEqual([bytes, [`${hidden}/colour.onnx`]]);
+    vi.stubEnv('HTTP_PROXY', `http://127.0.0.1:${(proxy.address() as AddressInfo).port}`);
+    expect([await read(hidden), asked]).toEqual([bytes, [new URL(hidden).host]]);
     for (const broken of [(await deadAddress()).replace('//', '//me:secret@'), 'me:secret@ no address']) {
-      vi.stubEnv('HTTPS_PROXY', broken);
-      expect(await read(proxy)).toEqual(bytes);
-      expect(await read(hidden)).toMatch(/^(?!.*secret).*with the proxy in HTTPS_PROXY/);
+      vi.stubEnv('HTTP_PROXY', broken);
+      expect(await read(mirror)).toEqual(bytes);
+      expect(await read(hidden)).toMatch(/^(?!.*secret).*with the proxy in HTTP_PROXY/);
     }
   });
 
