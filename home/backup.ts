@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { chmod, copyFile, rename, rm, writeFile } from 'node:fs/promises';
 import { toTimestamp } from '../shared/storage/names.js';
 import { codeOf, ConfigError, messageOf } from '../shared/util/errors.js';
-import { moveDatabase } from './storage/damagedFiles.js';
+import { filesToSalvage, moveDatabase, pathOnceSalvaged } from './storage/damagedFiles.js';
 import { hasDamage } from './storage/findDamage.js';
 import { isDamage, SqliteFile } from './storage/sqliteFile.js';
 import { FORMAT_VERSION } from './storage/tables.js';
@@ -89,6 +89,7 @@ export async function restoreDatabase(path: string, databasePath: string): Promi
     using(draft, (file) => file.exec('PRAGMA fullfsync = ON; PRAGMA secure_delete = ON; DROP TABLE files'));
     // A log with no database would be replayed into the restored one.
     moveDatabase(databasePath, aside ?? asidePathOf(databasePath));
+    for (const pending of filesToSalvage(databasePath)) moveDatabase(pending, pathOnceSalvaged(pending));
     await rename(draft, databasePath);
   } finally {
     await rm(draft, { force: true });

@@ -35,7 +35,8 @@ export function watchDisk(context: Context, storage: EmbeddedStorage, keep: Keep
     const keptBytes = keptBytesOf(storage);
     // When another program fills the disk, the history stops growing. Giving it up would only feed that program.
     if (roomBytes >= 0) ceilingBytes = keptBytes + roomBytes;
-    else if (!wasShort) ceilingBytes = Math.min(ceilingBytes, keptBytes);
+    // Pruning must not lower the ceiling again and again. A database that has been replaced does lower it.
+    else ceilingBytes = Math.min(ceilingBytes, wasShort ? keptBytes / PRUNED_SHARE ** 2 : keptBytes);
     wasShort = roomBytes < 0;
     const leastBytes = Math.min(LEAST_HISTORY.bytes, LEAST_HISTORY.share * totalBytes);
     const limitBytes = Math.min(keep.diskBytes, Math.max(ceilingBytes, leastBytes));

@@ -25,19 +25,26 @@ export function watchForDamage(
   const { database, salvages } = storage;
   const logError = (error: unknown): void => context.log.error(`Damage is not yet dealt with: ${messageOf(error)}`);
   let isStopped = false;
-  let [finishing, finishedCount]: [Promise<unknown> | undefined, number] = [undefined, 0];
+  let finishing: Promise<unknown> | undefined;
+  const reported = new Set<Salvage>();
 
+  async function canCopyMore(salvage: Salvage): Promise<boolean> {
+    const { roomBytes } = await diskRoomOf(database);
+    const hasRoom = roomBytes > 0 || (salvage.hasKeptLeft() && database.problem === undefined);
+    return !isStopped && hasRoom && salvage.progress().leftCount > 0;
+  }
+
+  /** It runs again until all that was copied is on disk, and the kept visits with it. */
   async function finish(salvage: Salvage): Promise<void> {
-    await restoreConfig();
-    await storage.saveClock();
-    while (!isStopped && (await diskRoomOf(database)).roomBytes > 0 && salvage.copyMore()) await pause();
+    if (!reported.has(salvage)) await restoreConfig().then(() => storage.saveClock());
+    for (; await canCopyMore(salvage); await pause()) salvage.copyMore();
     if (isStopped) return;
-    await reportSalvage(context, salvage);
-    salvages.shift();
-    finishedCount++;
+    if (!reported.has(salvage)) await reportSalvage(context, salvage);
+    reported.add(salvage);
+    if (database.problem !== undefined || salvage.hasKeptLeft()) return;
     salvage.close();
-    // What is only in memory must be salvaged again by the next start.
-    if (database.save()) moveDatabase(salvage.path, pathOnceSalvaged(salvage.path));
+    salvages.shift();
+    moveDatabase(salvage.path, pathOnceSalvaged(salvage.path));
   }
 
   if (damagedMailPaths.length > 0) reportMail(context, damagedMailPaths).catch(logError);
@@ -51,7 +58,7 @@ export function watchForDamage(
     hasDamage(database.path)
       .then((isDamaged) => {
         // An ordinary read may have met the same damage first.
-        if (isDamaged && !isStopped && salvages.length + finishedCount === 0) database.replace();
+        if (isDamaged && !isStopped && salvages.length + reported.size === 0) database.replace();
       })
       .catch(logError);
   return async () => {
@@ -62,14 +69,17 @@ export function watchForDamage(
 }
 
 function reportSalvage(context: Context, salvage: Salvage): Promise<void> {
-  const [{ copiedCount, listedCount }, keptPath] = [salvage.progress(), pathOnceSalvaged(salvage.path)];
+  const [{ copiedCount, listedCount, leftCount }, keptPath] = [salvage.progress(), pathOnceSalvaged(salvage.path)];
   const saved =
     listedCount === 0
       ? 'Nothing in it could be read.'
       : `Of the ${listedCount} records and pictures that it still lists, ${copiedCount} are saved.`;
   return report(context, keptPath, "Watchpost's database was damaged", [
     `It is kept as ${keptPath}, and Watchpost goes on with a new one. ${saved}`,
-    'Please check the pauses, the marks and the latest visits. A worn memory card is the usual cause, so make a backup and replace the card. You may delete the damaged file.',
+    leftCount > 0
+      ? `For ${leftCount} there is no room on the disk. To save them too, free some room, have that file's name end in ".salvaging", and restart.`
+      : 'Once it has that name, you may delete it.',
+    'Please check the pauses, the marks and the latest visits. A worn memory card is the usual cause, so make a backup and replace the card.',
   ]);
 }
 

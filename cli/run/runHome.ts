@@ -100,6 +100,7 @@ async function start(options: StackOptions, onStop: (cleanUp: CleanUp) => void):
     }),
     watchDisk(context, storage, keep),
     watchForDamage(context, storage, mailbox?.damagedPaths ?? [], async () => {
+      await takeOver(storage, dataFolder, terminal, takeOverProgress());
       if (await store.config.readCurrent()) return;
       await pushProject(settled, store, options);
       context.setups.expire();

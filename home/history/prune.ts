@@ -66,6 +66,7 @@ export async function fitInto(
   limitBytes: number,
 ): Promise<Map<string, number>> {
   const neededIds = await neededIdsOf(storage);
+  const startMs = storage.clock.steadyMs() + storage.clock.offsetMs;
   const lostUntilMs = new Map<string, number>();
   // A visit's card shows its best still, whose upload is filed with its first.
   const cards = new Map<string, string>();
@@ -85,7 +86,7 @@ export async function fitInto(
   async function* stills(mayGo: (event: EventSummary) => boolean): AsyncIterable<Item> {
     for await (const blob of paced(storage.container(events).inReverse())) {
       const event = summaryOf(blob, eventSummarySchema);
-      if (!event || !mayGo(event) || neededIds.has(event.id)) continue;
+      if (!event || !mayGo(event) || neededIds.has(event.id) || blob.writtenAtMs > startMs) continue;
       const bytes = blob.bytes + storage.container(pictures).totalBytes(event.id);
       yield { camera: foldName(event.camera), bytes, drop: () => dropEvent(event) };
     }
@@ -102,8 +103,9 @@ export async function fitInto(
     () => stills(() => true),
   ];
 
-  for (let hasDropped = true; hasDropped && keptBytesOf(storage) > limitBytes;) {
-    hasDropped = false;
+  // One round is enough, unless a camera has less to give than was thought. Stills that come meanwhile wait for the next call.
+  for (let isShort = true; isShort && keptBytesOf(storage) > limitBytes;) {
+    let hasDropped = false;
     const owed = sharesOf(keptBytesOf(storage) - limitBytes, await bytesByCamera([uploads(), stills(() => true)]));
     for (const tier of tiers) {
       for await (const { camera, drop } of owed.size > 0 ? tier() : []) {
@@ -118,6 +120,7 @@ export async function fitInto(
         await pause();
       }
     }
+    isShort = hasDropped && owed.size > 0;
   }
   await storage.database.shrink();
   return lostUntilMs;

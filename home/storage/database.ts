@@ -1,7 +1,7 @@
-import { existsSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { setImmediate as pause } from 'node:timers/promises';
 import { ConfigError, messageOf } from '../../shared/util/errors.js';
-import { setAside } from './damagedFiles.js';
+import { finishSettingAside, setAside } from './damagedFiles.js';
 import { isDamage, isDiskError, SqliteFile, type Value } from './sqliteFile.js';
 import { FORMAT_VERSION, TABLES } from './tables.js';
 
@@ -21,6 +21,9 @@ const SETTINGS = `
   PRAGMA store.journal_size_limit = ${LOG_BYTES};
   PRAGMA cache_spill = OFF; -- An open transaction stays in memory.
   PRAGMA temp_store = MEMORY;`;
+
+/** An empty file that stands beside a new database until that has its first page, which a full disk may put off. */
+const newMarkOf = (path: string): string => `${path}.new`;
 
 /** It sets the whole of one row, so a later change with the same key takes its place. */
 export interface Change {
@@ -47,8 +50,9 @@ export class Database {
   private readonly unsaved = new Map<string, Change>();
 
   constructor(readonly path: string) {
+    finishSettingAside(path);
     // SQLite would take a file that is cut to nothing for a new one.
-    if (existsSync(path) && statSync(path).size === 0) setAside(path);
+    if (existsSync(path) && statSync(path).size === 0 && !existsSync(newMarkOf(path))) setAside(path);
     this.replacingIfDamaged(() => this.opened ?? this.open());
   }
 
@@ -165,7 +169,8 @@ export class Database {
 
   private open(): void {
     // It holds pictures of someone's home. SQLite gives its log the same permissions.
-    if (!existsSync(this.path)) writeFileSync(this.path, '', { mode: 0o600 });
+    if (!existsSync(this.path))
+      for (const path of [newMarkOf(this.path), this.path]) writeFileSync(path, '', { mode: 0o600 });
     try {
       this.attach();
     } catch (error) {
@@ -196,6 +201,7 @@ export class Database {
       if (statSync(this.path).size === 0) file.exec('PRAGMA store.auto_vacuum = INCREMENTAL');
       file.exec('PRAGMA store.journal_mode = WAL; SELECT count(*) FROM store.sqlite_schema');
       this.hasLog = true;
+      rmSync(newMarkOf(this.path), { force: true });
     } catch (error) {
       if (!isDiskError(error)) throw error;
       // An exclusive lock needs no shared-memory file. Release 3 left its file with a rollback journal, as a new one has.

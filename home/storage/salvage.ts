@@ -13,9 +13,9 @@ const BATCH_BYTES = 2e6;
 /** The latest stills are copied before anything else runs, since waiting messages show them. */
 const STILL_BYTES_AT_ONCE = 30e6;
 
+/** Little enough to hold for a million rows. */
+const listedSchema = z.object({ id: z.int(), container: z.enum(CONTAINERS), isKept: z.int() });
 const blobSchema = z.object({
-  id: z.int(),
-  container: z.enum(CONTAINERS),
   name: z.string(),
   contentId: z.int(),
   size: z.int(),
@@ -30,22 +30,28 @@ const messageSchema = z.object({
   tries: z.int(),
   contentId: z.int().nullable(),
 });
-type Blob = z.output<typeof blobSchema>;
+type Listed = z.output<typeof listedSchema>;
 
 export interface Salvage {
   readonly path: string;
-  /** Copies one more batch. Returns false if there was none. */
-  copyMore(): boolean;
-  /** How many blobs the new database has of those that could be listed. */
-  progress(): { readonly copiedCount: number; readonly listedCount: number };
+  /** Copies one more batch. */
+  copyMore(): void;
+  /** How many blobs could be listed, how many the new database has, and how many are yet to be tried. */
+  progress(): Readonly<Record<'listedCount' | 'copiedCount' | 'leftCount', number>>;
+  /** Some of those that are left are of visits that the owner keeps. */
+  hasKeptLeft(): boolean;
   close(): void;
 }
 
 /** Copies at once what watching needs: the configuration, pauses, cameras, visits, queues and the latest stills. */
 export function beginSalvage(path: string, database: Database): Salvage {
-  // This pragma lets SQLite read a file that is cut short, or whose schema is damaged.
-  const file = attempt(() => new SqliteFile(path, 'PRAGMA writable_schema = ON'));
-  const blobs = file ? scan(file, 'blobs', `'id', rowid, 'container', container, ${BLOB_FIELDS}`, blobSchema) : [];
+  // The first pragma lets SQLite read a file that is cut short, or whose schema is damaged. The second is for a full
+  // disk, and cannot be had while another program reads the file.
+  const open = (more = ''): SqliteFile | undefined =>
+    attempt(() => new SqliteFile(path, `PRAGMA writable_schema = ON; ${more}`));
+  const file = open('PRAGMA locking_mode = EXCLUSIVE') ?? open();
+  const listing = "'id', rowid, 'container', container, 'isKept', name GLOB 'kept/*'";
+  const blobs = file ? scan(file, 'blobs', listing, listedSchema) : [];
   const messages = file
     ? scan(file, 'messages', `${MESSAGE_FIELDS}, 'queue', queue, 'contentId', content_id`, messageSchema)
     : [];
@@ -62,10 +68,15 @@ export function beginSalvage(path: string, database: Database): Salvage {
     if ((batchBytes += content.bytes.length) >= BATCH_BYTES) flush();
     return true;
   }
-  function copy(blob: Blob): void {
-    const isThere = database.number('SELECT 1 FROM blobs WHERE container = ? AND name = ?', blob.container, blob.name);
-    if (isThere || withContent(blob.contentId, (store) => changeToWriteRow(database, blob.container, blob, store)))
+  /** Returns its size. */
+  function copy({ id, container }: Listed): number {
+    const row = attempt(() => file?.rows({ fields: BLOB_FIELDS, from: 'blobs WHERE rowid = ?' }, id)[0]);
+    const { data: blob } = blobSchema.safeParse(row);
+    if (!blob) return 0;
+    const isThere = database.number('SELECT 1 FROM blobs WHERE container = ? AND name = ?', container, blob.name);
+    if (isThere || withContent(blob.contentId, (store) => changeToWriteRow(database, container, blob, store)))
       copiedCount++;
+    return blob.size;
   }
 
   for (const { id, queue, body, tries, contentId } of messages) {
@@ -77,26 +88,25 @@ export function beginSalvage(path: string, database: Database): Salvage {
     if (contentId === null) batch.push(changeOf());
     else withContent(contentId, changeOf);
   }
-  const isKept = ({ name }: Blob): boolean => name.startsWith('kept/');
-  const isOfStill = ({ container }: Blob): boolean => OF_STILLS.includes(container);
-  for (const blob of blobs) if (!isOfStill(blob) && !isKept(blob)) copy(blob);
+  const isOfStill = ({ container }: Listed): boolean => OF_STILLS.includes(container);
+  for (const blob of blobs) if (!isOfStill(blob) && !blob.isKept) copy(blob);
 
   // The last is the next to be copied, so that a disk with no room for everything loses full-size uploads, the oldest first.
   const rest = blobs.filter(isOfStill);
-  function copyBytes(mostBytes: number): boolean {
-    const hasMore = rest.length > 0;
-    for (let bytes = 0, blob; bytes < mostBytes && (blob = rest.pop()); bytes += blob.size) copy(blob);
+  function copyBytes(mostBytes: number): void {
+    for (let bytes = 0, blob; bytes < mostBytes && (blob = rest.pop());) bytes += copy(blob);
     flush();
-    return hasMore;
   }
   copyBytes(STILL_BYTES_AT_ONCE);
   rest.sort((a, b) => Number(b.container === CONTAINERS.inbox) - Number(a.container === CONTAINERS.inbox));
-  for (const blob of blobs.filter(isKept)) rest.push(blob);
+  for (const blob of blobs) if (blob.isKept) rest.push(blob);
 
+  const listedCount = blobs.length;
   return {
     path,
     copyMore: () => copyBytes(BATCH_BYTES),
-    progress: () => ({ copiedCount, listedCount: blobs.length }),
+    progress: () => ({ listedCount, copiedCount, leftCount: rest.length }),
+    hasKeptLeft: () => Boolean(rest.at(-1)?.isKept),
     close: () => file?.close(),
   };
 }

@@ -28,7 +28,8 @@ export async function takeOver(
 ): Promise<void> {
   const [config, folder] = [storage.container(CONTAINERS.config), join(dataFolder, 'storage')];
   if (await config.describe(DONE)) return;
-  const [blobs, messages] = existsSync(folder) ? await readSaved(folder) : [[], []];
+  // Damage may have taken the note, and what `dev` stored is long out of date by then.
+  const [blobs, messages] = existsSync(folder) && storage.salvages.length === 0 ? await readSaved(folder) : [[], []];
   const unreadable = (name: string) => (error: unknown) =>
     log.error(`${oneLine(name)} could not be taken over: ${messageOf(error)}`);
   const isOwedEvent = owedEventsOf(blobs);

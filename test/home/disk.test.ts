@@ -6,6 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { SqliteFile } from '../../home/storage/sqliteFile.js';
 import { sha256 } from '../../shared/util/hash.js';
+import { spoilPage } from '../support/damage.js';
 import { homeFolder, startRun } from '../support/home.js';
 import { numbered, still } from '../support/pictures.js';
 import { scratch } from '../support/scratch.js';
@@ -51,6 +52,31 @@ describe.skipIf(!canMount)('on a small disk (needs mount namespaces)', () => {
       expect(subjects(/damaged/)).toEqual([]);
     },
   );
+
+  it('salvages a damaged database on a full disk, start after start until there is room', async () => {
+    const { disk, start, subjects } = await siteOnDisk(20);
+    const first = await start();
+    await first.store().inbox.add('gate/0.jpg', visitor);
+    await expect.poll(() => subjects(/^A person/)).toHaveLength(1);
+    const [{ id }] = (await first.get('/api/visits')).visits;
+    await first.post(`/api/visits/${id}/keep`);
+    await first.post('/api/disarm', { camera: 'gate' });
+    await first.stop('SIGTERM');
+    spoilPage(join(disk.outside, 'watchpost.db'), 5);
+    disk.fill();
+
+    const second = await start();
+    await expect.poll(() => subjects(/damaged/)).toHaveLength(1);
+    await second.stop('SIGKILL');
+    disk.fill();
+    const third = await start();
+    expect((await third.get('/api/cameras')).cameras).toMatchObject([{ name: 'gate', state: 'disarmed' }]);
+    disk.free();
+    const keptFiles = () => readdirSync(disk.outside).filter((name) => name.includes('damaged'));
+    await expect.poll(keptFiles).toEqual([expect.stringMatching(/Z$/)]);
+    await third.stop('SIGKILL');
+    expect(await (await start()).store().kept.pictures.read(id, 'original')).toEqual(visitor);
+  });
 
   it("keeps within the disk's own room, at the cost of the camera that takes most", async () => {
     const { start, subjects } = await siteOnDisk(40);

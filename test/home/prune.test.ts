@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { readdirSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import { expect, it, onTestFinished } from 'vitest';
 import { describeHistory, notePruned } from '../../home/history/daysHeld.js';
 import { thinVisits } from '../../home/history/thin.js';
@@ -183,4 +184,16 @@ it('expires mail and its drafts by the days since each was first seen', async ()
   expect(await leftAfter(29)).toHaveLength(4);
   expect(await leftAfter(2)).toEqual(['3.json', 'notes']);
   expect(await leftAfter(29)).toEqual(['notes']);
+});
+
+it('ends though a camera goes on storing meanwhile', async () => {
+  const { storage, store, clock, left } = await siteWith('vvvvvv');
+  let [isOver, count] = [false, 0];
+  const storing = (async () => {
+    for (; count < 500 && !isOver; await setImmediate())
+      await store.pictures.write(eventIdOf(clock.nowMs + ++count, 'b'.repeat(20)), 'plain', randomBytes(STILL_BYTES));
+  })();
+  await fitInto(storage, store, keptBytesOf(storage) - 0.5 * STILL_BYTES).finally(() => (isOver = true));
+  await storing;
+  expect(await left()).toMatch(/^\.+v+$/);
 });

@@ -60,3 +60,12 @@ it("a camera's fresh still goes before its own backlog, which is then worked off
   await expect.poll(analysed, { timeout: 120_000 }).toHaveLength(101);
   expect(analysed().findIndex((line) => line.startsWith('lane/now.jpg'))).toBeLessThan(25);
 });
+
+it('a visitor in the backlog alerts too, though a fresh still has gone first', async () => {
+  const { site, sent } = await siteWithBacklog(40, HOUR_MS, async ({ inbox }) => {
+    await inbox.add(`lane/${toTimestamp(Date.now() - HOUR_MS / 2)}.jpg`, visitor);
+    await inbox.add('lane/now.jpg', empty);
+  });
+  await sent('A person at lane');
+  expect(site.subjects(/^A person/)).toHaveLength(1);
+});
