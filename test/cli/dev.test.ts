@@ -54,7 +54,7 @@ describe('watchpost dev', () => {
     truncateSync(join(cwd, 'huge.jpg'), 3e9);
     expect(await callCli(['upload', 'huge.jpg'], { cwd })).toMatchObject({
       code: 1,
-      stderr: 'huge.jpg: The file is 3000 MB, over the limit of 25 MB.\n',
+      stderr: 'huge.jpg: The file is 3 GB, over the limit of 25 MB.\n',
     });
   });
 

@@ -126,13 +126,13 @@ async function addToBacklog({ store }: Context, { delivery, firstAttemptAt }: Re
 
 /** Tries for longer than the storage client would, since a delivery with no receipt is sent again. */
 export async function record(context: Context, receipt: Receipt): Promise<void> {
-  const { store, nowMs } = context;
-  const updatedAt = toIso(nowMs());
+  const { store, nowMs, steadyMs } = context;
+  const [updatedAt, startedMs] = [toIso(nowMs()), steadyMs()];
   await pRetry(() => store.writeReceipt({ ...receipt, updatedAt }), {
     retries: Infinity,
     minTimeout: 100,
     maxTimeout: 2 * SECOND_MS,
-    maxRetryTime: CLAIM_MS,
+    shouldRetry: () => steadyMs() - startedMs < CLAIM_MS,
   });
   await Promise.all([noteWithVisits(context, receipt), noteChannel(store, receipt)]);
 }
