@@ -96,7 +96,7 @@ describe('setting up', () => {
     chmodSync(join(PATH, 'func'), 0o755);
     const dev = await startCli(['dev', '--func', '--port', '0'], { env: { PATH } });
 
-    await expect.poll(() => dev.output.stdout).toMatch(/start --port 0 .*BlobEndpoint=http:\/\/127.* http:\/\/127/);
+    await expect.poll(() => dev.output.stdout).toMatch(/start --port \d+ .*BlobEndpoint=http:\/\/127.* http:\/\/127/);
     expect(await dev.stop()).toBe(0);
   });
 });

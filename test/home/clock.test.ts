@@ -19,7 +19,7 @@ async function siteWithClock(when: string, yaml = '', env = {}) {
   await expect.poll(() => pings).toBeGreaterThan(0);
   async function set(offsetMs: number) {
     const before = pings;
-    if (when === 'at a start') await site.restart(() => site.clock.set(offsetMs), 'SIGKILL');
+    if (when === 'at a start') await site.restart(() => site.clock.set(offsetMs));
     else site.clock.set(offsetMs);
     await expect.poll(() => pings).toBeGreaterThan(before);
   }

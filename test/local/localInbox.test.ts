@@ -68,7 +68,7 @@ describe('a mailbox', () => {
       const again = await Mailbox.open(folder);
       await addTo(again);
       expect([again.damagedPaths, numbersIn(again)]).toEqual([[], [2, Math.max(number, 2) + 1]]);
-      await again.expire(Infinity);
+      await again.expire(() => Promise.resolve(true));
       expect(readdirSync(folder)).toEqual(damagedPaths.map((path) => basename(path)));
       expect(damagedPaths).toHaveLength(1);
     });
