@@ -1,3 +1,4 @@
+import { LARGE_FILE_BYTES } from '../shared/picture/largeFiles.js';
 import { captureTimeMsOf } from '../shared/pipeline/analysis/identify.js';
 import { uploadFactsOf } from '../shared/storage/inbox.js';
 import { cameraOf } from '../shared/storage/names.js';
@@ -23,6 +24,7 @@ interface Upload {
   readonly id: number;
   readonly camera: string;
   readonly atMs: number;
+  readonly isLarge: boolean;
 }
 
 /** Cameras take turns, and fresh stills go before a backlog. */
@@ -32,9 +34,16 @@ export function uploadTurns(queue: EmbeddedQueue, { nowMs, steadyMs }: Clock): C
 
   function read(id: number): Upload[] {
     const message = queue.find(id);
-    return message
-      ? [{ id, camera: cameraOfUpload(message), atMs: captureTimeMsOf(uploadFactsOf(blobOf(message))) }]
-      : [];
+    if (!message) return [];
+    const blob = blobOf(message);
+    return [
+      {
+        id,
+        camera: cameraOfUpload(message),
+        atMs: captureTimeMsOf(uploadFactsOf(blob)),
+        isLarge: blob.bytes > LARGE_FILE_BYTES,
+      },
+    ];
   }
 
   return (waitingIds, runningIds) => {
@@ -54,6 +63,8 @@ export function uploadTurns(queue: EmbeddedQueue, { nowMs, steadyMs }: Clock): C
         lastTurnMs: lastTurnsMs.get(camera) ?? 0,
         isBehind: hasBacklog(camera),
       }))
+      // Large files are analysed one at a time, so a second would only wait in memory.
+      .filter(({ upload }) => !upload.isLarge || !running.some(({ isLarge }) => isLarge))
       .filter(({ isBehind, lastTurnMs }) => !isBehind || !isOtherInHand || steadyMs() - lastTurnMs >= BACKLOG_TURN_MS)
       .sort(
         (a, b) =>

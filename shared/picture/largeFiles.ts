@@ -2,7 +2,7 @@ import pLimit from 'p-limit';
 import { collectGarbage } from '../util/collectGarbage.js';
 
 /** Storage copies a file several times over. A 4K camera's JPEG is smaller than this. */
-const LARGE_FILE_BYTES = 5e6;
+export const LARGE_FILE_BYTES = 5e6;
 
 const turn = pLimit(1);
 

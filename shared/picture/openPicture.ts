@@ -6,7 +6,7 @@ import { decodeApart } from './decodeApart.js';
 import { sniffFormat } from './format.js';
 import { onePassOfPng } from './interlacedPng.js';
 import { readPlainJpegSize } from './jpegHeader.js';
-import { checkByteLimit, checkPixelLimit, PictureError } from './limits.js';
+import { checkByteLimit, checkPixelLimit, MOST_KEPT_PIXELS, PictureError } from './limits.js';
 import { type Picture, scale } from './picture.js';
 import { eighthOfProgressiveJpeg } from './progressiveJpeg.js';
 import { decodingBytesOf, streamedBytesOf, withinMemory } from './withinMemory.js';
@@ -47,7 +47,9 @@ export async function openPicture(bytes: Uint8Array, { isDamaged, isStored }: Op
     }
   };
   const picture = withinMemory(size, decodingBytes, decode);
-  return isSlow || decodingBytes > COSTLY_BYTES ? decodedOnce(picture) : picture;
+  // Only a JPEG is shrunk as it is read. To shrink any other a long way at once, libvips holds many of its rows.
+  const isLarge = sniffFormat(file) !== 'jpeg' && size.width * size.height > MOST_KEPT_PIXELS;
+  return isSlow || isLarge || decodingBytes > COSTLY_BYTES ? decodedOnce(picture) : picture;
 }
 
 interface Header {
