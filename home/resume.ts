@@ -1,10 +1,10 @@
 // Takes up the stored work at a start, and after a step of the clock.
-import { readCameraState } from '../shared/pipeline/cameraState.js';
+import { inCameraTurn, readCameraState } from '../shared/pipeline/cameraState.js';
 import { flushOutbox } from '../shared/pipeline/delivery/outbox.js';
 import type { Context } from '../shared/pipeline/services.js';
 import { deliverySchema } from '../shared/storage/formats.js';
 import { idOfDelivery, QUEUES } from '../shared/storage/names.js';
-import { uniqueBy } from '../shared/util/lists.js';
+import { unique, uniqueBy } from '../shared/util/lists.js';
 import { toIso } from '../shared/util/time.js';
 import { afterClockStep } from './afterClockStep.js';
 import type { EmbeddedStorage } from './storage/embeddedStorage.js';
@@ -26,6 +26,9 @@ export async function resume(
 ): Promise<void> {
   const { store, nowMs } = context;
   await storage.saveClock();
+  // A still that is in hand has the old time, and may be its camera's first.
+  for (const camera of unique(storage.uploads.peekAll().map(cameraOfUpload)))
+    await inCameraTurn(store, camera, () => Promise.resolve());
   await afterClockStep(context, stepMs);
 
   // What waits for a retry is due now, and has as long left for its tries as before.

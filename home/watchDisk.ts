@@ -42,6 +42,7 @@ export function watchDisk(context: Context, storage: EmbeddedStorage, keep: Keep
     const limitBytes = Math.min(keep.diskBytes, Math.max(ceilingBytes, leastBytes));
     if (keptBytes > limitBytes) await notePruned(storage, await fitInto(storage, store, PRUNED_SHARE * limitBytes));
     if (freeBytes < FULL_BYTES) return 'Its disk is full.';
+    storage.database.share();
     return isSaved ? undefined : `Its disk is full, or cannot be written (${storage.database.problem ?? ''}).`;
   }
 

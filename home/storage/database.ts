@@ -44,8 +44,8 @@ export class Database {
   /** Fills the new file from the damaged one. */
   onReplaced?: () => void;
   private opened?: SqliteFile;
-  /** False if the disk had no room for the log when the file was opened. Nothing is committed then. */
-  private hasLog = false;
+  /** On a full disk, the file may be opened without the index that other programs need, or without a log to commit to. */
+  private access: 'shared' | 'exclusive' | 'no log' = 'no log';
   private isInCall = false;
   private readonly unsaved = new Map<string, Change>();
 
@@ -95,7 +95,7 @@ export class Database {
     if (this.unsaved.size === 0 && this.problem === undefined) return true;
     return this.replacingIfDamaged(() => {
       try {
-        if (!this.hasLog) this.attach();
+        if (this.access === 'no log') this.attach();
         if (!this.file.inTransaction) this.applyUnsaved();
         this.file.exec('COMMIT');
         this.unsaved.clear();
@@ -108,6 +108,11 @@ export class Database {
       }
       return this.problem === undefined;
     });
+  }
+
+  /** For when the disk has room again: lets other programs read the file. */
+  share(): void {
+    if (this.access === 'exclusive' && this.problem === undefined) this.replacingIfDamaged(() => this.attach());
   }
 
   /** Without `freeBytes`. */
@@ -195,18 +200,22 @@ export class Database {
       this.opened.exec(SETTINGS);
       return this.opened;
     };
-    this.hasLog = false;
+    this.access = 'no log';
     try {
       const file = reopen();
       if (statSync(this.path).size === 0) file.exec('PRAGMA store.auto_vacuum = INCREMENTAL');
       file.exec('PRAGMA store.journal_mode = WAL; SELECT count(*) FROM store.sqlite_schema');
-      this.hasLog = true;
+      this.access = 'shared';
       rmSync(newMarkOf(this.path), { force: true });
     } catch (error) {
       if (!isDiskError(error)) throw error;
       // An exclusive lock needs no shared-memory file. Release 3 left its file with a rollback journal, as a new one has.
       const file = reopen('PRAGMA locking_mode = EXCLUSIVE');
-      if (!existsSync(`${this.path}-wal`)) file.exec('PRAGMA store.journal_mode = MEMORY');
+      if (existsSync(`${this.path}-wal`)) {
+        this.access = 'exclusive';
+        return;
+      }
+      file.exec('PRAGMA store.journal_mode = MEMORY');
       throw error;
     }
   }

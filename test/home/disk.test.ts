@@ -6,6 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { SqliteFile } from '../../home/storage/sqliteFile.js';
 import { sha256 } from '../../shared/util/hash.js';
+import { runCli } from '../support/cli.js';
 import { spoilPage } from '../support/damage.js';
 import { homeFolder, startRun } from '../support/home.js';
 import { numbered, still } from '../support/pictures.js';
@@ -47,6 +48,8 @@ describe.skipIf(!canMount)('on a small disk (needs mount namespaces)', () => {
       await expect.poll(() => [subjects(/^A person/).length, subjects(/disk is full/).length]).toEqual([2, 1]);
       disk.free();
       await expect.poll(async () => (await second.request('/api/health')).status).toBe(200);
+      const backup = await runCli(['backup', 'copy', '--data', data], { cwd, through: disk.through });
+      expect(backup).toMatchObject({ code: 0 });
       await second.stop('SIGKILL');
       expect((await (await start()).get('/api/events')).events).toHaveLength(2);
       expect(subjects(/damaged/)).toEqual([]);
