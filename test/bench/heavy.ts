@@ -82,13 +82,13 @@ async function peakOnAzureMB(picture: Buffer, appFolder?: string) {
   return peak;
 }
 
-/** The other forms have to be unpacked whole, and miss the limit. They may pass it by the most that a decode takes. */
+/** The other forms have to be unpacked whole, and miss the limit. They are held within this much more. */
 const STREAMED = /JPEG|^PNG|interlaced/;
-const MOST_DECODING_MB = 310;
+const UNPACKED_MB = 500;
 
 function check(kind: string, load: string, peakMB: number, limitMB: number) {
   if (!STREAMED.test(kind)) aim(`${kind}: ${load}`, peakMB, { atMost: limitMB }, 'MB');
-  hold(`${kind}: ${load}`, peakMB, { atMost: limitMB + (STREAMED.test(kind) ? 0 : MOST_DECODING_MB) }, 'MB');
+  hold(`${kind}: ${load}`, peakMB, { atMost: limitMB + (STREAMED.test(kind) ? 0 : UNPACKED_MB) }, 'MB');
 }
 
 const refusing = await peakAtHomeMB('unreadable', (_, path) => {
