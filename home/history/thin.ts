@@ -10,8 +10,8 @@ import { dropStill, neededIdsOf } from './dropStills.js';
 
 /** A visit this short keeps every still, and a longer one at least so many. */
 const WHOLE = { ms: 2 * MINUTE_MS, stills: 30 };
-/** A visit lasts half an hour at most. At 1080p, this is a still every ten seconds or so of that. */
-const MOST_VISIT_BYTES = 45e6;
+/** A visit lasts half an hour at most. Of 1080p stills, this is from fifty to some hundreds. */
+const MOST_VISIT_BYTES = 40e6;
 const SAMPLED_STILLS = 9;
 
 /** Thins the long visits that have grown since this steady time. */
@@ -41,7 +41,10 @@ async function thin(storage: EmbeddedStorage, store: Store, visit: StoredVisit):
     await dropStill(storage, store, id);
     await pause();
   }
-  if (dropped.size > 0) await store.visits.removeStills(visit.id, dropped);
+  if (dropped.size === 0) return;
+  await store.visits.removeStills(visit.id, dropped);
+  // Less room than this is soon filled by the visit's next stills.
+  if (storage.database.freeBytes() > 1.25 * MOST_VISIT_BYTES) await storage.database.shrink();
 }
 
 /** Of stills in the order of time, takes again and again the one that leaves the shortest gap. The ends stay. */

@@ -79,7 +79,9 @@ export function joinVisit(visits: readonly OpenVisit[], activity: Activity): Ope
   const { eventId, atMs, sightings, inView, hasMatch } = activity;
   const current = visitAt(visits, atMs);
   const open = current?.isDeleted ? undefined : current;
-  const arrivals = current?.isDeleted ? [...activity.arrivals, ...inView] : activity.arrivals;
+  // Whoever is still in view when a visit is deleted, or has grown too long, begins the next.
+  const isCut = current ? current.isDeleted : visits.some(({ endMs }) => atMs >= endMs && atMs <= endMs + VISIT_GAP_MS);
+  const arrivals = isCut ? [...activity.arrivals, ...inView] : activity.arrivals;
   const isWithin = open && (sightings.length > 0 || (atMs >= open.startMs && atMs <= open.endMs));
   if (arrivals.length === 0 && !hasMatch && !isWithin) return undefined;
 
