@@ -40,14 +40,14 @@ describe('a visit', () => {
     });
   });
 
-  it.each([20, 35])(
+  it.each([9, 14])(
     'goes on as another after half an hour, with a still every %i s, and alerts once',
     async (everyS) => {
       const rig = await createRig();
       rig.clock.nowMs += HOUR_MS;
       await rig.upload(nameAt(-5), still());
       for (let nth = 0; nth * everyS < 1900; nth++)
-        await rig.upload(nameAt(nth * everyS), still(['person', 4 + (nth % 2) / 2, 4]));
+        await rig.upload(nameAt(nth * everyS), still(['person', 4 + (nth % 2), 4]));
       const [visits, events] = [await storedVisits(rig), (await rig.events()).reverse().slice(1)];
       expect(visits.map(({ counts }) => counts)).toMatchObject([1, 2].map(() => [{ label: 'person', count: 1 }]));
       expect(visits.reverse().flatMap(({ stills }) => stills)).toEqual(events.map(({ id }) => id));
