@@ -1,5 +1,4 @@
 import { basename } from 'node:path';
-import { setImmediate as pause } from 'node:timers/promises';
 import pluralize from 'pluralize';
 import { dispatch } from '../shared/pipeline/delivery/dispatch.js';
 import { noticeId, toOwner } from '../shared/pipeline/delivery/notices.js';
@@ -37,7 +36,7 @@ export function watchForDamage(
   /** It runs again until all that was copied is on disk, and the kept visits with it. */
   async function finish(salvage: Salvage): Promise<void> {
     if (!reported.has(salvage)) await restoreConfig().then(() => storage.saveClock());
-    for (; await canCopyMore(salvage); await pause()) salvage.copyMore();
+    while (await canCopyMore(salvage)) salvage.copyMore();
     if (isStopped) return;
     if (!reported.has(salvage)) await reportSalvage(context, salvage);
     reported.add(salvage);

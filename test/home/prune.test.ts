@@ -190,8 +190,10 @@ it('ends though a camera goes on storing meanwhile', async () => {
   const { storage, store, clock, left } = await siteWith('vvvvvv');
   let [isOver, count] = [false, 0];
   const storing = (async () => {
-    for (; count < 500 && !isOver; await setImmediate())
+    while (count < 500 && !isOver) {
       await store.pictures.write(eventIdOf(clock.nowMs + ++count, 'b'.repeat(20)), 'plain', randomBytes(STILL_BYTES));
+      await setImmediate();
+    }
   })();
   await fitInto(storage, store, keptBytesOf(storage) - 0.5 * STILL_BYTES).finally(() => (isOver = true));
   await storing;
