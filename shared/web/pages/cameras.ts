@@ -26,7 +26,7 @@ export function camerasPage(site: Site, page: number, history?: string): Markup 
           : html`<p class="empty">No cameras yet. Each folder in the inbox becomes one.</p>`
       }
       ${hasMore && html`<p class="more"><a class="button" href="${pathOf(page + 1)}">More cameras</a></p>`}
-      ${history && html`<p class="soft">${history}</p>`}`,
+      ${history && html`<p class="more soft">${history}</p>`}`,
     'cameras',
   );
 }
